@@ -1,0 +1,22 @@
+"""Array types and the quadrature rule that all packages share."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+@cache
+def _legendre(count: int) -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(count)
+
+
+def gauss_rule(start: Any, stop: Any, count: int) -> tuple[Array, Array]:
+    """Gauss–Legendre points and weights, along a new last axis, on one interval or an array of them."""
+    points, weights = _legendre(count)
+    low, high = np.asarray(start, float)[..., None], np.asarray(stop, float)[..., None]
+    half = (high - low) / 2
+    return low + half * (1 + points), half * weights
