@@ -1,0 +1,65 @@
+"""Lengths, areas, volumes and normals of curved cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.arrays import Array
+from meshes.cells import rule
+from meshes.mesh import Cells, Group, Mesh
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """Gauss points of a block of cells. Arrays start with (cells, points)."""
+
+    shapes: Array  # (points, nodes)
+    positions: Array
+    weights: Array  # the length, area or volume that each point stands for; 1 at a vertex
+    normals: Array | None  # unit normals, of sides only
+
+
+def jacobians(coordinates: Array, gradients: Array) -> Array:
+    """dx/dξ, (cells, points, x, ξ), from (cells, nodes, x) and reference gradients (points, nodes, ξ)."""
+    return np.tensordot(coordinates, gradients, axes=(1, 1)).transpose(0, 2, 1, 3)
+
+
+def determinants(j: Array) -> Array:
+    """Determinants of many 2 × 2 or 3 × 3 matrices, far faster than LAPACK's."""
+    if j.shape[-1] == 2:
+        return j[..., 0, 0] * j[..., 1, 1] - j[..., 0, 1] * j[..., 1, 0]
+    return (
+        j[..., 0, 0] * (j[..., 1, 1] * j[..., 2, 2] - j[..., 1, 2] * j[..., 2, 1])
+        + j[..., 0, 1] * (j[..., 1, 2] * j[..., 2, 0] - j[..., 1, 0] * j[..., 2, 2])
+        + j[..., 0, 2] * (j[..., 1, 0] * j[..., 2, 1] - j[..., 1, 1] * j[..., 2, 0])
+    )
+
+
+def side_normals(j: Array) -> Array:
+    """Normals of sides from their Jacobians, as long as the ratio of true to reference area."""
+    if j.shape[-1] == 1:
+        return np.stack([j[..., 1, 0], -j[..., 0, 0]], axis=-1)
+    return np.cross(j[..., 0], j[..., 1])
+
+
+def quadrature(points: Array, cells: Cells) -> Quadrature:
+    """The Gauss points of cells of any dimension."""
+    gauss, coordinates = rule(cells.type), points[cells.nodes]
+    j, normals = jacobians(coordinates, gauss.gradients), None
+    if cells.type.dim == 0:
+        stretch = np.ones((len(cells), 1))
+    elif cells.type.dim == points.shape[1]:
+        stretch = determinants(j)
+    elif cells.type.dim == points.shape[1] - 1:
+        normals = side_normals(j)
+        stretch = np.linalg.norm(normals, axis=-1)
+        normals = normals / np.maximum(stretch, np.finfo(float).tiny)[..., None]
+    else:
+        stretch = np.linalg.norm(j[..., 0], axis=-1)
+    return Quadrature(gauss.shapes, gauss.shapes @ coordinates, stretch * gauss.weights, normals)
+
+
+def measure(mesh: Mesh, group: str | Group | None = None) -> float:
+    """The volume, area, length or node count of a group; by default of the body."""
+    blocks = mesh.blocks if group is None else mesh.group(group).blocks
+    return float(sum(quadrature(mesh.points, block).weights.sum() for block in blocks))

@@ -1,0 +1,31 @@
+"""Finding equal rows in large integer tables."""
+
+import numpy as np
+
+from analytic.arrays import Array
+
+
+def label_rows(rows: Array) -> Array:
+    """Labels 0, 1, ... that are equal exactly where the rows of non-negative integers are."""
+    if not len(rows):
+        return np.empty(0, np.int64)
+    key, base = np.zeros(len(rows), np.int64), int(rows.max()) + 1
+    for column in rows.T:
+        if (int(key.max()) + 1) * base >= 2**63:
+            key = np.unique(key, return_inverse=True)[1]
+        key = key * base + column
+    return np.unique(key, return_inverse=True)[1]
+
+
+def first_rows(rows: Array) -> Array:
+    """The index of each distinct row's first appearance, ascending."""
+    return np.sort(np.unique(label_rows(rows), return_index=True)[1])
+
+
+def find_rows(table: Array, queries: Array) -> Array:
+    """For each query, the index of its first appearance in `table`, or -1."""
+    labels = label_rows(np.vstack([table, queries]))
+    place = np.full(len(labels), -1)
+    known, first = np.unique(labels[: len(table)], return_index=True)
+    place[known] = first
+    return place[labels[len(table) :]]
