@@ -1,0 +1,231 @@
+"""A ring and the wave generator inside it: one design per kind of cam."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analytic.design import Design, parameter
+from analytic.errors import InputError
+from analytic.flexspline_cam import combined, discs, standard
+from analytic.flexspline_cam.profile import Profile
+from analytic.flexspline_cam.ranges import in_words, working_ranges
+
+_LEAST_WRAP, _MOST_WRAP = 0.01, 89.0
+
+
+@dataclass(frozen=True)
+class RingOnCam(Design):
+    """What every cam shares. The radius and the wave height are those that reproduce the paper's Table 1."""
+
+    mean_radius: float = parameter(15.15, "mm", "rm, radius of the free ring's neutral line", above=0)
+    wave_height: float = parameter(0.18, "mm", "ωmax, the cam's lift on the major axis", above=0)
+    thickness: float = parameter(
+        0.57,
+        "mm",
+        "h, the ring's wall; inferred from the paper's 143 MPa, so matching that figure confirms nothing",
+        assumed=True,
+        above=0,
+    )
+    youngs_modulus: float = parameter(209000, "MPa", "E of the flexspline", above=0)
+    poisson: float = parameter(0.295, "", "Poisson's ratio of the flexspline", above=-1, below=0.5)
+
+    @property
+    def cam(self) -> Profile:
+        """The cam at the ring's neutral line. Its real surface lies half the thickness inside."""
+        raise NotImplementedError("RingOnCam is a base: use EllipseCam, CosineCam, DiscCam or CombinedCam.")
+
+    @property
+    def neutral_line(self) -> Profile:
+        """The line that the ring is meant to take, which has exactly the ring's perimeter."""
+        return self.cam
+
+    def cam_csv(self, count: int = 720) -> str:
+        """Points of the cam's real surface, for CAD."""
+        return self.cam.csv(count, inset=self.thickness / 2)
+
+    def check(self) -> None:
+        if self.thickness > self.mean_radius / 4:
+            raise InputError(
+                f"thickness = {self.thickness:g} mm is no thin ring: it must be at most a quarter of "
+                f"mean_radius, {self.mean_radius / 4:g} mm."
+            )
+        if self.wave_height < 1e-6 * self.mean_radius:
+            raise InputError(
+                f"wave_height = {self.wave_height:g} mm is lost in round-off: it must be at least "
+                f"{1e-6 * self.mean_radius:g} mm."
+            )
+        _ = self.neutral_line  # building it is the check that it closes
+
+    def warnings(self) -> list[str]:
+        doubts = []
+        if self.mean_radius < 10 * self.thickness:
+            doubts.append("mean_radius is under 10 thicknesses: the analytic models assume a thin ring.")
+        if self.wave_height > 0.03 * self.mean_radius:
+            doubts.append("wave_height is over 3 % of mean_radius: the refined model assumes a small lift.")
+        strain = self.thickness / 2 * (1 / self.neutral_line.least_radius - 1 / self.mean_radius)
+        if strain > 0.005:
+            doubts.append(
+                f"following the cam strains the ring by {strain:.1%}: every model assumes no yield."
+            )
+        return doubts
+
+    def _fits(self, cam: Profile | None) -> bool:
+        """Whether the cam exists and its real surface is convex, without a cusp."""
+        return cam is not None and cam.least_radius > self.thickness / 2
+
+    @property
+    def _lifts(self) -> tuple[float, float]:
+        """The wave heights worth trying: at π/2 − 1 radii the ring is pulled flat."""
+        return 1e-6 * self.mean_radius, (math.pi / 2 - 1) * self.mean_radius
+
+
+def _refusal(cam: str, given: str, *remedies: str) -> InputError:
+    remedy = ", or ".join(filter(None, remedies)) or "a smaller wave_height"
+    return InputError(f"no convex {cam} closes on the ring's perimeter with {given}. Use {remedy}.")
+
+
+@dataclass(frozen=True)
+class EllipseCam(RingOnCam):
+    """A ring on the standard elliptic cam."""
+
+    @cached_property
+    def cam(self) -> standard.Ellipse:
+        cam = standard.ellipse(self.mean_radius, self.wave_height)
+        if cam and self._fits(cam):
+            return cam
+        lifts = working_ranges(lambda w: self._fits(standard.ellipse(self.mean_radius, w)), *self._lifts)
+        raise _refusal(
+            "ellipse", f"wave_height = {self.wave_height:g} mm", in_words("wave_height", lifts, "mm")
+        )
+
+
+@dataclass(frozen=True)
+class CosineCam(RingOnCam):
+    """A ring on the cosine cam."""
+
+    @cached_property
+    def cam(self) -> standard.Cosine:
+        cam = standard.cosine(self.mean_radius, self.wave_height)
+        if cam and self._fits(cam):
+            return cam
+        lifts = working_ranges(lambda w: self._fits(standard.cosine(self.mean_radius, w)), *self._lifts)
+        given = f"wave_height = {self.wave_height:g} mm"
+        raise _refusal("cosine cam", given, in_words("wave_height", lifts, "mm"))
+
+
+@dataclass(frozen=True)
+class DiscCam(RingOnCam):
+    """A ring on two eccentric discs, whose radius follows from the wrap angle."""
+
+    half_wrap_angle: float = parameter(
+        30, "deg", "δ, half the arc over which a disc touches", at_least=_LEAST_WRAP, at_most=_MOST_WRAP
+    )
+
+    @cached_property
+    def cam(self) -> discs.Discs:
+        return discs.discs(self.mean_radius, self.wave_height, math.radians(self.half_wrap_angle))
+
+    def _span(self, wrap: float, lift: float = 0) -> discs.FreeSpan | None:
+        cam = discs.discs(self.mean_radius, lift or self.wave_height, math.radians(wrap))
+        return discs.free_span(cam, self.mean_radius) if self._fits(cam) else None
+
+    @cached_property
+    def neutral_line(self) -> discs.FreeSpan:
+        if span := self._span(self.half_wrap_angle):
+            return span
+        wraps = working_ranges(self._span, _LEAST_WRAP, _MOST_WRAP)
+        lifts = working_ranges(lambda lift: self._span(self.half_wrap_angle, lift), *self._lifts)
+        raise _refusal(
+            "line around two discs",
+            f"half_wrap_angle = {self.half_wrap_angle:g} deg and wave_height = {self.wave_height:g} mm",
+            in_words("half_wrap_angle", wraps, "deg"),
+            in_words("wave_height", lifts, "mm"),
+        )
+
+
+@dataclass(frozen=True)
+class CombinedCam(RingOnCam):
+    """A ring on the paper's cam of two arcs and two conics. The defaults are the fourth row of Table 1."""
+
+    half_wrap_angle: float = parameter(
+        20.12, "deg", "δ, half the angle of the arc", at_least=_LEAST_WRAP, at_most=_MOST_WRAP
+    )
+    arc_radius: float = parameter(15.15, "mm", "r, radius of the arc; a parabola sets its own", above=0)
+    minor_semi_axis: float | None = parameter(None, "mm", "b0; if set, δ is solved from it", above=0)
+    transition: str = parameter(
+        "ellipse", "", "the conic between the arcs", choices=("ellipse", "parabola", "hyperbola")
+    )
+
+    def _closed(self, wrap: float, radius: float = 0, lift: float = 0) -> combined.Combined | None:
+        """The cam with this wrap in degrees (and arc or lift, if given), if the chosen conic closes it."""
+        ring = self.mean_radius, lift or self.wave_height, math.radians(wrap)
+        if self.transition == "parabola":
+            cam = combined.parabolic(*ring)
+        else:
+            cam = combined.from_arc(*ring, radius or self.arc_radius)
+        return cam if cam and cam.transition == self.transition and self._fits(cam) else None
+
+    @cached_property
+    def cam(self) -> combined.Combined:
+        if self.minor_semi_axis is not None:
+            return self._from_minor_semi_axis(self.minor_semi_axis)
+        if cam := self._closed(self.half_wrap_angle):
+            return cam
+        wraps = in_words("half_wrap_angle", working_ranges(self._closed, _LEAST_WRAP, _MOST_WRAP), "deg")
+        raise self._refuse(f"half_wrap_angle = {self.half_wrap_angle:g} deg", wraps)
+
+    def _from_minor_semi_axis(self, target: float) -> combined.Combined:
+        reach = []
+        for wraps in working_ranges(self._closed, _LEAST_WRAP, _MOST_WRAP):
+            if cam := combined.with_minor_semi_axis(self._closed, wraps, target):
+                return cam
+            axes = [cam.minor_semi_axis for cam in map(self._closed, np.linspace(*wraps, 91)) if cam]
+            reach.append((min(axes), max(axes)))
+        raise self._refuse(f"minor_semi_axis = {target:g} mm", in_words("minor_semi_axis", reach, "mm"))
+
+    def _radii(self, wrap: float) -> str:
+        """The arc radii that close at this wrap, in words."""
+        if self.transition == "parabola":
+            return ""
+
+        def radius(level: float) -> float:
+            """A scale that is fine near rm, where the range can be narrow, and coarse far from it."""
+            return self.mean_radius + self.wave_height * math.sinh(level)
+
+        limits = np.array([self.thickness / 2, self.mean_radius * 90 / wrap]) - self.mean_radius
+        levels = working_ranges(
+            lambda t: self._closed(wrap, radius(t)), *np.arcsinh(limits / self.wave_height)
+        )
+        return in_words("arc_radius", [(radius(low), radius(high)) for low, high in levels], "mm")
+
+    def _refuse(self, given: str, remedy: str) -> InputError:
+        """The error for a cam that does not close, with the fewest changes that would close it."""
+        wrap = self.half_wrap_angle
+        remedies = [remedy, "" if remedy and self.minor_semi_axis else self._radii(wrap)]
+        if not any(remedies):
+            lifts = working_ranges(lambda lift: self._closed(wrap, lift=lift), *self._lifts)
+            wider = self._radii(60)
+            remedies = [
+                in_words("wave_height", lifts, "mm"),
+                wider and f"half_wrap_angle = 60 deg with {wider}",
+            ]
+        if self.transition != "parabola":
+            given += f" and arc_radius = {self.arc_radius:g} mm"
+        return _refusal(f"cam of arc and {self.transition}", given, *remedies)
+
+    def warnings(self) -> list[str]:
+        doubts, cam = super().warnings(), self.cam
+        if self.transition == "parabola":
+            doubts.append(f"arc_radius is not used: a parabola closes only on {cam.arc_radius:.6g} mm.")
+        if self.minor_semi_axis is not None:
+            doubts.append(
+                f"half_wrap_angle is not used: minor_semi_axis gives {math.degrees(cam.wrap):.6g} deg."
+            )
+        reach = float(cam.support(cam.samples(181)).max()) - self.mean_radius
+        if reach > 1.001 * self.wave_height:
+            doubts.append(
+                f"the cam lifts the ring by {reach:.4g} mm off the major axis, more than wave_height."
+            )
+        return doubts

@@ -1,0 +1,75 @@
+"""The ellipse and the cosine cam, each sized to the ring's perimeter (Wang, Guo & Mao, Eq. 9).
+
+Like every cam here they are given at the ring's neutral line, and their builders return None where no
+convex curve closes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from analytic.arrays import Array, gauss_rule
+from analytic.flexspline_cam.profile import QUARTER, Profile
+
+
+@dataclass(frozen=True)
+class Ellipse(Profile):
+    """The ellipse with these semi-axes."""
+
+    major: float
+    minor: float
+
+    def quadrant(self, normal: Array) -> tuple[Array, Array, Array]:
+        a, b, cos, sin = self.major, self.minor, np.cos(normal), np.sin(normal)
+        s = np.hypot(a * cos, b * sin)
+        return a**2 * cos / s, b**2 * sin / s, (a * b) ** 2 / s**3
+
+
+def ellipse(mean_radius: float, wave_height: float) -> Ellipse | None:
+    """The ellipse that meets Eq. 9."""
+    a, quarter = mean_radius + wave_height, QUARTER * mean_radius
+    if a >= quarter:
+        return None
+    ratio = scipy.optimize.brentq(lambda q: a * scipy.special.ellipe(1 - q * q) - quarter, 0, 1, xtol=1e-15)
+    return Ellipse(a, a * ratio)
+
+
+@dataclass(frozen=True)
+class Cosine(Profile):
+    """The curve whose polar radius is base + amplitude · cos 2φ (Eq. 8)."""
+
+    base: float
+    amplitude: float
+
+    def _polar(self, phi: Array) -> tuple[Array, Array, Array]:
+        """The polar radius, its derivative, and dψ/dφ."""
+        c = self.amplitude
+        r, slope, bend = self.base + c * np.cos(2 * phi), -2 * c * np.sin(2 * phi), -4 * c * np.cos(2 * phi)
+        return r, slope, 1 + (slope**2 - r * bend) / (r**2 + slope**2)
+
+    def quadrant(self, normal: Array) -> tuple[Array, Array, Array]:
+        # Newton's method for the polar angle φ at which the normal has this direction.
+        phi = np.asarray(normal, float)
+        for _ in range(100):
+            r, slope, rate = self._polar(phi)
+            miss = phi - np.arctan2(slope, r) - normal
+            if np.all(np.abs(miss) < 1e-14):
+                break
+            phi = np.clip(phi - miss / rate, 0, QUARTER)
+        return r * np.cos(phi), r * np.sin(phi), np.hypot(r, slope) / rate
+
+
+def cosine(mean_radius: float, wave_height: float) -> Cosine | None:
+    """The cosine curve that meets Eq. 9. It is convex while its amplitude is under a fifth of its base."""
+    a = mean_radius + wave_height
+    phi, weights = gauss_rule(0, QUARTER, 48)
+
+    def excess(c: float) -> float:
+        speed = np.hypot(a - c + c * np.cos(2 * phi), 2 * c * np.sin(2 * phi))
+        return float(weights @ speed) - QUARTER * mean_radius
+
+    if excess(a / 6) >= 0:
+        return None
+    amplitude = scipy.optimize.brentq(excess, 0, a / 6, xtol=1e-15 * a)
+    return Cosine(a - amplitude, amplitude)
