@@ -1,0 +1,84 @@
+"""Compliance of a tooth's mean section in plane strain, times its width (mm²/N).
+
+The paper treats a pair of teeth as a spring and gives no stiffness. Here a unit force acts normal to the
+flank on the pitch line, and each term is twice the energy that it stores in one part of the wheel.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from analytic.arrays import Array, gauss_rule
+from analytic.flat_wheel.design import FlatWheelDrive, Profile
+
+
+@dataclass(frozen=True)
+class _Section:
+    tooth: Profile
+    scale: float
+    plane_modulus: float
+    shear_modulus: float
+
+    @classmethod
+    def of(cls, drive: FlatWheelDrive, tooth: Profile | None) -> "_Section":
+        e, nu = drive.youngs_modulus, drive.poisson
+        return cls(tooth or drive.flexible, drive.mean_scale, e / (1 - nu**2), e / (2 * (1 + nu)))
+
+    def width(self, z: Array | float) -> Array:
+        """Thickness at the height z above the root."""
+        return self.tooth.width(z - self.tooth.dedendum, self.scale)
+
+    def moment(self, z: Array | float) -> Array:
+        alpha, hf = self.tooth.angle, self.tooth.dedendum
+        return (hf - z) * math.cos(alpha) - self.width(hf) * math.sin(alpha) / 2
+
+
+def beam_compliance(drive: FlatWheelDrive, tooth: Profile | None = None) -> float:
+    """A tapered cantilever on a rigid root, with bending, shear and compression."""
+    section = _Section.of(drive, tooth)
+    alpha = section.tooth.angle
+    z, weights = gauss_rule(0, section.tooth.dedendum, 16)
+    s = section.width(z)
+    stretch = (12 * section.moment(z) ** 2 / s**3 + math.sin(alpha) ** 2 / s) / section.plane_modulus
+    return float(weights @ (stretch + 1.2 * math.cos(alpha) ** 2 / (section.shear_modulus * s)))
+
+
+def foundation_compliance(drive: FlatWheelDrive, tooth: Profile | None = None) -> float:
+    """A half-space under the root, in the form usually credited to O'Donnell."""
+    section, nu = _Section.of(drive, tooth), drive.poisson
+    cos, sin = math.cos(section.tooth.angle), math.sin(section.tooth.angle)
+    m = float(section.moment(0) / section.width(0))
+    forces = 1.534 * (cos**2 + sin**2 / (2.4 * (1 + nu)))
+    return (16.67 * m**2 / math.pi + 2 * m * cos * (1 - 2 * nu) / (1 - nu) + forces) / section.plane_modulus
+
+
+def plate_compliance(drive: FlatWheelDrive) -> float:
+    """A rigid root block between two Timoshenko strips of the plate, clamped one pitch either side."""
+    section, v = _Section.of(drive, None), drive.plate_thickness
+    cos, sin = math.cos(section.tooth.angle), math.sin(section.tooth.angle)
+    half = float(section.width(0)) / 2
+    length = section.scale * section.tooth.pitch - half
+    bending = section.plane_modulus * v**3 / 12
+    shear = 12 * bending / (5 / 6 * section.shear_modulus * v * length**2)
+    lateral = 12 * bending / (length**3 * (1 + shear))
+    turning = lateral * (half**2 + half * length + (4 + shear) * length**2 / 12)
+    moment = float(section.moment(0)) + cos * v / 2
+    return (moment**2 / turning + sin**2 / lateral + cos**2 * length / (section.plane_modulus * v)) / 2
+
+
+def slice_stiffness(drive: FlatWheelDrive) -> float:
+    """Tangential stiffness of a pair of teeth per unit of face width (N/mm²).
+
+    The rigid tooth has its own profile, drawn to the flexible wheel's pitch, so that equal profiles make two
+    equal springs.
+    """
+    one, two = drive.flexible, drive.rigid
+    two = replace(two, pitch=one.pitch, thickness=two.thickness * one.pitch / two.pitch)
+    return 1 / sum(
+        (beam_compliance(drive, tooth) + foundation_compliance(drive, tooth)) / math.cos(tooth.angle) ** 2
+        for tooth in (one, two)
+    )
+
+
+def pair_stiffness(drive: FlatWheelDrive) -> float:
+    """One spring for the whole face of a pair, referred to the outer diameter (N/mm)."""
+    return slice_stiffness(drive) * drive.face_width * drive.mean_scale**2

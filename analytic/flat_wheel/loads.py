@@ -1,0 +1,39 @@
+"""Forces on the teeth, in the one form that every model reports."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.arrays import Array
+
+
+@dataclass(frozen=True)
+class ToothLoads:
+    """The force on each flank: its torque over the outer radius, in N.
+
+    It lists the teeth of one wave, or of both where an odd tooth count makes them differ. A positive torque
+    presses the `leading` flanks, which face +φ.
+    """
+
+    angles: Array
+    waves: Array
+    leading: Array
+    trailing: Array
+    torque: float
+    turn: float
+    """The hub's turn, as a length on the outer diameter."""
+
+    @property
+    def forces(self) -> Array:
+        """The net force on each tooth, positive where it resists a positive torque."""
+        return self.leading - self.trailing
+
+    @property
+    def peak_force(self) -> float:
+        return float(max(self.leading.max(), self.trailing.max()))
+
+    @property
+    def loaded_pairs(self) -> float:
+        """Pairs per wave that touch on the driving flank."""
+        driving = self.leading if self.torque >= 0 else self.trailing
+        return float(np.count_nonzero(driving > 0) / (self.waves.max() + 1))

@@ -1,0 +1,70 @@
+"""The corners of the tooth flanks (Krisch & Házkötő, Eqs. 2 to 9).
+
+Each wheel has its own frame on the outer diameter: x tangential, y radial and outward, z axial. The flank
+given is the one at −x. `scale` is the diameter over the outer one: 1 gives the paper's outer points and
+db/dk its inner ones.
+"""
+
+import math
+
+import numpy as np
+
+from analytic.arrays import Array
+from analytic.flat_wheel.design import FlatWheelDrive
+
+
+def rigid_point(drive: FlatWheelDrive, depth: Array | float, scale: Array | float) -> Array:
+    """A point of the rigid groove's flank, `depth` from the tip as measured at the outer end (Eqs. 2 to 5).
+
+    The origin is on the pitch cone, in the middle of the groove. Eq. 5 is printed without the clearance in
+    its x, which would put that corner off the plane of the other three.
+    """
+    tooth, cone = drive.rigid, drive.cone_angle
+    x = -(tooth.pitch - tooth.width(tooth.addendum - depth)) / 2
+    y = drive.outer_radius - depth * math.sin(cone)
+    z = drive.outer_radius * math.tan(cone) + depth * math.cos(cone) - tooth.addendum / math.cos(cone)
+    apex = -drive.outer_radius * np.array([0.0, 1.0, math.tan(cone)])
+    return apex + np.asarray(scale)[..., None] * np.stack(np.broadcast_arrays(x, y, z), axis=-1)
+
+
+def flexible_point(drive: FlatWheelDrive, depth: float, scale: float) -> Array:
+    """A point of the undeformed flexible flank, `depth` from the tip at the outer end (Eqs. 6 to 9).
+
+    The origin is on the plate's mid-plane, in the middle of the tooth. Eq. 9 is printed without the
+    clearance in its z, which would put that corner off the plane of the other three.
+    """
+    tooth = drive.flexible
+    height = tooth.addendum - depth
+    pitch_level = drive.plate_thickness / 2 + tooth.dedendum
+    x = -scale * float(tooth.width(height)) / 2
+    return np.array([x, (scale - 1) * drive.outer_radius, pitch_level + scale * height])
+
+
+def flexible_half_angle(drive: FlatWheelDrive, radius: Array, height: Array | float) -> Array:
+    """Half the angle that a flexible tooth fills on a circle, `height` above its pitch plane."""
+    tooth = drive.flexible
+    taper = math.atan(tooth.thickness / drive.outer_diameter)
+    return taper - np.arcsin(height * math.tan(tooth.angle) * math.cos(taper) / radius)
+
+
+def rigid_place(drive: FlatWheelDrive, radius: Array, level: Array) -> tuple[Array, Array]:
+    """The depth and scale at which the rigid flank's plane cuts a circle about the axis.
+
+    `level` is the circle's height above the flat plate's mid-plane.
+    """
+    apex = rigid_point(drive, 0.0, 0.0)
+    tip = rigid_point(drive, 0.0, 1.0) - apex
+    slope = rigid_point(drive, 1.0, 1.0) - apex - tip
+    inverse = np.linalg.inv(np.column_stack([tip, slope])[1:])
+    x, z = np.zeros_like(radius), level - drive.rigid_level - apex[2]
+    for _ in range(3):  # x is small beside the radius, so each pass gains four digits
+        scale, reach = np.moveaxis(np.stack([np.sqrt(radius**2 - x**2), z], axis=-1) @ inverse.T, -1, 0)
+        x = scale * tip[0] + reach * slope[0]
+    return reach / scale, scale
+
+
+def rigid_circle(drive: FlatWheelDrive, depth: Array, scale: Array) -> tuple[Array, Array, Array]:
+    """The radius and level of a point of the rigid flank, and half the angle that the tooth fills there."""
+    x, y, z = np.moveaxis(rigid_point(drive, depth, scale), -1, 0)
+    y = y + drive.outer_radius
+    return np.hypot(x, y), z + drive.rigid_level, math.pi / drive.rigid_teeth + np.arctan2(x, y)
