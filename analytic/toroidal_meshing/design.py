@@ -1,0 +1,191 @@
+"""The toroidal drive: its parameters, and what makes one impossible or doubtful."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.design import Design, parameter
+from analytic.errors import InputError, unknown_name
+from analytic.toroidal_meshing.loads import ball_contact, groove_semi_axes
+from analytic.toroidal_meshing.member import Member
+from analytic.toroidal_meshing.refined import loaded_contact_angle
+
+MEMBERS = ("worm", "stator")
+LONGEST_ELLIPSE = 0.35  # semi-major axis over ball radius
+HIGHEST_PRESSURE = 0.02  # over Young's modulus: 4200 MPa in steel
+
+
+@dataclass(frozen=True)
+class ToroidalDrive(Design):
+    """A sun-worm, planets whose teeth are balls, and a stationary gear. The paper gives no numbers."""
+
+    center_distance: float = parameter(
+        60, "mm", "a0, drive's axis to a planet's centre", assumed=True, above=0
+    )
+    planet_radius: float = parameter(
+        30, "mm", "r2, planet's centre to a ball's centre", assumed=True, above=0
+    )
+    ball_radius: float = parameter(5, "mm", "ρ, radius of a ball", assumed=True, above=0)
+    worm_starts: int = parameter(1, "", "z1, grooves of the sun-worm", assumed=True, at_least=1)
+    planet_teeth: int = parameter(8, "", "z2, balls on a planet", assumed=True, at_least=2, at_most=200)
+    stator_teeth: int = parameter(23, "", "z3, grooves of the stationary gear", assumed=True, at_least=1)
+    planets: int = parameter(4, "", "k, number of planets", assumed=True, at_least=1, at_most=100)
+    torque: float = parameter(10, "N·m", "M1, torque on the worm", assumed=True, above=0)
+    conformity: float = parameter(0.52, "", "f, groove radius over ball diameter", assumed=True, above=0.5)
+    contact_angle: float = parameter(
+        60, "deg", "v0, from the groove's bottom to the unloaded contact", assumed=True, above=0, below=90
+    )
+    lip_angle: float = parameter(
+        85, "deg", "from the groove's bottom to its edge", assumed=True, above=0, at_most=90
+    )
+    worm_wrap: float = parameter(
+        100, "deg", "arc of a planet inside the worm", assumed=True, above=0, below=360
+    )
+    stator_wrap: float = parameter(
+        120, "deg", "arc of a planet inside the stator", assumed=True, above=0, below=360
+    )
+    worm_contacts: int = parameter(2, "", "m, a planet's balls that carry the worm", assumed=True, at_least=1)
+    stator_contacts: int = parameter(
+        2, "", "n, a planet's balls that carry the stator", assumed=True, at_least=1
+    )
+    youngs_modulus: float = parameter(210000, "MPa", "of the worm and the stator", assumed=True, above=0)
+    poisson: float = parameter(0.3, "", "of the worm and the stator", assumed=True, above=-1, below=0.5)
+    ball_youngs_modulus: float | None = parameter(
+        None, "MPa", "of the balls, if it differs", assumed=True, above=0
+    )
+    ball_poisson: float | None = parameter(
+        None, "", "of the balls, if it differs", assumed=True, above=-1, below=0.5
+    )
+
+    @property
+    def speed_ratio(self) -> float:
+        """Turns of the worm per turn of the carrier."""
+        return 1 + self.stator_teeth / self.worm_starts
+
+    def member(self, name: str) -> Member:
+        """The "worm" or the "stator", as the functions of this package take it."""
+        if name not in MEMBERS:
+            raise InputError(unknown_name("member", name, MEMBERS))
+        worm = name == "worm"
+        return Member(
+            name=name,
+            ratio=(self.worm_starts if worm else -self.stator_teeth) / self.planet_teeth,
+            side=-1 if worm else 1,
+            mid_mesh=180.0 if worm else 0.0,
+            wrap=self.worm_wrap if worm else self.stator_wrap,
+            torque=self.torque if worm else self.torque * self.stator_teeth / self.worm_starts,
+            contacts=self.worm_contacts if worm else self.stator_contacts,
+            planets=self.planets,
+            planet_teeth=self.planet_teeth,
+            center_distance=self.center_distance,
+            planet_radius=self.planet_radius,
+            ball_radius=self.ball_radius,
+            conformity=self.conformity,
+            contact_angle=self.contact_angle,
+            lip_angle=self.lip_angle,
+            youngs_modulus=self.youngs_modulus,
+            poisson=self.poisson,
+            ball_youngs_modulus=self.ball_youngs_modulus or self.youngs_modulus,
+            ball_poisson=self.poisson if self.ball_poisson is None else self.ball_poisson,
+        )
+
+    def check(self) -> None:
+        teeth = self.worm_starts + self.stator_teeth
+        if teeth % self.planets:
+            raise InputError(
+                f"{self.planets} planets cannot be assembled: worm_starts + stator_teeth = {teeth} "
+                "must be a multiple of planets."
+            )
+        if self.contact_angle >= self.lip_angle:
+            raise InputError(
+                f"contact_angle = {self.contact_angle:g}° puts the contact beyond the groove's edge: "
+                f"keep it below lip_angle = {self.lip_angle:g}°."
+            )
+        if self.worm_wrap + self.stator_wrap > 360:
+            raise InputError("The worm and the stator collide: worm_wrap + stator_wrap must not exceed 360°.")
+        for name in MEMBERS:
+            _check_undercut(self.member(name))
+        throat = self.center_distance - self.planet_radius
+        if throat <= self.ball_radius:
+            raise InputError(
+                "The worm's groove is undercut through to its axis: center_distance must exceed "
+                f"planet_radius + ball_radius = {self.planet_radius + self.ball_radius:g} mm."
+            )
+        for check in (_check_overlap, _check_wrap):
+            for name in MEMBERS:
+                check(self.member(name))
+        if self.planet_radius * math.sin(math.pi / self.planet_teeth) <= self.ball_radius:
+            raise InputError("A planet's balls overlap: reduce ball_radius or planet_teeth.")
+        if self.planets > 1 and throat * math.sin(math.pi / self.planets) <= self.ball_radius:
+            raise InputError(
+                "The balls of neighbouring planets collide at the worm's throat: "
+                "use fewer planets or a larger center_distance."
+            )
+
+    def warnings(self) -> list[str]:
+        return [doubt for name in MEMBERS for doubt in member_warnings(self.member(name))]
+
+
+def _check_undercut(member: Member) -> None:
+    flanks = np.linspace(-member.lip_angle, member.lip_angle, 181)
+    sharpest = member.path_curvature(member.engaged_angles()[:, None], flanks).max()
+    if member.ball_radius * sharpest >= 1:
+        raise InputError(
+            f"The {member.name}'s groove is undercut: the ball's path bends with a radius of "
+            f"{1 / sharpest:.3g} mm. Keep ball_radius below that, or raise center_distance."
+        )
+
+
+def _check_overlap(member: Member) -> None:
+    share = member.groove_share(member.engaged_angles()).max()
+    if share >= 1:
+        grooves = "worm_starts" if member.name == "worm" else "stator_teeth"
+        raise InputError(
+            f"The {member.name}'s neighbouring grooves overlap: each is {share:.3g} times as wide as their "
+            f"pitch. Reduce ball_radius, planet_teeth or {grooves}."
+        )
+
+
+def _check_wrap(member: Member) -> None:
+    pitch = 360 / member.planet_teeth
+    if member.wrap < pitch:
+        raise InputError(
+            f"A planet loses the {member.name} between one ball and the next: "
+            f"{member.name}_wrap must be at least 360°/planet_teeth = {pitch:.4g}°."
+        )
+
+
+def member_warnings(member: Member) -> list[str]:
+    """Doubts about one member's contact, at the worst place in its wrap under the paper's force."""
+    name, angles = member.name, member.engaged_angles(21)
+    contact = ball_contact(member, angles)
+    doubts = []
+    length = contact.semi_major.max() / member.ball_radius
+    if length > LONGEST_ELLIPSE:
+        doubts.append(
+            f"The {name}'s contact ellipse is too long for Hertz's half-space assumption: its "
+            f"semi-major axis is {length:.2f} of the ball's radius (limit {LONGEST_ELLIPSE}). "
+            "Reduce torque or raise conformity."
+        )
+    half_angle = np.degrees(groove_semi_axes(contact)[1] / member.groove_radius)
+    reach = np.max(loaded_contact_angle(member, angles) + half_angle)
+    if reach > member.lip_angle:
+        doubts.append(
+            f"The {name}'s contact ellipse runs off the groove's edge: it reaches {reach:.1f}°, past "
+            f"lip_angle = {member.lip_angle:g}°, so the true pressure is higher. "
+            "Reduce contact_angle or torque."
+        )
+    pressure = contact.peak_pressure.max()
+    if pressure > HIGHEST_PRESSURE * min(member.youngs_modulus, member.ball_youngs_modulus):
+        doubts.append(
+            f"The {name}'s contact pressure of {pressure:.0f} MPa exceeds {HIGHEST_PRESSURE:.0%} of Young's "
+            "modulus, where even hardened steel yields. All models here are elastic."
+        )
+    held = member.wrap * member.planet_teeth / 360
+    if member.contacts > held:
+        doubts.append(
+            f"{name}_contacts = {member.contacts}, but {name}_wrap holds {held:.3g} balls of a planet on "
+            "average: the paper's force is too low."
+        )
+    return doubts
