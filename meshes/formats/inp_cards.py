@@ -1,0 +1,97 @@
+"""An Abaqus or CalculiX input deck as a list of keyword cards, with its included files in place."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from analytic.arrays import Array
+from analytic.errors import InputError
+from meshes.formats.listing import damaged
+from meshes.formats.msh_stream import parse_numbers
+from meshes.text import locate, read_text
+
+_COMMENT = re.compile(r"\n[ \t]*\*\*[^\n]*")
+_INCLUDE = re.compile(r"\n[ \t]*\*INCLUDE\b([^\n]*)", re.I)
+_KEYWORD = re.compile(r"\n[ \t]*\*((?:[^\n]*,[ \t]*\n(?=[ \t]*[A-Za-z][\w ]*=))*[^\n]*)")
+
+
+@dataclass(frozen=True)
+class Card:
+    """A keyword, in capitals and without blanks, with its options and its data lines."""
+
+    keyword: str
+    options: dict[str, str]
+    data: str
+
+    def option(self, name: str) -> str:
+        if not self.options.get(name):
+            raise damaged(f"a *{self.keyword} line has no {name}=")
+        return self.options[name]
+
+    def rows(self) -> list[list[str]]:
+        """The fields of each data line."""
+        return [_fields(line.rstrip(", \t")) for line in self.data.split("\n") if line.strip(", \t")]
+
+    def integers(self) -> Array | None:
+        """All data as whole numbers, if that is what they are."""
+        return parse_numbers(self.data.replace(",", " "), int)
+
+    def reals(self, width: int) -> Array:
+        """A row of numbers for each line; those left blank or left out are zero."""
+        lines = self.data.strip().count("\n") + 1
+        values = parse_numbers(self.data.replace(",", " "), float)
+        if (
+            values is not None
+            and len(values) == lines * width
+            and self.data.count(",") == lines * (width - 1)
+        ):
+            return values.reshape(lines, width)
+        try:
+            rows = [[float(field.upper().replace("D", "E") or 0) for field in row] for row in self.rows()]
+        except ValueError as error:
+            raise damaged(f"*{self.keyword} holds something that is not a number ({error})") from None
+        return np.array([(row + [0.0] * width)[:width] for row in rows]).reshape(-1, width)
+
+
+def read_cards(path: Path) -> list[Card]:
+    """The cards in order. The last one's data end as the file does."""
+    pieces = _KEYWORD.split(_expanded(path, ()))
+    cards = []
+    for line, data in zip(pieces[1::2], pieces[2::2], strict=True):
+        keyword, options = _squeezed(line.partition(",")[0]), _options(line)
+        if "INPUT" in options and keyword in ("NODE", "ELEMENT", "NSET", "ELSET"):
+            data = _included(path, options["INPUT"], ()) + data
+        cards.append(Card(keyword, options, data))
+    return cards
+
+
+def _expanded(path: Path, parents: tuple[Path, ...]) -> str:
+    text = _COMMENT.sub("", "\n" + read_text(path))
+    return _INCLUDE.sub(lambda line: _included(path, _options(line[1]).get("INPUT", ""), parents), text)
+
+
+def _included(path: Path, name: str, parents: tuple[Path, ...]) -> str:
+    chain = (*parents, path.resolve())
+    # Abaqus looks beside the main deck, whichever file asks.
+    target = next((p for p in (locate(at.parent, name) for at in (chain[0], path)) if p.is_file()), None)
+    if target is None:
+        raise InputError(f"it includes '{name}', which does not exist. Put that file beside it.")
+    if target.resolve() in chain:
+        raise InputError(f"'{name}' includes itself. Remove that *INCLUDE.")
+    return _expanded(target, chain)
+
+
+def _options(line: str) -> dict[str, str]:
+    pairs = (field.partition("=") for field in _fields(line)[1:])
+    return {_squeezed(key): value.strip() for key, _, value in pairs}
+
+
+def _fields(line: str) -> list[str]:
+    fields = re.split(r',(?=(?:[^"]*"[^"]*")*[^"]*$)', line) if '"' in line else line.split(",")
+    return [field.replace('"', "").strip() for field in fields]
+
+
+def _squeezed(word: str) -> str:
+    return "".join(word.split()).upper()

@@ -1,0 +1,147 @@
+"""The sections of a gmsh MSH file, as streams of numbers that read alike in text and binary."""
+
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from analytic.arrays import Array
+from analytic.errors import InputError
+from meshes.formats.listing import damaged
+from meshes.text import decode, marked_encoding
+
+_HEADER = re.compile(
+    rb"\s*(?:\$Comments.*?\$EndComments\s*)*\$MeshFormat\s+([\d.]+)\s+([01])\s+([48])[ \t\r]*\n", re.S
+)
+_SECTION = re.compile(rb"\s*\$(\w+)[ \t\r]*\n")
+
+
+def parse_numbers(text: bytes | str, dtype: type) -> Array | None:
+    """All blank-separated numbers of a text, or None if it holds anything else."""
+    if not text or text.isspace():
+        return np.empty(0, dtype)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", DeprecationWarning)  # older numpy only warns, and stops short
+        try:
+            return np.fromstring(text, dtype, sep=" ")
+        except (ValueError, DeprecationWarning):
+            return None
+
+
+class Stream:
+    """Numbers read in turn. A kind is "int", "size" or "real", after the C types of the binary format."""
+
+    def __init__(self, name: str, content: Any, types: dict[str, str] | None) -> None:
+        self.name, self._types, self._at = name, types, 0
+        self._content = content if types else parse_numbers(content, int if name == "Elements" else float)
+        if self._content is None:
+            raise damaged(f"${name} holds something that is not a number")
+
+    def peek(self, kind: str) -> Array:
+        """All that is left, as numbers of one kind."""
+        if self._types is None:
+            return self._content[self._at :]
+        dtype = np.dtype(self._types[kind])
+        return np.frombuffer(
+            self._content, dtype, (len(self._content) - self._at) // dtype.itemsize, self._at
+        )
+
+    def take(self, kind: str, count: int) -> Array:
+        values = self.peek(kind)[:count]
+        self._advance(count, values.itemsize if self._types else 1)
+        return values.astype(float if kind == "real" else np.int64, copy=False)
+
+    def one(self, kind: str) -> int:
+        return int(self.take(kind, 1)[0])
+
+    def count_line(self) -> int:
+        """The count that opens a section of MSH 2, which is text even in a binary file."""
+        if self._types is None:
+            return self.one("size")
+        line = re.match(rb"\s*(\d+)[ \r]*\n", bytes(self._content[:40]))
+        if not line:
+            raise damaged(f"${self.name} does not start with a count")
+        self._at = line.end()
+        return int(line[1])
+
+    def numbered_rows(self, count: int, width: int) -> tuple[Array, Array]:
+        """Rows of one integer and `width` reals."""
+        if self._types is None:
+            rows = self.take("real", count * (1 + width)).reshape(count, 1 + width)
+            return rows[:, 0].astype(np.int64), rows[:, 1:]
+        dtype = np.dtype([("number", self._types["int"]), ("reals", self._types["real"], (width,))])
+        start = self._at
+        self._advance(count, dtype.itemsize)
+        rows = np.frombuffer(self._content, dtype, count, start)
+        return rows["number"].astype(np.int64), rows["reals"].astype(float)
+
+    def close(self) -> None:
+        rest = self._content[self._at :]
+        if bytes(rest).strip() if self._types else len(rest):
+            raise damaged(f"${self.name} holds more than it announces")
+
+    def _advance(self, count: int, size: int) -> None:
+        self._at += count * size
+        if count < 0 or self._at > len(self._content):
+            raise damaged(f"${self.name} holds less than it announces")
+
+
+class MshFile:
+    """A file cut into its sections, each of which must be closed."""
+
+    def __init__(self, data: bytes) -> None:
+        if marked_encoding(data):
+            data = decode(data).encode()
+        header = _HEADER.match(data)
+        if not header:
+            if b"$MeshFormat" in data[:100]:
+                raise damaged("its $MeshFormat is incomplete")
+            raise InputError(
+                "the file is not a gmsh mesh: it has no $MeshFormat line. Export it as MSH 4.1 or 2.2."
+            )
+        self.version = float(header[1])
+        if not (2 <= self.version < 3 or self.version in (4.0, 4.1)):
+            raise InputError(f"MSH {self.version:g} is not supported. Export the mesh as MSH 4.1 or 2.2.")
+        order = "<" if data[header.end() : header.end() + 1] == b"\1" else ">"
+        types = {"int": f"{order}i4", "size": f"{order}i{int(header[3])}", "real": f"{order}f8"}
+        self._types = types if header[2] == b"1" else None
+        self._data, self._spans = data, _spans(data)
+
+    @property
+    def binary(self) -> bool:
+        return self._types is not None
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._spans
+
+    def text(self, name: str) -> str:
+        return "\n".join(decode(self._data[span]) for span in self._spans.get(name, []))
+
+    def read(self, name: str, reader: Callable[[Stream], list[Any]]) -> list[Any]:
+        """All that `reader` finds in the sections of that name, which it must use up."""
+        found = []
+        for span in self._spans.get(name, []):
+            stream = Stream(
+                name, memoryview(self._data)[span] if self.binary else self._data[span], self._types
+            )
+            found += reader(stream)
+            stream.close()
+        return found
+
+
+def _spans(data: bytes) -> dict[str, list[slice]]:
+    spans: dict[str, list[slice]] = {}
+    at = 0
+    while at >= 0:
+        opening = _SECTION.match(data, at)
+        if not opening:
+            raise damaged("a section's heading is incomplete")
+        name, closing = opening[1].decode(), b"$End" + opening[1]
+        end = data.find(closing, opening.end())
+        if end < 0:
+            raise damaged(f"${name} has no {closing.decode()}")
+        spans.setdefault(name, []).append(slice(opening.end(), end))
+        at = data.find(b"$", end + 1)
+    return spans

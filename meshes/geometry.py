@@ -1,0 +1,181 @@
+"""A geometry file, meshed afresh in curved quadratic cells at any refinement."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analytic.errors import InputError
+from meshes.geometry_files import Model, load, reporting
+from meshes.gmsh_model import from_gmsh, gmsh_session
+from meshes.mesh import Mesh
+from meshes.orientation import TangledMeshError
+from meshes.read import naming, with_notes
+
+_CELLS_PER_TURN = 12
+_OWN_SIZES = {"Field", "MeshSize", "Characteristic", "MeshSizeMax", "CharacteristicLengthMax",
+              "MeshSizeFromCurvature", "CharacteristicLengthFromCurvature", "MeshSizeFactor",
+              "CharacteristicLengthFactor"}  # fmt: skip
+# The quadratic nodes that each linear cell of a large mesh brings, by gmsh's element type.
+_NODES_PER_CELL = {2: 2.0, 3: 4.0, 4: 1.4, 5: 8.0}
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What a geometry tells before it is meshed."""
+
+    dim: int
+    whole_steps: bool  # somewhere it has 1 or 3 structured cells, which 1.5 times as many cannot follow
+    words: frozenset[str]  # the names that its script uses
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A .geo, .step or .brep file.
+
+    `size`, in mm, caps the cells at refinement 1; the file's own finer sizes and its structured counts stand.
+    `scale` is the length of the file's unit in mm. `parameters` become variables of a .geo script.
+    """
+
+    path: Path
+    size: float | None = None
+    scale: float = 1.0
+    parameters: Mapping[str, float] = field(default_factory=dict)
+
+    def outline(self) -> Outline:
+        with self._loaded(1.0) as (gmsh, model):
+            return Outline(gmsh.model.getDimension(), bool(model.counts & {1, 3}), frozenset(model.words))
+
+    def mesh(self, refinement: float = 1.0) -> Mesh:
+        """Every size divided by `refinement`, and every structured count multiplied by it."""
+        try:
+            return self._mesh(refinement, 0)
+        except TangledMeshError:
+            return self._mesh(refinement, 2 * _CELLS_PER_TURN)
+
+    def excess(self, refinement: float, limit: float) -> float | None:
+        """Roughly that mesh's unknowns if they pass `limit`, foreseen from the growth of far coarser meshes."""
+        with self._loaded(1.0) as (gmsh, model):
+            dim, cap = gmsh.model.getDimension(), gmsh.option.getNumber("Mesh.MeshSizeMax")
+            along = max(_sides(gmsh).max() / cap, *model.counts, 1) * refinement
+        last = 0.0
+        for doublings in range(max(5 if dim == 3 else 7, math.ceil(math.log2(along))), 0, -1):
+            count = self._linear_unknowns(refinement / 2**doublings)
+            if 0 < count * 2 ** (dim * doublings) < limit:
+                break
+            likely = count * min(count / last if last else 1, 2**dim) ** doublings
+            # Small meshes grow by leaps, so only a wide margin counts until they are larger.
+            if likely > limit * (1.2 if count > limit / 100 else 30):
+                return likely
+            last = count
+        return None
+
+    @contextmanager
+    def _loaded(self, refinement: float) -> Iterator[tuple[Any, Model]]:
+        with naming(self.path), gmsh_session() as gmsh:
+            model = load(gmsh, self.path, self.parameters, self.scale, refinement)
+            _set_sizes(gmsh, model, self.size and self.size / model.scale, refinement)
+            yield gmsh, model
+
+    def _linear_unknowns(self, refinement: float) -> float:
+        with self._loaded(refinement) as (gmsh, _):
+            try:
+                _generate(gmsh)
+            except InputError:  # too coarse to be meshed
+                return 0.0
+            dim = gmsh.model.getDimension()
+            codes, cells, _ = gmsh.model.mesh.getElements(dim)
+            return dim * sum(
+                _NODES_PER_CELL.get(c, 4) * len(own) for c, own in zip(codes, cells, strict=True)
+            )
+
+    def _mesh(self, refinement: float, cells_per_turn: int) -> Mesh:
+        with self._loaded(refinement) as (gmsh, model):
+            if cells_per_turn > gmsh.option.getNumber("Mesh.MeshSizeFromCurvature"):
+                gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", cells_per_turn)
+            _generate(gmsh)
+            with reporting(gmsh, "curve the cells"):
+                gmsh.model.mesh.setOrder(2)
+                if model.merges_nodes:
+                    gmsh.model.mesh.removeDuplicateNodes()
+            _untangle(gmsh)
+            mesh = from_gmsh(gmsh)
+        return with_notes(replace(mesh, points=model.scale * mesh.points, notes=()), model.notes)
+
+
+def _sides(gmsh: Any) -> Any:
+    """The sides of the bodies' bounding box."""
+    boxes = np.array(
+        [gmsh.model.getBoundingBox(*body) for body in gmsh.model.getEntities(gmsh.model.getDimension())]
+    )
+    return boxes[:, 3:].max(axis=0) - boxes[:, :3].min(axis=0)
+
+
+def _set_sizes(gmsh: Any, model: Model, size: float | None, refinement: float) -> None:
+    """gmsh applies its size factor last, so it refines points, fields, curvature and the cap alike."""
+    names = ("MeshSizeFactor", "MeshSizeMax", "MeshSizeMin", "MinimumCircleNodes", "MinimumCurveNodes")
+    own = {name: gmsh.option.getNumber(f"Mesh.{name}") for name in names}
+    graded = model.words & _OWN_SIZES or np.any(gmsh.model.mesh.getSizes(gmsh.model.getEntities(0)))
+    cap = min(
+        own["MeshSizeMax"], (size or (math.inf if graded else _default_size(gmsh))) / own["MeshSizeFactor"]
+    )
+    options = {
+        "MeshSizeFactor": own["MeshSizeFactor"] / refinement,
+        "MeshSizeMax": cap,
+        "MeshSizeMin": min(own["MeshSizeMin"], cap),
+        # Edges shorter than a cell, as across a thin wall or round a small hole, must be refined too.
+        "MinimumLineNodes": 1 + max(1, round(refinement)),
+        "MinimumCircleNodes": max(7, round(own["MinimumCircleNodes"] * refinement)),
+        "MinimumCurveNodes": max(3, 1 + round((own["MinimumCurveNodes"] - 1) * refinement)),
+        "FlexibleTransfinite": 0,
+        "ElementOrder": 1,
+        "SecondOrderLinear": 0,
+        "HighOrderOptimize": 0,
+        "NbPartitions": 0,
+        "MeshOnlyVisible": 0,
+        "MeshOnlyEmpty": 0,
+    }
+    if not graded:
+        options["MeshSizeFromCurvature"] = _CELLS_PER_TURN
+    for name, value in options.items():
+        gmsh.option.setNumber(f"Mesh.{name}", value)
+
+
+def _default_size(gmsh: Any) -> float:
+    """About the wall's thickness, within what keeps the coarsest mesh neither crude nor large."""
+    dim, sides = gmsh.model.getDimension(), np.sort(_sides(gmsh))[::-1]
+    if gmsh.model.occ.getEntities(dim):
+        bulk, skin = (
+            sum(gmsh.model.occ.getMass(*e) for e in gmsh.model.occ.getEntities(d)) for d in (dim, dim - 1)
+        )
+    else:
+        bulk = sides[:dim].prod()
+        skin = 2 * sum(bulk / side for side in sides[:dim])
+    if dim == 2:
+        return float(max(min(sides[0] / 12, bulk / skin), skin / 600))
+    return float(max(min(sides[0] / 6, 2 * bulk / skin), math.sqrt(skin / 1000)))
+
+
+def _generate(gmsh: Any) -> None:
+    dim = gmsh.model.getDimension()
+    with reporting(gmsh, "mesh the geometry"):
+        gmsh.model.mesh.generate(dim)
+    if bare := [
+        tag for _, tag in gmsh.model.getEntities(dim) if not len(gmsh.model.mesh.getElementTypes(dim, tag))
+    ]:
+        raise InputError(f"gmsh made no cells in body {bare[0]}. Check that its boundary is closed.")
+
+
+def _untangle(gmsh: Any) -> None:
+    """Where curving the boundary folded a cell or nearly so, let gmsh move the nodes around it."""
+    cells = np.concatenate(gmsh.model.mesh.getElements(gmsh.model.getDimension())[1])
+    if gmsh.model.mesh.getElementQualities(cells, "minSJ").min() < 0.02:
+        try:
+            with reporting(gmsh, "untangle the cells"):
+                gmsh.model.mesh.optimize("HighOrder")
+        except InputError:
+            return  # it fell short of its own goal; whether that is good enough is checked next
