@@ -1,0 +1,1 @@
+"""One finite element model for each part that a built-in case verifies."""
