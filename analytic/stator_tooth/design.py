@@ -1,0 +1,154 @@
+"""The tooth: a rectangle swept along a helix on a torus. Angles are the planet's, φ1, in degrees."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analytic.arrays import Array, gauss_rule
+from analytic.design import Design, parameter
+from analytic.errors import InputError
+
+
+@dataclass(frozen=True)
+class StatorTooth(Design):
+    """Table 1 of Xu & Zheng, and the inputs that they leave out."""
+
+    planet_radius: float = parameter(30.0, "mm", "Planet radius R", above=0)
+    center_distance: float = parameter(
+        60.0, "mm", "Distance a from the drive's axis to the planet's", above=0
+    )
+    stator_teeth: int = parameter(20, "", "Teeth of the stator, zs", at_least=1)
+    planet_teeth: int = parameter(8, "", "Teeth of a planet, z1", at_least=1)
+    width: float = parameter(12.0, "mm", "Side l of the section, along y2", above=0)
+    thickness: float = parameter(6.0, "mm", "Side d of the section, along x2", above=0)
+    youngs_modulus: float = parameter(210000.0, "MPa", "Young's modulus E", above=0)
+    poisson: float = parameter(0.3, "", "Poisson's ratio", assumed=True, above=-1, below=0.5)
+    start_angle: float = parameter(
+        -60.0, "deg", "Planet angle θ1 at the first end", assumed=True, at_least=-360
+    )
+    end_angle: float = parameter(60.0, "deg", "Planet angle θ2 at the other end", assumed=True, at_most=360)
+    load_angle: float = parameter(20.0, "deg", "Planet angle φ0 at the load", assumed=True)
+    force_x: float = parameter(-10.0, "N", "Force along x2, the planet's radius")
+    force_y: float = parameter(10.0, "N", "Force along y2, across the tooth")
+    supports: str = parameter(
+        "clamped",
+        "",
+        "Both ends; a pin holds translation and twist",
+        assumed=True,
+        choices=("clamped", "pinned"),
+    )
+    terms: int = parameter(
+        160, "", "Terms K of the paper's sine series", assumed=True, at_least=1, at_most=1000
+    )
+
+    def check(self) -> None:
+        start, end = self.start_angle, self.end_angle
+        if self.center_distance <= self.planet_radius:
+            raise InputError(
+                f"center_distance must exceed planet_radius ({self.planet_radius:g} mm), or the planet crosses the drive's axis."
+            )
+        if end <= start:
+            raise InputError(f"end_angle ({end:g}°) must be greater than start_angle ({start:g}°).")
+        if not start < self.load_angle < end:
+            raise InputError(
+                f"load_angle {self.load_angle:g}° is outside the span: put it between {start:g}° and {end:g}°."
+            )
+        if self.force_x == 0 == self.force_y:
+            raise InputError("force_x and force_y are both zero, so nothing moves. Give one of them a value.")
+        self._check_section()
+        if self.supports == "pinned":
+            ends = np.array([start, end])
+            chord = np.diff(self.centre(ends), axis=0)[0]
+            if np.abs(self.frame(ends)[:, 2] @ chord).max() < 0.02 * np.linalg.norm(chord):
+                raise InputError(
+                    "the pinned tooth is a mechanism at this span: both ends are square to the chord, so it can "
+                    "spin about it. Change start_angle or end_angle by a few degrees, or use supports=clamped."
+                )
+
+    def warnings(self) -> list[str]:
+        if self.length < 4 * max(self.width, self.thickness):
+            return [
+                f"The tooth is only {self.length:.3g} mm long, under four times its section: no rod theory suits it."
+            ]
+        return []
+
+    def centre(self, angle: ArrayLike) -> Array:
+        """The centre line, (..., 3). Eq. 13, with φr = φ1 z1/zs."""
+        phi, rotor, ring = self._angles(angle)
+        return np.stack(
+            [ring * np.cos(rotor), ring * np.sin(rotor), self.planet_radius * np.sin(phi)], axis=-1
+        )
+
+    def frame(self, angle: ArrayLike) -> Array:
+        """The section's axes x2, y2, z2 as rows, (..., 3, 3); z2 is the tangent. Eq. 10b."""
+        phi, rotor, ring = self._angles(angle)
+        lead = np.arctan2(self.stator_teeth * self.planet_radius, self.planet_teeth * ring)[..., None]
+        cos, sin = np.cos(rotor), np.sin(rotor)
+        outward = np.stack([np.cos(phi) * cos, np.cos(phi) * sin, np.sin(phi)], axis=-1)
+        around_planet = np.stack([-np.sin(phi) * cos, -np.sin(phi) * sin, np.cos(phi)], axis=-1)
+        around_drive = np.stack([-sin, cos, np.zeros_like(cos)], axis=-1)
+        across = np.sin(lead) * around_drive - np.cos(lead) * around_planet
+        return np.stack(
+            [outward, across, np.cos(lead) * around_drive + np.sin(lead) * around_planet], axis=-2
+        )
+
+    def speed(self, angle: ArrayLike) -> Array:
+        """Arc length per radian of planet angle: R·S of Eq. 16."""
+        return np.hypot(self.planet_radius, self._angles(angle)[2] * self.planet_teeth / self.stator_teeth)
+
+    def point(self, angle: ArrayLike, x2: ArrayLike, y2: ArrayLike) -> Array:
+        """A point of the solid, by its section and its place in that."""
+        axes = self.frame(angle)
+        return (
+            self.centre(angle)
+            + np.asarray(x2)[..., None] * axes[..., 0, :]
+            + np.asarray(y2)[..., None] * axes[..., 1, :]
+        )
+
+    @property
+    def length(self) -> float:
+        angles, weights = gauss_rule(self.start_angle, self.end_angle, 48)
+        return float(self.speed(angles) @ np.radians(weights))
+
+    @property
+    def force(self) -> Array:
+        """The load in the drive's axes."""
+        return np.array([self.force_x, self.force_y, 0.0]) @ self.frame(self.load_angle)
+
+    def _angles(self, angle: ArrayLike) -> tuple[Array, Array, Array]:
+        phi = np.radians(angle)
+        return (
+            phi,
+            phi * self.planet_teeth / self.stator_teeth,
+            self.center_distance + self.planet_radius * np.cos(phi),
+        )
+
+    def _check_section(self) -> None:
+        """Refuse a section that reaches the centre of its own bend, or another stretch of the tooth."""
+        turns = (self.end_angle - self.start_angle) * (1 + self.planet_teeth / self.stator_teeth) / 360
+        angles = np.linspace(self.start_angle, self.end_angle, int(np.clip(128 * turns, 33, 1500)))
+        axes, half = self.frame(angles), np.array([self.thickness, self.width]) / 2
+        turning = (self.frame(angles + 1e-4)[:, 2] - axes[:, 2]) / (np.radians(1e-4) * self.speed(angles))[
+            :, None
+        ]
+        reach = (np.abs(np.einsum("aij,aj->ai", axes[:, :2], turning)) @ half).max()
+        size = (
+            f"a section of width {self.width:g} and thickness {self.thickness:g} mm would cut through itself"
+        )
+        if reach >= 0.95:
+            raise InputError(
+                f"{size} on the inside of the bend. Shrink it to under {0.95 / reach:.0%} of that."
+            )
+        centres = self.centre(angles)
+        steps = np.linalg.norm(np.diff(centres, axis=0), axis=1)
+        along = np.concatenate([[0], np.cumsum(steps)])
+        apart = np.linalg.norm(centres[:, None] - centres, axis=-1)
+        near = (apart < 2 * np.linalg.norm(half) + steps.max()) & (
+            np.abs(along[:, None] - along) > 1.5 * apart
+        )
+        own, other = np.nonzero(near)
+        x2, y2 = (grid.ravel() for grid in np.meshgrid(*np.linspace(-half, half, 5).T))
+        local = (self.point(angles[other, None], x2, y2) - centres[own, None]) @ axes[own].swapaxes(1, 2)
+        if (np.abs(local) < [*(1.001 * half), steps.max() / 2]).all(axis=-1).any():
+            raise InputError(f"{size} where the tooth winds back. Shrink it, or shorten the span.")

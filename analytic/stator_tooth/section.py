@@ -1,0 +1,25 @@
+"""Stiffnesses of the rectangular section."""
+
+import numpy as np
+
+from analytic.arrays import Array
+from analytic.stator_tooth.design import StatorTooth
+
+SHEAR_FACTOR = 5 / 6
+
+
+def torsion_constant(width: float, thickness: float) -> float:
+    """Saint-Venant's series for a rectangle."""
+    long, short = max(width, thickness), min(width, thickness)
+    odd = np.arange(1.0, 200, 2)
+    series = (np.tanh(odd * np.pi * long / (2 * short)) / odd**5).sum()
+    return float(long * short**3 / 3 * (1 - 192 * short * series / (np.pi**5 * long)))
+
+
+def stiffnesses(tooth: StatorTooth) -> Array:
+    """kGA, kGA, EA in N, then EIx2, EIy2, GJ in N·mm²."""
+    e, width, thickness = tooth.youngs_modulus, tooth.width, tooth.thickness
+    g, area = e / (2 * (1 + tooth.poisson)), width * thickness
+    shear = SHEAR_FACTOR * g * area
+    bending = e * area * width**2 / 12, e * area * thickness**2 / 12
+    return np.array([shear, shear, e * area, *bending, g * torsion_constant(width, thickness)])

@@ -1,0 +1,32 @@
+"""The `gearproof` command."""
+
+import io
+import sys
+
+import typer
+
+from analytic.errors import InputError
+from benchmarks.commands.listing import list_cases
+from benchmarks.commands.run import run
+
+app = typer.Typer(
+    help="How far is a published formula from a converged finite element model?",
+    epilog="Exit status: 0 all rows as expected, 1 some row is not, 2 bad input, 3 a case crashed.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("list")(list_cases)
+app.command()(run)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console without µ must not stop the run
+    try:
+        app(prog_name="gearproof")
+    except InputError as error:
+        typer.echo(f"error: {error}", err=True)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The subcommands of `gearproof`. Each imports what it needs only when it runs, so that help is quick."""

@@ -1,0 +1,50 @@
+"""gearproof run"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from benchmarks.commands import options as flags
+
+
+def run(
+    cases: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[CASE|FILE|DIR]...", help="By default, all built-in cases.", show_default=False
+        ),
+    ] = None,
+    settings: flags.Set = None,
+    out: flags.Out = Path("results"),
+    fidelity: flags.Fidelity = "standard",
+    analytic_only: flags.AnalyticOnly = False,
+    tolerance: flags.Tolerance = None,
+    jobs: flags.Jobs = None,
+) -> None:
+    """Run cases, print their error tables and write the reports."""
+    from benchmarks.commands.progress import progress_bar
+    from benchmarks.discovery import find_sources
+    from benchmarks.jobs import plan
+    from benchmarks.reports.terminal import console, print_case, summary
+    from benchmarks.results import Options
+    from benchmarks.runner import run_jobs
+    from benchmarks.workers import available_cores
+
+    options = Options(fidelity, tolerance, analytic_only)
+    planned = plan(find_sources(cases or []), flags.assignments("--set", settings), options)
+    with progress_bar(len(planned)) as advance:
+        result = run_jobs(planned, out, jobs or available_cores(), advance)
+    terminal = console()
+    for case in result.cases:
+        if case.status == "ok":
+            print_case(terminal, case)
+    for case in result.cases:
+        if case.status != "ok":
+            typer.echo(
+                f"error: {case.name}{' crashed' if case.status == 'crashed' else ''}: {case.message}",
+                err=True,
+            )
+    if any(case.status == "ok" for case in result.cases):
+        terminal.print(f"{summary(result)} Results are in {out}")
+    raise typer.Exit(result.exit_status)

@@ -1,0 +1,66 @@
+"""Finding cases: built-in ones by name, users' own by file or folder."""
+
+import importlib
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from analytic.errors import InputError, unknown_name
+from benchmarks.case import Case
+
+BUILTIN_FOLDER = Path(__file__).parent / "cases"
+_SUFFIXES = (".py", ".toml")
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that defines a case. Unlike the case, it can be sent to another process."""
+
+    path: Path
+    builtin: bool = False
+
+    def load(self) -> Case:
+        if self.builtin:
+            return _load_builtin(self.path.name)
+        from benchmarks.case_file import load_case_file
+
+        return load_case_file(self.path)
+
+
+def builtin_sources() -> dict[str, Source]:
+    """A built-in case is named after its file: stator_tooth.py holds stator-tooth."""
+    files = (p for p in sorted(BUILTIN_FOLDER.iterdir()) if p.suffix in _SUFFIXES and p.name[0] not in "_.")
+    return {path.stem.replace("_", "-"): Source(path, builtin=True) for path in files}
+
+
+def find_sources(targets: Sequence[str | os.PathLike[str]]) -> list[Source]:
+    """The cases that these names, files and folders mean; all built-in ones if there are none."""
+    builtin = builtin_sources()
+    found = [] if targets else list(builtin.values())
+    for target in targets:
+        path = Path(target).expanduser()
+        if isinstance(target, str) and target in builtin:
+            found.append(builtin[target])
+        elif path.is_dir():
+            from benchmarks.case_file import case_files_in
+
+            found += [Source(file.resolve()) for file in case_files_in(path)]
+        elif path.is_file():
+            found.append(Source(path.resolve()))
+        elif path.suffix or len(path.parts) > 1:
+            raise InputError(f"there is no file or folder '{target}'. Check its path.")
+        else:
+            raise InputError(unknown_name("case", str(target), builtin))
+    return list(dict.fromkeys(found))
+
+
+@cache
+def _load_builtin(file: str) -> Case:
+    if file.endswith(".py"):
+        case: Case = importlib.import_module(f"benchmarks.cases.{file.removesuffix('.py')}").case
+        return case
+    from benchmarks.case_file import load_case_file
+
+    return load_case_file(BUILTIN_FOLDER / file)

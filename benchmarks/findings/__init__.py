@@ -1,0 +1,1 @@
+"""Each paper's curves, its claims put to the test, and its misprints."""

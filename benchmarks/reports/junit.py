@@ -1,0 +1,38 @@
+"""The run as JUnit XML: a test fails exactly where the exit status does."""
+
+import re
+from xml.etree import ElementTree
+
+from benchmarks.reports.readable import HEADINGS, lines, unexpected
+from benchmarks.results import Run
+
+
+def junit_xml(run: Run) -> str:
+    root = ElementTree.Element("testsuites", name="gearproof", time=str(run.seconds))
+    for case in run.cases:
+        suite = ElementTree.SubElement(
+            root, "testsuite", name=case.name, time=f"{sum(case.timings.values()):.3f}"
+        )
+        if case.status != "ok":
+            test = ElementTree.SubElement(suite, "testcase", classname=case.name, name="run")
+            ElementTree.SubElement(test, "error", type=case.status, message=case.message)
+        for line in lines(case):
+            name = f"{line.row.quantity} [{line.row.model or 'fem'}]"
+            test = ElementTree.SubElement(suite, "testcase", classname=case.name, name=name)
+            if line.row.failed:
+                ElementTree.SubElement(test, "failure", message=unexpected(line.row))
+            elif line.row.verdict is None:
+                ElementTree.SubElement(test, "skipped", message="nothing to compare with")
+            texts = (f"{heading}: {cell}" for heading, cell in zip(HEADINGS, line.cells, strict=True) if cell)
+            ElementTree.SubElement(test, "system-out").text = "; ".join(texts)
+    for element in (root, *root):
+        for count, tag in {
+            "tests": "testcase",
+            "failures": "failure",
+            "errors": "error",
+            "skipped": "skipped",
+        }.items():
+            element.set(count, str(len(element.findall(f".//{tag}"))))
+    ElementTree.indent(root)
+    text = '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)  # XML cannot hold these at all
