@@ -1,0 +1,63 @@
+"""The two loads of one newton, as Fourier series around the ring.
+
+`shear` is the paper's own: a shear flow cos θ/(πR) on the tip face. `patch` is a ball's: a uniform radial
+traction on the outer face, whose product with the patch's area is one newton.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from analytic.arrays import Array
+from analytic.errors import InputError, unknown_name
+from analytic.flexible_ring.design import FlexibleRing
+from analytic.flexible_ring.fields import LOAD_LINE
+
+LOADS = ("shear", "patch")
+_EVERY_ORDER_TO = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Sums a response over all harmonics from its values at a few `orders`.
+
+    With φ measured from the load line, the unit load of order n is cos nφ newtons per radian if radial, and
+    sin nφ if tangential. Row n of `shares` says how much of each solved order the load's harmonic n takes.
+    """
+
+    orders: Array
+    shares: Array
+
+    def weights(self, theta: ArrayLike) -> tuple[Array, Array]:
+        """Factors on the solved orders, along a new last axis: for a field even in φ, and for an odd one."""
+        angles, places = np.unique(np.asarray(theta, float).ravel(), return_inverse=True)
+        phases = np.radians(angles - LOAD_LINE)[:, None] * np.arange(len(self.shares))
+        shape = (*np.shape(theta), len(self.orders))
+        even, odd = np.cos(phases) @ self.shares, np.sin(phases) @ self.shares
+        return even[places].reshape(shape), odd[places].reshape(shape)
+
+
+def load_series(ring: FlexibleRing, load: str, spacing: float = 1.15) -> Series:
+    """The series of a load. A narrow patch has thousands of harmonics.
+
+    The response varies smoothly with a high order, so those are solved a factor `spacing` apart and the rest
+    interpolated. The series ends in a smooth taper, which converges far faster than a cut.
+    """
+    if load not in LOADS:
+        raise InputError(unknown_name("load", load, LOADS))
+    if load == "shear":
+        return Series(np.array([1]), np.array([[0.0], [-1 / math.pi]]))
+    half_angle = ring.patch_arc / (2 * ring.radius)
+    last = max(128, math.ceil(60 / half_angle))
+    n = np.arange(last + 1)
+    size = np.sinc(n * half_angle / math.pi) / math.pi * np.exp(-20 * (n / last) ** 8)
+    size[0] /= 2
+
+    count = max(6, math.ceil(math.log(last / _EVERY_ORDER_TO, spacing)) + 1)
+    high = np.unique(np.rint(np.geomspace(_EVERY_ORDER_TO, last, count)).astype(int))
+    spline = scipy.interpolate.make_interp_spline(np.log(high), np.eye(len(high)), k=5)
+    shares = scipy.linalg.block_diag(np.eye(_EVERY_ORDER_TO), spline(np.log(n[_EVERY_ORDER_TO:])))
+    return Series(np.concatenate([n[:_EVERY_ORDER_TO], high]), size[:, None] * shares)
