@@ -103,6 +103,7 @@ class Case:
     source: str = ""
     misprints: Sequence[str] = ()
     findings: Callable[[Any, FemResult | None], Findings] | None = None
+    exports: Callable[[Any], Mapping[str, str]] | None = None  # further files for a design: text by name
     structured: bool = True  # False for free meshes, whose scatter calls for a wider band
     files: Sequence[str] = ()  # every further file that its results depend on
     cost: float = 1.0  # rough seconds; the dearest cases start first

@@ -18,11 +18,11 @@ def incidence(mesh: Mesh) -> sparse.csr_array:
 class Pattern:
     """One dim × dim block for each pair of nodes that share a cell. Unknown dim·n + i moves node n along i."""
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: Mesh, dim: int | None = None) -> None:
         cells = incidence(mesh)
         graph = cells.T.tocsr() @ cells
         graph.sort_indices()
-        self._dim = mesh.dim
+        self._dim = dim or mesh.dim
         self._slots = sparse.csr_array((np.arange(graph.nnz, dtype=np.int32), graph.indices, graph.indptr))
 
     def zeros(self) -> sparse.bsr_array:

@@ -26,7 +26,7 @@ class Tied:
     """Each follower node moves as its leader does, turned by `rotation`: a periodic or a glued joint."""
 
     followers: Array
-    leaders: Array
+    leaders: Any  # nodes, or a sparse matrix (followers, nodes) that interpolates between them
     rotation: Array | None = None
 
 
@@ -78,20 +78,16 @@ class Freedoms:
 
     def _tie(self, tie: Tied, dim: int) -> None:
         """A follower's unknowns that are already fixed stay so."""
-        followers, leaders = (
-            (dim * np.asarray(n)[:, None] + np.arange(dim)).ravel() for n in (tie.followers, tie.leaders)
-        )
-        turn = sparse.kron(
-            sparse.eye_array(len(tie.leaders)), np.eye(dim) if tie.rotation is None else tie.rotation, "csr"
-        )
-        if (
-            np.isin(followers, leaders).any()
-            or not np.isin(followers[~self.fixed[followers]], self.kept).all()
-        ):
-            raise InputError("a tied node cannot lead or follow a second time. Tie it to the first leader.")
+        followers = (dim * np.asarray(tie.followers)[:, None] + np.arange(dim)).ravel()
+        leaders = tie.leaders
+        if not sparse.issparse(leaders):
+            leaders = sparse.eye_array(len(self.fixed) // dim, format="csr")[leaders]
+        follow = sparse.kron(leaders, np.eye(dim) if tie.rotation is None else tie.rotation, "csr")
         free = ~self.fixed[followers]
+        if np.isin(tie.followers, leaders.indices).any() or not np.isin(followers[free], self.kept).all():
+            raise InputError("a tied node cannot lead or follow a second time. Tie it to the first leader.")
         places = np.searchsorted(self.kept, followers[free])
-        self._eliminate(places, (turn @ self.basis[leaders])[free], (turn @ self.prescribed[leaders])[free])
+        self._eliminate(places, (follow @ self.basis)[free], (follow @ self.prescribed)[free])
 
     def _hold(self, weights: Array) -> None:
         rows = (self.basis.T @ weights.T).T

@@ -32,9 +32,7 @@ class Deflection:
     def maxima(self) -> Array:
         """The largest |u|, |v| and |w| along the tooth."""
         start, load, end = self.tooth.start_angle, self.tooth.load_angle, self.tooth.end_angle
-        angles = np.concatenate([np.linspace(start, load, 24, endpoint=False), np.linspace(load, end, 25)])
-        for _ in range(2):
-            best = np.abs(self.in_drive_axes(angles)).argmax(axis=0)
-            sides = [angles[np.clip(best + step, 0, len(angles) - 1)] for step in (-1, 1)]
-            angles = np.unique(np.linspace(angles[best], sides, 8))
-        return np.abs(self.in_drive_axes(angles)).max(axis=0)
+        angles = np.concatenate([np.linspace(start, load, 20, endpoint=False), np.linspace(load, end, 21)])
+        best = np.abs(self.in_drive_axes(angles)).argmax(axis=0)
+        sides = [angles[np.clip(best + step, 0, len(angles) - 1)] for step in (-1, 1)]
+        return np.abs(self.in_drive_axes(np.linspace(angles[best], sides, 16).ravel())).max(axis=0)
