@@ -18,6 +18,7 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 
 bench: $(VENV)/.run
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	-$(BIN)/python -m pip install --quiet ngsolve
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 

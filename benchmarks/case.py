@@ -70,6 +70,10 @@ class FemResult:
     size: float | None = None  # of its cells, on any scale; by default 1 / resolution
     details: Mapping[str, Any] = field(default_factory=dict)  # whatever the case's `findings` need
     magnitudes: Mapping[str, float] = field(default_factory=dict)  # of each value's field, to judge round-off
+    scales: Mapping[str, float] = field(
+        default_factory=dict
+    )  # in place of a quantity's own, for a value of zero
+    structured: bool = True  # False for free meshes, whose scatter calls for a wider band
     singular: Mapping[str, str] = field(default_factory=dict)  # values known to have no limit, and why
     warnings: Sequence[str] = ()
 
@@ -95,7 +99,7 @@ class Case:
     quantities: Sequence[Quantity]
     models: Sequence[Model]
     fem: Callable[[Any, Any], FemResult]
-    resolutions: Mapping[str, Sequence[float]] = field(
+    resolutions: Mapping[str, Sequence[Any]] = field(
         default_factory=lambda: {"quick": (1, 2, 3), "standard": (2, 3, 4), "fine": (3, 4, 6)}
     )
     title: str = ""
@@ -103,8 +107,8 @@ class Case:
     source: str = ""
     misprints: Sequence[str] = ()
     findings: Callable[[Any, FemResult | None], Findings] | None = None
+    solid: Callable[[Any], FemResult] | None = None  # for --cross-check, where `fem` is no plain 3-D solid
     exports: Callable[[Any], Mapping[str, str]] | None = None  # further files for a design: text by name
-    structured: bool = True  # False for free meshes, whose scatter calls for a wider band
     files: Sequence[str] = ()  # every further file that its results depend on
     cost: float = 1.0  # rough seconds; the dearest cases start first
 

@@ -8,6 +8,7 @@ from typing import Any
 from analytic.errors import InputError, unknown_name
 from benchmarks.case import FIDELITIES, Case, FemResult, Findings, Model
 from benchmarks.convergence import study
+from benchmarks.cross_check import check_request, cross_check
 from benchmarks.results import CaseResult, Level, Options, Row, Setting, Study
 from benchmarks.verdicts import compare, scale_of
 
@@ -21,6 +22,8 @@ class Evaluation:
 def check_options(options: Options) -> None:
     if options.fidelity not in FIDELITIES:
         raise InputError(unknown_name("fidelity", options.fidelity, FIDELITIES))
+    if options.cross_check is not None:
+        check_request(options)
     if options.tolerance is not None and not 0 < options.tolerance < float("inf"):
         raise InputError(
             f"the tolerance is a positive fraction, such as 0.02 for 2 %, not {options.tolerance}."
@@ -50,6 +53,12 @@ def evaluate(case: Case, settings: Mapping[str, Any], options: Options, builtin:
         warnings.append(
             "A single mesh was solved: its uncertainty is unknown, and verdicts rest on the error alone."
         )
+    rows = _rows(case, design, values, studies, finest.scales if finest else {}, options, binding)
+    if options.cross_check and finest:
+        checked, remarks = cross_check(case, design, finest, options)
+        order = [quantity.name for quantity in case.quantities]
+        rows, warnings = sorted(rows + checked, key=lambda row: order.index(row.quantity)), warnings + remarks
+        clock.note("cross-check")
     result = CaseResult(
         name=case.name,
         title=case.title,
@@ -61,7 +70,7 @@ def evaluate(case: Case, settings: Mapping[str, Any], options: Options, builtin:
             for p in case.parameters.values()
         ],
         quantities={quantity.name: quantity.description for quantity in case.quantities},
-        rows=_rows(case, design, values, studies, options, binding),
+        rows=rows,
         levels=levels,
         studies=list(studies.values()),
         curves=list(findings.curves),
@@ -125,9 +134,11 @@ def _studies(
         name = quantity.name
         if meshes and name in meshes[-1].values:
             finest = meshes[-1]
-            scale = max(scale_of(quantity, design, finest.values), finest.magnitudes.get(name, 0.0))
+            scale = max(
+                scale_of(quantity, design, finest.values, finest.scales), finest.magnitudes.get(name, 0.0)
+            )
             values = [mesh.values.get(name, float("nan")) for mesh in meshes]
-            found = study(name, [level.size for level in levels], values, scale, case.structured)
+            found = study(name, [level.size for level in levels], values, scale, finest.structured)
             if name in finest.singular and found.status != "not a number":
                 found = replace(
                     found, status="not converging", value=found.values[-1], uncertainty=float("inf")
@@ -141,6 +152,7 @@ def _rows(
     design: Any,
     values: Mapping[str, Mapping[str, float]],
     studies: Mapping[str, Study],
+    scales: Mapping[str, float],
     options: Options,
     binding: bool,
 ) -> list[Row]:
@@ -151,7 +163,7 @@ def _rows(
         if found is None:
             rows += [Row(name, quantity.unit, model.name, value, note=model.note) for model, value in givers]
             continue
-        scale = scale_of(quantity, design, limits)
+        scale = scale_of(quantity, design, limits, scales)
         rows += [compare(quantity, model, value, found, scale, options, binding) for model, value in givers]
         if not givers:
             rows.append(

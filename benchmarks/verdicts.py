@@ -20,8 +20,12 @@ def verdict(error: float, uncertainty: float, tolerance: float) -> str:
     return "inconclusive"
 
 
-def scale_of(quantity: Quantity, design: object, fem: Mapping[str, float]) -> float:
+def scale_of(
+    quantity: Quantity, design: object, fem: Mapping[str, float], scales: Mapping[str, float]
+) -> float:
     """What the quantity's errors are divided by."""
+    if quantity.name in scales:
+        return abs(scales[quantity.name])
     if callable(quantity.scale):
         return abs(float(quantity.scale(design)))
     if isinstance(quantity.scale, int | float):

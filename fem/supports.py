@@ -65,10 +65,12 @@ class Freedoms:
         """The work of flat nodal forces on each free unknown."""
         return self.basis.T @ forces
 
-    def reduce_matrix(self, matrix: Any) -> sparse.csr_array:
-        if self.only_fixed:
-            return matrix.tocsr()[self.kept][:, self.kept]
-        return self.basis.T.tocsr() @ (matrix.tocsr() @ self.basis)
+    def reduce_matrix(self, matrix: sparse.bsr_array) -> sparse.csr_array:
+        """The upper triangle of a symmetric matrix over the free unknowns, which is all that the solvers read."""
+        if not self.only_fixed:
+            return _upper(self.basis.T.tocsr() @ (matrix.tocsr() @ self.basis))
+        half = _upper(matrix).tocsr()
+        return _upper(half[self.kept][:, self.kept])
 
     def reactions(self, residual: Array) -> Array:
         """The part of internal minus applied forces that the supports can supply."""
@@ -133,3 +135,12 @@ def _prescribed(mesh: Mesh, supports: Sequence[Fixed]) -> Array:
                 )
             values[group.nodes, names.index(axis)] = support.value
     return values.ravel()
+
+
+def _upper(matrix: Any) -> Any:
+    """The entries, or whole blocks, on and above the diagonal. Stored zeros stay, so that the pattern does."""
+    rows = np.repeat(np.arange(len(matrix.indptr) - 1, dtype=np.int32), np.diff(matrix.indptr))
+    above = matrix.indices >= rows
+    counts = np.bincount(rows[above], minlength=len(matrix.indptr) - 1)
+    starts = np.concatenate([[0], np.cumsum(counts)]).astype(matrix.indptr.dtype)
+    return type(matrix)((matrix.data[above], matrix.indices[above], starts), shape=matrix.shape)

@@ -148,8 +148,9 @@ def test_a_periodic_strip_shears_like_an_endless_one():
 def test_one_factorisation_serves_many_loads(monkeypatch):
     body = body_of(block(3))
     model = LinearModel(body, [Fixed("x0")])
+    one = model.solve(total_force(body, "x1", [0, 1, 0]))
     monkeypatch.delattr(Cholesky, "factorise")
-    one, other = (model.solve(total_force(body, "x1", f)) for f in ([0, 1, 0], [0, 0, 1]))
+    other = model.solve(total_force(body, "x1", [0, 0, 1]))
     assert one.mean_displacement("x1")[1] == pytest.approx(other.mean_displacement("x1")[2])
 
 

@@ -1,0 +1,1 @@
+"""The speed benchmark behind `make bench`: one mesh, four solvers, whole processes."""

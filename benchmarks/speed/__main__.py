@@ -1,0 +1,67 @@
+"""Time gearproof against its peers: python -m benchmarks.speed [--repeats N] [PART:UNKNOWNS ...]"""
+
+import argparse
+import tempfile
+from pathlib import Path
+from statistics import median
+
+from benchmarks.speed import contenders
+from benchmarks.speed.parts import PARTS, write_part
+from benchmarks.speed.timing import measure
+
+AGREEMENT = 1e-3
+_SKFEM_MOST, _PEERS_MOST = 50_000, 300_000  # unknowns; beyond, they take many minutes
+
+
+def race(part: str, unknowns: int, repeats: int, folder: Path) -> float:
+    """Print one part's table and return gearproof's time on one thread."""
+    mesh = write_part(part, unknowns, folder / contenders.MESH_FILE)
+    print(f"\n{part}, {PARTS[part]}: {mesh.points.size:,} unknowns", flush=True)
+    field = [contenders.gearproof(folder, 1)]
+    if unknowns <= _PEERS_MOST:
+        field += [contenders.gearproof(folder, 2), *contenders.calculix(folder, mesh)]
+        field += contenders.ngsolve(folder, mesh, "bddc" if part == "bulky" else "cholesky", [1, 2])
+    if unknowns <= _SKFEM_MOST:
+        field.append(contenders.scikit_fem())
+    rounds = [[measure(contender, folder) for contender in field] for _ in range(repeats)]
+    runs = list(zip(field, zip(*rounds, strict=True), strict=True))
+    misses = [max(abs(timing.answer / rounds[0][0].answer - 1) for timing in timings) for _, timings in runs]
+    if not max(misses) <= AGREEMENT:
+        raise SystemExit("the answers disagree: " + ", ".join(f"{c.name} {t[0].answer:.7g}" for c, t in runs))
+    print("solver            threads  seconds (range)          MB  time ratio  memory ratio  answer off by")
+    ours: dict[int, tuple[float, float]] = {}
+    for (contender, timings), miss in zip(runs, misses, strict=True):
+        times, megabytes = [timing.seconds for timing in timings], max(timing.megabytes for timing in timings)
+        own_time, own_memory = ours.setdefault(contender.threads, (median(times), megabytes))
+        spread = f"({min(times):.2f} to {max(times):.2f})"
+        print(
+            f"{contender.name:18}{contender.threads:7}{median(times):9.2f} {spread:17}{megabytes:5.0f}"
+            f"{median(times) / own_time:12.2f}{megabytes / own_memory:14.2f}{miss:15.1e}",
+            flush=True,
+        )
+    return ours[1][0]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "races", nargs="*", default=["bulky:37000", "bulky:120000", "thin:120000", "bulky:1200000"]
+    )
+    parser.add_argument("--repeats", type=int, default=3, help="interleaved rounds; the median counts")
+    arguments, times = parser.parse_args(), {}
+    for name in arguments.races:
+        part, _, unknowns = name.partition(":")
+        if part not in PARTS or not unknowns.isdigit() or int(unknowns) < 1 or arguments.repeats < 1:
+            parser.error(
+                f"a race is {' or '.join(PARTS)}, a colon and a number, run at least once; not '{name}'"
+            )
+        with tempfile.TemporaryDirectory() as folder:
+            times[name] = race(part, int(unknowns), arguments.repeats, Path(folder))
+    if {"bulky:120000", "bulky:1200000"} <= times.keys():
+        print(
+            f"\nTen times the unknowns take {times['bulky:1200000'] / times['bulky:120000']:.1f} times as long."
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,43 @@
+"""The parts that the speed benchmark solves: steel, clamped at x = 0, with 1 kN across the far end."""
+
+import math
+from pathlib import Path
+
+from meshes.gmsh_model import from_gmsh, gmsh_session
+from meshes.mesh import Mesh
+
+YOUNGS_MODULUS, POISSON, FORCE = 210000.0, 0.3, -1000.0
+LENGTH = 60.0
+PARTS = {
+    "bulky": "a bar 60 × 20 × 10 with a hole of radius 5",
+    "thin": "a tube of length 60, radius 20 and wall 0.4",
+}
+
+
+def write_part(part: str, unknowns: int, path: Path) -> Mesh:
+    """Mesh a part in quadratic tetrahedra with about this many unknowns, and save it as binary MSH 4.1."""
+    options = {"Mesh.ElementOrder": 2, "Mesh.Binary": 1, "Mesh.MeshSizeFromPoints": 0}
+    with gmsh_session(options) as gmsh:
+        occ = gmsh.model.occ
+        if part == "bulky":
+            whole, hole = occ.addBox(0, 0, 0, LENGTH, 20, 10), occ.addCylinder(30, 10, 0, 0, 0, 10, 5)
+            size, power = 1.3 * (120e3 / unknowns) ** (1 / 2.8), 2.8
+        else:
+            whole, hole = (occ.addCylinder(0, 0, 0, LENGTH, 0, 0, radius) for radius in (20.2, 19.8))
+            size, power = 1.5 * math.sqrt(120e3 / unknowns), 2.0
+        occ.cut([(3, whole)], [(3, hole)])
+        occ.synchronize()
+        for name, x in (("root", 0), ("tip", LENGTH)):
+            faces = gmsh.model.getEntitiesInBoundingBox(x - 0.1, -99, -99, x + 0.1, 99, 99, dim=2)
+            gmsh.model.addPhysicalGroup(2, [tag for _, tag in faces], name=name)
+        gmsh.model.addPhysicalGroup(3, [tag for _, tag in gmsh.model.getEntities(3)], name="steel")
+        for _ in range(6):
+            gmsh.model.mesh.clear()
+            gmsh.option.setNumber("Mesh.MeshSizeMax", size)
+            gmsh.model.mesh.generate(3)
+            share = 3 * gmsh.option.getNumber("Mesh.NbNodes") / unknowns
+            if 0.99 <= share <= 1.04:
+                break
+            size *= (share / 1.015) ** (1 / power)
+        gmsh.write(str(path))
+        return from_gmsh(gmsh)
