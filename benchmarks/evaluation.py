@@ -47,7 +47,9 @@ def evaluate(case: Case, settings: Mapping[str, Any], options: Options, builtin:
     binding = not builtin or (at_defaults and options.tolerance is None and not options.sweep)
     warnings = [*getattr(design, "warnings", list)(), *(finest.warnings if finest else ())]
     warnings += [
-        f"{name} has no finite value: {why}" for name, why in (finest.singular if finest else {}).items()
+        f"{name} has no finite value: {why}"
+        for name, why in (finest.singular if finest else {}).items()
+        if studies[name].status == "not converging"
     ]
     if len(levels) == 1:
         warnings.append(
@@ -139,7 +141,7 @@ def _studies(
             )
             values = [mesh.values.get(name, float("nan")) for mesh in meshes]
             found = study(name, [level.size for level in levels], values, scale, finest.structured)
-            if name in finest.singular and found.status != "not a number":
+            if name in finest.singular and found.status not in ("not a number", "converged"):
                 found = replace(
                     found, status="not converging", value=found.values[-1], uncertainty=float("inf")
                 )

@@ -7,6 +7,7 @@ from analytic.errors import InputError
 from meshes.cells import rule
 from meshes.measure import determinants, jacobians, side_normals
 from meshes.mesh import Cells, Mesh
+from meshes.rows import twin_places
 
 _CHUNK = 4096
 
@@ -55,10 +56,7 @@ def _folds(mesh: Mesh) -> Array:
         gradients = sides.type.shapes(sides.type.corners.mean(axis=0)[None])[1]
         normals.append(side_normals(jacobians(coordinates, gradients))[:, 0])
         middles.append(coordinates.mean(axis=1))
-    labels = mesh.side_labels[1]
-    order = np.argsort(labels, kind="stable")
-    twins = np.flatnonzero(np.diff(labels[order]) == 0)
-    first, second, normal = order[twins], order[twins + 1], np.vstack(normals)
+    (first, second), normal = twin_places(mesh.side_labels[1]), np.vstack(normals)
     return np.vstack(middles)[first[(normal[first] * normal[second]).sum(axis=1) > 0]]
 
 

@@ -29,3 +29,10 @@ def find_rows(table: Array, queries: Array) -> Array:
     known, first = np.unique(labels[: len(table)], return_index=True)
     place[known] = first
     return place[labels[len(table) :]]
+
+
+def twin_places(labels: Array) -> tuple[Array, Array]:
+    """The places of the first and of the second member of each pair of equal labels."""
+    order = np.argsort(labels, kind="stable")
+    pairs = np.flatnonzero(np.diff(labels[order]) == 0)
+    return order[pairs], order[pairs + 1]
