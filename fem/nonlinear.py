@@ -48,22 +48,11 @@ def equilibrate(
 
     The supports alone must hold the body. A counter-body may move rigidly: `rigid_loads` are the forces or
     torques that drive its motions. It may also yield: `compliance` times the contact forces opens the gaps.
-    `start` is a displacement or an earlier equilibrium to go on from. The whole load is tried at once, then in
-    ever smaller steps of at most `iterations` each; failing that raises `SolveError` with the residual.
+    `start` is a displacement or an earlier equilibrium to go on from. The whole load is tried at once, then
+    in ever smaller steps of at most `iterations` each; failing that raises `SolveError` with the residual.
     """
-    newton = _Newton(body, supports, forces, contact, large, np.asarray(rigid_loads, float), compliance)
-    state = newton.begin(start)
-    done, step = 0.0, 1.0
-    while done < 1:
-        target = min(1.0, done + step)
-        try:
-            state = newton.converge(state, target, iterations)
-            done, step = target, 1.5 * step
-        except SolveError as error:
-            step = (target - done) / 4
-            if step < _SMALLEST_STEP or not large:
-                raise SolveError(f"Newton's method stopped at {done:.0%} of the load: {error}") from None
-    return newton.finish(state)
+    model = NonlinearModel(body, supports, large=large, compliance=compliance)
+    return model.solve(forces, contact, rigid_loads=rigid_loads, start=start, iterations=iterations)
 
 
 @dataclass(frozen=True)
@@ -85,27 +74,60 @@ class _Defect:
     force_scale: float
 
 
-class _Newton:
+class NonlinearModel:
+    """A supported body that keeps its factorised tangent from one `solve` to the next, while that serves.
+
+    A `patient` one expects each start to be near its solution, and tries harder to do with the tangent that
+    it has: in a large model one factorisation costs as much as ten steps.
+    """
+
     def __init__(
         self,
         body: Body,
         supports: Sequence[Support],
-        forces: Array | None,
-        contact: Contact | None,
-        large: bool,
-        rigid_loads: Array,
-        compliance: Array | None,
+        *,
+        large: bool = True,
+        compliance: Array | None = None,
+        tolerance: float = TOLERANCE,
+        patient: bool = False,
     ) -> None:
-        self.body, self.contact, self.large = body, contact, large
-        self.rigid_loads, self.compliance = rigid_loads, compliance
-        self.shape = body.mesh.points.shape
-        self.applied = np.zeros(body.unknowns) if forces is None else np.asarray(forces, float).ravel()
+        self.body, self.large, self.compliance, self.tolerance = body, large, compliance, tolerance
+        self.shape, self.patient = body.mesh.points.shape, patient
         self.freedoms = supported(body, supports)
         self.cholesky = Cholesky(self.freedoms.kept // body.mesh.dim)
         self.linear = None if large else stiffness(body)
-        self.factorisations = 0
+        self.flexibility: Array | None = None
 
-    def begin(self, start: Equilibrium | Array | None) -> _State:
+    def reset(self, compliance: Array | None) -> None:
+        """Forget the tangent, so that the next solve may have other contact points, with this compliance."""
+        self.compliance, self.flexibility = compliance, None
+
+    def solve(
+        self,
+        forces: Array | None = None,
+        contact: Contact | None = None,
+        *,
+        rigid_loads: Sequence[float] = (),
+        start: Equilibrium | Array | None = None,
+        iterations: int = 40,
+    ) -> Equilibrium:
+        """See `equilibrate`. The contact points must stay the same from one `reset` to the next."""
+        self.contact, self.rigid_loads, self.factorisations = contact, np.asarray(rigid_loads, float), 0
+        self.applied = np.zeros(self.body.unknowns) if forces is None else np.asarray(forces, float).ravel()
+        self.near = self.patient and start is not None
+        state, done, step = self._begin(start), 0.0, 1.0
+        while done < 1:
+            target = min(1.0, done + step)
+            try:
+                state = self._converge(state, target, iterations)
+                done, step = target, 1.5 * step
+            except SolveError as error:
+                step, self.flexibility = (target - done) / 4, None
+                if step < _SMALLEST_STEP or not self.large:
+                    raise SolveError(f"Newton's method stopped at {done:.0%} of the load: {error}") from None
+        return self._finish(state)
+
+    def _begin(self, start: Equilibrium | Array | None) -> _State:
         """The first state. Load stepping removes its defects, share by share."""
         u, motion = np.zeros(self.body.unknowns), np.zeros(len(self.rigid_loads))
         if isinstance(start, Equilibrium):
@@ -121,31 +143,31 @@ class _Newton:
         self.noise = 1e-15 * float(self.body.lame.max()) * self.body.mesh.extent ** (self.body.mesh.dim - 2)
         return state
 
-    def converge(self, state: _State, share: float, iterations: int) -> _State:
+    def _converge(self, state: _State, share: float, iterations: int) -> _State:
         rest, step, sizes, fresh = 1 - share, None, [], False
         for iteration in range(iterations + 1):
             defect = self._relieved(self._defect(state), rest)
             misfit = self._misfit(state.displacement) - rest * self.first_misfit
             errors = self._errors(state, defect, misfit)
-            if max(errors) <= (TOLERANCE if share == 1 else 1e-3):
+            if max(errors) <= (self.tolerance if share == 1 else 1e-3):
                 return state
             diverging = len(sizes) > 3 and not sizes[-1] <= 10 * max(sizes[:3])
             if iteration == iterations or diverging or not np.isfinite(errors).all():
                 break
             # The factor is kept while each step is far smaller than the one before.
-            if not sizes or (
-                self.large and not (len(sizes) > 1 and sizes[-1] < (0.05 if fresh else 0.5) * sizes[-2])
-            ):
-                self._linearise(state, step, defect.gaps)
-                fresh = True
+            if len(sizes) > 1:
+                serves = not self.large or sizes[-1] < (0.05 if fresh and not self.near else 0.5) * sizes[-2]
             else:
-                fresh = False
+                serves = not sizes or not self.large or self.near
+            fresh = self.flexibility is None or not serves
+            if fresh:
+                self._linearise(state, step, defect.gaps)
             previous, state = state, self._step(state, defect, misfit)
             step = (state.displacement - previous.displacement).reshape(self.shape)
             sizes.append(float(np.abs(step).max()))
         raise SolveError(f"the force residual is {errors[0]:.1e} and the gap residual {errors[1]:.1e}.")
 
-    def finish(self, state: _State) -> Equilibrium:
+    def _finish(self, state: _State) -> Equilibrium:
         defect, u = self._defect(state), state.displacement.reshape(self.shape)
         loads = (self.applied + defect.contact_load).reshape(self.shape)
         reactions = self.freedoms.reactions(defect.residual).reshape(self.shape)
@@ -207,8 +229,8 @@ class _Newton:
         )
 
     def _linearise(self, state: _State, step: Array | None, gaps: Gaps) -> None:
-        """Factorise the tangent. Where it is indefinite without the contact's help, less of its stress enters."""
-        self.gradient, self.levers = (gaps.gradient @ self.freedoms.basis).tocsr(), self._levers(gaps)
+        """Factorise the tangent. Where it is indefinite without the contact, less of its stress enters."""
+        self.gradient = (gaps.gradient @ self.freedoms.basis).tocsr()
         self.full_gradient = gaps.gradient
         for geometric in (1.0, 0.5, 0.0):
             u = state.displacement.reshape(self.shape)
@@ -231,7 +253,7 @@ class _Newton:
         if len(forces):
             gaps = defect.gaps.values + self.full_gradient @ misfit + self.gradient @ free
             forces, travel = _contact_forces(
-                self.flexibility, gaps, forces, self.levers, defect.rigid_residual
+                self.flexibility, gaps, forces, self._levers(defect.gaps), defect.rigid_residual
             )
             free = free + self.cholesky.solve(self.gradient.T @ (forces - state.contact_forces))
             motion = motion + travel
