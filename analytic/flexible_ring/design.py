@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from analytic.design import Design, parameter
 from analytic.errors import InputError
 
+MOST_TEETH = 1000
 SMALLEST_PATCH = 1e-3
 """Of the radius. The Fourier series of a narrower patch needs too many terms."""
 
@@ -27,7 +28,7 @@ class FlexibleRing(Design):
     )
     eccentricity: float = parameter(0.1, "mm", "eccentricity of the wave, a", above=0)
     ball_diameter: float = parameter(2.0, "mm", "diameter of a movable tooth, d", above=0)
-    speed_ratio: int = parameter(15, "", "speed ratio i, and number of teeth", at_least=3, at_most=1000)
+    speed_ratio: int = parameter(15, "", "speed ratio i, and number of teeth", at_least=3, at_most=MOST_TEETH)
 
     @property
     def shear_modulus(self) -> float:

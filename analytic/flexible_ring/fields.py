@@ -1,6 +1,8 @@
 """What every model of the ring answers with."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
+
+from numpy.typing import ArrayLike
 
 from analytic.arrays import Array
 
@@ -22,3 +24,13 @@ class Stress(NamedTuple):
     axial: Array
     hoop: Array
     shear: Array
+
+
+class RingField(Protocol):
+    """The ring's response to one newton. θ and z broadcast against each other."""
+
+    def displacement(self, theta: ArrayLike, z: ArrayLike) -> Displacement:
+        """Displacement of the mid-wall."""
+
+    def stress(self, theta: ArrayLike, z: ArrayLike, offset: float = 0.0) -> Stress:
+        """Stress `offset` mm outward of the mid-wall."""

@@ -4,6 +4,7 @@ The print counts the force and w inward. Here both count outward, which reverses
 """
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -48,26 +49,31 @@ def bent_shape(ring: FlexibleRing, tip: ArrayLike, theta: ArrayLike, z: ArrayLik
     )
 
 
-def displacement(ring: FlexibleRing, theta: ArrayLike, z: ArrayLike) -> Displacement:
-    """Eq. 19, per newton."""
-    return bent_shape(ring, compliance(ring), theta, z)
+@dataclass(frozen=True)
+class Beam:
+    """The paper's field of one newton, which it takes for any load on the tip."""
 
+    ring: FlexibleRing
 
-def resultants(ring: FlexibleRing, theta: ArrayLike, z: ArrayLike) -> Resultants:
-    """Eqs. 6, 8 and 18, and the shear flow of Eq. 4-b, per newton."""
-    angle, lever = np.broadcast_arrays(np.radians(theta), ring.length - np.asarray(z))
-    moment = -ring.poisson * ring.bending_stiffness * lever / _rigidity(ring)
-    return Resultants(
-        axial_force=-lever * np.sin(angle) / (math.pi * ring.radius**2),
-        hoop_force=-moment * np.sin(angle) / ring.radius,
-        shear_flow=np.cos(angle) / (math.pi * ring.radius),
-        hoop_moment=moment * np.sin(angle),
-        transverse_shear=moment * np.cos(angle) / ring.radius,
-    )
+    def displacement(self, theta: ArrayLike, z: ArrayLike) -> Displacement:
+        """Eq. 19."""
+        return bent_shape(self.ring, compliance(self.ring), theta, z)
 
+    def resultants(self, theta: ArrayLike, z: ArrayLike) -> Resultants:
+        """Eqs. 6, 8 and 18, and the shear flow of Eq. 4-b."""
+        ring = self.ring
+        angle, lever = np.broadcast_arrays(np.radians(theta), ring.length - np.asarray(z))
+        moment = -ring.poisson * ring.bending_stiffness * lever / _rigidity(ring)
+        return Resultants(
+            axial_force=-lever * np.sin(angle) / (math.pi * ring.radius**2),
+            hoop_force=-moment * np.sin(angle) / ring.radius,
+            shear_flow=np.cos(angle) / (math.pi * ring.radius),
+            hoop_moment=moment * np.sin(angle),
+            transverse_shear=moment * np.cos(angle) / ring.radius,
+        )
 
-def stress(ring: FlexibleRing, theta: ArrayLike, z: ArrayLike, offset: float = 0.0) -> Stress:
-    """The stresses of `resultants` per newton, `offset` mm outward of the mid-wall."""
-    wall, forces = ring.thickness, resultants(ring, theta, z)
-    hoop = forces.hoop_force / wall + 12 * forces.hoop_moment * offset / wall**3
-    return Stress(forces.axial_force / wall, hoop, forces.shear_flow / wall)
+    def stress(self, theta: ArrayLike, z: ArrayLike, offset: float = 0.0) -> Stress:
+        """The stresses of `resultants`, `offset` mm outward of the mid-wall."""
+        wall, forces = self.ring.thickness, self.resultants(theta, z)
+        hoop = forces.hoop_force / wall + 12 * forces.hoop_moment * offset / wall**3
+        return Stress(forces.axial_force / wall, hoop, forces.shear_flow / wall)

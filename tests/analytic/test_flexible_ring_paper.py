@@ -28,28 +28,28 @@ def test_eq_20_is_a_cantilever_tube():
 
 def test_the_field_has_no_shear_no_hoop_strain_and_obeys_hooke():
     def component(name):
-        return lambda theta, z: getattr(paper.displacement(OTHER, theta, z), name)
+        return lambda theta, z: getattr(paper.Beam(OTHER).displacement(theta, z), name)
 
     u, v, w = map(component, ("axial", "tangential", "radial"))
     at, radius = (35.0, 21.0), OTHER.radius
     assert derivative(u, *at, along="theta") / radius == pytest.approx(-derivative(v, *at, along="z"))
     assert derivative(v, *at, along="theta") == pytest.approx(-w(*at))
-    stress = paper.stress(OTHER, *at)
+    stress = paper.Beam(OTHER).stress(*at)
     strain = (stress.axial - OTHER.poisson * stress.hoop) / OTHER.youngs_modulus
     assert derivative(u, *at, along="z") == pytest.approx(strain, rel=1e-7, abs=0)
 
 
 def test_the_hoop_moment_is_poissons_share_of_the_axial_curvature():
-    w = paper.displacement(OTHER, 60, np.array([19.0, 20.0, 21.0])).radial
+    w = paper.Beam(OTHER).displacement(60, np.array([19.0, 20.0, 21.0])).radial
     expected = -OTHER.bending_stiffness * OTHER.poisson * (w[0] - 2 * w[1] + w[2])
-    forces = paper.resultants(OTHER, 60, 20)
+    forces = paper.Beam(OTHER).resultants(60, 20)
     assert forces.hoop_moment == pytest.approx(expected)
-    slope = derivative(lambda *at: paper.resultants(OTHER, *at).hoop_moment, 60, 20, along="theta")
+    slope = derivative(lambda *at: paper.Beam(OTHER).resultants(*at).hoop_moment, 60, 20, along="theta")
     assert forces.transverse_shear == pytest.approx(slope / OTHER.radius)
 
 
 def test_every_section_carries_the_force_and_its_moment():
-    forces, angle = paper.resultants(OTHER, AROUND, 15), np.radians(AROUND)
+    forces, angle = paper.Beam(OTHER).resultants(AROUND, 15), np.radians(AROUND)
     perimeter = 2 * math.pi * OTHER.radius
     assert perimeter * np.mean(forces.shear_flow * np.cos(angle)) == pytest.approx(1)
     assert perimeter * np.mean(forces.axial_force * OTHER.radius * np.sin(angle)) == pytest.approx(-40)

@@ -32,8 +32,8 @@ def test_a_long_tube_is_a_beam():
     ring = FlexibleRing(length=600)
     shell, at = SandersShell(ring, "shear"), (40, 300)
     assert compliance(ring, "shear") == pytest.approx(timoshenko_compliance(ring), rel=1e-3)
-    assert shell.displacement(*at) == pytest.approx(paper.displacement(ring, *at), rel=1e-2)
-    assert shell.stress(*at) == pytest.approx(paper.stress(ring, *at), rel=1e-3, abs=1e-4)
+    assert shell.displacement(*at) == pytest.approx(paper.Beam(ring).displacement(*at), rel=1e-2)
+    assert shell.stress(*at) == pytest.approx(paper.Beam(ring).stress(*at), rel=1e-3, abs=1e-4)
 
 
 def test_a_patch_over_the_whole_tube_is_a_pressure():
