@@ -6,8 +6,11 @@ import sys
 import typer
 
 from analytic.errors import InputError
+from benchmarks.commands.diff import diff
 from benchmarks.commands.listing import list_cases
+from benchmarks.commands.report import report
 from benchmarks.commands.run import run
+from benchmarks.commands.sweep import sweep
 
 app = typer.Typer(
     help="How far is a published formula from a converged finite element model?",
@@ -19,6 +22,9 @@ app = typer.Typer(
 )
 app.command("list")(list_cases)
 app.command()(run)
+app.command()(sweep)
+app.command()(report)
+app.command()(diff)
 
 
 def main() -> None:

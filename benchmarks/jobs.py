@@ -2,14 +2,18 @@
 
 import traceback
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from analytic.errors import InputError, unknown_name
+from benchmarks.case import Case
 from benchmarks.discovery import Source
-from benchmarks.evaluation import check_options, evaluate
+from benchmarks.evaluation import Evaluation, check_options, evaluate
+from benchmarks.fingerprint import Fingerprint, files_of
 from benchmarks.results import CaseResult, Options
+from benchmarks.storage import file_stem
 
 
 @dataclass(frozen=True)
@@ -19,16 +23,20 @@ class Job:
     settings: Mapping[str, Any]
     options: Options
     cost: float = 1.0
+    files: Sequence[Path] = ()  # all that it depends on
+
+    def fingerprint(self) -> Fingerprint:
+        return Fingerprint(self.files, self.options, self.source.builtin)
 
 
 @dataclass(frozen=True)
 class Outcome:
     result: CaseResult
-    vtu: bytes | None = None
+    files: Mapping[str, bytes] = field(default_factory=dict)  # for --out, by name
 
 
 def plan(sources: Sequence[Source], settings: Mapping[str, Any], options: Options) -> list[Job]:
-    """One job for each case, all checked before anything is meshed. A setting goes to the cases that have it."""
+    """One job a case, all checked before anything is meshed. A setting goes to the cases that have it."""
     check_options(options)
     cases = [source.load() for source in sources]
     known = dict.fromkeys(name for case in cases for name in case.parameters)
@@ -46,23 +54,19 @@ def plan(sources: Sequence[Source], settings: Mapping[str, Any], options: Option
             case.design_for(own)
         except InputError as error:
             raise InputError(f"{case.name}: {error}") from None
-        jobs[case.name.casefold()] = Job(case.name, source, own, options, case.cost)
+        jobs[case.name.casefold()] = Job(case.name, source, own, options, case.cost, files_of(source, case))
     return list(jobs.values())
 
 
 def perform(job: Job) -> Outcome:
-    """Run a job. Whatever goes wrong becomes part of its result."""
+    """Run a job in a worker. Whatever goes wrong becomes part of its result."""
     try:
-        evaluation = evaluate(job.source.load(), job.settings, job.options, job.source.builtin)
-        solution = evaluation.finest.solution if evaluation.finest else None
-        if solution is None or job.options.sweep:
-            return Outcome(evaluation.result)
-        from benchmarks.reports.vtu import vtu_bytes
-
-        return Outcome(evaluation.result, vtu_bytes(solution))
+        case = _loaded(job.source)
+        evaluation = evaluate(case, job.settings, job.options, job.source.builtin)
+        return Outcome(evaluation.result) if job.options.sweep else _with_files(job, case, evaluation)
     except InputError as error:
         return failure(job, "invalid", str(error))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         return failure(
             job,
@@ -73,3 +77,26 @@ def perform(job: Job) -> Outcome:
 
 def failure(job: Job, status: Any, message: str) -> Outcome:
     return Outcome(CaseResult(job.name, status, message, builtin=job.source.builtin))
+
+
+def vtu_name(case: str) -> str:
+    return f"{file_stem(case)}.vtu"
+
+
+@cache
+def _loaded(source: Source) -> Case:
+    """A worker reads a case once, however many designs it gets."""
+    return source.load()
+
+
+def _with_files(job: Job, case: Case, evaluation: Evaluation) -> Outcome:
+    files, result = {}, evaluation.result
+    for name, text in (case.exports(case.design_for(job.settings)) if case.exports else {}).items():
+        files[f"{file_stem(job.name)}-{'.'.join(map(file_stem, name.rsplit('.', 1)))}"] = text.encode()
+    if evaluation.finest and (solution := evaluation.finest.solution):
+        from benchmarks.reports.surface import surface_of
+        from benchmarks.reports.vtu import vtu_bytes
+
+        files[vtu_name(job.name)] = vtu_bytes(solution)
+        result = replace(result, surface=surface_of(solution))
+    return Outcome(result, files)

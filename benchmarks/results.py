@@ -1,7 +1,7 @@
 """The contents of results.json, format 1. Fields may be added with a default, never renamed or removed."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 FORMAT = 1
@@ -76,7 +76,8 @@ class Study:
 
     quantity: str
     values: list[float]
-    status: str  # converging, converged, oscillating, implausible order, not converging, not a number, single mesh
+    # converging, converged, oscillating, implausible order, not converging, not a number or single mesh
+    status: str
     value: float
     uncertainty: float | None
     order: float | None = None
@@ -107,6 +108,29 @@ class Row:
 
 
 @dataclass(frozen=True)
+class Packed:
+    """Rows of little-endian unsigned 16-bit integers in base64. Each stands for low + step × integer."""
+
+    data: str
+    low: list[float]  # by column
+    step: list[float]
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The skin of the finest solution, coarse enough to draw. The .vtu file has the whole field."""
+
+    dim: int
+    detail: Literal["quadratic", "corners", "thinned"]
+    points: Packed  # mm
+    displacement: Packed  # mm
+    von_mises: Packed  # MPa
+    faces: list[Packed]  # a row of points for each triangle or quadrilateral, in VTK's order
+    largest_displacement: float
+    largest_stress: float
+
+
+@dataclass(frozen=True)
 class CaseResult:
     """Everything that one design of one case gave. Unless `status` is "ok", `message` says why not."""
 
@@ -127,6 +151,83 @@ class CaseResult:
     misprints: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     timings: dict[str, float] = field(default_factory=dict)  # seconds
+    surface: Surface | None = None
+
+
+@dataclass(frozen=True)
+class Varied:
+    """A sweep's parameter with its value in every design. Text is a choice, or a cell that is no number."""
+
+    name: str
+    unit: str
+    values: list[int | float | str | None]
+
+
+@dataclass(frozen=True)
+class Track:
+    """One `Row` through a sweep. A list has an entry for every design, or is empty if all would be None."""
+
+    quantity: str
+    unit: str
+    model: str | None = None
+    value: list[float | None] = field(default_factory=list)
+    fem: list[float | None] = field(default_factory=list)
+    fem_uncertainty: list[float | None] = field(default_factory=list)
+    error: list[float | None] = field(default_factory=list)
+    tolerance: list[float | None] = field(default_factory=list)
+    verdict: list[str | None] = field(default_factory=list)
+    expected: list[str | None] = field(default_factory=list)
+    scale: list[float | None] = field(default_factory=list)
+    convergence: list[str | None] = field(default_factory=list)
+    failed: list[bool | None] = field(default_factory=list)
+
+
+TRACK_COLUMNS = tuple(entry.name for entry in fields(Track))[3:]
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Something to be said of some designs, counted from 0. Unless it is a warning, they have no result."""
+
+    kind: Literal["invalid", "crashed", "warning"]
+    text: str
+    designs: list[int]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Many designs of one case, stored by column."""
+
+    varied: list[Varied]
+    tracks: list[Track]
+    remarks: list[Remark] = field(default_factory=list)
+    notes: dict[str, str] = field(default_factory=dict)  # what each model is
+
+    @property
+    def size(self) -> int:
+        return len(self.varied[0].values)
+
+    def rows(self, design: int) -> list[Row]:
+        found = []
+        for track in self.tracks:
+            cells = {name: column[design] for name in TRACK_COLUMNS if (column := getattr(track, name))}
+            cells.pop("convergence", None)
+            cells["failed"] = bool(cells.get("failed"))
+            if cells.get("value") is not None or cells.get("fem") is not None:
+                found.append(Row(track.quantity, track.unit, track.model, **cells))
+        return found
+
+    def count(self, kind: str) -> int:
+        """How many designs have a remark of this kind."""
+        return len({design for remark in self.remarks if remark.kind == kind for design in remark.designs})
+
+    @property
+    def exit_status(self) -> int:
+        if self.count("crashed"):
+            return 3
+        if self.count("invalid") == self.size:
+            return 2
+        return int(any(any(track.failed) for track in self.tracks))
 
 
 @dataclass(frozen=True)
@@ -149,13 +250,17 @@ class Run:
     versions: dict[str, str]
     options: Options
     seconds: float
-    cases: list[CaseResult]
+    cases: list[CaseResult]  # of a sweep: the one case and its fixed parameters, without rows
+    sweep: Sweep | None = None
+    reused: int = 0  # cases or designs that --resume took from an earlier call
 
     @property
     def exit_status(self) -> int:
+        if self.sweep:
+            return self.sweep.exit_status
         statuses = {case.status for case in self.cases}
         if "crashed" in statuses:
             return 3
-        if "invalid" in statuses and not self.options.sweep:
+        if "invalid" in statuses:
             return 2
         return int(any(row.failed for case in self.cases for row in case.rows))

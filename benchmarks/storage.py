@@ -6,9 +6,10 @@ import os
 import platform
 import re
 import zlib
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
-from importlib import metadata
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -30,17 +31,28 @@ def prepare_folder(folder: Path) -> None:
         raise InputError(f"cannot write to '{folder}'. Choose another --out.")
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
     try:
-        partial.write_bytes(content.encode() if isinstance(content, str) else content)
-        partial.replace(path)
+        yield
     except OSError as error:
         raise InputError(
             f"cannot write '{path}' ({error.strerror}). Free it, or choose another --out."
         ) from None
+
+
+def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
+    """A large file can be given piece by piece."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        with writing(path):
+            with partial.open("wb") as file:
+                for piece in [content] if isinstance(content, str | bytes) else content:
+                    file.write(piece if isinstance(piece, bytes) else piece.encode(errors="replace"))
+            partial.replace(path)
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
 
 
 def file_stem(name: str) -> str:
@@ -49,7 +61,10 @@ def file_stem(name: str) -> str:
     return safe if safe == name else f"{safe}-{zlib.crc32(name.encode()):08x}"
 
 
+@cache
 def versions() -> dict[str, str]:
+    from importlib import metadata
+
     found = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
     for package in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):

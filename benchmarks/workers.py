@@ -3,15 +3,18 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
+from itertools import chain, islice
 from multiprocessing.connection import wait
-from typing import Any
+from typing import Any, Protocol
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+Numbered = tuple[int, Any]
 
 
 @dataclass(frozen=True)
@@ -21,86 +24,124 @@ class Lost:
     reason: str
 
 
+class Executor(Protocol):
+    """Somewhere to run tasks: on this machine's processes, or on a cluster."""
+
+    @property
+    def remote(self) -> bool:
+        """Whether the workers may lack this machine's files."""
+
+    def run(
+        self, function: Callable[[Any], Any], tasks: Iterable[Numbered]
+    ) -> AbstractContextManager[Iterator[Numbered]]:
+        """Works from entry to exit. Gives each task's number and its result or `Lost`, as they end."""
+
+
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_locally(
-    function: Callable[[Any], Any], tasks: Sequence[Any], jobs: int
-) -> Generator[tuple[int, Any], None, None]:
-    """Yield each task's index with its result or a `Lost`, as they finish. Closing it stops all workers."""
-    waiting, count = deque(enumerate(tasks)), min(jobs, len(tasks))
-    idle: list[_Worker] = []
-    busy: dict[Any, tuple[_Worker, int]] = {}
+@dataclass(frozen=True)
+class Processes:
+    """At most `jobs` local workers, by default one per core, which share the cores' threads among them."""
 
-    def hand_out() -> None:
-        while waiting and len(busy) < count:
-            worker = idle.pop() if idle else _Worker(function, max(1, available_cores() // count))
-            index, task = waiting.popleft()
-            busy[worker.pipe] = worker, index
+    jobs: int | None = None
+    remote = False
+
+    @contextmanager
+    def run(self, function: Callable[[Any], Any], tasks: Iterable[Numbered]) -> Iterator[Iterator[Numbered]]:
+        rest = iter(tasks)
+        first = list(islice(rest, self.jobs or available_cores()))
+        pool = _Pool(function, chain(first, rest), max(1, available_cores() // max(1, len(first))))
+        try:
+            for _ in first:
+                pool.employ(None)
+            yield pool.results()
+        finally:
+            for worker in list(pool.workers):
+                pool.dismiss(worker)
+
+
+class _Pool:
+    def __init__(self, function: Callable[[Any], Any], tasks: Iterator[Numbered], threads: int) -> None:
+        self._function, self._tasks, self._threads = function, tasks, threads
+        self.workers: dict[_Worker, int] = {}  # with the number of the task that each is at
+
+    def employ(self, worker: "_Worker | None") -> None:
+        """Give the next task to this worker or a new one. With none left, free its memory for the others."""
+        for number, task in islice(self._tasks, 1):
+            worker = worker or _Worker(self._function, self._threads)
+            self.workers[worker] = number
             with suppress(OSError):  # a dead worker shows when its pipe is read
                 worker.pipe.send(task)
+            return
+        if worker:
+            self.dismiss(worker)
 
-    try:
-        hand_out()
-        while busy:
-            pipe = wait(list(busy))[0]
-            worker, index = busy[pipe]
-            try:
-                result = worker.pipe.recv()
-                idle.append(worker)
-            except (EOFError, OSError):
-                result = Lost(worker.fate())
-            del busy[pipe]
-            hand_out()
-            while idle and not waiting:
-                idle.pop().stop()  # frees its memory for those still at work
-            yield index, result
-    finally:
-        for worker in [*idle, *(worker for worker, _ in busy.values())]:
-            worker.stop()
+    def dismiss(self, worker: "_Worker") -> None:
+        worker.stop()
+        del self.workers[worker]
+
+    def results(self) -> Iterator[Numbered]:
+        while self.workers:
+            ready = wait([worker.pipe for worker in self.workers])
+            for worker, number in [entry for entry in self.workers.items() if entry[0].pipe in ready]:
+                try:
+                    result = worker.pipe.recv()
+                except (EOFError, OSError):
+                    result = Lost(worker.fate())
+                    self.dismiss(worker)
+                self.employ(worker if worker in self.workers else None)
+                yield number, result
 
 
 class _Worker:
     def __init__(self, function: Callable[[Any], Any], threads: int) -> None:
-        context = multiprocessing.get_context("spawn")
+        # A fork inherits what the parent has imported, but is safe only on Linux and without other threads.
+        forked = sys.platform == "linux" and threading.active_count() == 1
+        context: Any = multiprocessing.get_context("fork" if forked else "spawn")
         self.pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(function, theirs), daemon=True)
-        with _thread_limit(threads):
+        with _thread_limit(threads) as limited:
+            loaded_limit = threads if forked and limited and threads < available_cores() else None
+            self._process = context.Process(target=_serve, args=(function, theirs, loaded_limit), daemon=True)
             self._process.start()
         theirs.close()
 
     def fate(self) -> str:
         self._process.join(5)
         code = self._process.exitcode
-        self.stop()
         if code is not None and code < 0:
             hint = " It may have run out of memory: try --jobs 1 or --fidelity quick." if code == -9 else ""
             return f"its worker process was killed by signal {-code} ({signal.strsignal(-code)}).{hint}"
         return f"its worker process ended with status {code}."
 
     def stop(self) -> None:
+        """It is reaped at exit: giving back a gigabyte takes a while, and the reports need not wait."""
         self._process.kill()
-        self._process.join()
         self.pipe.close()
 
 
 @contextmanager
-def _thread_limit(threads: int) -> Iterator[None]:
-    """Processes started in here share the cores, unless the user has set a limit of their own."""
+def _thread_limit(threads: int) -> Iterator[bool]:
+    """Libraries that processes started in here load keep to it, unless the user has set a limit."""
     unset = [] if any(name in os.environ for name in _THREAD_VARIABLES) else _THREAD_VARIABLES
     os.environ.update(dict.fromkeys(unset, str(threads)))
     try:
-        yield
+        yield bool(unset)
     finally:
         for name in unset:
             del os.environ[name]
 
 
-def _serve(function: Callable[[Any], Any], pipe: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+def _serve(function: Callable[[Any], Any], pipe: Any, loaded_limit: int | None) -> None:
+    # Ctrl-C is the parent's to handle. Programs that a task starts would inherit SIG_IGN, but not a handler.
+    signal.signal(signal.SIGINT, lambda *_: None)
     threading.Thread(target=_follow_parent, daemon=True).start()
-    with suppress(EOFError, BrokenPipeError):
+    if loaded_limit:
+        from threadpoolctl import threadpool_limits
+
+        threadpool_limits(loaded_limit)  # the parent's libraries read the variables before they were set
+    with suppress(EOFError, ConnectionError):
         while True:
             pipe.send(function(pipe.recv()))
 

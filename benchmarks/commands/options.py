@@ -25,6 +25,13 @@ Tolerance = Annotated[
 Jobs = Annotated[
     int | None, typer.Option("--jobs", metavar="N", min=1, help="Worker processes; by default one per core.")
 ]
+Resume = Annotated[
+    bool, typer.Option("--resume", help="Keep the results in --out whose inputs and code are unchanged.")
+]
+CrossCheck = Annotated[
+    str | None,
+    typer.Option("--cross-check", metavar="SOLVER", help="Solve the same meshes again with calculix."),
+]
 
 
 def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:

@@ -1,11 +1,15 @@
 """gearproof run"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from benchmarks.commands import options as flags
+from benchmarks.commands.progress import interruptible, progress_bar
+
+if TYPE_CHECKING:
+    from benchmarks.results import Run
 
 
 def run(
@@ -21,20 +25,28 @@ def run(
     analytic_only: flags.AnalyticOnly = False,
     tolerance: flags.Tolerance = None,
     jobs: flags.Jobs = None,
+    resume: flags.Resume = False,
+    cross_check: flags.CrossCheck = None,
 ) -> None:
     """Run cases, print their error tables and write the reports."""
-    from benchmarks.commands.progress import progress_bar
     from benchmarks.discovery import find_sources
     from benchmarks.jobs import plan
-    from benchmarks.reports.terminal import console, print_case, summary
     from benchmarks.results import Options
     from benchmarks.runner import run_jobs
-    from benchmarks.workers import available_cores
+    from benchmarks.workers import Processes
 
-    options = Options(fidelity, tolerance, analytic_only)
+    options = Options(fidelity, tolerance, analytic_only, cross_check)
     planned = plan(find_sources(cases or []), flags.assignments("--set", settings), options)
-    with progress_bar(len(planned)) as advance:
-        result = run_jobs(planned, out, jobs or available_cores(), advance)
+    with interruptible():
+        result = run_jobs(planned, out, Processes(jobs), resume, progress_bar)
+    _show(result, out)
+    raise typer.Exit(result.exit_status)
+
+
+def _show(result: "Run", out: Path) -> None:
+    from benchmarks.reports.readable import summary
+    from benchmarks.reports.terminal import console, print_case
+
     terminal = console()
     for case in result.cases:
         if case.status == "ok":
@@ -46,5 +58,4 @@ def run(
                 err=True,
             )
     if any(case.status == "ok" for case in result.cases):
-        terminal.print(f"{summary(result)} Results are in {out}")
-    raise typer.Exit(result.exit_status)
+        terminal.print(f"{summary(result)} Results are in {out}", soft_wrap=True)

@@ -1,16 +1,30 @@
 """Everything that is written for people and other programs from a run's results."""
 
+from collections.abc import Callable, Iterable
+from importlib import import_module
 from pathlib import Path
 
 from benchmarks.results import Run
 from benchmarks.storage import write_atomically
 
 
-def write_reports(run: Run, folder: Path) -> None:
-    from benchmarks.reports.junit import junit_xml
-    from benchmarks.reports.tables import csv_text, error_table, latex, markdown
+def write_reports(run: Run, folder: Path) -> list[str]:
+    """Returns the files' names."""
+    from benchmarks.reports import html, junit, tables
 
-    write_atomically(folder / "errors.csv", csv_text(error_table(run.cases)))
-    write_atomically(folder / "errors.md", markdown(run))
-    write_atomically(folder / "errors.tex", latex(run))
-    write_atomically(folder / "junit.xml", junit_xml(run))
+    writers: dict[str, Callable[[Run], str | bytes | Iterable[str]]]
+    if run.sweep:
+        writers = {"sweep.csv": tables.sweep_csv}
+    else:
+        writers = {"errors.csv": tables.errors_csv, "errors.md": tables.markdown, "errors.tex": tables.latex}
+    writers |= {"junit.xml": junit.junit_xml, "report.html": html.report_html}
+    for name, writer in writers.items():
+        write_atomically(folder / name, writer(run))
+    return list(writers)
+
+
+def warm_up(page: str) -> None:
+    """Load what the reports need, while the parent has nothing to do but wait for its workers."""
+    for module in ("junit", "tables", "terminal"):
+        import_module(f"{__name__}.{module}")
+    import_module(f"{__name__}.html").warm_up(page)

@@ -4,7 +4,7 @@ import re
 from xml.etree import ElementTree
 
 from benchmarks.reports.readable import HEADINGS, lines, unexpected
-from benchmarks.results import Run
+from benchmarks.results import Run, Sweep
 
 
 def junit_xml(run: Run) -> str:
@@ -25,6 +25,8 @@ def junit_xml(run: Run) -> str:
                 ElementTree.SubElement(test, "skipped", message="nothing to compare with")
             texts = (f"{heading}: {cell}" for heading, cell in zip(HEADINGS, line.cells, strict=True) if cell)
             ElementTree.SubElement(test, "system-out").text = "; ".join(texts)
+        if run.sweep:
+            _add_sweep(suite, case.name, run.sweep)
     for element in (root, *root):
         for count, tag in {
             "tests": "testcase",
@@ -36,3 +38,25 @@ def junit_xml(run: Run) -> str:
     ElementTree.indent(root)
     text = '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)  # XML cannot hold these at all
+
+
+def _add_sweep(suite: ElementTree.Element, case: str, sweep: Sweep) -> None:
+    """One test for each quantity and model over all designs."""
+    from benchmarks.reports.sweep_words import design_name
+
+    if crashes := [remark for remark in sweep.remarks if remark.kind == "crashed"]:
+        test = ElementTree.SubElement(suite, "testcase", classname=case, name="run")
+        first = design_name(sweep, crashes[0].designs[0])
+        message = f"{sweep.count('crashed')} designs, first {first}: {crashes[0].text}"
+        ElementTree.SubElement(test, "error", type="crashed", message=message)
+    for track in sweep.tracks:
+        test = ElementTree.SubElement(
+            suite, "testcase", classname=case, name=f"{track.quantity} [{track.model or 'fem'}]"
+        )
+        if count := track.failed.count(True):
+            message = (
+                f"not as expected in {count} designs, first {design_name(sweep, track.failed.index(True))}"
+            )
+            ElementTree.SubElement(test, "failure", message=message)
+        elif not track.verdict:
+            ElementTree.SubElement(test, "skipped", message="nothing to compare with")

@@ -1,17 +1,17 @@
 """Rows as people read them: handy units, few digits, and the remarks that belong under a table."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from benchmarks.results import CaseResult, Row
+from benchmarks.results import VERDICTS, CaseResult, Row, Run
 
 HEADINGS = ("quantity", "unit", "model", "value", "FEM", "±", "error", "verdict")
 _SMALLER = {"mm": "µm", "mm/N": "µm/N"}
 _STATUS_WORDS = {
     "oscillating": "the meshes oscillate, so the finest value is shown with a wider band",
     "implausible order": "the meshes show no plausible order, so the finest value is shown with a wider band",
-    "not converging": "not converging: the value grows as the mesh is refined, as at a sharp corner or point load",
+    "not converging": "not converging: the value grows with every finer mesh, as at a corner or point load",
     "not a number": "the FEM gave no number",
 }
 
@@ -30,12 +30,23 @@ def display_units(case: CaseResult) -> dict[str, tuple[str, float]]:
     for row in case.rows:
         size = abs(next((n for n in (row.fem, row.value) if n is not None), 0.0))
         sizes[row.quantity] = max(sizes[row.quantity], size if math.isfinite(size) else 0.0)
-    return {
-        row.quantity: (_SMALLER[row.unit], 1e3)
-        if row.unit in _SMALLER and sizes[row.quantity] < 0.1
-        else (row.unit, 1.0)
-        for row in case.rows
-    }
+    return {row.quantity: handy_unit(row.unit, sizes[row.quantity]) for row in case.rows}
+
+
+def handy_unit(unit: str, size: float) -> tuple[str, float]:
+    return (_SMALLER[unit], 1e3) if unit in _SMALLER and size < 0.1 else (unit, 1.0)
+
+
+def in_display_unit(case: CaseResult, quantity: str, value: float, digits: int = 3) -> str:
+    unit, factor = display_units(case).get(quantity, ("", 1.0))
+    return f"{number(value * factor, digits)} {unit}".strip()
+
+
+def setting(value: float | str | None, unit: str = "") -> str:
+    """A parameter's value."""
+    if value is None or isinstance(value, str):
+        return "unset" if value is None else value
+    return f"{value:.10g} {unit}".strip()
 
 
 def lines(case: CaseResult) -> list[Line]:
@@ -72,6 +83,11 @@ def percent(share: float, sign: str = "") -> str:
     return f"{100 * share:{sign}.{digits}f} %" if abs(share) < 1e3 else f"{number(100 * share, 2)} %"
 
 
+def short_percent(share: float) -> str:
+    """For round figures such as tolerances."""
+    return f"{100 * share:.4g} %"
+
+
 def error_text(row: Row) -> str:
     """The error in percent; or as a factor where a value is off by an order of magnitude, which says more."""
     if row.error is None:
@@ -96,6 +112,8 @@ def remarks(case: CaseResult) -> list[str]:
         if general := [text for text, names in texts if len(names) == count]:
             result.append(f"{model}: {' '.join(general)}")
         result += [f"{model} ({', '.join(names)}): {text}" for text, names in texts if len(names) < count]
+    for scale, names in _other_scales(case).items():
+        result.append(f"Errors of {', '.join(names)} are shares of {scale}, not of their own FEM value.")
     for status, words in _STATUS_WORDS.items():
         if names := [study.quantity for study in case.studies if study.status == status]:
             result.append(f"FEM ({', '.join(names)}): {words}.")
@@ -107,7 +125,53 @@ def unexpected(row: Row) -> str:
     name = f"{row.quantity} ({row.model or 'FEM'})"
     if row.not_a_number or row.error is None:
         return f"{name} is not a finite number"
-    return f"{name}: {row.verdict}, expected {row.expected}; error {percent(row.error, '+')}, tolerance {percent(row.tolerance or 0)}"
+    sizes = f"error {percent(row.error, '+')}, tolerance {percent(row.tolerance or 0)}"
+    return f"{name}: {row.verdict}, expected {row.expected}; {sizes}"
+
+
+def summary(run: Run) -> str:
+    rows = [row for case in run.cases for row in case.rows]
+    counts, failed = Counter(row.verdict for row in rows), sum(row.failed for row in rows)
+    if not any(counts[verdict] for verdict in VERDICTS):
+        text = f"{len(rows)} values, none compared with a FEM."
+    else:
+        text = f"{counts['agrees']} agree, {counts['differs']} differ, {counts['inconclusive']} inconclusive."
+    if failed:
+        text += f" {failed} not as expected."
+    elif any(row.expected for row in rows):
+        excused = sum(row.expected not in (None, row.verdict) for row in rows)
+        text += f" {excused} need a higher --fidelity to decide." if excused else " All as expected."
+    if broken := sum(case.status != "ok" for case in run.cases):
+        text += f" {broken} of {len(run.cases)} cases gave no result."
+    if run.reused:
+        text += f" {run.reused} of {len(run.cases)} cases reused."
+    return text
+
+
+def method(case: CaseResult) -> list[str]:
+    facts = []
+    if case.levels and all(level.unknowns for level in case.levels):
+        facts.append(f"FEM on {' / '.join(f'{level.unknowns:,}' for level in case.levels)} unknowns.")
+    if tolerances := sorted({row.tolerance for row in case.rows if row.tolerance is not None}):
+        facts.append(f"Tolerance {', '.join(map(short_percent, tolerances))}.")
+    if case.claims:
+        facts.append(f"{sum(claim.holds for claim in case.claims)} of {len(case.claims)} claims hold.")
+    return [" ".join(facts)] if facts else []
+
+
+def _other_scales(case: CaseResult) -> dict[str, list[str]]:
+    """The quantities whose errors are divided by something other than the FEM's value, by that scale."""
+    found: dict[str, dict[str, None]] = defaultdict(dict)
+    for row in case.rows:
+        if (
+            row.verdict
+            and row.scale
+            and row.fem is not None
+            and abs(row.scale - abs(row.fem)) > 0.01 * row.scale
+        ):
+            unit, factor = handy_unit(row.unit, row.scale)
+            found[f"{number(row.scale * factor, 3)} {unit}".strip()][row.quantity] = None
+    return {scale: list(names) for scale, names in found.items()}
 
 
 def _band(row: Row, factor: float) -> str:

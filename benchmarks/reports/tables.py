@@ -1,14 +1,19 @@
 """The error table as a DataFrame, and as CSV, Markdown and LaTeX."""
 
+import csv
+import io
 import re
 import unicodedata
-from collections.abc import Sequence
-from typing import Any
-
-import pandas as pd
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
+from typing import TYPE_CHECKING, Any
 
 from benchmarks.reports.readable import HEADINGS, lines, remarks, unexpected
 from benchmarks.results import CaseResult, Run
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COLUMNS = (
     "case", "quantity", "unit", "model", "value", "fem", "fem_uncertainty", "error", "tolerance", "verdict",
@@ -17,14 +22,48 @@ COLUMNS = (
 _NUMBERS = ("value", "fem", "fem_uncertainty", "error", "tolerance")
 _LATEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
-    ">": r"\textgreater{}", "|": r"\textbar{}", "µ": r"$\mu$", "±": r"$\pm$", "×": r"$\times$", "·": r"$\cdot$",
-    "°": r"$^\circ$", "²": "$^2$", "³": "$^3$", "−": "$-$", "–": "--", "≤": r"$\le$", "≥": r"$\ge$", "[": "{[}",
-    "]": "{]}", "*": "{*}", **{c: "\\" + c for c in "&%$#_{}"},
+    ">": r"\textgreater{}", "|": r"\textbar{}", "µ": r"$\mu$", "±": r"$\pm$", "×": r"$\times$",
+    "·": r"$\cdot$", "°": r"$^\circ$", "²": "$^2$", "³": "$^3$", "−": "$-$", "–": "--", "≤": r"$\le$",
+    "≥": r"$\ge$", "[": "{[}", "]": "{]}", "*": "{*}", **{c: "\\" + c for c in "&%$#_{}"},
 }  # fmt: skip
 
 
-def error_table(cases: Sequence[CaseResult]) -> pd.DataFrame:
+def error_table(cases: Sequence[CaseResult]) -> "pd.DataFrame":
     """A row for each case, quantity and model."""
+    import pandas as pd
+
+    return pd.DataFrame(_records(cases), columns=list(COLUMNS)).astype(dict.fromkeys(_NUMBERS, float))
+
+
+def errors_csv(run: Run) -> str:
+    return _csv([COLUMNS, *_records(run.cases)])
+
+
+def sweep_csv(run: Run) -> Iterator[str]:
+    """Design after design. One without a result has a single row, whose note says why."""
+    sweep, case = run.sweep, run.cases[0].name
+    assert sweep is not None
+    notes: dict[int, list[str]] = defaultdict(list)
+    for remark in sweep.remarks:
+        for design in remark.designs:
+            notes[design].append(f"{remark.kind}: {remark.text}")
+    blank = [None] * sweep.size
+    tracks = [
+        zip(
+            *(repeat(text) for text in (case, t.quantity, t.unit, t.model)),
+            *(getattr(t, c) or blank for c in COLUMNS[4:-1]),
+            strict=False,
+        )
+        for t in sweep.tracks
+    ]
+    yield _csv([(*COLUMNS, *(v.name + " (parameter)" * (v.name in COLUMNS) for v in sweep.varied))])
+    for design, settings in enumerate(zip(*(varied.values for varied in sweep.varied), strict=True)):
+        rows = [row for row in map(next, tracks) if row[4] is not None or row[5] is not None]
+        end = " ".join(notes.get(design, ())), *settings
+        yield _csv(row + end for row in rows or [(case, *[None] * (len(COLUMNS) - 2))])
+
+
+def _records(cases: Sequence[CaseResult]) -> list[tuple[Any, ...]]:
     records = []
     for case in cases:
         statuses = {study.quantity: study.status for study in case.studies}
@@ -33,21 +72,20 @@ def error_table(cases: Sequence[CaseResult]) -> pd.DataFrame:
             records.append(
                 (case.name, *(getattr(row, c) for c in COLUMNS[1:-2]), statuses.get(row.quantity), note)
             )
-    return pd.DataFrame(records, columns=list(COLUMNS)).astype(dict.fromkeys(_NUMBERS, float))
+    return records
 
 
-def csv_text(table: pd.DataFrame) -> str:
-    """Full precision. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+def _csv(rows: Iterable[Sequence[Any]]) -> str:
+    """Full precision. Text that a spreadsheet would run as a formula gets an apostrophe in front.
 
-    def inert(cell: Any) -> Any:
-        return (
-            "'" + cell
-            if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-            else cell
-        )
-
-    texts = {name: table[name].map(inert) for name in table if not pd.api.types.is_numeric_dtype(table[name])}
-    return str(table.assign(**texts).rename(columns=inert).to_csv(index=False, lineterminator="\n"))
+    pandas would take longer to load than a small case takes to solve, and hold a whole sweep at once.
+    """
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        ["'" + c if isinstance(c, str) and c.startswith(("=", "+", "-", "@", "\t", "\r")) else c for c in row]
+        for row in rows
+    )
+    return text.getvalue()
 
 
 def markdown(run: Run) -> str:

@@ -1,18 +1,26 @@
 """The error table in the terminal, within 100 columns."""
 
-from collections import Counter
+import math
+import textwrap
+from collections.abc import Iterable
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
-from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from benchmarks.reports.readable import HEADINGS, lines, percent, remarks, unexpected
+from benchmarks.reports.readable import HEADINGS, lines, method, number, remarks, setting, unexpected
 from benchmarks.results import CaseResult, Run
 
+if TYPE_CHECKING:
+    from benchmarks.diff import Difference
+
 WIDTH = 100
-_COLOURS = {"agrees": "green", "differs": "red", "inconclusive": "yellow"}
+_COLOURS = {"agrees": "green", "differs": "red", "inconclusive": "yellow", "partly": "cyan"}
+_MOST_LINES = 40  # of each list in a diff
 
 
 def console(stderr: bool = False) -> Console:
@@ -27,34 +35,67 @@ def plain_table() -> Table:
 
 
 def print_case(terminal: Console, case: CaseResult) -> None:
-    terminal.print(Text.assemble((case.name, "bold"), f"  {case.title}".rstrip()))
-    if changed := [f"{p.name} = {p.value} {p.unit}".strip() for p in case.parameters if p.value != p.default]:
-        terminal.print("with " + ", ".join(changed))
-    terminal.print(_table(case))
-    notes = [(text, "") for text in (*remarks(case), *_method(case))]
+    _print_heading(terminal, case)
+    terminal.print(_table(case), "")
+    notes = [(text, "") for text in (*remarks(case), *method(case))]
     notes += [(f"Warning: {text}", "yellow") for text in case.warnings]
     notes += [(f"UNEXPECTED: {unexpected(row)}.", "bold red") for row in case.rows if row.failed]
+    _print_notes(terminal, notes)
     terminal.print()
+
+
+def print_sweep(terminal: Console, run: Run, out: Path) -> None:
+    from benchmarks.reports.sweep_words import extent, remark_lines, tally, validities
+
+    sweep = run.sweep
+    assert sweep is not None
+    _print_heading(terminal, run.cases[0])
+    terminal.print(f"over {extent(sweep)}\n")
+    for validity in validities(sweep):
+        name = f"{validity.track.quantity} ({validity.track.model or 'FEM'}): "
+        terminal.print(Text.assemble(name, (validity.words, _COLOURS.get(validity.tone, ""))), soft_wrap=True)
+        _print_notes(terminal, [(validity.detail, "dim")])
+    terminal.print()
+    _print_notes(
+        terminal, [(text, "yellow" if kind == "warning" else "red") for kind, text in remark_lines(sweep, 8)]
+    )
+    reused = f" {run.reused:,} reused." if run.reused else ""
+    terminal.print(f"{tally(sweep)}{reused} Results are in {out}", soft_wrap=True)
+
+
+def print_difference(terminal: Console, found: "Difference") -> None:
+    for place, moves in groupby(found.moves[:_MOST_LINES], lambda move: move.place):
+        table = plain_table()
+        for heading in ("quantity", "unit", "model", "old", "new", "change", "allowed"):
+            table.add_column(heading, justify="left" if len(table.columns) < 3 else "right", overflow="fold")
+        for move in moves:
+            old, new = move.old, move.new
+            unit = old.unit if old.unit == new.unit else f"{old.unit} → {new.unit}"
+            values = (number(v.number, 7) + " (no limit)" * math.isinf(v.uncertainty) for v in (old, new))
+            change = f"{100 * (new.number - old.number) / abs(old.number):+.3g} %" if old.number else ""
+            table.add_row(
+                move.quantity, unit, move.model or "FEM", *values, change, f"±{number(move.allowed, 2)}"
+            )
+        terminal.print(Text(place, "bold"), table, "")
+    for texts, style in ((found.lost, "red"), (found.notes, "")):
+        more = [f"and {len(texts) - _MOST_LINES:,} more"] * (len(texts) > _MOST_LINES)
+        _print_notes(terminal, [(text, style) for text in texts[:_MOST_LINES] + more])
+    shown = f" The first {_MOST_LINES} are shown." * (len(found.moves) > _MOST_LINES)
+    lost = f" Results lost: {len(found.lost):,}." * bool(found.lost)
+    count = f"{len(found.moves):,}" if found.moves else "None"
+    terminal.print(f"{count} of {found.compared:,} values moved by more than their uncertainty.{shown}{lost}")
+
+
+def _print_heading(terminal: Console, case: CaseResult) -> None:
+    terminal.print(Text.assemble((case.name, "bold"), f"  {case.title}".rstrip()))
+    if changed := [f"{p.name} = {setting(p.value, p.unit)}" for p in case.parameters if p.value != p.default]:
+        terminal.print("with " + ", ".join(changed))
+
+
+def _print_notes(terminal: Console, notes: Iterable[tuple[str, str]]) -> None:
     for text, style in notes:
-        terminal.print(Padding(Text(text, style), (0, 0, 0, 2), expand=False))
-    terminal.print()
-
-
-def summary(run: Run) -> str:
-    rows = [row for case in run.cases for row in case.rows]
-    counts, failed = Counter(row.verdict for row in rows), sum(row.failed for row in rows)
-    if not any(counts[verdict] for verdict in _COLOURS):
-        text = f"{len(rows)} values, none compared with a FEM."
-    else:
-        text = f"{counts['agrees']} agree, {counts['differs']} differ, {counts['inconclusive']} inconclusive."
-    if failed:
-        text += f" {failed} not as expected."
-    elif any(row.expected for row in rows):
-        excused = sum(row.expected not in (None, row.verdict) for row in rows)
-        text += f" {excused} need a higher --fidelity to decide." if excused else " All as expected."
-    if broken := sum(case.status != "ok" for case in run.cases):
-        text += f" {broken} of {len(run.cases)} cases gave no result."
-    return text
+        for line in textwrap.wrap(text, max(20, terminal.width - 2), break_on_hyphens=False):
+            terminal.print(Text(f"  {line}", style), soft_wrap=True)
 
 
 def _table(case: CaseResult) -> Table:
@@ -75,14 +116,3 @@ def _table(case: CaseResult) -> Table:
         table.add_row(*(cells[i] for i in shown))
         previous = line.row
     return table
-
-
-def _method(case: CaseResult) -> list[str]:
-    facts = []
-    if case.levels and all(level.unknowns for level in case.levels):
-        facts.append(f"FEM on {' / '.join(f'{level.unknowns:,}' for level in case.levels)} unknowns.")
-    if tolerances := sorted({row.tolerance for row in case.rows if row.tolerance is not None}):
-        facts.append(f"Tolerance {', '.join(percent(t).replace('.00', '') for t in tolerances)}.")
-    if case.claims:
-        facts.append(f"{sum(claim.holds for claim in case.claims)} of {len(case.claims)} claims hold.")
-    return [" ".join(facts)] if facts else []

@@ -1,0 +1,20 @@
+"""gearproof diff"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD_DIR", help="The --out folder of the earlier run.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW_DIR", help="The --out folder of the later run.")],
+) -> None:
+    """List what moved by more than its uncertainty, and exit with 1 if anything did."""
+    from benchmarks.diff import compare_runs
+    from benchmarks.loading import load_run
+    from benchmarks.reports.terminal import console, print_difference
+
+    found = compare_runs(load_run(old), load_run(new))
+    print_difference(console(), found)
+    raise typer.Exit(found.exit_status)

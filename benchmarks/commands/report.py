@@ -1,0 +1,18 @@
+"""gearproof report"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of a run or a sweep.")],
+) -> None:
+    """Write the reports again from results.json."""
+    from benchmarks.loading import load_run, results_file
+    from benchmarks.reports import write_reports
+
+    beside = results_file(folder).parent
+    names = write_reports(load_run(folder), beside)
+    typer.echo(f"Wrote {', '.join(names)} in {beside}")

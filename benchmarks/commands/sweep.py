@@ -1,0 +1,69 @@
+"""gearproof sweep"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analytic.errors import InputError
+from benchmarks.commands import options as flags
+from benchmarks.commands.progress import interruptible, progress_bar
+
+
+def sweep(
+    case: Annotated[str, typer.Argument(metavar="CASE|FILE", help="A built-in case or a case file.")],
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--vary",
+            metavar="NAME=START:STOP:COUNT",
+            help="Even steps of a parameter, or a list such as NAME=20,40,80. Several make a grid.",
+        ),
+    ] = None,
+    table: Annotated[
+        Path | None,
+        typer.Option("--table", metavar="FILE", help="A CSV or xlsx file with a design in each row."),
+    ] = None,
+    settings: flags.Set = None,
+    out: flags.Out = Path("results"),
+    fidelity: flags.Fidelity = "standard",
+    analytic_only: flags.AnalyticOnly = False,
+    tolerance: flags.Tolerance = None,
+    jobs: flags.Jobs = None,
+    resume: flags.Resume = False,
+    cross_check: flags.CrossCheck = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
+    ] = None,
+) -> None:
+    """Run up to 200,000 designs of one case, and map where each formula holds."""
+    from benchmarks.cluster import Cluster
+    from benchmarks.discovery import find_sources
+    from benchmarks.reports.terminal import console, print_sweep
+    from benchmarks.results import Options
+    from benchmarks.sweep.designs import grid
+    from benchmarks.sweep.runner import plan_sweep, run_sweep
+    from benchmarks.sweep.table import read_table
+    from benchmarks.workers import Processes
+
+    if bool(vary) == bool(table):
+        raise InputError("give the designs either by --vary NAME=START:STOP:COUNT or by --table FILE.")
+    source, *others = find_sources([case])
+    if others:
+        raise InputError(f"'{case}' holds {len(others) + 1} cases, and a sweep takes one. Name its file.")
+    loaded, options = source.load(), Options(fidelity, tolerance, analytic_only, cross_check, sweep=True)
+    parameters = loaded.parameters
+    designs = read_table(table, parameters) if table else grid(flags.assignments("--vary", vary), parameters)
+    job = plan_sweep(source, loaded, designs, flags.assignments("--set", settings), options)
+    for notice in designs.notices:
+        typer.echo(notice, err=True)
+    with interruptible():
+        executor = Processes(jobs) if scheduler is None else Cluster(scheduler)
+        result = run_sweep(job, loaded, designs, out, executor, resume, progress_bar)
+    assert result.sweep is not None
+    if not result.sweep.tracks and result.sweep.remarks:
+        typer.echo(f"error: no design gave a result. The first: {result.sweep.remarks[0].text}", err=True)
+    else:
+        print_sweep(console(), result, out)
+    raise typer.Exit(result.exit_status)

@@ -1,0 +1,75 @@
+"""report.html: one file that works offline. Its templates, style and script are in page/."""
+
+import json
+from dataclasses import asdict
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from benchmarks.reports import figures, overview, readable
+from benchmarks.results import Run
+
+_PAGE = Path(__file__).parent / "page"
+_SCRIPTS = "<!-- scripts -->"  # a user's text cannot forge it, since that is escaped
+
+
+def report_html(run: Run) -> bytes:
+    if run.sweep:
+        from benchmarks.reports import sweep_figures, sweep_words
+
+        page = _template("sweep").render(run=run, panels=sweep_figures.panels(run.sweep), words=sweep_words)
+    else:
+        standings = [overview.standings(case) for case in run.cases]
+        headline = overview.headline([standing for found in standings for standing in found])
+        page = _template("run").render(run=run, standings=standings, headline=headline)
+    before, after = page.encode(errors="replace").split(_SCRIPTS.encode())
+    return b"".join((before, _scripts(), after))
+
+
+def warm_up(kind: str) -> None:
+    """Do now whatever needs no results."""
+    for name in (kind, "base", "parts"):
+        _template(name)
+    _scripts()
+
+
+def _template(name: str) -> jinja2.Template:
+    return _environment().get_template(f"{name}.html")
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_PAGE),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    style = Markup((_PAGE / "report.css").read_text(encoding="utf-8"))
+    environment.globals.update(figures=figures, overview=overview, readable=readable, style=style)
+    environment.filters.update(script_json=_script_json, asdict=asdict)
+    return environment
+
+
+@cache
+def _scripts() -> bytes:
+    """plotly.js is read as a file, because importing the package takes longer than writing the report."""
+    package = find_spec("plotly")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("No module named 'plotly'")
+    paths = (
+        Path(package.origin).parent / "package_data/plotly.min.js",
+        _PAGE / "field.js",
+        _PAGE / "report.js",
+    )
+    return b"".join(b"<script>%b</script>\n" % path.read_bytes() for path in paths)
+
+
+def _script_json(value: Any) -> Markup:
+    """JSON that cannot end the script element which holds it."""
+    return Markup(json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))

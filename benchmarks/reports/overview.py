@@ -1,0 +1,98 @@
+"""The report's first screen: for each model of each case, whether it holds and by how much it is off."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from benchmarks.reports.readable import error_text, percent
+from benchmarks.results import CaseResult, Row
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One model over all its quantities. Its verdict is its worst row's; None if nothing was compared."""
+
+    model: str
+    verdict: str | None
+    words: str
+    rows: list[Row]
+
+    @property
+    def agreeing(self) -> int:
+        return sum(row.verdict == "agrees" for row in self.rows)
+
+
+def worst_verdict(verdicts: Iterable[str | None]) -> str | None:
+    found = set(verdicts)
+    return next((verdict for verdict in ("differs", "inconclusive", "agrees") if verdict in found), None)
+
+
+def standings(case: CaseResult) -> list[Standing]:
+    found = []
+    for model in dict.fromkeys(row.model for row in case.rows if row.model):
+        own = [row for row in case.rows if row.model == model]
+        compared = [row for row in own if row.verdict]
+        verdict = worst_verdict(row.verdict for row in compared)
+        words = _words([row for row in compared if row.verdict == verdict]) if verdict else "not compared"
+        found.append(Standing(model, verdict, words, compared or own))
+    return found
+
+
+def headline(found: Sequence[Standing]) -> str:
+    counts = Counter(standing.verdict for standing in found)
+    phrases = {
+        "agrees": ("holds", "hold"),
+        "differs": ("does not hold", "do not hold") if not counts["agrees"] else ("does not", "do not"),
+        "inconclusive": ("is undecided", "are undecided"),
+    }
+    parts = [
+        (counts[verdict], forms[counts[verdict] > 1]) for verdict, forms in phrases.items() if counts[verdict]
+    ]
+    if not parts:
+        return "No formula was compared with a FEM"
+    (count, phrase), *others = parts
+    return ", ".join(
+        [f"{count} formula{'s' * (count > 1)} {phrase}", *(f"{n} {words}" for n, words in others)]
+    )
+
+
+def gauge(row: Row) -> dict[str, float] | None:
+    """Places in percent along a bar that shows the error with its band against the tolerance.
+
+    It is linear within the tolerance, which takes its middle third, and logarithmic out to 100 tolerances.
+    """
+    if row.error is None or math.isnan(row.error) or not row.tolerance:
+        return None
+    tolerance, band = row.tolerance, (row.fem_uncertainty or 0.0) / row.scale if row.scale else 0.0
+
+    def place(error: float) -> float:
+        size = abs(error) / tolerance
+        return round(50 + math.copysign(16 * (size if size <= 1 else 1 + min(math.log10(size), 2)), error), 1)
+
+    if not math.isfinite(band):
+        return {"at": place(row.error), "low": place(-math.inf), "high": place(math.inf)}
+    return {"at": place(row.error), "low": place(row.error - band), "high": place(row.error + band)}
+
+
+def _words(rows: Sequence[Row]) -> str:
+    """How far off the worst of these rows is; they share one verdict."""
+    if any(row.not_a_number for row in rows) and rows[0].verdict == "inconclusive":
+        return "not a number"
+    if any(row.fem_uncertainty == math.inf for row in rows):
+        return "the FEM has no limit"
+    worst, prefix = max(rows, key=_badness), "up to " if len(rows) > 1 else ""
+    size = percent(abs(worst.error or 0.0))
+    if worst.verdict == "agrees":
+        return f"within {size}" if abs(worst.error or 0.0) >= 1e-4 else "within 0.01 %"
+    if worst.verdict == "inconclusive":
+        return f"{prefix}{size} off, undecided"
+    text = error_text(worst)
+    return prefix + (text if "×" in text else f"{size} off")
+
+
+def _badness(row: Row) -> float:
+    """A value that is 50 times too small is further off than one that is twice too big."""
+    if "×" in error_text(row) and row.value and row.fem:
+        return max(abs(row.value / row.fem), abs(row.fem / row.value)) - 1
+    return abs(row.error or 0.0)

@@ -1,0 +1,100 @@
+// Draws each plot as it comes near the screen, so that a report with hundreds of them opens at once.
+"use strict";
+
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+const isField = (plot) => plot.parentElement.matches(".field");
+const stored = (plot) => JSON.parse(plot.nextElementSibling.textContent);
+const AXIS = { automargin: true, gridcolor: "#eef1f4", zerolinecolor: "#c9d1da", linecolor: "#9aa5b1", exponentformat: "e", title: { standoff: 6 } };
+const template = () => structuredClone({
+  layout: {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: "#1c2530" },
+    margin: { l: 48, r: 8, t: 8, b: 36 }, showlegend: false, hoverlabel: { namelength: -1 }, xaxis: AXIS, yaxis: AXIS,
+  },
+});
+const config = (...buttons) => ({ displaylogo: false, modeBarButtons: [[...buttons, "toImage"]] });
+const cameras = new Map();
+
+function fieldOf(plot) {
+  const control = (name) => plot.parentElement.querySelector(`[name=${name}]`);
+  const chosen = { colour: control("colour").value, edges: control("edges").checked, scale: +control("scale").value };
+  const { data, layout, factor } = fieldFigure(stored(plot), chosen, cameras.get(plot));
+  plot.parentElement.querySelector("output").textContent = `displacements × ${factor.toLocaleString("en")}`;
+  return { data, layout: { ...layout, template: template() } };
+}
+
+async function draw(plot) {
+  plot.dataset.state = "drawing";
+  if (isField(plot)) {
+    const { data, layout } = fieldOf(plot);
+    plot.querySelector("img")?.remove();
+    await Plotly.react(plot, data, layout, { ...config("orbitRotation", "pan3d", "zoom3d", "resetCameraDefault3d"), scrollZoom: false });
+    plot.removeAllListeners?.("plotly_relayout");
+    plot.on?.("plotly_relayout", (change) => change["scene.camera"] && cameras.set(plot, change["scene.camera"]));
+  } else {
+    const { data, layout } = stored(plot);
+    const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom"; // a finger scrolls the page
+    await Plotly.newPlot(plot, data, { ...layout, dragmode, template: template() }, config("autoScale2d", "resetScale2d"));
+  }
+  if (plot.dataset.state) plot.dataset.state = "drawn";
+}
+
+// A browser allows only a few WebGL contexts, so a field that is far from the screen gives its own back.
+function release(plot) {
+  const contexts = all("canvas", plot).map((canvas) => canvas.getContext("webgl"));
+  Plotly.purge(plot);
+  contexts.forEach((context) => context?.getExtension("WEBGL_lose_context")?.loseContext());
+  delete plot.dataset.state;
+}
+
+const nearScreen = new IntersectionObserver((entries) => {
+  if (document.body.matches(".printing")) return;
+  for (const { target: plot, isIntersecting } of entries) {
+    if (isIntersecting && !plot.dataset.state) draw(plot);
+    else if (!isIntersecting && isField(plot) && plot.dataset.state === "drawn") release(plot);
+  }
+}, { rootMargin: "700px" });
+const resized = new ResizeObserver((entries) => {
+  for (const { target: plot, contentRect: { width } } of entries) {
+    const drawnWidth = plot.querySelector(".main-svg")?.getAttribute("width");
+    if (plot.dataset.state === "drawn" && width && Math.abs(width - drawnWidth) > 1) Plotly.Plots.resize(plot);
+  }
+});
+const watch = () => all(".plot").forEach((plot) => { nearScreen.unobserve(plot); nearScreen.observe(plot); resized.observe(plot); });
+watch();
+
+for (const controls of all(".controls")) controls.addEventListener("change", () => draw(controls.nextElementSibling));
+for (const key of all(".legend [data-trace]")) {
+  key.addEventListener("click", () => {
+    const visible = key.getAttribute("aria-pressed") !== "true";
+    key.setAttribute("aria-pressed", visible);
+    Plotly.restyle(key.closest("figure").querySelector(".plot"), { visible }, +key.dataset.trace);
+  });
+}
+
+const jump = document.getElementById("jump");
+jump.addEventListener("change", () => document.getElementById(jump.value).scrollIntoView());
+addEventListener("scroll", () => {
+  jump.value = all("[data-place]").findLast((place) => place.getBoundingClientRect().top < 120)?.id ?? "top";
+}, { passive: true });
+
+// Paper needs every plot: the folded ones too, and the fields as pictures.
+function drawForPaper() {
+  document.body.classList.add("printing");
+  all("details").forEach((fold) => { fold.open = true; });
+  return all(".plot").filter((plot) => !isField(plot)).map(draw);
+}
+document.getElementById("print").addEventListener("click", async ({ target: button }) => {
+  button.disabled = true;
+  await Promise.all(drawForPaper());
+  for (const plot of all(".field .plot")) {
+    const picture = new Image();
+    picture.src = await Plotly.toImage(fieldOf(plot), { format: "png", width: 700, height: 400, scale: 2 });
+    release(plot);
+    plot.replaceChildren(picture);
+    await picture.decode();
+  }
+  button.disabled = false;
+  print();
+});
+addEventListener("beforeprint", () => document.body.matches(".printing") || drawForPaper());
+addEventListener("afterprint", () => { document.body.classList.remove("printing"); watch(); });

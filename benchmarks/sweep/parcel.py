@@ -1,0 +1,64 @@
+"""A user's case with all its files, for workers on other machines."""
+
+import atexit
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from benchmarks.discovery import Source
+from benchmarks.fingerprint import digest
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """The files by their paths from the nearest folder that holds them all. The case's own comes first."""
+
+    files: Mapping[str, bytes]
+    name: str
+
+    @classmethod
+    def of(cls, paths: Sequence[Path]) -> "Parcel":
+        plain = [Path(os.path.normpath(path)) for path in paths]
+        root = os.path.commonpath([path.parent for path in plain])
+        files = {
+            p.relative_to(root).as_posix(): path.read_bytes() for p, path in zip(plain, paths, strict=True)
+        }
+        return cls(files, digest([*map(os.fsencode, files), *files.values()]))
+
+    def open(self) -> Source:
+        """The case on this machine. Another parcel's modules are forgotten, since their names may recur."""
+        folder = _depot() / self.name
+        if not folder.exists():
+            for name, content in self.files.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
+        source = Source(folder / next(iter(self.files)))
+        if _opened[-1:] != [folder]:
+            for earlier in _opened:
+                _forget(earlier)
+            _opened[:] = [folder]
+            sys.path.append(str(source.path.parent))
+        return source
+
+
+_opened: list[Path] = []
+
+
+@cache
+def _depot() -> Path:
+    folder = Path(tempfile.mkdtemp(prefix="gearproof-")).resolve()
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def _forget(folder: Path) -> None:
+    sys.path[:] = [entry for entry in sys.path if not entry.startswith(str(folder))]
+    for name, module in list(sys.modules.items()):
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if isinstance(file, str) and file.startswith(str(folder)):
+            del sys.modules[name]

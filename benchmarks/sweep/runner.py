@@ -1,0 +1,97 @@
+"""Running a sweep's designs and saving what they give."""
+
+import json
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from analytic.errors import InputError, unknown_name
+from benchmarks.case import Case
+from benchmarks.discovery import Source
+from benchmarks.evaluation import check_options
+from benchmarks.fingerprint import files_of
+from benchmarks.jobs import Job
+from benchmarks.journal import Journal
+from benchmarks.results import CaseResult, Options, Run, Setting
+from benchmarks.runner import Progress, new_run, publish
+from benchmarks.storage import prepare_folder
+from benchmarks.sweep.designs import Designs
+from benchmarks.sweep.parcel import Parcel
+from benchmarks.sweep.records import Columns, Record, Solver
+from benchmarks.workers import Executor, Lost
+
+
+def plan_sweep(
+    source: Source, case: Case, designs: Designs, settings: Mapping[str, Any], options: Options
+) -> Job:
+    """What all designs share. The settings need make no valid design by themselves."""
+    check_options(options)
+    for name in settings:
+        if name not in designs.parameters:
+            raise InputError(unknown_name("parameter", name, designs.parameters))
+        if any(varied.name == name for varied in designs.varied):
+            raise InputError(f"{name} is both varied and given by --set. Keep one.")
+    return Job(case.name, source, settings, options, case.cost, files_of(source, case))
+
+
+def run_sweep(
+    job: Job, case: Case, designs: Designs, out: Path, executor: Executor, resume: bool, progress: Progress
+) -> Run:
+    """Run the designs that are missing, saving each result at once."""
+    prepare_folder(out)
+    started, fingerprint, columns = time.perf_counter(), job.fingerprint(), Columns(designs)
+    solver = Solver(job, Parcel.of(job.files) if executor.remote and not job.source.builtin else None)
+
+    def key(design: int) -> str:
+        return fingerprint.key({**job.settings, **designs.settings(design)})
+
+    with Journal(out / ".sweep.journal", resume) as journal:
+        missing = []
+        for design in range(len(designs)):
+            if design in designs.faults:
+                columns.add(design, Record("invalid", [designs.faults[design]], []))
+            elif len(journal) and (entry := journal.recall(key(design))):
+                columns.add(design, Record(*json.loads(entry)))
+            else:
+                missing.append(design)
+        reused, tasks = sum(columns.solved), ((design, designs.settings(design)) for design in missing)
+        with (
+            executor.run(solver, tasks) as records,
+            progress(len(designs), len(designs) - len(missing)) as advance,
+        ):
+            for design, given in records:
+                record = Record("crashed", [given.reason], []) if isinstance(given, Lost) else given
+                if not fingerprint.intact:
+                    raise InputError(f"a file of {job.name} changed during the sweep. Run it again.")
+                if record.status == "ok":
+                    journal.save(key(design), json.dumps(record, separators=(",", ":")))
+                columns.add(design, record)
+                advance("designs")
+    shared = _shared(job, case, designs, columns.solved)
+    run = new_run(job.options, started, cases=[shared], sweep=columns.sweep(case), reused=reused)
+    publish(run, out, any(columns.solved))
+    return run
+
+
+def _shared(job: Job, case: Case, designs: Designs, solved: bytearray) -> CaseResult:
+    """The case with its other parameters. One that a formula ties to those varied has no single value."""
+    samples, valid = [], [design for design, done in enumerate(solved) if done]
+    for design in valid[:: len(valid) // 20 + 1] + valid[-1:]:
+        with suppress(InputError):
+            samples.append(case.design_for({**job.settings, **designs.settings(design)}))
+    parameters, varied = [], {varied.name for varied in designs.varied}
+    for p in designs.parameters.values():
+        if p.name not in varied and (values := {getattr(sample, p.name) for sample in samples}):
+            value = values.pop() if len(values) == 1 else "varies"
+            parameters.append(Setting(p.name, value, p.default, p.unit, p.description, p.assumed))
+    return CaseResult(
+        case.name,
+        title=case.title,
+        description=case.description,
+        source=case.source,
+        builtin=job.source.builtin,
+        parameters=parameters,
+        quantities={quantity.name: quantity.description for quantity in case.quantities},
+    )
