@@ -68,6 +68,7 @@ class FemResult:
     values: Mapping[str, float]
     solution: "Solution | None" = None  # the field for the .vtu file and the report
     size: float | None = None  # of its cells, on any scale; by default 1 / resolution
+    counts: tuple[int, int] | None = None  # the cells and unknowns solved, where not the solution's own
     details: Mapping[str, Any] = field(default_factory=dict)  # whatever the case's `findings` need
     magnitudes: Mapping[str, float] = field(default_factory=dict)  # of each value's field, to judge round-off
     scales: Mapping[str, float] = field(

@@ -123,9 +123,8 @@ def _solve_meshes(case: Case, design: Any, options: Options) -> tuple[list[Level
 
 def _level(mesh: FemResult, resolution: float, seconds: float) -> Level:
     body = mesh.solution.body if mesh.solution else None
-    return Level(
-        float(mesh.size or 1 / resolution), body and body.mesh.cell_count, body and body.unknowns, seconds
-    )
+    cells, unknowns = mesh.counts or ((body.mesh.cell_count, body.unknowns) if body else (None, None))
+    return Level(float(mesh.size or 1 / resolution), cells, unknowns, seconds)
 
 
 def _studies(

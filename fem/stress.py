@@ -11,7 +11,7 @@ from fem.elasticity import cauchy_stress
 from meshes.cells import CellType, rule
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "zx")
-_ROWS, _COLUMNS = [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
+ROWS, COLUMNS = [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
 
 
 def recover(body: Body, displacement: Array, large: bool, cells: Array) -> Array:
@@ -22,12 +22,12 @@ def recover(body: Body, displacement: Array, large: bool, cells: Array) -> Array
     """
     total, count = np.zeros((len(displacement), 6)), np.zeros(len(displacement))
     for batch in batches(body, reduced=True, only=cells):
-        sampled = cauchy_stress(body, batch, displacement, large)[..., _ROWS, _COLUMNS]
+        sampled = cauchy_stress(body, batch, displacement, large)[..., ROWS, COLUMNS]
         nodes = batch.cells.nodes
         np.add.at(
             total.reshape(-1),
             (6 * nodes[..., None] + np.arange(6)).ravel(),
-            (_extrapolation(batch.cells.type) @ sampled).ravel(),
+            (extrapolation(batch.cells.type) @ sampled).ravel(),
         )
         np.add.at(count, nodes.ravel(), 1)
     return total / np.where(count > 0, count, np.nan)[:, None]
@@ -44,9 +44,9 @@ def normal_stress(stress: Array, direction: Array) -> Array:
     """The normal stress along unit vectors of two or three components."""
     n = np.zeros((*np.shape(direction)[:-1], 3))
     n[..., : np.shape(direction)[-1]] = direction
-    return (stress * n[..., _ROWS] * n[..., _COLUMNS] * [1, 1, 1, 2, 2, 2]).sum(axis=-1)
+    return (stress * n[..., ROWS] * n[..., COLUMNS] * [1, 1, 1, 2, 2, 2]).sum(axis=-1)
 
 
 @cache
-def _extrapolation(kind: CellType) -> Array:
+def extrapolation(kind: CellType) -> Array:
     return kind.linear_shapes(kind.nodes) @ np.linalg.inv(kind.linear_shapes(rule(kind, reduced=True).points))

@@ -15,7 +15,7 @@ from fem.cholesky import Cholesky
 from fem.elasticity import hooke
 from fem.errors import SolveError
 from fem.pattern import Pattern
-from fem.stress import _COLUMNS, _ROWS, _extrapolation
+from fem.stress import COLUMNS, ROWS, extrapolation
 from fem.supports import Fixed, Freedoms
 
 _BALANCE = 1e-3  # of the lateral force; round-off spoils the displacement by about the same share
@@ -66,11 +66,11 @@ class HarmonicModel:
         total, count = np.zeros((amplitudes.shape[1], len(orders), 6)), np.zeros(amplitudes.shape[1])
         for batch in batches(self.body, reduced=True):
             nodes = batch.cells.nodes
-            unit = hooke(batch, _unit_strains(batch))[..., _ROWS, _COLUMNS]
+            unit = hooke(batch, _unit_strains(batch))[..., ROWS, COLUMNS]
             local = amplitudes[:, nodes].reshape(len(orders), len(nodes), -1)
             plain, turning = np.einsum("pacqs,oca->pcqos", unit, local, optimize=True)
             sampled = plain + orders[:, None] * turning
-            np.add.at(total, nodes, np.einsum("nq,cqos->cnos", _extrapolation(batch.cells.type), sampled))
+            np.add.at(total, nodes, np.einsum("nq,cqos->cnos", extrapolation(batch.cells.type), sampled))
             np.add.at(count, nodes, 1)
         return total.swapaxes(0, 1) / count[:, None]
 
