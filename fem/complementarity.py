@@ -32,9 +32,11 @@ def solve_complementarity(flexibility: Array, gaps: Array, guess: Array) -> Arra
     return forces * scale * size
 
 
-def _pivot(w: Array, g: Array, closed: Array, steps: int) -> Array | None:
+def _pivot(w: Array, g: Array, closed: Array, effort: float) -> Array | None:
+    """Gives up after the `effort` of so many steps with all gaps closed; with few closed, a step is cheap."""
     closed = closed.copy()
-    for _ in range(steps):
+    while effort > 0:
+        effort -= max(closed.mean() ** 3, 0.08)
         forces = np.zeros(len(g))
         if closed.any():
             try:
