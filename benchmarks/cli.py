@@ -8,6 +8,8 @@ import typer
 from analytic.errors import InputError
 from benchmarks.commands.diff import diff
 from benchmarks.commands.listing import list_cases
+from benchmarks.commands.mesh import mesh
+from benchmarks.commands.new import new
 from benchmarks.commands.report import report
 from benchmarks.commands.run import run
 from benchmarks.commands.sweep import sweep
@@ -25,6 +27,8 @@ app.command()(run)
 app.command()(sweep)
 app.command()(report)
 app.command()(diff)
+app.command()(mesh)
+app.command()(new)
 
 
 def main() -> None:

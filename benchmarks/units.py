@@ -66,3 +66,29 @@ def _registry() -> Any:
     import pint
 
     return pint.UnitRegistry()
+
+
+@cache
+def consistent_unit(written: str) -> str:
+    """The unit of the same kind among mm, N, MPa and deg. With seconds go tonnes and radians."""
+    if written in ("", "mm", "N", "MPa", "deg"):
+        return written
+    given = quantity(written)
+    root = dict(given.to_root_units().unit_items())
+    if root == {"radian": 1}:
+        return "deg"
+    mass, length, time = (root.pop(name, 0) for name in ("gram", "meter", "second"))
+    if (mass, length, time) == (1, -1, -2) and not root:
+        return "MPa"
+    forces = {"N": mass, "mm": length - mass} if time == -2 * mass else {"t": mass, "mm": length, "s": time}
+    powers = {"rad": root.pop("radian", 0), **forces, "K": root.pop("kelvin", 0)}
+    if (
+        root
+        or not all(float(power).is_integer() for power in powers.values())
+        or (0 * given).to_root_units().m
+    ):
+        raise InputError(f"'{written}' is no unit of mechanics. Write a bare number, in mm, N and MPa.")
+    factors = {name: name + f"^{abs(power):g}" * (abs(power) != 1) for name, power in powers.items()}
+    above = "·".join(factors[name] for name, power in powers.items() if power > 0)
+    below = "".join(f"/{factors[name]}" for name, power in powers.items() if power < 0)
+    return (above or "1" * bool(below)) + below

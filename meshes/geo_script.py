@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from analytic.errors import InputError
-from meshes.text import locate, read_text
+from analytic.text import locate, read_text
 
 COUNT_RECORD = (
     "gearproof/cells/"  # gmsh's ONELAB store gets an entry for each count that the script evaluates

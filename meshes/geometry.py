@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InputError
+from analytic.text import naming
 from meshes.geometry_files import Model, load, reporting
 from meshes.gmsh_model import from_gmsh, gmsh_session
 from meshes.mesh import Mesh
 from meshes.orientation import TangledMeshError
-from meshes.read import naming, with_notes
+from meshes.read import with_notes
 
 _CELLS_PER_TURN = 12
 _OWN_SIZES = {"Field", "MeshSize", "Characteristic", "MeshSizeMax", "CharacteristicLengthMax",
@@ -29,7 +30,7 @@ class Outline:
     """What a geometry tells before it is meshed."""
 
     dim: int
-    whole_steps: bool  # somewhere it has 1 or 3 structured cells, which 1.5 times as many cannot follow
+    counts: frozenset[int]  # of cells along its transfinite curves and in its extruded layers
     words: frozenset[str]  # the names that its script uses
 
 
@@ -48,7 +49,7 @@ class Geometry:
 
     def outline(self) -> Outline:
         with self._loaded(1.0) as (gmsh, model):
-            return Outline(gmsh.model.getDimension(), bool(model.counts & {1, 3}), frozenset(model.words))
+            return Outline(gmsh.model.getDimension(), frozenset(model.counts), frozenset(model.words))
 
     def mesh(self, refinement: float = 1.0) -> Mesh:
         """Every size divided by `refinement`, and every structured count multiplied by it."""
@@ -58,7 +59,7 @@ class Geometry:
             return self._mesh(refinement, 2 * _CELLS_PER_TURN)
 
     def excess(self, refinement: float, limit: float) -> float | None:
-        """Roughly that mesh's unknowns if they pass `limit`, foreseen from the growth of far coarser meshes."""
+        """Roughly that mesh's unknowns if they pass `limit`, foreseen from far coarser meshes."""
         with self._loaded(1.0) as (gmsh, model):
             dim, cap = gmsh.model.getDimension(), gmsh.option.getNumber("Mesh.MeshSizeMax")
             along = max(_sides(gmsh).max() / cap, *model.counts, 1) * refinement
@@ -95,8 +96,7 @@ class Geometry:
 
     def _mesh(self, refinement: float, cells_per_turn: int) -> Mesh:
         with self._loaded(refinement) as (gmsh, model):
-            if cells_per_turn > gmsh.option.getNumber("Mesh.MeshSizeFromCurvature"):
-                gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", cells_per_turn)
+            _follow_curvature(gmsh, cells_per_turn)
             _generate(gmsh)
             with reporting(gmsh, "curve the cells"):
                 gmsh.model.mesh.setOrder(2)
@@ -119,7 +119,8 @@ def _set_sizes(gmsh: Any, model: Model, size: float | None, refinement: float) -
     """gmsh applies its size factor last, so it refines points, fields, curvature and the cap alike."""
     names = ("MeshSizeFactor", "MeshSizeMax", "MeshSizeMin", "MinimumCircleNodes", "MinimumCurveNodes")
     own = {name: gmsh.option.getNumber(f"Mesh.{name}") for name in names}
-    graded = model.words & _OWN_SIZES or np.any(gmsh.model.mesh.getSizes(gmsh.model.getEntities(0)))
+    sized_points = np.any(gmsh.model.mesh.getSizes(gmsh.model.getEntities(0)))
+    graded = sized_points or model.words & _OWN_SIZES
     cap = min(
         own["MeshSizeMax"], (size or (math.inf if graded else _default_size(gmsh))) / own["MeshSizeFactor"]
     )
@@ -139,10 +140,18 @@ def _set_sizes(gmsh: Any, model: Model, size: float | None, refinement: float) -
         "MeshOnlyVisible": 0,
         "MeshOnlyEmpty": 0,
     }
-    if not graded:
-        options["MeshSizeFromCurvature"] = _CELLS_PER_TURN
+    _follow_curvature(gmsh, 0 if graded or "Transfinite" in model.words else _CELLS_PER_TURN)
+    if not sized_points and (size or not graded):
+        options["MeshSizeFromPoints"] = 0  # or gmsh gives the points a size of its own choice
     for name, value in options.items():
         gmsh.option.setNumber(f"Mesh.{name}", value)
+
+
+def _follow_curvature(gmsh: Any, cells_per_turn: int) -> None:
+    if cells := max(cells_per_turn, gmsh.option.getNumber("Mesh.MeshSizeFromCurvature")):
+        gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", cells)
+        # At its default precision, which graded curves need, the noisy curvature of an arc can hang gmsh.
+        gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-3)
 
 
 def _default_size(gmsh: Any) -> float:

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from analytic.errors import InputError
+from analytic.text import decode, read_bytes
 from meshes.formats.listing import ENTITY_WORDS, damaged
 from meshes.geo_script import COUNT_RECORD, GeoScript
-from meshes.text import decode, read_bytes
 
 _STEP_UNITS = {"$": 1000.0, ".MILLI.": 1.0, ".CENTI.": 10.0, ".MICRO.": 1e-3, "INCH": 25.4, "FOOT": 304.8}
 

@@ -1,16 +1,16 @@
 """The one mesh reader: any supported file to a `Mesh` with all its groups."""
 
 import importlib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from analytic.errors import InputError
+from analytic.text import naming
 from meshes.build import build_mesh
-from meshes.mesh import Group, Mesh
+from meshes.mesh import Cells, Group, Mesh
 
 MESH_SUFFIXES = (".msh", ".inp", ".med", ".vtu")
 GEOMETRY_SUFFIXES = (".geo", ".step", ".stp", ".brep")
@@ -32,6 +32,9 @@ def read_mesh(path: str | Path, scale: float = 1.0) -> Mesh:
         mesh = build_mesh(
             scale * np.asarray(listing.points, float), listing.cells, _without_twins(listing.groups)
         )
+    linear = any(block.type.dim == mesh.dim and not block.type.middles for block in listing.cells)
+    if linear and suffix != ".msh":  # gmsh's groups of nodes are separate points
+        mesh = mesh.with_groups(*(_spanning(mesh, g) for g in mesh.groups.values() if len(g) and not g.dim))
     return with_notes(mesh, listing.notes)
 
 
@@ -43,13 +46,15 @@ def with_notes(mesh: Mesh, notes: Sequence[str]) -> Mesh:
     return replace(mesh, notes=(*notes, *mesh.notes, *found))
 
 
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before the message of any bad input."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+def _spanning(mesh: Mesh, group: Group) -> Group:
+    """A node set of linear cells, with the nodes that were added between its own."""
+    inside = np.zeros(len(mesh.points), bool)
+    inside[group.nodes] = True
+    for block in mesh.blocks:
+        nodes = block.nodes[inside[block.corners].any(axis=1)]
+        for place, parents in enumerate(block.type.middles, len(block.type.corners)):
+            inside[nodes[inside[nodes[:, parents]].all(axis=1), place]] = True
+    return replace(group, blocks=(Cells("vertex", np.flatnonzero(inside)[:, None]),))
 
 
 def _without_twins(groups: Sequence[Group]) -> list[Group]:

@@ -8,9 +8,9 @@ import numpy as np
 
 from analytic.arrays import Array
 from analytic.errors import InputError
+from analytic.text import locate, read_text
 from meshes.formats.listing import damaged
 from meshes.formats.msh_stream import parse_numbers
-from meshes.text import locate, read_text
 
 _COMMENT = re.compile(r"\n[ \t]*\*\*[^\n]*")
 _INCLUDE = re.compile(r"\n[ \t]*\*INCLUDE\b([^\n]*)", re.I)

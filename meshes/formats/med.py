@@ -8,9 +8,9 @@ import numpy as np
 
 from analytic.arrays import Array
 from analytic.errors import InputError
+from analytic.text import decode
 from meshes.formats.listing import Listing, cell_groups, centres_by_position, damaged, node_group
 from meshes.mesh import Cells, Group
-from meshes.text import decode
 
 _KINDS = {
     "PO1": "vertex", "SE2": "line2", "SE3": "line3", "TR3": "tri3", "TR6": "tri6", "QU4": "quad4",

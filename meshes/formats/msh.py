@@ -12,12 +12,12 @@ import numpy as np
 
 from analytic.arrays import Array
 from analytic.errors import InputError
+from analytic.text import read_bytes
 from meshes.cells import CELL_TYPES
 from meshes.formats.listing import ENTITY_WORDS, Listing, Numbering, damaged
 from meshes.formats.msh_stream import MshFile, Stream
 from meshes.gmsh_model import GMSH_KINDS
 from meshes.mesh import Cells, Group
-from meshes.text import read_bytes
 
 _FOREIGN = {
     6: "prism6", 7: "pyramid5", 13: "prism18", 14: "pyramid14", 18: "prism15", 19: "pyramid13", 20: "tri9",

@@ -9,8 +9,8 @@ import numpy as np
 
 from analytic.arrays import Array
 from analytic.errors import InputError
+from analytic.text import decode, marked_encoding
 from meshes.formats.listing import damaged
-from meshes.text import decode, marked_encoding
 
 _HEADER = re.compile(
     rb"\s*(?:\$Comments.*?\$EndComments\s*)*\$MeshFormat\s+([\d.]+)\s+([01])\s+([48])[ \t\r]*\n", re.S
@@ -35,7 +35,9 @@ class Stream:
 
     def __init__(self, name: str, content: Any, types: dict[str, str] | None) -> None:
         self.name, self._types, self._at = name, types, 0
-        self._content = content if types else parse_numbers(content, int if name == "Elements" else float)
+        self._content: Any = (
+            content if types else parse_numbers(content, int if name == "Elements" else float)
+        )
         if self._content is None:
             raise damaged(f"${name} holds something that is not a number")
 

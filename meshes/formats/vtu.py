@@ -10,9 +10,9 @@ import numpy as np
 
 from analytic.arrays import Array
 from analytic.errors import InputError
+from analytic.text import read_bytes
 from meshes.formats.listing import Listing, cell_groups, damaged, node_group
 from meshes.mesh import Cells, Group
-from meshes.text import read_bytes
 
 _KINDS = {
     "line": "line2", "triangle": "tri3", "triangle6": "tri6", "quad": "quad4", "tetra": "tet4",

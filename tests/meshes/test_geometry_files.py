@@ -36,7 +36,7 @@ def test_transfinite_curves_are_refined_along_the_same_grading(tmp_path):
         mesh, cells = part.mesh(refinement), round(4 * refinement)
         assert corner_positions(mesh, 0) == pytest.approx(2 ** np.linspace(0, 4, cells + 1) - 1, abs=1e-4)
         assert mesh.cell_count == 8 * refinement**2
-    assert not part.outline().whole_steps
+    assert part.outline().counts == {2, 4}
 
 
 @pytest.mark.parametrize("layers", ["{1, 2}, {0.2, 1}", "n[], h[]"])
@@ -45,7 +45,7 @@ def test_extruded_layers_are_refined(tmp_path, layers):
     extrude = f"{lists} Extrude{{0, 0, 5}}{{Surface{{1}}; Layers{{{layers}}}; Recombine;}}"
     part = geometry(tmp_path, STRUCTURED + extrude)
     assert corner_positions(part.mesh(2), 2) == pytest.approx([0, 0.5, 1, 2, 3, 4, 5])
-    assert part.outline().whole_steps
+    assert 1 in part.outline().counts
 
 
 @pytest.mark.parametrize(
@@ -154,3 +154,13 @@ def test_too_many_unknowns_are_foreseen(tmp_path):
     assert part.excess(2000, 3e5) > 3e5
     assert geometry(tmp_path, SQUARE + "MeshSize{1:4} = 1e-3;").excess(1, 3e5) > 3e5
     assert geometry(tmp_path, STRUCTURED.replace("= 3;", "= 1e6;")).excess(2, 1e5) > 1e5
+
+
+def test_arcs_of_the_built_in_kernel_are_followed(tmp_path):
+    quarter = """Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {4, 0, 0};
+    Point(4) = {0, 4, 0}; Point(5) = {0, 1, 0};
+    Line(1) = {2, 3}; Circle(2) = {3, 1, 4}; Line(3) = {4, 5}; Circle(4) = {5, 1, 2};
+    Curve Loop(1) = {1:4}; Plane Surface(1) = {1};"""
+    for refinement in (1, 1.5, 2.25):
+        mesh = geometry(tmp_path, quarter, size=1).mesh(refinement)
+        assert measure(mesh) == pytest.approx(15 * math.pi / 4, rel=1e-4)

@@ -51,7 +51,8 @@ def test_the_sides_of_a_tetrahedron(tmp_path):
 def test_instances_are_moved_then_turned(tmp_path):
     mesh = deck(
         tmp_path,
-        f"*Part, name=Brick\n{BRICK}*End Part\n*Assembly, name=A\n*Instance, name=One, part=Brick\n*End Instance\n"
+        f"*Part, name=Brick\n{BRICK}*End Part\n*Assembly, name=A\n"
+        "*Instance, name=One, part=Brick\n*End Instance\n"
         "*Instance, name=Two, part=BRICK\n10, 0, 0\n0, 0, 0, 0, 0, 1, 90\n*End Instance\n"
         "*Nset, nset=tip, instance=Two\n2\n*Nset, nset=both\nOne.1, Two.1\n"
         "*Surface, name=top\nTwo.Steel, S2\n*End Assembly\n",

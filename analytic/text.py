@@ -1,7 +1,9 @@
-"""Text files as editors really save them."""
+"""Text files as editors really save them. Every package that reads users' files shares this."""
 
 import codecs
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from analytic.errors import InputError
@@ -13,6 +15,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put the name of a file or a key before the message of any bad input."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
 
 
 def read_bytes(path: Path) -> bytes:

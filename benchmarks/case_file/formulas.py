@@ -1,0 +1,166 @@
+"""Formulas: arithmetic on floating-point numbers and arrays, and nothing else."""
+
+import ast
+import keyword
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable, Collection, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from simpleeval import SimpleEval
+
+from analytic.errors import InputError, unknown_name
+
+_LONGEST = 2000
+_SPELLINGS = {"^": "**", "−": "-", "–": "-", "×": "*", "·": "*", "²": "**2", "³": "**3", "⁴": "**4",
+              "π": "pi", "≤": "<=", "≥": ">=", "&&": " and ", "||": " or ", "\n": " "}  # fmt: skip
+_TRIGONOMETRIC = {"sin": np.sin, "cos": np.cos, "tan": np.tan}
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **_TRIGONOMETRIC,
+    "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "atan2": np.arctan2,
+    "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh, "radians": np.radians, "degrees": np.degrees,
+    "sqrt": np.sqrt, "exp": np.exp, "log": np.log, "ln": np.log, "log10": np.log10, "pow": np.power,
+    "abs": np.abs, "sign": np.sign, "floor": np.floor, "ceil": np.ceil,
+    "hypot": lambda *a: reduce(np.hypot, a),
+    "min": lambda *a: reduce(np.minimum, a),
+    "max": lambda *a: reduce(np.maximum, a),
+}  # fmt: skip
+_OPERATORS = {
+    ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power,
+    ast.Mod: np.mod, ast.FloorDiv: np.floor_divide, ast.USub: np.negative, ast.UAdd: np.positive,
+    ast.Not: lambda a: 1.0 * np.logical_not(a),
+}  # fmt: skip
+_RELATIONS: dict[type, str] = {
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+}
+_ALLOWED = (ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.Call, ast.Name, ast.Constant,
+            ast.Load, ast.And, ast.Or, *_OPERATORS, *_RELATIONS)  # fmt: skip
+
+Slack = Callable[[str, Any], Any]
+
+
+def identifier(name: str) -> str:
+    """A parameter's name as Python's parser will spell it; `lambda` and `yield` are fair names here."""
+    name = unicodedata.normalize("NFKC", name)
+    return f"{name}_" if keyword.iskeyword(name) and name not in ("and", "or", "not", "if", "else") else name
+
+
+class Formula:
+    """A checked expression. `^` is a power, and comparisons give 1 or 0."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text if len(text) < 120 else text[:100] + "…"
+        self._tree = self._parsed(text)
+        nodes = list(ast.walk(self._tree))
+        calls = [node for node in nodes if isinstance(node, ast.Call)]
+        for node in nodes:
+            is_text = isinstance(node, ast.Constant) and type(node.value) not in (int, float)
+            if is_text or not isinstance(node, _ALLOWED):
+                hint = " Write the decimal mark as a point." if re.search(r"\d,\d", text) else ""
+                hint = hint or " Join conditions with 'and' or 'or'." * bool(re.search("[&|]", text))
+                raise InputError(
+                    f"'{self.text}' is not plain arithmetic, and a formula can run no code.{hint}"
+                )
+        for call in calls:
+            name = getattr(call.func, "id", ast.unparse(call.func))
+            if name not in FUNCTIONS:
+                raise InputError(f"in '{self.text}': " + unknown_name("function", name, FUNCTIONS))
+            if len(call.args) != getattr(FUNCTIONS[name], "nin", len(call.args) or 1):
+                raise InputError(f"in '{self.text}': {name} cannot take {len(call.args)} argument(s).")
+        self.names = _names(self._tree)
+        self.relations = {_RELATIONS[type(node)] for node in nodes if type(node) in _RELATIONS}
+        self.curved = bool(re.search(r"\*\*|hypot|sqrt|([xyz]) \* \1", ast.unparse(self._tree)))
+        self._angles = [call.args[0] for call in calls if ast.unparse(call.func) in _TRIGONOMETRIC]
+
+    def check(self, known: Collection[str], in_degrees: Collection[str] = ()) -> None:
+        """Refuse unknown names, and a sine of an angle that is known to be in degrees."""
+        for name in sorted(self.names - {*map(identifier, known), "pi"}):
+            raise InputError(f"in '{self.text}': " + unknown_name("parameter", name, known))
+        for angle in self._angles:
+            for name in _names(angle) & set(map(identifier, in_degrees)):
+                if not re.search(r"radians|\b(180|360)\b", ast.unparse(angle)):
+                    raise InputError(
+                        f"in '{self.text}': {name} is in degrees, but sin, cos and tan take radians. "
+                        f"Write radians({name})."
+                    )
+
+    def __call__(self, values: Mapping[str, Any], slack: Slack | None = None) -> Any:
+        """`slack(relation, difference)` is how far a comparison may miss and still hold."""
+        names = {"pi": np.pi, **{identifier(name): value for name, value in values.items()}}
+        with np.errstate(all="ignore"):
+            return _Evaluator(names, slack).eval(self.text, self._tree)
+
+    def _parsed(self, text: str) -> ast.expr:
+        spelled = text
+        for written, meant in _SPELLINGS.items():
+            spelled = spelled.replace(written, meant)
+        spelled = re.sub(r"[^\W\d]\w*", lambda word: identifier(word[0]), spelled).strip()
+        if len(spelled) > _LONGEST:
+            raise InputError(f"'{self.text}' is too long for a formula. Make parameters of its parts.")
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                tree = ast.parse(spelled, mode="eval").body
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            if re.search(r"(?<![<>=!])=(?!=)", text):
+                hint = "Compare with ==."
+            elif re.search(r"\d,\d", text):
+                hint = "Write the decimal mark as a point."
+            else:
+                hint = (
+                    "Check its brackets and write every product with *. A unit can follow only a lone number."
+                )
+            raise InputError(f"'{self.text}' is neither a number with a unit nor a formula. {hint}") from None
+        if _depth(tree) > 100:
+            raise InputError(f"'{self.text}' is too deeply nested. Make parameters of its parts.")
+        return tree
+
+
+def _names(tree: ast.AST) -> set[str]:
+    called = {node.func for node in ast.walk(tree) if isinstance(node, ast.Call)}
+    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and node not in called}
+
+
+def _depth(tree: ast.AST) -> int:
+    depth, level = 0, [tree]
+    while level:
+        depth, level = depth + 1, [child for node in level for child in ast.iter_child_nodes(node)]
+    return depth
+
+
+class _Evaluator(SimpleEval):
+    """Works on arrays, and in floating point only: 9**9**9 overflows instead of filling the memory."""
+
+    def __init__(self, names: Mapping[str, Any], slack: Slack | None) -> None:
+        super().__init__(_OPERATORS, FUNCTIONS, names)
+        self._slack = slack
+
+    def _eval_constant(self, node: ast.Constant) -> Any:
+        return np.float64(str(node.value))
+
+    def _eval_boolop(self, node: ast.BoolOp) -> Any:
+        join = np.logical_and if isinstance(node.op, ast.And) else np.logical_or
+        return 1.0 * reduce(join, map(self._eval, node.values))
+
+    def _eval_ifexp(self, node: ast.IfExp) -> Any:
+        return np.where(self._eval(node.test), self._eval(node.body), self._eval(node.orelse))
+
+    def _eval_compare(self, node: ast.Compare) -> Any:
+        sides, holds = [self._eval(side) for side in (node.left, *node.comparators)], np.True_
+        for operator, left, right in zip(node.ops, sides, sides[1:], strict=False):
+            relation, difference = _RELATIONS[type(operator)], np.subtract(left, right)
+            slack = self._slack(relation, difference) if self._slack else 0.0
+            if relation in ("==", "!="):
+                holds = holds & ((np.abs(difference) <= slack) == (relation == "=="))
+            else:
+                excess = difference if relation[0] == "<" else -difference
+                holds = holds & (excess <= slack if "=" in relation else excess < slack)
+        return 1.0 * holds

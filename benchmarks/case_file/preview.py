@@ -1,0 +1,95 @@
+"""What a mesh, a geometry or a case file's mesh holds, in words."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from analytic.errors import InputError
+from analytic.text import naming
+from benchmarks.case_file.schema import MAX_UNKNOWNS, ParameterTable
+from benchmarks.case_file.scope import Scope
+from benchmarks.case_file.toml_case import load_toml_case
+from meshes import Geometry, Mesh, read_mesh
+from meshes.measure import measure, quadrature
+from meshes.mesh import Group
+from meshes.quality import quality
+from meshes.read import GEOMETRY_SUFFIXES
+
+GROUP_HEADINGS = ("group", "number", "holds", "measure", "centre")
+_MEASURES = ("", "length", "area", "volume")
+
+
+def preview(path: Path, size: str | None, settings: Mapping[str, str]) -> tuple[Mesh, str]:
+    """The file's mesh, or its coarsest, and its unit of length where that is known."""
+    if path.suffix.lower() == ".toml":
+        if size:
+            raise InputError("a case file has its own size. Leave --size out.")
+        with naming(path):
+            case = load_toml_case(path)
+            return case.file.levels(case.design_for(settings)._problem).mesh("standard", 0), "mm"
+    if path.suffix.lower() not in GEOMETRY_SUFFIXES:
+        if size or settings:
+            raise InputError("--size and --set apply to a geometry, not to a finished mesh. Leave them out.")
+        return read_mesh(path), ""
+    scope = Scope.of({name: ParameterTable(value=text) for name, text in settings.items()}, {})
+    with naming("--size"):
+        length = None if size is None else scope.number(size, "mm")
+        if length is not None and length <= 0:
+            raise InputError(f"it must be positive, not {length:g}.")
+    geometry = Geometry(path, length, parameters=scope.values)
+    if count := geometry.excess(1, MAX_UNKNOWNS):
+        raise InputError(
+            f"{path}: its mesh would have about {count:,.0f} unknowns, past the limit of {MAX_UNKNOWNS:,}. "
+            "Give larger cell sizes."
+        )
+    return geometry.mesh(), ""
+
+
+def facts(mesh: Mesh, unit: str) -> Iterator[tuple[str, str]]:
+    """Labelled lines on the whole mesh."""
+    low, high = (_tidy(mesh, corner) for corner in (mesh.points.min(axis=0), mesh.points.max(axis=0)))
+    shape = quality(mesh)
+    yield "cells", _holds(mesh.body)
+    yield "nodes", f"{len(mesh.points)} in {mesh.dim}-D, which make {mesh.points.size} unknowns"
+    spans = ", ".join(f"{axis} {a:.7g} to {b:.7g}" for axis, a, b in zip("xyz", low, high, strict=False))
+    yield "extent", f"{spans} ({unit or 'in the unit of the file'})"
+    yield _MEASURES[mesh.dim], f"{measure(mesh):.7g}"
+    yield (
+        "size",
+        f"the cells' longest edges are {shape.longest_edge.min():.3g} to {shape.longest_edge.max():.3g}",
+    )
+    yield (
+        "quality",
+        f"aspect ratio {np.median(shape.aspect_ratio):.3g} (median), {shape.aspect_ratio.max():.3g} (worst); "
+        f"Jacobian ratio {shape.jacobian_ratio.min():.2f} (worst)",
+    )
+    yield from (("note", note) for note in mesh.notes)
+
+
+def group_rows(mesh: Mesh) -> Iterator[tuple[str, ...]]:
+    """A row under `GROUP_HEADINGS` for each group, bodies first."""
+    for group in sorted(mesh.groups.values(), key=lambda group: -group.dim):
+        number = "" if group.number is None else str(group.number)
+        if not len(group):
+            yield group.name, number, "nothing on the body", "", ""
+            continue
+        size, middle = size_and_centre(mesh, group)
+        extent = f"{_MEASURES[group.dim]} {size:.6g}" if group.dim else ""
+        yield group.name, number, _holds(group), extent, ", ".join(f"{x:.5g}" for x in _tidy(mesh, middle))
+
+
+def size_and_centre(mesh: Mesh, group: Group) -> tuple[float, np.ndarray]:
+    rules = [quadrature(mesh.points, block) for block in group.blocks]
+    size = float(sum(rule.weights.sum() for rule in rules))
+    return size, np.sum([np.tensordot(rule.weights, rule.positions) for rule in rules], axis=0) / size
+
+
+def _tidy(mesh: Mesh, point: np.ndarray) -> np.ndarray:
+    return np.where(np.abs(point) < 1e-9 * mesh.extent, 0.0, point)
+
+
+def _holds(group: Group) -> str:
+    if not group.dim:
+        return f"{len(group)} node{'s' * (len(group) > 1)}"
+    return ", ".join(f"{len(block)} {block.kind}" for block in group.blocks)

@@ -1,0 +1,168 @@
+"""The case file that `gearproof new` writes."""
+
+import json
+import os
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from analytic.errors import InputError
+from benchmarks.case_file.preview import preview, size_and_centre
+from meshes import Mesh
+from meshes.mesh import Group
+from meshes.read import GEOMETRY_SUFFIXES
+
+_BEAM = """// L, b and h are the case file's parameters. The defaults let gmsh open this file.
+DefineConstant[L = 100, b = 10, h = 10];
+
+SetFactory("OpenCASCADE");
+Box(1) = {0, -b/2, -h/2, L, b, h};
+
+Physical Volume("beam") = {1};
+Physical Surface("root") = {1};
+Physical Surface("tip") = {2};
+"""
+
+_CASE = """name = {name}
+
+[parameters]  # --set and --vary reach these, and so does a .geo file
+{dimensions}P = "1 kN"
+E = "210 GPa"
+
+[mesh]
+file = {file}
+{size}unit = "mm"  # of the file's coordinates; bare numbers here are always mm, N and MPa
+
+[model]
+{model}
+
+[[material]]  # add on = "group" where there are several
+youngs_modulus = "E"
+poisson = 0.3
+
+{groups}[[support]]
+{held}  # a group, or a condition such as where = "x == 0"
+fix = {axes}  # or displacement = {{ y = -0.1 }}
+
+[[load]]
+{loaded}
+force = {force}  # a total; or traction = [...], pressure = p, body_force = [...]
+
+[[quantity]]
+name = "deflection"
+field = "u{axis}"  # or sxx, von_mises, reaction_{axis}, strain_energy, ...
+mean = {read}  # or at = [...], max = "group", min = "group", total = "group"
+{reference}
+tolerance = 0.02
+
+[[quantity]]
+name = "reaction"
+field = "reaction_{axis}"
+total = {support}
+reference = "P"
+"""
+
+
+def write_starter(name: str, mesh: Path | None) -> list[Path]:
+    """Write NAME.toml, and NAME.geo if there is no `mesh`. No file is overwritten."""
+    if not Path(name).name.removesuffix(".toml").strip(". "):
+        raise InputError(f"'{name}' cannot name a case. Give a word, such as bracket.")
+    path = Path(name if name.lower().endswith(".toml") else f"{name}.toml")
+    if mesh is None:
+        geometry = path.with_suffix(".geo")
+        files = {path: _CASE.format(name=_quoted(path.stem), **_beam(geometry)), geometry: _BEAM}
+    else:
+        files = {path: _CASE.format(name=_quoted(path.stem), **_own_part(mesh, path.parent))}
+    for file in files:
+        if file.exists():
+            hint = f", or build on it with --mesh {file}" if file != path else ""
+            raise InputError(f"{file} exists already. Choose another name{hint}.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        for file, text in files.items():
+            file.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    return list(files)
+
+
+def _quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _loading(dim: int, axis: int, held: tuple[str, str], loaded: tuple[str, str]) -> dict[str, str]:
+    """A place is a key, "on" or "where", and its value."""
+    plane = 'kind = "plane-stress"  # or plane-strain, or axisymmetric (x = r)\nthickness = 1'
+    return {
+        "model": 'kind = "solid"' if dim == 3 else plane,
+        "axes": _quoted(list("xyz"[:dim])),
+        "axis": "xyz"[axis],
+        "force": _quoted(["-P" if i == axis else 0 for i in range(dim)]),
+        "held": f"{held[0]} = {_quoted(held[1])}",
+        "support": _quoted(held[1]),
+        "loaded": f"{loaded[0]} = {_quoted(loaded[1])}",
+        "read": _quoted(loaded[1]),
+    }
+
+
+def _beam(geometry: Path) -> dict[str, str]:
+    return _loading(3, 2, ("on", "root"), ("on", "tip")) | {
+        "dimensions": "L = 100\nb = 10\nh = 10\n",
+        "file": _quoted(geometry.name),
+        "size": "size = 5  # of the coarsest mesh's cells\n",
+        "groups": "",
+        "reference": 'reference = "-4*P*L^3/(E*b*h^3)"',
+    }
+
+
+def _own_part(file: Path, folder: Path) -> dict[str, str]:
+    """The part is held at one end and pushed sideways at the other, until its owner knows better."""
+    mesh, _ = preview(file, None, {})
+    sides = np.ptp(mesh.points, axis=0)
+    along = int(sides.argmax())
+    try:
+        relative = Path(os.path.relpath(file.resolve(), folder.resolve()))
+    except ValueError:  # on another drive
+        relative = file.resolve()
+    names = list(mesh.groups)
+    listing = ", ".join(names[:30]) + ", ..." * (len(names) > 30)
+    across = max(axis for axis in range(mesh.dim) if axis != along)
+    size = f"# size = {sides.max() / 10:.2g}  # of the coarsest mesh's cells\n"
+    return _loading(mesh.dim, across, *_ends(mesh, along)) | {
+        "dimensions": "",
+        "file": _quoted(relative.as_posix()),
+        "size": size if file.suffix.lower() in GEOMETRY_SUFFIXES else "",
+        "groups": "# The support and the load are placeholders: put your own here.\n"
+        + f"# The groups are: {listing}\n" * bool(names),
+        "reference": '# reference = "your formula"',
+    }
+
+
+def _ends(mesh: Mesh, axis: int) -> tuple[tuple[str, str], tuple[str, str]]:
+    """Two places far apart: groups of the boundary if there are any, or else conditions."""
+    groups = [group for group in mesh.groups.values() if _can_hold(mesh, group)]
+    places = {group: size_and_centre(mesh, group)[1][axis] for group in groups}
+    ordered = sorted(groups, key=places.__getitem__)
+    pairs = combinations(ordered[:10] + ordered[10:][-10:], 2)
+    for first, last in sorted(pairs, key=lambda pair: places[pair[0]] - places[pair[1]]):
+        if not np.isin(first.nodes, last.nodes).any():
+            return ("on", first.name), ("on", last.name)
+    along, name, found = mesh.points[:, axis], "xyz"[axis], []
+    for end, relation, inward in ((along.min(), "<=", 1), (along.max(), ">=", -1)):
+        depth = min(np.abs(along[block.nodes] - end).max(axis=1).min() for block in mesh.boundary.blocks)
+        flat = depth < 1e-7 * mesh.extent
+        found.append(
+            f"{name} == {end:.9g}"
+            if flat
+            else f"{name} {relation} {end + inward * max(1.5 * depth, 0.2 * np.ptp(along)):.6g}"
+        )
+    return ("where", found[0]), ("where", found[1])
+
+
+def _can_hold(mesh: Mesh, group: Group) -> bool:
+    """Whether clamping the group stops every rigid motion."""
+    if group.dim not in (0, mesh.dim - 1) or group.detached or len(group.nodes) < 3 * mesh.dim - 3:
+        return False
+    spokes = mesh.points[group.nodes] - mesh.points[group.nodes[0]]
+    return bool(np.linalg.matrix_rank(spokes, 1e-6 * mesh.extent) >= mesh.dim - 1)
