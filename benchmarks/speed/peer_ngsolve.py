@@ -44,13 +44,13 @@ def solve(method: str, path: str, threads: float, modulus: float, poisson: float
             ng.Preconditioner(form, "bddc", inverse="sparsecholesky") if method == "bddc" else None
         )
         form.Assemble()
-        area = ng.Integrate(1 * ng.ds("tip"), mesh)
+        area = ng.Integrate(ng.CF(1) * ng.ds("tip"), mesh)
         mean = ng.LinearForm(v[2] / area * ng.ds("tip")).Assemble().vec
         if preconditioner is None:
             inverse = form.mat.Inverse(space.FreeDofs(), inverse="sparsecholesky")
         else:
             inverse = ng.CGSolver(
-                form.mat, preconditioner.mat, precision=1e-8, maxsteps=5000, printrates=False
+                form.mat, preconditioner.mat, tol=1e-8, maxiter=5000, printrates=False
             )
         return force * float(ng.InnerProduct(mean, (inverse * mean).Evaluate()))
 
