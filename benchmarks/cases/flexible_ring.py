@@ -45,7 +45,9 @@ def harmonics(ring: FlexibleRing, resolution: int) -> FemResult:
     from fem.parts.flexible_ring_tube import Revolved
 
     solved = solve_ring(ring, resolution)
-    return FemResult(values(ring, **solved), Revolved(solved["patch"]), details=solved)
+    section = solved["patch"].model.body.mesh
+    counts = section.cell_count, 3 * len(section.points)  # of one harmonic
+    return FemResult(values(ring, **solved), Revolved(solved["patch"]), details=solved, counts=counts)
 
 
 def half_tube(ring: FlexibleRing) -> FemResult:
@@ -79,7 +81,7 @@ case = Case(
         Quantity("axial_stress", "MPa/N", "Shear flow: axial stress at half length on the load line"),
         Quantity("shear_stress", "MPa/N", "Shear flow: shear stress at half length, 90° from the load line"),
         Quantity("patch_compliance", "mm/N", "Patch: radial displacement of the tip on the load line"),
-        Quantity("patch_stress", "MPa/N", "Patch: hoop stress at the tip's outer edge, where bending peaks"),
+        Quantity("patch_stress", "MPa/N", "Patch: hoop stress at the tip's outer edge on the load line"),
         Quantity("amplitude_before_exit", "mm", "All teeth: largest tip displacement just before one leaves"),
         Quantity("amplitude_after_exit", "mm", "All teeth: largest tip displacement just after one leaves"),
     ],

@@ -11,7 +11,7 @@ from fem.linear import LinearModel
 from fem.loads import distributed
 from fem.parts.flexible_ring import SolidRing
 from fem.solution import Solution
-from fem.stress import _COLUMNS, _ROWS
+from fem.stress import COLUMNS, ROWS
 from fem.supports import Fixed
 from meshes.flexible_ring import tube_mesh
 
@@ -47,7 +47,7 @@ class Revolved(Solution):
     def stress_by_material(self) -> tuple[Array, ...]:
         axes = _axes(self.body.mesh.points)
         turned = np.einsum("abn,nai,nbj->nij", self._patch.all_stresses(*self._places)[_TENSOR], axes, axes)
-        return (turned[:, _ROWS, _COLUMNS],)
+        return (turned[:, ROWS, COLUMNS],)
 
 
 def solve_tube(ring: FlexibleRing, around: int = 3) -> dict[str, Solution]:
