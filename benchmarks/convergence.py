@@ -62,9 +62,11 @@ def study(
     if (earlier > 0) != (last > 0):
         return outcome("oscillating", wide)
     order, ratio = _order(sizes[-3:], values[-3:]), sizes[-2] / sizes[-1]
-    if order < DIVERGING_ORDER and abs(last) > DIVERGING_CHANGE * scale and abs(finest) > abs(values[-2]):
+    slight = abs(last) <= DIVERGING_CHANGE * scale
+    if order < DIVERGING_ORDER and not slight and abs(finest) > abs(values[-2]):
         return outcome("not converging", math.inf, order=order)
-    band = SAFETY * abs(last) / (ratio ** min(max(order, DIVERGING_ORDER), BAND_ORDER) - 1)
+    slowest = PLAUSIBLE_ORDERS[0] if slight and not structured else DIVERGING_ORDER
+    band = SAFETY * abs(last) / (ratio ** min(max(order, slowest), BAND_ORDER) - 1)
     if not PLAUSIBLE_ORDERS[0] <= order <= PLAUSIBLE_ORDERS[1]:
         return outcome("implausible order", max(band, wide), order=order)
     limit = grid_convergence(sizes[-3:], values[-3:]).limit

@@ -35,7 +35,8 @@ def evaluate(case: Case, settings: Mapping[str, Any], options: Options, builtin:
     check_options(options)
     clock = _Stopwatch()
     design = case.design_for(settings)
-    at_defaults = not settings or design == case.design_for({})
+    parameters = case.parameters.values()
+    at_defaults = not settings or all(getattr(design, p.name) == p.default for p in parameters)
     values = {model.name: _values(case, model, design, at_defaults) for model in case.models}
     clock.note("analytic")
     levels, meshes = ([], []) if options.analytic_only else _solve_meshes(case, design, options)
@@ -69,7 +70,7 @@ def evaluate(case: Case, settings: Mapping[str, Any], options: Options, builtin:
         builtin=builtin,
         parameters=[
             Setting(p.name, getattr(design, p.name), p.default, p.unit, p.description, p.assumed)
-            for p in case.parameters.values()
+            for p in parameters
         ],
         quantities={quantity.name: quantity.description for quantity in case.quantities},
         rows=rows,

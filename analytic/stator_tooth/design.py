@@ -57,21 +57,29 @@ class StatorTooth(Design):
         if self.force_x == 0 == self.force_y:
             raise InputError("force_x and force_y are both zero, so nothing moves. Give one of them a value.")
         self._check_section()
-        if self.supports == "pinned":
-            ends = np.array([start, end])
-            chord = np.diff(self.centre(ends), axis=0)[0]
-            if np.abs(self.frame(ends)[:, 2] @ chord).max() < 0.02 * np.linalg.norm(chord):
-                raise InputError(
-                    "the pinned tooth is a mechanism at this span: both ends are square to the chord, so it can "
-                    "spin about it. Change start_angle or end_angle by a few degrees, or use supports=clamped."
-                )
+        if self._grip < 0.02:
+            raise InputError(
+                "the pinned tooth is a mechanism at this span: both ends are square to the chord, so it can "
+                "spin about it. Change start_angle or end_angle by some degrees, or use supports=clamped."
+            )
 
     def warnings(self) -> list[str]:
-        if self.length < 4 * max(self.width, self.thickness):
-            return [
-                f"The tooth is only {self.length:.3g} mm long, under four times its section: no rod theory suits it."
-            ]
-        return []
+        doubts = {
+            "The tooth is under four times as long as its section is wide: no rod theory suits it.": self.length
+            < 4 * max(self.width, self.thickness),
+            "The pinned tooth is nearly a mechanism: its ends hardly resist a spin about the chord.": self._grip
+            < 0.15,
+        }
+        return [doubt for doubt, applies in doubts.items() if applies]
+
+    @property
+    def _grip(self) -> float:
+        """The largest share of a spin about the chord that one end's support resists."""
+        if self.supports == "clamped":
+            return 1.0
+        ends = np.array([self.start_angle, self.end_angle])
+        chord = np.diff(self.centre(ends), axis=0)[0]
+        return float(np.abs(self.frame(ends)[:, 2] @ chord).max() / np.linalg.norm(chord))
 
     def centre(self, angle: ArrayLike) -> Array:
         """The centre line, (..., 3). Eq. 13, with φr = φ1 z1/zs."""

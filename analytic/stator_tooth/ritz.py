@@ -23,10 +23,11 @@ def paper_ritz(tooth: StatorTooth, *, length_unit: float = 1000.0) -> Deflection
     # Since 2 cos(iτ) cos(jτ) = cos((i − j)τ) + cos((i + j)τ), 2K + 1 integrals give all of C_ij.
     moments = (weighted_cosines @ _energy_density(tooth, start + span * places, length_unit).reshape(-1, 9)).T
     mirrored = np.concatenate([moments[:, terms - 1 : 0 : -1], moments[:, :terms]], axis=1)
-    blocks = sliding_window_view(mirrored, terms, axis=1)[:, ::-1] + sliding_window_view(
-        moments[:, 2:], terms, axis=1
+    toeplitz, hankel = (
+        sliding_window_view(m.reshape(3, 3, -1), terms, axis=2) for m in (mirrored, moments[:, 2:])
     )
-    matrix = blocks.reshape(3, 3, terms, terms).swapaxes(1, 2).reshape(3 * terms, -1)
+    matrix = np.empty((3 * terms, 3 * terms))
+    np.add(toeplitz[:, :, ::-1], hankel, out=matrix.reshape(3, terms, 3, terms).swapaxes(1, 2))
     orders = np.arange(1, terms + 1)
 
     def sines(angles: Array) -> Array:

@@ -17,7 +17,13 @@ def solid(tooth: StatorTooth, resolution: int) -> FemResult:
     from fem.parts.stator_tooth import solve_tooth
 
     solved = solve_tooth(tooth, resolution)
-    return FemResult(values(solved.deflection), solved.solution, details={"solved": solved})
+    far = solved.deflection.maxima().max() > 0.2 * min(tooth.width, tooth.thickness)
+    warnings = (
+        ["The tooth moves by over a fifth of its section, but every model here is linear."] if far else []
+    )
+    return FemResult(
+        values(solved.deflection), solved.solution, details={"solved": solved}, warnings=warnings
+    )
 
 
 NO_ROD_THEORY = Expect(

@@ -13,6 +13,7 @@ from benchmarks.findings.stator_tooth_responses import COMPONENTS, Trend, load_a
 from benchmarks.results import Curve, Series
 
 MISPRINTS = (
+    "Eq. 7 has a factor ½ that does not belong in a virtual strain energy; Eq. 9a drops it.",
     "Eq. 9: EI and GJ multiply dimensionless strains. There is no curvature and no rotation, so the terms have "
     "different dimensions and the answer depends on the unit of length.",
     "Eq. 14 inverts each derivative on its own. That triples the axial strain and puts poles on the tooth, where "
@@ -21,7 +22,8 @@ MISPRINTS = (
     "terms. Only the stray S is dropped here.",
     "Eqs. 9b and 19 pair the shear strains with different stiffnesses. Eq. 19's pairing is used.",
     "The text describes M101 (Eq. 1) in the reverse direction.",
-    "Table 2 divides its errors by the energy method's value, and its row w should read 7.58 %, not 4.55 %.",
+    "Table 2 divides its errors by the energy method's value, and its row w should read 7.58 %, not 4.55 %. "
+    "Divided by its FEM values they are 16.5, 17.5 and 8.2 %, beyond the 15 % that the text claims.",
     "The span, the supports, the load's place and Poisson's ratio are not given.",
 )
 
@@ -76,5 +78,8 @@ def _trend_curve(trend: Trend) -> Curve:
         for model, values in (("refined", trend.rod), ("paper", trend.paper))
     ]
     return Curve(
-        f"Fig. 7: mid-span load, against {trend.name}", trend.label, "largest displacement (µm)", series
+        f"Fig. 7: −10 N and 10 N at mid-span, against {trend.name}",
+        trend.label,
+        "largest displacement (µm)",
+        series,
     )

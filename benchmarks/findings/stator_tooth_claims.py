@@ -54,7 +54,10 @@ def observations(tooth: StatorTooth) -> list[Claim]:
     zones = [1 + int(np.count_nonzero(np.diff(np.sign(s[np.abs(s) > floor])))) for s in x[:, :, W]]
     found = [
         ("Under Fx2, u2 is much larger than v2 and w2.", *_dominates(px, U)),
-        ("Under Fx2, u2 peaks at the load, or between it and mid-span.", *_follows(x[:, :, U], loads, along)),
+        (
+            "Under Fx2, u2 peaks at the load or towards mid-span (how near is not judged).",
+            *_follows(x[:, :, U], loads, along),
+        ),
         (
             "Under Fx2, a load before mid-span moves the tooth more than its mirror image.",
             *_lopsided(px[:, U], 1),
@@ -85,7 +88,10 @@ def observations(tooth: StatorTooth) -> list[Claim]:
             f"Zones for each of {_PLACES} places of the load: {', '.join(map(str, zones))}.",
         ),
         ("Under Fy2, v2 is much larger than u2 and w2.", *_dominates(py, V)),
-        ("Under Fy2, v2 peaks at the load, or between it and mid-span.", *_follows(y[:, :, V], loads, along)),
+        (
+            "Under Fy2, v2 peaks at the load or towards mid-span (how near is not judged).",
+            *_follows(y[:, :, V], loads, along),
+        ),
         (
             "Under Fy2, a load behind mid-span moves the tooth more than its mirror image.",
             *_lopsided(py[:, V], -1),
@@ -162,7 +168,7 @@ def _follows(shapes: Array, loads: Array, along: Array) -> tuple[bool, str]:
     holds = ((inwards >= -slack) & (inwards <= np.abs(loads - loads[_MIDDLE]) + slack)).all()
     return (
         holds,
-        f"The peak lies {inwards.min() + 0.0:.3g}° to {inwards.max():.3g}° from the load, towards mid-span.",
+        f"The peak lies up to {inwards.max():.3g}° from the load, towards mid-span.",
     )
 
 

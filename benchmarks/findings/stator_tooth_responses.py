@@ -31,7 +31,7 @@ def load_angles(tooth: StatorTooth, count: int) -> Array:
 
 def trends(tooth: StatorTooth) -> list[Trend]:
     """Fig. 7. Designs that cannot be built are left out, and so is a trend with fewer than three."""
-    centred = replace(tooth, load_angle=(tooth.start_angle + tooth.end_angle) / 2)
+    centred = replace(tooth, load_angle=(tooth.start_angle + tooth.end_angle) / 2, force_x=-10, force_y=10)
     factors, area = np.linspace(0.75, 2, 6), tooth.width * tooth.thickness
     ratios, side = factors * tooth.width / tooth.thickness, "width / thickness"
     stator, planet = (

@@ -96,6 +96,11 @@ def test_the_papers_answer_depends_on_the_unit_of_length():
     assert found == pytest.approx([0.686, 34.8], rel=2e-3)
 
 
+def test_a_pinned_tooth_near_its_mechanism_is_warned_of():
+    assert "nearly a mechanism" in StatorTooth(start_angle=-90, end_angle=90, supports="pinned").warnings()[0]
+    assert StatorTooth(start_angle=-90, end_angle=90).warnings() == []
+
+
 def test_maxima_are_those_of_a_dense_scan():
     rod = timoshenko_rod(UNEVEN)
     assert rod.maxima() == pytest.approx(
