@@ -20,8 +20,9 @@ COUNT_RECORD = (
 _COMMENT_OR_STRING = re.compile(r"//[^\n]*|/\*.*?\*/|\"[^\"]*\"|'[^'\n]*'", re.S)
 _TEXT = r"\0(\d+)\0"  # stands for a string while the code around it is edited
 _IGNORED = re.compile(
-    r"(?<![\w.])(?:Mesh\s+[\w(-]|Mesh\s*\(|(?:Save|Print|SetOrder|OptimizeMesh|RefineMesh|PartitionMesh|RenumberMesh\w+"
-    r"|CreateDir|Sleep|Draw|General(?=\.\w+\s*=[^=])|Printf(?=[^;]*\)\s*>))\b)[^;]*;"
+    r"(?<![\w.])(?<!Background )(?:Mesh\b\s*[\w(-]|(?:Save|Print|SetOrder|OptimizeMesh|RefineMesh"
+    r"|PartitionMesh|RenumberMesh\w+|CreateDir|Sleep|Draw|General(?=\.\w+\s*=[^=])|"
+    r"Printf(?=[^;]*\)\s*>))\b)[^;]*;"
 )
 _REFUSED = re.compile(
     r"\b(SystemCall|NonBlockingSystemCall|System|OnelabRun|Plugin|GetValue|GetStringValue|AdaptMesh|NewModel"
@@ -130,7 +131,7 @@ class GeoScript:
         items = _arguments(counts[1:-1]) if counts.startswith("{") else [counts]
         scaled = []
         for item in items:
-            is_list = bool(re.search(r"(?<!#)\b\w+\s*(\[\s*\]|\(\s*\))", item))
+            is_list = bool(re.search(r"(?<!#)\b\w+\s*[\[(]\s*[\]){]", item))
             self.lists_layers |= is_list
             scaled.append(f"{max(1, round(self.refinement))} * {item}" if is_list else self._cells(item))
         first = "{" + ", ".join(scaled) + "}" if heights else scaled[0]

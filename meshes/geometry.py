@@ -12,17 +12,15 @@ import numpy as np
 from analytic.errors import InputError
 from analytic.text import naming
 from meshes.geometry_files import Model, load, reporting
+from meshes.geometry_sizes import box_sides, follow_curvature, is_graded, set_sizes
 from meshes.gmsh_model import from_gmsh, gmsh_session
 from meshes.mesh import Mesh
 from meshes.orientation import TangledMeshError
 from meshes.read import with_notes
 
-_CELLS_PER_TURN = 12
-_OWN_SIZES = {"Field", "MeshSize", "Characteristic", "MeshSizeMax", "CharacteristicLengthMax",
-              "MeshSizeFromCurvature", "CharacteristicLengthFromCurvature", "MeshSizeFactor",
-              "CharacteristicLengthFactor"}  # fmt: skip
 # The quadratic nodes that each linear cell of a large mesh brings, by gmsh's element type.
 _NODES_PER_CELL = {2: 2.0, 3: 4.0, 4: 1.4, 5: 8.0}
+_UNKNOWNS_PER_CUBE = {2: 8.0, 3: 18.0}  # of a uniform free mesh, in a square or cube of its cell size
 
 
 @dataclass(frozen=True)
@@ -56,13 +54,17 @@ class Geometry:
         try:
             return self._mesh(refinement, 0)
         except TangledMeshError:
-            return self._mesh(refinement, 2 * _CELLS_PER_TURN)
+            return self._mesh(refinement, 2)
 
     def excess(self, refinement: float, limit: float) -> float | None:
-        """Roughly that mesh's unknowns if they pass `limit`, foreseen from far coarser meshes."""
+        """Roughly that mesh's unknowns if they pass `limit`, foreseen from its size or far coarser meshes."""
         with self._loaded(1.0) as (gmsh, model):
             dim, cap = gmsh.model.getDimension(), gmsh.option.getNumber("Mesh.MeshSizeMax")
-            along = max(_sides(gmsh).max() / cap, *model.counts, 1) * refinement
+            along = max(box_sides(gmsh).max() / cap, *model.counts, 1) * refinement
+            if gmsh.model.occ.getEntities(dim) and not (model.counts or is_graded(gmsh, model)):
+                bulk = sum(gmsh.model.occ.getMass(*body) for body in gmsh.model.getEntities(dim))
+                least = _UNKNOWNS_PER_CUBE[dim] * bulk * (refinement / cap) ** dim
+                return least if least > limit else None
         last = 0.0
         for doublings in range(max(5 if dim == 3 else 7, math.ceil(math.log2(along))), 0, -1):
             count = self._linear_unknowns(refinement / 2**doublings)
@@ -79,7 +81,7 @@ class Geometry:
     def _loaded(self, refinement: float) -> Iterator[tuple[Any, Model]]:
         with naming(self.path), gmsh_session() as gmsh:
             model = load(gmsh, self.path, self.parameters, self.scale, refinement)
-            _set_sizes(gmsh, model, self.size and self.size / model.scale, refinement)
+            set_sizes(gmsh, model, self.size and self.size / model.scale, refinement)
             yield gmsh, model
 
     def _linear_unknowns(self, refinement: float) -> float:
@@ -94,9 +96,9 @@ class Geometry:
                 _NODES_PER_CELL.get(c, 4) * len(own) for c, own in zip(codes, cells, strict=True)
             )
 
-    def _mesh(self, refinement: float, cells_per_turn: int) -> Mesh:
+    def _mesh(self, refinement: float, closeness: int) -> Mesh:
         with self._loaded(refinement) as (gmsh, model):
-            _follow_curvature(gmsh, cells_per_turn)
+            follow_curvature(gmsh, closeness)
             _generate(gmsh)
             with reporting(gmsh, "curve the cells"):
                 gmsh.model.mesh.setOrder(2)
@@ -105,68 +107,6 @@ class Geometry:
             _untangle(gmsh)
             mesh = from_gmsh(gmsh)
         return with_notes(replace(mesh, points=model.scale * mesh.points, notes=()), model.notes)
-
-
-def _sides(gmsh: Any) -> Any:
-    """The sides of the bodies' bounding box."""
-    boxes = np.array(
-        [gmsh.model.getBoundingBox(*body) for body in gmsh.model.getEntities(gmsh.model.getDimension())]
-    )
-    return boxes[:, 3:].max(axis=0) - boxes[:, :3].min(axis=0)
-
-
-def _set_sizes(gmsh: Any, model: Model, size: float | None, refinement: float) -> None:
-    """gmsh applies its size factor last, so it refines points, fields, curvature and the cap alike."""
-    names = ("MeshSizeFactor", "MeshSizeMax", "MeshSizeMin", "MinimumCircleNodes", "MinimumCurveNodes")
-    own = {name: gmsh.option.getNumber(f"Mesh.{name}") for name in names}
-    sized_points = np.any(gmsh.model.mesh.getSizes(gmsh.model.getEntities(0)))
-    graded = sized_points or model.words & _OWN_SIZES
-    cap = min(
-        own["MeshSizeMax"], (size or (math.inf if graded else _default_size(gmsh))) / own["MeshSizeFactor"]
-    )
-    options = {
-        "MeshSizeFactor": own["MeshSizeFactor"] / refinement,
-        "MeshSizeMax": cap,
-        "MeshSizeMin": min(own["MeshSizeMin"], cap),
-        # Edges shorter than a cell, as across a thin wall or round a small hole, must be refined too.
-        "MinimumLineNodes": 1 + max(1, round(refinement)),
-        "MinimumCircleNodes": max(7, round(own["MinimumCircleNodes"] * refinement)),
-        "MinimumCurveNodes": max(3, 1 + round((own["MinimumCurveNodes"] - 1) * refinement)),
-        "FlexibleTransfinite": 0,
-        "ElementOrder": 1,
-        "SecondOrderLinear": 0,
-        "HighOrderOptimize": 0,
-        "NbPartitions": 0,
-        "MeshOnlyVisible": 0,
-        "MeshOnlyEmpty": 0,
-    }
-    _follow_curvature(gmsh, 0 if graded or "Transfinite" in model.words else _CELLS_PER_TURN)
-    if not sized_points and (size or not graded):
-        options["MeshSizeFromPoints"] = 0  # or gmsh gives the points a size of its own choice
-    for name, value in options.items():
-        gmsh.option.setNumber(f"Mesh.{name}", value)
-
-
-def _follow_curvature(gmsh: Any, cells_per_turn: int) -> None:
-    if cells := max(cells_per_turn, gmsh.option.getNumber("Mesh.MeshSizeFromCurvature")):
-        gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", cells)
-        # At its default precision, which graded curves need, the noisy curvature of an arc can hang gmsh.
-        gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-3)
-
-
-def _default_size(gmsh: Any) -> float:
-    """About the wall's thickness, within what keeps the coarsest mesh neither crude nor large."""
-    dim, sides = gmsh.model.getDimension(), np.sort(_sides(gmsh))[::-1]
-    if gmsh.model.occ.getEntities(dim):
-        bulk, skin = (
-            sum(gmsh.model.occ.getMass(*e) for e in gmsh.model.occ.getEntities(d)) for d in (dim, dim - 1)
-        )
-    else:
-        bulk = sides[:dim].prod()
-        skin = 2 * sum(bulk / side for side in sides[:dim])
-    if dim == 2:
-        return float(max(min(sides[0] / 12, bulk / skin), skin / 600))
-    return float(max(min(sides[0] / 6, 2 * bulk / skin), math.sqrt(skin / 1000)))
 
 
 def _generate(gmsh: Any) -> None:

@@ -15,6 +15,8 @@ from meshes.formats.listing import ENTITY_WORDS, damaged
 from meshes.geo_script import COUNT_RECORD, GeoScript
 
 _STEP_UNITS = {"$": 1000.0, ".MILLI.": 1.0, ".CENTI.": 10.0, ".MICRO.": 1e-3, "INCH": 25.4, "FOOT": 304.8}
+# The last assembly's text, its number of bodies and their bonded shape: bonding may take longer than meshing.
+_BONDED: dict[str, tuple[int, bytes]] = {}
 
 
 @dataclass
@@ -108,13 +110,23 @@ def _load_cad(gmsh: Any, path: Path, folder: Path, scale: float) -> Model:
     if not re.search(r"END-ISO-10303-21" if is_step else r"\*\s+[-+ie]\d+ \d+\s*(0\s*)?$", text[-2000:]):
         raise damaged("its last lines are missing")
     model = Model(_step_scale(text, scale) if is_step else scale)
-    copy = folder / ("part.step" if is_step else "part.brep")
-    copy.write_text(text, encoding="utf-8")
+    copy, bonded = folder / ("part.step" if is_step else "part.brep"), folder / "bonded.brep"
     with reporting(gmsh, "read the geometry", {str(copy): path}):
-        shapes = gmsh.model.occ.importShapes(str(copy))
-        if len(shapes) > 1:
-            gmsh.model.occ.fragment(shapes, [])
-            model.notes.append(f"its {len(shapes)} bodies are bonded wherever they touch")
+        if text not in _BONDED:
+            copy.write_text(text, encoding="utf-8")
+            shapes = gmsh.model.occ.importShapes(str(copy))
+            if len(shapes) > 1:
+                gmsh.model.occ.fragment(shapes, [])
+                gmsh.model.occ.synchronize()
+                gmsh.write(str(bonded))
+                gmsh.clear()
+                _BONDED.clear()
+                _BONDED[text] = len(shapes), bonded.read_bytes()
+        if text in _BONDED:
+            count, shape = _BONDED[text]
+            bonded.write_bytes(shape)
+            gmsh.model.occ.importShapes(str(bonded))
+            model.notes.append(f"its {count} bodies are bonded wherever they touch")
         gmsh.model.occ.synchronize()
     return model
 

@@ -16,10 +16,11 @@ from benchmarks.convergence import LEAST_RATIO, check_sizes
 from meshes import Geometry, Mesh, read_mesh
 from meshes.measure import measure
 
-# Refinements, and the place in them where each fidelity starts. Structured counts must stay whole numbers.
-_FREE = ([1.5**power for power in range(-1, 8)], {"quick": 0, "standard": 1, "fine": 2})
-_HALVES = ([0.5, 1, 1.5, 2, 3, 4, 6, 8, 12], {"quick": 0, "standard": 1, "fine": 2})
-_WHOLES = ([1, 2, 3, 4, 6, 8, 12, 16], {"quick": 0, "standard": 0, "fine": 1})
+# Each study takes the first three refinements that differ enough. Structured counts must stay whole numbers.
+_FREE = [1.5**power for power in range(-1, 8)]
+_HALVES = [0.5, 1, 1.5, 2, 3, 4, 6, 8, 12]
+_WHOLES = [1, 2, 3, 4, 6, 8, 12, 16]
+_CHEAP = {2: 100_000, 3: 80_000}  # unknowns, by dimension
 
 
 class Levels(ABC):
@@ -108,10 +109,13 @@ class GeometryLevels(Levels):
             name: value / scale ** powers.get(scope.units[name], 0) for name, value in scope.values.items()
         }
         self.geometry = Geometry(files[0], problem.size, scale, values)
-        self._made: dict[tuple[str, int], tuple[int, float]] = {}  # the step and the cell size of each level
+        self._made: dict[tuple[str, int], tuple[Sequence[float], float]] = {}  # steps left, and cell size
+        self._kept: dict[float, Mesh] = {}
+        self._affordable = 0.0
 
     @cached_property
-    def _ladder(self) -> tuple[Sequence[float], dict[str, int]]:
+    def _counts(self) -> frozenset[int]:
+        """The geometry's structured counts, once it is known to suit the model."""
         outline = self.geometry.outline()
         self._check_dimension(outline.dim, self.files[0])
         bare = [name for name, unit in self.problem.scope.units.items() if not unit and name in outline.words]
@@ -120,21 +124,43 @@ class GeometryLevels(Levels):
                 f"{', '.join(bare)} reached {self.files[0].name} unconverted, although its unit is not mm. "
                 'Write a length with its unit, as in "100 mm", and it arrives in the file\'s own.'
             )
-        return _FREE if not outline.counts else _WHOLES if outline.counts & {1, 3} else _HALVES
+        return outline.counts
+
+    def _at(self, refinement: float) -> Mesh:
+        if refinement not in self._kept:
+            self._foresee(refinement)
+            self._kept = {refinement: self.geometry.mesh(refinement)}
+            self._check_size(self._kept[refinement].points.size, "has")
+        return self._kept[refinement]
+
+    def _foresee(self, refinement: float) -> None:
+        if refinement > self._affordable:
+            self._check_size(self.geometry.excess(refinement, self.problem.max_unknowns), "would have about")
+            self._affordable = refinement
+
+    def _ladder(self, fidelity: str) -> Sequence[float]:
+        """Coarse meshes scatter, so a model that stays cheap is refined in steps of two."""
+        steps: Sequence[float] = _WHOLES if self._counts & {1, 3} else _HALVES if self._counts else _FREE
+        if fidelity != "quick":
+            steps = [step for step in steps if step >= 1][fidelity == "fine" :]
+        self._foresee(steps[2])
+        if fidelity != "quick":
+            room = min(_CHEAP[self.dim], self.problem.max_unknowns / 2) / self._at(1).points.size
+            if room >= 4**self.dim:
+                steps = [1, 2, 4, *[6] * (room < 8**self.dim), 8, 12, 16, 24][fidelity == "fine" :]
+        return steps
 
     def _make(self, fidelity: str, number: int) -> Mesh:
-        steps, starts = self._ladder
         if number and (fidelity, number - 1) not in self._made:
             self._make(fidelity, number - 1)
-        last, last_size = self._made.get((fidelity, number - 1), (starts[fidelity] - 1, float("inf")))
-        for step in range(last + 1, len(steps) - 2 + number):
-            if not number or step > starts[fidelity] + 2:
-                finest = steps[step + 2 - number]
-                self._check_size(self.geometry.excess(finest, self.problem.max_unknowns), "would have about")
-            mesh = self.geometry.mesh(steps[step])
-            self._check_size(mesh.points.size, "has")
+        steps, last_size = self._made[fidelity, number - 1] if number else (self._ladder(fidelity), np.inf)
+        for place, step in enumerate(steps):
+            mesh = self._at(step)
             if last_size / self.cell_size(mesh) >= LEAST_RATIO:
-                self._made[fidelity, number] = step, self.cell_size(mesh)
+                if number < 2 <= len(steps) - place - 1:  # at the least, the boundary's cells multiply
+                    growth = (steps[place + 2 - number] / step) ** (self.dim - 1)
+                    self._check_size(mesh.points.size * growth, "would have over")
+                self._made[fidelity, number] = steps[place + 1 :], self.cell_size(mesh)
                 return mesh
         raise InputError(
             f"the mesh of {self.files[0].name} does not get finer with its cell size. Give a smaller 'size', "

@@ -8,6 +8,7 @@ import numpy as np
 from analytic.arrays import Array
 from analytic.errors import InputError
 from analytic.text import naming
+from benchmarks.case_file.facets import locate_on_facets
 from benchmarks.case_file.patches import cut_patch
 from benchmarks.case_file.problem import STRESSES, Place, Reading
 from benchmarks.case_file.regions import Regions
@@ -15,7 +16,6 @@ from fem import Body, Solution, distributed
 from fem.batches import batches
 from fem.elasticity import cauchy_stress, displacement_gradient
 from fem.loads import mean_weights
-from fem.probes import locate
 from fem.stress import von_mises
 from meshes.measure import measure
 from meshes.mesh import Cells, Group, merge_blocks
@@ -33,7 +33,7 @@ class Reader:
         self._axis = "xyz".find(reading.field[-1])
         with naming(f"{place.key}, {reading.how}"):
             if reading.how == "at":
-                self._hits = locate(body.mesh, np.array(reading.point))
+                self._hits = locate_on_facets(body.mesh, np.array(reading.point))
             elif reading.field == "strain_energy":
                 self._group = regions.cells(place)
             elif reading.how == "mean" and not self.is_stress and (patch := cut_patch(place, body, regions)):

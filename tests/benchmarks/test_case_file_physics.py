@@ -7,6 +7,7 @@ import meshio
 import numpy as np
 import pytest
 
+from analytic import InputError
 from benchmarks.case_file import case_files_in, load_case_file
 from benchmarks.discovery import builtin_sources
 from benchmarks.evaluation import evaluate
@@ -183,6 +184,35 @@ def test_pressure_on_a_curved_face_chosen_by_its_equation(tmp_path):
     expected = {"growth": 1.5 * 20 * 0.75 / 1000 / math.sqrt(3), "thrust": -7 * 25 * math.pi}
     assert values(result) == pytest.approx(expected, rel=5e-3)
     assert not result.warnings
+
+
+def test_a_small_hole_in_a_plate_without_sizes_triples_the_stress(tmp_path):
+    result = run(
+        tmp_path,
+        f'mesh.file = "part.geo"\nmodel.kind = "plane-strain"\n{STEEL}support = [{ROLLERS}]\n'
+        'load = [{ where = "x == 200", pressure = -1 }]\n' + quantities(kirsch='field = "sxx", at = [0, 2]'),
+        OCC + "Rectangle(1) = {0, 0, 0, 200, 200}; Disk(2) = {0, 0, 0, 2};"
+        "BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;}",
+        fidelity="standard",
+    )
+    row = result.rows[0]
+    assert abs(row.fem - 3) < min(row.fem_uncertainty, 0.06)
+
+
+def test_a_faceted_mesh_takes_loads_and_probes_on_its_true_surface(tmp_path):
+    block = grid(np.linspace(10, 20, 7), np.linspace(0, math.pi / 2, 17))
+    radius, angle = block.points.T
+    points = np.column_stack([radius * np.cos(angle), radius * np.sin(angle), 0 * angle])
+    meshio.vtu.write(tmp_path / "ring.vtu", meshio.Mesh(points, [("quad", block.blocks[0].corners)]))
+    text = (
+        f'parameters.R = 20\nmesh.file = "ring.vtu"\nmodel.kind = "plane-stress"\n'
+        f"{STEEL}support = [{ROLLERS}]\n"
+        'load = [{ where = "hypot(x, y) == 10", pressure = 3 }]\n'
+        + quantities(lame='field = "uy", at = ["R*cos(1)", "R*sin(1)"]')
+    )
+    assert values(run(tmp_path, text))["lame"] == pytest.approx(0.04 * math.sin(1), rel=5e-3)
+    with pytest.raises(InputError, match="outside the body"):
+        run(tmp_path, text, R=20.1)
 
 
 def test_a_series_of_meshes_converges_on_a_hanging_bar(tmp_path):
