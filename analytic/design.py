@@ -91,7 +91,8 @@ class Design:
     """Base of every design: it cannot exist with values that are out of range or contradict each other."""
 
     def __post_init__(self) -> None:
-        for name, declared in parameters_of(type(self)).items():
+        design: type = type(self)
+        for name, declared in parameters_of(design).items():
             object.__setattr__(self, name, declared.validate(getattr(self, name)))
         self.check()
 

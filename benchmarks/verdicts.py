@@ -42,7 +42,7 @@ def compare(
     options: Options,
     binding: bool,
 ) -> Row:
-    """The row for one model's value. Only where expectations are `binding` can an unexpected verdict fail it."""
+    """One model's row. An unexpected verdict fails it only where expectations are `binding`."""
     default = REFERENCE_TOLERANCE if model.name == "reference" else TOLERANCE
     tolerance = next(t for t in (options.tolerance, quantity.tolerance, default) if t is not None)
     error = _share(value - study.value, scale) if math.isfinite(value) else math.nan

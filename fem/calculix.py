@@ -19,9 +19,7 @@ from fem.solution import Solution
 def find_calculix() -> str:
     program = shutil.which("ccx")
     if program is None:
-        raise InputError(
-            "CalculiX's program ccx is not on the PATH. On Debian or Ubuntu: sudo apt-get install calculix-ccx"
-        )
+        raise InputError("CalculiX's ccx is not on the PATH. On Debian: sudo apt-get install calculix-ccx")
     return program
 
 

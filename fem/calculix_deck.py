@@ -45,7 +45,7 @@ class Deck:
         )
 
     def text(self, forces: Array, report: Array | None = None, fields: str = "U, RF") -> str:
-        """The deck under nodal `forces` on its own nodes. It prints `fields` at the nodes `report`, or at all."""
+        """The deck under `forces` on its own nodes. It prints `fields` at the nodes `report`, or all."""
         return "\n".join(self._lines(forces.ravel(), report, fields)) + "\n"
 
     def _lines(self, forces: Array, report: Array | None, fields: str) -> Iterator[str]:
@@ -59,7 +59,8 @@ class Deck:
                 for cell in (block.nodes + 1).tolist():
                     number += 1
                     yield _wrapped([number, *cell], 15)
-            yield f"*MATERIAL, NAME=M{name}\n*ELASTIC\n{material.youngs_modulus:.12e}, {material.poisson:.12e}"
+            yield f"*MATERIAL, NAME=M{name}\n*ELASTIC"
+            yield f"{material.youngs_modulus:.12e}, {material.poisson:.12e}"
             yield f"*SOLID SECTION, ELSET=E{name}, MATERIAL=M{name}"
         yield "*NSET, NSET=REPORT"
         yield _wrapped(((np.arange(len(mesh.points)) if report is None else report) + 1).tolist(), 8)
@@ -80,7 +81,7 @@ class Deck:
         yield f"*NODE PRINT, NSET=REPORT\n{fields}\n*END STEP"
 
 
-def _place(unknown: int) -> str:
+def _place(unknown: int | np.integer) -> str:
     return f"{unknown // 3 + 1}, {unknown % 3 + 1}"
 
 

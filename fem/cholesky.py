@@ -138,16 +138,17 @@ def _ordering(stiffness: sparse.csr_array, nodes: Array) -> Array:
     return np.argsort(np.argsort(order)[owner], kind="stable")
 
 
+_FIELDS = (
+    "n", "minor", "permutation", "counts", "inverse", "nzmax", "p", "i", "values", "z", "nz", "next", "prev",
+    "supernodes", "ssize", "xsize", "maxcsize", "maxesize", "first_column", "first_row", "first_value",
+    "rows",
+)  # fmt: skip
+
+
 class _Factor(ctypes.Structure):
     """The head of CHOLMOD's public `cholmod_factor`, which cvxopt hands out only inside a capsule."""
 
-    _fields_ = tuple(
-        (name, ctypes.c_size_t)
-        for name in (
-            "n minor permutation counts inverse nzmax p i values z nz next prev "  # noqa: SIM905
-            "supernodes ssize xsize maxcsize maxesize first_column first_row first_value rows"
-        ).split()
-    )
+    _fields_ = tuple((name, ctypes.c_size_t) for name in _FIELDS)
 
 
 def _view(capsule: Any) -> _Factor:

@@ -43,7 +43,7 @@ class LinearModel:
         self.method = "two-level CG" if _suits_iteration(body) else "Cholesky"
 
     def solve(self, forces: Array | None = None) -> Solution:
-        """The solution under nodal `forces` (nodes, dim) and the prescribed displacements, checked for balance."""
+        """Solve for nodal `forces` (nodes, dim) and the prescribed displacements, and check the balance."""
         freedoms, points = self._freedoms, self.body.mesh.points
         applied = np.zeros(points.size) if forces is None else np.asarray(forces, float).ravel()
         if not np.isfinite(applied).all():

@@ -16,7 +16,7 @@ def incidence(mesh: Mesh) -> sparse.csr_array:
 
 
 class Pattern:
-    """One dim × dim block for each pair of nodes that share a cell. Unknown dim·n + i moves node n along i."""
+    """A dim × dim block for each two nodes that share a cell. Unknown dim·n + i moves node n along i."""
 
     def __init__(self, mesh: Mesh, dim: int | None = None) -> None:
         cells = incidence(mesh)

@@ -10,7 +10,7 @@ from analytic.errors import InputError
 from meshes.cells import CellType
 from meshes.mesh import Mesh
 
-# A point on the true surface may lie just outside the quadratic one, by up to this share of a curved cell's bulge.
+# A point on the true surface may lie outside the quadratic one, by up to this share of a cell's bulge.
 _SKIN = 0.25
 
 

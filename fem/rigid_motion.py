@@ -39,7 +39,7 @@ def check_balance(
     excess = np.abs(resultant).max()
     if not excess <= BALANCE * scale + noise:
         raise SolveError(
-            f"the reactions miss the loads by {excess / scale:.1e} of their size, so the solution is refused. "
+            f"the reactions miss the loads by {excess / scale:.1e} of their size. "
             "The model is nearly a mechanism, or too slender for double precision."
         )
     return float(excess / scale) if scale else 0.0
@@ -76,8 +76,8 @@ def refuse_free_motion(body: Body, freedoms: Freedoms) -> None:
         raise InputError(f"the model can move as a rigid body: {motions}. Add a support that stops it.")
     centre = ", ".join(f"{x:.6g}" for x in mesh.points[node[part == loose]].mean(axis=0).round(9) + 0.0)
     raise InputError(
-        f"the mesh has {count} parts, and the one of {(parts == loose).sum()} cells around ({centre}) is loose: "
-        f"{motions}. Support it, or join it to the rest so that they share nodes (in gmsh: BooleanFragments)."
+        f"of the mesh's {count} parts, that of {(parts == loose).sum()} cells around ({centre}) is loose: "
+        f"{motions}. Support it, or let it share nodes with the rest (in gmsh: BooleanFragments)."
     )
 
 

@@ -31,8 +31,8 @@ def singular_stress(body: Body, supports: Sequence[Support]) -> dict[str, Array]
 
     freedoms = Freedoms(mesh, [support for support in supports if isinstance(support, Fixed)])
     fixed, moved = (flat.reshape(mesh.points.shape) for flat in (freedoms.fixed, freedoms.prescribed))
-    clamped = fixed[rims.faces].all(axis=(1, 2)) & (np.ptp(moved[rims.faces], axis=1) == 0).all(axis=1)
-    free = ~fixed[rims.faces].all(axis=1).any(axis=1)
+    clamped: Array = fixed[rims.faces].all(axis=(1, 2)) & (np.ptp(moved[rims.faces], axis=1) == 0).all(axis=1)
+    free: Array = ~np.any(fixed[rims.faces].all(axis=1), axis=1)
     if body.axisymmetric:
         free &= mesh.points[rims.faces, 0].max(axis=1) > 1e-9 * mesh.extent
     contracts = min(material.poisson for material in body.materials) >= _LEAST_POISSON

@@ -14,7 +14,7 @@ from meshes.mesh import Group, Mesh
 
 @dataclass(frozen=True, eq=False)
 class Fixed:
-    """Prescribes displacement along `axes` ("xz"; by default all). `value` is a number or one for each node."""
+    """Prescribes displacement along `axes` ("xz"; by default all). `value`: a number, or one per node."""
 
     on: str | Group
     axes: str | None = None
@@ -32,7 +32,7 @@ class Tied:
 
 @dataclass(frozen=True, eq=False)
 class HeldOnAverage:
-    """Σ weights · displacement = 0, for `weights` (nodes, dim): a mean shift or turn is held, no single node."""
+    """Σ weights · displacement = 0, for `weights` (nodes, dim): it holds a mean shift or turn."""
 
     weights: Array
 
@@ -66,7 +66,7 @@ class Freedoms:
         return self.basis.T @ forces
 
     def reduce_matrix(self, matrix: sparse.bsr_array) -> sparse.csr_array:
-        """The upper triangle of a symmetric matrix over the free unknowns, which is all that the solvers read."""
+        """The upper triangle of a symmetric matrix over the free unknowns: all that the solvers read."""
         if not self.only_fixed:
             return _upper(self.basis.T.tocsr() @ (matrix.tocsr() @ self.basis))
         half = _upper(matrix).tocsr()
@@ -138,7 +138,7 @@ def _prescribed(mesh: Mesh, supports: Sequence[Fixed]) -> Array:
 
 
 def _upper(matrix: Any) -> Any:
-    """The entries, or whole blocks, on and above the diagonal. Stored zeros stay, so that the pattern does."""
+    """The entries, or whole blocks, on and above the diagonal. Stored zeros stay, and so the pattern."""
     rows = np.repeat(np.arange(len(matrix.indptr) - 1, dtype=np.int32), np.diff(matrix.indptr))
     above = matrix.indices >= rows
     counts = np.bincount(rows[above], minlength=len(matrix.indptr) - 1)

@@ -32,13 +32,12 @@ class TwoLevel:
         weighted = self._prolong.T.tocsr() @ (sparse.diags_array(self._diagonal) @ self._prolong)
         self._coarse = Cholesky(coarse // mesh.dim).factorise((half + half.T - weighted).tocsr())
         self._limit = 120 + len(kept) // 2000  # a direct solve costs about this many iterations
-        self.iterations = 0
 
     def solve(self, right: Array) -> Array:
         x, residual = np.zeros_like(right), right.copy()
         direction, pushed, previous = np.zeros_like(x), np.zeros_like(x), 1.0
         goal, measures = TOLERANCE * np.linalg.norm(right), []
-        for self.iterations in range(self._limit):
+        for _ in range(self._limit):
             if np.linalg.norm(residual) <= goal:
                 return x
             z, kz = self._precondition(residual)
@@ -51,10 +50,10 @@ class TwoLevel:
             x += length * direction
             residual -= length * pushed
             previous = measure
-        raise StalledError(f"conjugate gradients stalled after {self.iterations} iterations")
+        raise StalledError(f"conjugate gradients stalled after {len(measures)} iterations")
 
     def _too_slow(self, measures: list[float]) -> bool:
-        """Whether the rate so far would miss the tolerance by far at the limit. A measure is a squared norm."""
+        """Whether the rate so far would miss the tolerance by far. A measure is a squared norm."""
         done = len(measures)
         return done >= 25 and min(measures) / measures[0] > TOLERANCE ** (done / self._limit)
 

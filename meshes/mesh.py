@@ -135,8 +135,9 @@ class Mesh:
 
     @cached_property
     def side_labels(self) -> tuple[Array, Array]:
-        """For every side of every cell, in the order of `entities`: its cell, and a label shared with its twin."""
-        owners, labels, start, used = {}, [], 0, 0  # type: ignore[var-annotated]
+        """For every side, in the order of `entities`: its cell, and a label that it shares with its twin."""
+        owners: dict[str, list[Array]] = {}
+        labels, start, used = [], 0, 0
         for block in self.blocks:
             cells = np.repeat(np.arange(start, start + len(block)), len(block.type.sides))
             owners.setdefault(block.type.side, []).append(cells)

@@ -21,17 +21,8 @@ class ToothMesh:
 
 
 def tooth_mesh(tooth: StatorTooth, resolution: int) -> ToothMesh:
-    """Cells shrink towards the faces, the ends and the load. All counts grow in proportion to `resolution`."""
-    thin = min(tooth.width, tooth.thickness)
-    x2, y2 = (
-        graded(
-            -side / 2,
-            side / 2,
-            resolution * min(3, round((side / thin) ** 0.7)),
-            lambda x, s=side: 0.15 * thin + s / 2 - np.abs(x),
-        )  # type: ignore[misc]
-        for side in (tooth.thickness, tooth.width)
-    )
+    """Cells shrink towards the faces, the ends and the load. Counts are proportional to `resolution`."""
+    x2, y2 = (_across(tooth, side, resolution) for side in (tooth.thickness, tooth.width))
     before = _stations(tooth, tooth.start_angle, tooth.load_angle, resolution)
     angles = np.concatenate([before[:-1], _stations(tooth, tooth.load_angle, tooth.end_angle, resolution)])
     block = grid(x2, y2, angles)
@@ -43,6 +34,12 @@ def tooth_mesh(tooth: StatorTooth, resolution: int) -> ToothMesh:
     x, y, angle = block.points.T
     sections = np.lexsort((x, y, angle)).reshape(2 * len(angles) - 1, -1)[::2]
     return ToothMesh(mapped(block, tooth.point(angle, x, y)), angles, sections)
+
+
+def _across(tooth: StatorTooth, side: float, resolution: int) -> Array:
+    thin = min(tooth.width, tooth.thickness)
+    count = resolution * min(3, round((side / thin) ** 0.7))
+    return graded(-side / 2, side / 2, count, lambda x: 0.15 * thin + side / 2 - np.abs(x))
 
 
 def _stations(tooth: StatorTooth, start: float, stop: float, resolution: int) -> Array:

@@ -46,13 +46,13 @@ class StatorTooth(Design):
         start, end = self.start_angle, self.end_angle
         if self.center_distance <= self.planet_radius:
             raise InputError(
-                f"center_distance must exceed planet_radius ({self.planet_radius:g} mm), or the planet crosses the drive's axis."
+                f"center_distance must exceed planet_radius ({self.planet_radius:g} mm) to clear the axis."
             )
         if end <= start:
             raise InputError(f"end_angle ({end:g}°) must be greater than start_angle ({start:g}°).")
         if not start < self.load_angle < end:
             raise InputError(
-                f"load_angle {self.load_angle:g}° is outside the span: put it between {start:g}° and {end:g}°."
+                f"load_angle {self.load_angle:g}° is outside the span. Use {start:g}° to {end:g}°."
             )
         if self.force_x == 0 == self.force_y:
             raise InputError("force_x and force_y are both zero, so nothing moves. Give one of them a value.")
@@ -64,13 +64,12 @@ class StatorTooth(Design):
             )
 
     def warnings(self) -> list[str]:
-        doubts = {
-            "The tooth is under four times as long as its section is wide: no rod theory suits it.": self.length
-            < 4 * max(self.width, self.thickness),
-            "The pinned tooth is nearly a mechanism: its ends hardly resist a spin about the chord.": self._grip
-            < 0.15,
-        }
-        return [doubt for doubt, applies in doubts.items() if applies]
+        doubts = []
+        if self.length < 4 * max(self.width, self.thickness):
+            doubts.append("The tooth is under four times as long as its section: no rod theory suits it.")
+        if self._grip < 0.15:
+            doubts.append("The pinned tooth is nearly a mechanism: it can almost spin about its chord.")
+        return doubts
 
     @property
     def _grip(self) -> float:

@@ -15,7 +15,7 @@ from analytic.stator_tooth.section import stiffnesses
 def paper_ritz(tooth: StatorTooth, *, length_unit: float = 1000.0) -> Deflection:
     """The sine series of Eq. 15 with the coefficients of Eq. 19, less the stray S after its EIx2 terms.
 
-    Eq. 19 adds terms of different dimensions, so its answer depends on the unit of length that it is evaluated
+    Eq. 19 adds terms of different dimensions, so its answer depends on the length unit it is evaluated
     in: `length_unit`, in mm. The paper's is the metre. The series knows no rotations, and so no `supports`.
     """
     terms, start, span = tooth.terms, tooth.start_angle, tooth.end_angle - tooth.start_angle
@@ -60,7 +60,7 @@ def _energy_density(tooth: StatorTooth, angles: Array, length_unit: float) -> Ar
 def _cosine_table(terms: int) -> tuple[Array, Array]:
     """Midpoints on (0, 1), and cos(mπτ) times their weights for m = 0 … 2K.
 
-    The integrals diverge at Eq. 14's poles, but the displacements settle: a finer rule moves them by under 0.1 %.
+    The integrals diverge at Eq. 14's poles, but a finer rule moves the displacements by under 0.1 %.
     """
     count = max(3 * terms, 200)
     places = (np.arange(count) + 0.5) / count

@@ -11,7 +11,7 @@ from analytic.stator_tooth.section import stiffnesses
 def timoshenko_rod(tooth: StatorTooth) -> Deflection:
     """The rod with strains γ = Q(u′ + t × ψ) and κ = Qψ′, where Q is the section's frame.
 
-    Referred to one fixed point, the force and moment w in the rod are constant on either side of the load, and
+    Referred to one fixed point, the rod's force and moment w are constant on either side of the load, and
     a section's rigid motion m grows as m′ = D(s) w. With Φ = ∫ D ds, twelve end conditions fix m and w.
     """
     start, load, end = tooth.start_angle, tooth.load_angle, tooth.end_angle

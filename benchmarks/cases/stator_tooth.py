@@ -37,7 +37,7 @@ RESTS_ON_ASSUMPTIONS = "compared on assumed inputs (span, supports, load angle).
 case = Case(
     name="stator-tooth",
     title="Deflection of a toroidal drive's helical stator tooth",
-    description="A rectangular bar winds along a helix on a torus. It is held at both ends and loaded at one "
+    description="A rectangular bar winds along a helix on a torus, held at both ends and loaded at one "
     "section. The FEM is the swept solid; its displacements are means over each section.",
     source="L. Xu and D. Zheng, Displacements of the helical stator tooth for an electromechanical integrated "
     "toroidal drive",
@@ -57,7 +57,7 @@ case = Case(
         Model(
             "refined",
             lambda tooth: values(timoshenko_rod(tooth)),
-            note="An exact Timoshenko rod: it bends, twists, shears and stretches, but its sections stay rigid.",
+            note="An exact Timoshenko rod: it bends, twists, shears and stretches, with rigid sections.",
         ),
         Model(
             "published",

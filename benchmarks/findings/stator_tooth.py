@@ -14,12 +14,12 @@ from benchmarks.results import Curve, Series
 
 MISPRINTS = (
     "Eq. 7 has a factor ½ that does not belong in a virtual strain energy; Eq. 9a drops it.",
-    "Eq. 9: EI and GJ multiply dimensionless strains. There is no curvature and no rotation, so the terms have "
+    "Eq. 9: EI and GJ multiply dimensionless strains. With no curvature or rotation, the terms have "
     "different dimensions and the answer depends on the unit of length.",
-    "Eq. 14 inverts each derivative on its own. That triples the axial strain and puts poles on the tooth, where "
-    "the integrals of Eq. 19 diverge.",
-    "Eq. 19 has a spurious factor 2, lacks the R of ds, lacks S in its GJ terms and has a stray S after its EIx2 "
-    "terms. Only the stray S is dropped here.",
+    "Eq. 14 inverts each derivative on its own. That triples the axial strain and puts poles on the "
+    "tooth, where the integrals of Eq. 19 diverge.",
+    "Eq. 19 has a spurious factor 2, lacks the R of ds, lacks S in its GJ terms and has a stray S after "
+    "its EIx2 terms. Only the stray S is dropped here.",
     "Eqs. 9b and 19 pair the shear strains with different stiffnesses. Eq. 19's pairing is used.",
     "The text describes M101 (Eq. 1) in the reverse direction.",
     "Table 2 divides its errors by the energy method's value, and its row w should read 7.58 %, not 4.55 %. "
@@ -47,8 +47,8 @@ def _distributions(tooth: StatorTooth, solved: Any) -> Iterator[Curve]:
             "paper": paper_ritz(loaded).in_section_axes(along),
         }
         if solved is not None:
-            shapes["fem"] = sum(
-                f * unit.in_section_axes(along) for f, unit in zip(force, solved.per_newton, strict=True)
+            shapes["fem"] = np.tensordot(
+                force, [unit.in_section_axes(along) for unit in solved.per_newton], 1
             )
         series = [
             Series.of(f"{component}, {model}", along, 1e3 * shape[:, i], model)

@@ -23,7 +23,8 @@ def method_claims(tooth: StatorTooth, finest: FemResult | None) -> Iterator[Clai
     yield Claim(
         "Eq. 19 determines the tooth's displacements.",
         np.allclose(metres, millimetres, rtol=0.01, atol=0),
-        f"Its largest is {1e6 * metres.max():.3g} nm when evaluated in metres and {1e6 * millimetres.max():.3g} nm in mm.",
+        f"Its largest is {1e6 * metres.max():.3g} nm when evaluated in metres "
+        f"and {1e6 * millimetres.max():.3g} nm in mm.",
     )
     if finest is not None:
         errors = metres / finest.details["solved"].deflection.maxima() - 1
@@ -48,7 +49,7 @@ def observations(tooth: StatorTooth) -> list[Claim]:
         for fx, fy in ((-10, 0), (0, 10))
     )
     px, py, both = (np.abs(shape).max(axis=1) for shape in (x, y, x + y))
-    (ux, vx, wx), (uy, vy, wy), (u, v, w) = px.max(axis=0), py.max(axis=0), both.max(axis=0)
+    (_, vx, wx), (uy, _, wy), (u, v, w) = px.max(axis=0), py.max(axis=0), both.max(axis=0)
     front, behind = x[:_MIDDLE, :, V], x[_MIDDLE + 1 :, :, V]
     centred, half, floor = x[_MIDDLE, :, V], _POINTS // 2, _NOTHING * max(u, v)
     zones = [1 + int(np.count_nonzero(np.diff(np.sign(s[np.abs(s) > floor])))) for s in x[:, :, W]]
@@ -167,17 +168,17 @@ def _follows(shapes: Array, loads: Array, along: Array) -> tuple[bool, str]:
     slack = 1.01 * (along[1] - along[0])
     holds = ((inwards >= -slack) & (inwards <= np.abs(loads - loads[_MIDDLE]) + slack)).all()
     return (
-        holds,
+        bool(holds),
         f"The peak lies up to {inwards.max():.3g}° from the load, towards mid-span.",
     )
 
 
 def _lopsided(peaks: Array, sign: int) -> tuple[bool, str]:
     excess = (sign * (peaks / peaks[::-1] - 1))[:_MIDDLE]
-    return (excess > _NOTHING).all(), f"Mirrored loads differ by at most {np.abs(excess).max():.2%}."
+    return bool((excess > _NOTHING).all()), f"Mirrored loads differ by at most {np.abs(excess).max():.2%}."
 
 
 def _dips(peaks: Array) -> tuple[bool, str]:
     sides = peaks[_MIDDLE::-1], peaks[_MIDDLE:]
     holds = all(side[1] > side[0] and side.argmax() < len(side) - 1 for side in sides)
-    return holds, f"Its peak, as the load goes from mid-span to the far end: {_listed(sides[1])} µm."
+    return bool(holds), f"Its peak, as the load goes from mid-span to the far end: {_listed(sides[1])} µm."

@@ -52,9 +52,7 @@ def main() -> None:
     for name in arguments.races:
         part, _, unknowns = name.partition(":")
         if part not in PARTS or not unknowns.isdigit() or int(unknowns) < 1 or arguments.repeats < 1:
-            parser.error(
-                f"a race is {' or '.join(PARTS)}, a colon and a number, run at least once; not '{name}'"
-            )
+            parser.error(f"give {' or '.join(PARTS)}:UNKNOWNS and at least one round, not '{name}'")
         with tempfile.TemporaryDirectory() as folder:
             times[name] = race(part, int(unknowns), arguments.repeats, Path(folder))
     if {"bulky:120000", "bulky:1200000"} <= times.keys():

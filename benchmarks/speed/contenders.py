@@ -39,7 +39,7 @@ class Contender:
 
 
 def gearproof(folder: Path, threads: int) -> Contender:
-    """The whole command: it also recovers the stresses and writes every report, which no peer is asked to do."""
+    """The whole command. It also recovers the stresses and writes every report, which no peer does."""
     (folder / "part.toml").write_text(_CASE)
 
     def answer(_: str) -> float:

@@ -49,9 +49,7 @@ def solve(method: str, path: str, threads: float, modulus: float, poisson: float
         if preconditioner is None:
             inverse = form.mat.Inverse(space.FreeDofs(), inverse="sparsecholesky")
         else:
-            inverse = ng.CGSolver(
-                form.mat, preconditioner.mat, tol=1e-8, maxiter=5000, printrates=False
-            )
+            inverse = ng.CGSolver(form.mat, preconditioner.mat, tol=1e-8, maxiter=5000, printrates=False)
         return force * float(ng.InnerProduct(mean, (inverse * mean).Evaluate()))
 
 
