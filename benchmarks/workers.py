@@ -1,5 +1,6 @@
 """Worker processes, of which any may crash at the cost of its own task alone."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -137,6 +138,7 @@ def _serve(function: Callable[[Any], Any], pipe: Any, loaded_limit: int | None) 
     # Ctrl-C is the parent's to handle. Programs that a task starts would inherit SIG_IGN, but not a handler.
     signal.signal(signal.SIGINT, lambda *_: None)
     threading.Thread(target=_follow_parent, daemon=True).start()
+    _keep_freed_memory()
     if loaded_limit:
         from threadpoolctl import threadpool_limits
 
@@ -144,6 +146,13 @@ def _serve(function: Callable[[Any], Any], pipe: Any, loaded_limit: int | None) 
     with suppress(EOFError, ConnectionError):
         while True:
             pipe.send(function(pipe.recv()))
+
+
+def _keep_freed_memory() -> None:
+    """glibc returns each freed array to the system; faulting the next in can take a quarter of a sweep."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(-1, 128 * 2**20)  # M_TRIM_THRESHOLD
+        mallopt(-3, 32 * 2**20)  # M_MMAP_THRESHOLD
 
 
 def _follow_parent() -> None:

@@ -2,11 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from benchmarks.reports.readable import error_text, percent
 from benchmarks.results import CaseResult, Row
+
+_PHRASES = {
+    "agrees": ("holds", "hold"),
+    "partly": ("holds in part", "hold in part"),
+    "differs": ("does not hold", "do not hold"),
+    "inconclusive": ("is undecided", "are undecided"),
+}
 
 
 @dataclass(frozen=True)
@@ -22,39 +29,34 @@ class Standing:
     def agreeing(self) -> int:
         return sum(row.verdict == "agrees" for row in self.rows)
 
-
-def worst_verdict(verdicts: Iterable[str | None]) -> str | None:
-    found = set(verdicts)
-    return next((verdict for verdict in ("differs", "inconclusive", "agrees") if verdict in found), None)
+    @property
+    def tone(self) -> str:
+        return "partly" if self.verdict == "differs" and self.agreeing else self.verdict or "unjudged"
 
 
 def standings(case: CaseResult) -> list[Standing]:
-    found = []
-    for model in dict.fromkeys(row.model for row in case.rows if row.model):
-        own = [row for row in case.rows if row.model == model]
-        compared = [row for row in own if row.verdict]
-        verdict = worst_verdict(row.verdict for row in compared)
-        words = _words([row for row in compared if row.verdict == verdict]) if verdict else "not compared"
-        found.append(Standing(model, verdict, words, compared or own))
-    return found
+    """The paper's model first. One that was not compared is left out, unless none was."""
+    found, models = [], dict.fromkeys(row.model for row in case.rows if row.model)
+    for model in sorted(models, key=lambda model: (model != "paper", model != "refined")):
+        rows = [row for row in case.rows if row.model == model and row.verdict]
+        verdicts = {row.verdict for row in rows}
+        worst = next(
+            (verdict for verdict in ("differs", "inconclusive", "agrees") if verdict in verdicts), None
+        )
+        words = _words([row for row in rows if row.verdict == worst]) if worst else "not compared"
+        found.append(Standing(model, worst, words, rows))
+    return [standing for standing in found if standing.rows] or found
 
 
 def headline(found: Sequence[Standing]) -> str:
-    counts = Counter(standing.verdict for standing in found)
-    phrases = {
-        "agrees": ("holds", "hold"),
-        "differs": ("does not hold", "do not hold") if not counts["agrees"] else ("does not", "do not"),
-        "inconclusive": ("is undecided", "are undecided"),
-    }
-    parts = [
-        (counts[verdict], forms[counts[verdict] > 1]) for verdict, forms in phrases.items() if counts[verdict]
-    ]
-    if not parts:
-        return "No formula was compared with a FEM"
-    (count, phrase), *others = parts
-    return ", ".join(
-        [f"{count} formula{'s' * (count > 1)} {phrase}", *(f"{n} {words}" for n, words in others)]
-    )
+    """Such as "2 formulas hold, 1 holds in part, 3 do not hold"."""
+    counts = Counter(standing.tone for standing in found)
+    parts: list[str] = []
+    for tone, (one, many) in _PHRASES.items():
+        if count := counts[tone]:
+            noun = "" if parts else "formulas " if count > 1 else "formula "
+            parts.append(f"{count} {noun}{many if count > 1 else one}")
+    return ", ".join(parts) or "No formula was compared with a FEM"
 
 
 def gauge(row: Row) -> dict[str, float] | None:

@@ -4,14 +4,16 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from benchmarks.results import VERDICTS, CaseResult, Row, Run
+from benchmarks.results import VERDICTS, CaseResult, Row, Run, Study
+from benchmarks.verdicts import TOLERANCE
 
 HEADINGS = ("quantity", "unit", "model", "value", "FEM", "±", "error", "verdict")
 _SMALLER = {"mm": "µm", "mm/N": "µm/N"}
 _STATUS_WORDS = {
     "oscillating": "the meshes oscillate, so the finest value is shown with a wider band",
     "implausible order": "the meshes show no plausible order, so the finest value is shown with a wider band",
-    "not converging": "not converging: the value grows with every finer mesh, as at a corner or point load",
+    "not converging": "not converging: the value grows with every finer mesh, as at a sharp corner or point "
+    "load. If there is none, the meshes are too coarse: try --fidelity fine",
     "not a number": "the FEM gave no number",
 }
 
@@ -42,11 +44,11 @@ def in_display_unit(case: CaseResult, quantity: str, value: float, digits: int =
     return f"{number(value * factor, digits)} {unit}".strip()
 
 
-def setting(value: float | str | None, unit: str = "") -> str:
+def setting(value: float | str | None, unit: str = "", digits: int = 7) -> str:
     """A parameter's value."""
     if value is None or isinstance(value, str):
         return "unset" if value is None else value
-    return f"{value:.10g} {unit}".strip()
+    return f"{value:.{digits}g} {unit}".strip()
 
 
 def lines(case: CaseResult) -> list[Line]:
@@ -115,7 +117,9 @@ def remarks(case: CaseResult) -> list[str]:
     for scale, names in _other_scales(case).items():
         result.append(f"Errors of {', '.join(names)} are shares of {scale}, not of their own FEM value.")
     for status, words in _STATUS_WORDS.items():
-        if names := [study.quantity for study in case.studies if study.status == status]:
+        if names := [
+            study.quantity for study in case.studies if study.status == status and _matters(case, study)
+        ]:
             result.append(f"FEM ({', '.join(names)}): {words}.")
     return result
 
@@ -133,7 +137,7 @@ def summary(run: Run) -> str:
     rows = [row for case in run.cases for row in case.rows]
     counts, failed = Counter(row.verdict for row in rows), sum(row.failed for row in rows)
     if not any(counts[verdict] for verdict in VERDICTS):
-        text = f"{len(rows)} values, none compared with a FEM."
+        text = f"{len(rows)} value{'s' * (len(rows) != 1)}, none compared with a FEM."
     else:
         text = f"{counts['agrees']} agree, {counts['differs']} differ, {counts['inconclusive']} inconclusive."
     if failed:
@@ -157,6 +161,13 @@ def method(case: CaseResult) -> list[str]:
     if case.claims:
         facts.append(f"{sum(claim.holds for claim in case.claims)} of {len(case.claims)} claims hold.")
     return [" ".join(facts)] if facts else []
+
+
+def _matters(case: CaseResult, study: Study) -> bool:
+    """An irregular sequence is worth a remark only if its band is a fiftieth of the tolerance or more."""
+    rows = [row for row in case.rows if row.quantity == study.quantity]
+    allowed = min(((row.tolerance or TOLERANCE) * (row.scale or 0.0) for row in rows), default=0.0)
+    return not (study.uncertainty or 0.0) < allowed / 50
 
 
 def _other_scales(case: CaseResult) -> dict[str, list[str]]:

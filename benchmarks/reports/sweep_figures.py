@@ -57,6 +57,11 @@ class _Axis:
         places = np.where(known, np.searchsorted(edges[1:-1], x), -1)
         return cls(varied, plottable((edges[1:] + edges[:-1]) / 2), places, False)
 
+    def map_layout(self) -> dict[str, Any]:
+        few = self.exact and len(self.centres) <= 9 and is_numeric(self.varied)
+        ticks = {"tickvals": self.centres, "ticktext": [number(c, 4) for c in self.centres]} if few else {}
+        return self.layout(showgrid=False, **ticks)
+
     def layout(self, **more: Any) -> dict[str, Any]:
         kind = "linear" if is_numeric(self.varied) else "category"
         return axis(with_unit(self.varied.name, self.varied.unit), type=kind, zeroline=False, **more)
@@ -128,6 +133,7 @@ def _against(side: _Axis, track: Track, size: int) -> Figure:
                 **place,
             }
         ]
+        layout["yaxis"]["autorangeoptions"] = {"include": [-150 * tolerance, 150 * tolerance]}
         keys.append(Key(f"tolerance ±{short_percent(tolerance)}", "#c4e6d2", "area"))
     return Figure(_title(track), data, layout, keys)
 
@@ -194,7 +200,7 @@ def _over(across: _Axis, up: _Axis, track: Track, size: int) -> Figure:
     caption = "Errors in %." * ("texttemplate" in trace)
     if len(cells) < len(placed):
         caption += f" A cell shows the {'worst' if track.verdict else 'largest'} of its designs."
-    layout = {"xaxis": across.layout(showgrid=False), "yaxis": up.layout(showgrid=False)}
+    layout = {"xaxis": across.map_layout(), "yaxis": up.map_layout()}
     return Figure(_title(track), [trace], layout, keys, caption.strip())
 
 

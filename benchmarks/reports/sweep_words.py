@@ -72,7 +72,7 @@ def tally(sweep: Sweep) -> str:
 
 def design_name(sweep: Sweep, design: int) -> str:
     """It does not depend on the order in which the parameters were given."""
-    return ", ".join(sorted(f"{v.name} = {setting(v.values[design], v.unit)}" for v in sweep.varied))
+    return ", ".join(sorted(f"{v.name} = {setting(v.values[design], v.unit, 12)}" for v in sweep.varied))
 
 
 def remark_lines(sweep: Sweep, most: int) -> list[tuple[str, str]]:
@@ -135,6 +135,7 @@ def _judged(sweep: Sweep, varied: list[Varied], track: Track) -> Validity:
     ]
     if agrees.sum() == total:
         tone, words = "agrees", f"{within} in all {total:,} designs" if total > 1 else within
+        words += " that gave a result" * int(1 < total < sweep.size)
     elif undecided == total:
         tone, words = "inconclusive", f"inconclusive at {short_percent(tolerance)} in every design"
     elif not agrees.any():
@@ -174,9 +175,9 @@ def _stretches(
 ) -> tuple[str, str] | None:
     """The ranges of one parameter in which the designs agree, and what their ends were interpolated from."""
     x = floats(along.values, len(judged))
-    order = [int(d) for d in np.argsort(x, kind="stable") if judged[d] and not math.isnan(x[d])]
+    order = [int(d) for d in np.argsort(x, kind="stable") if not math.isnan(x[d])]
     runs = [list(run) for good, run in groupby(range(len(order)), lambda i: agrees[order[i]]) if good]
-    if not 0 < len(runs) <= _MOST_STRETCHES or len(order) < judged.sum():
+    if not 0 < len(runs) <= _MOST_STRETCHES or np.isnan(x[judged]).any():
         return None
     phrases, brackets = [], []
     whole, unit = all(isinstance(along.values[d], int) for d in order), f" {along.unit}".rstrip()
@@ -187,7 +188,9 @@ def _stretches(
         pair = [order[inside], order[outside]]
         if whole:
             return setting(x[pair[0]])
-        edge = _crossing(x[pair], misses[pair], errors[pair], tolerance)
+        around = [order[i] for i in (2 * inside - outside, 2 * outside - inside) if 0 <= i < len(order)]
+        near = pair + [design for design in around if math.isfinite(misses[design])]
+        edge = _crossing(x[near], misses[near], errors[near], tolerance)
         if edge != x[pair[0]]:
             brackets.append(f"between {setting(x[pair].min())} and {setting(x[pair].max())}")
         return setting(edge)
@@ -207,18 +210,24 @@ def _stretches(
 def _crossing(x: Array, misses: Array, errors: Array, tolerance: float) -> float:
     """Where |error| + u reaches the tolerance between an agreeing design and the next, rounded inwards.
 
-    Errors mostly follow powers of a dimension, so the line is drawn on logarithmic axes where it can be.
+    Errors mostly follow powers of a dimension, but not near a zero. So the power law is taken only if it
+    foretells the neighbouring designs better than the straight line does, or if it claims less.
     """
-    if not np.isfinite(misses).all() or x[0] == x[1] or not misses[0] <= tolerance < misses[1]:
+    if not np.isfinite(misses[:2]).all() or x[0] == x[1] or not misses[0] <= tolerance < misses[1]:
         return float(x[0])
-    if errors[0] * errors[1] > 0 and x.min() > 0:
-        edge = x[0] * (x[1] / x[0]) ** (math.log(tolerance / misses[0]) / math.log(misses[1] / misses[0]))
-    else:
-        start = misses[0] - 2 * abs(errors[0]) * (errors[0] * errors[1] < 0)  # on the far side of zero
-        edge = x[0] + (x[1] - x[0]) * (tolerance - start) / (misses[1] - start)
+    y = np.where(errors * errors[1] < 0, misses - 2 * np.abs(errors), misses)  # negative beyond the zero
+    slope = (y[1] - y[0]) / (x[1] - x[0])
+    edge = x[0] + (tolerance - y[0]) / slope
+    if y[0] > 0 and x.min() > 0:
+        power = math.log(y[1] / y[0]) / math.log(x[1] / x[0])
+        curved = x[0] * (tolerance / y[0]) ** (1 / power)
+        with np.errstate(all="ignore"):
+            fits = np.abs(y[0] * (x / x[0]) ** power - y) < np.abs(y[0] + slope * (x - x[0]) - y)
+        if (len(x) > 2 and fits[2:].all() and y.min() > 0) or abs(curved - x[0]) < abs(edge - x[0]):
+            edge = curved
     step = 10.0 ** math.floor(math.log10(abs(x[1] - x[0]) / 10))
     edge = float(f"{(math.ceil if x[0] > x[1] else math.floor)(edge / step) * step:.12g}")
-    return float(np.clip(edge, x.min(), x.max()))
+    return float(np.clip(edge, x[:2].min(), x[:2].max()))
 
 
 def _region(varied: list[Varied], judged: Array, agrees: Array) -> str:

@@ -13,6 +13,8 @@ const FACES = {
   },
 };
 
+const VIRIDIS = ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"];
+
 function unpackColumns({ data, low, step }) {
   const bytes = new DataView(Uint8Array.from(atob(data), (character) => character.charCodeAt(0)).buffer);
   const length = bytes.byteLength / 2 / low.length;
@@ -21,6 +23,7 @@ function unpackColumns({ data, low, step }) {
 }
 
 const span = (values) => values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
+const median = (values) => Float64Array.from(values).sort()[values.length >> 1];
 
 function topology(faces) {
   const triangles = [[], [], []], edges = new Set();
@@ -37,13 +40,13 @@ function topology(faces) {
   return { triangles, edges: [...edges] };
 }
 
-// A round factor that makes the largest displacement about a twentieth of the part. It never shrinks one.
+// A round factor that makes the largest displacement at most a sixteenth of the part. It never shrinks one.
 function magnification(size, largest) {
   const wanted = largest > 0 ? size / 16 / largest : 1, power = 10 ** Math.floor(Math.log10(wanted));
   return Math.max(1, power * [5, 2, 1].find((digit) => digit * power <= wanted * 1.000001));
 }
 
-function fieldFigure(surface, controls, camera) {
+function fieldFigure(surface, controls, aspect) {
   const points = unpackColumns(surface.points), moves = unpackColumns(surface.displacement);
   const size = Math.max(...points.map(span).map(([low, high]) => high - low));
   const factor = magnification(size, surface.largest_displacement) * controls.scale;
@@ -54,31 +57,73 @@ function fieldFigure(surface, controls, camera) {
   const intensity = stress
     ? unpackColumns(surface.von_mises)[0]
     : x.map((_, node) => Math.hypot(moves[0][node], moves[1][node], moves[2][node]) * (micro ? 1e3 : 1));
+  const largest = span(intensity)[1] || 1;
   const data = [{
-    type: "mesh3d", x, y, z, i, j, k, intensity, colorscale: "Viridis", cmin: 0, cmax: span(intensity)[1] || 1,
+    type: "mesh3d", x, y, z, i, j, k, intensity, colorscale: colourScale(intensity, largest), cmin: 0, cmax: largest,
     flatshading: true, hovertemplate: `%{intensity:.4g} ${unit}<extra></extra>`,
     lighting: { ambient: flat ? 1 : 0.8, diffuse: flat ? 0 : 0.45, specular: 0, fresnel: 0, facenormalsepsilon: 0 },
     colorbar: { title: { text: unit }, thickness: 10, len: 0.8, outlinewidth: 0, exponentformat: "e" },
   }];
-  if (controls.edges) {
-    const [ex, ey, ez] = moved.map((along) => edges.flatMap((edge) => [along[Math.floor(edge / 65536)], along[edge % 65536], null]));
-    const line = { color: "#c8d0d8", width: 1.5 };
-    data.push({ type: "scatter3d", mode: "lines", x: ex, y: ey, z: flat ? ez.map((v) => v === null ? v : size / 2000) : ez, line, hoverinfo: "skip" });
-  }
-  return { data, layout: { margin: { l: 0, r: 0, t: 0, b: 0 }, scene: scene(moved, flat, camera) }, factor };
+  if (controls.edges) data.push(meshLines(data[0], edges, size, flat));
+  const axes = triad(moved, size, surface.dim), shown = moved.map((along, axis) => along.concat(axes["xyz"[axis]]));
+  const layout = { margin: { l: 0, r: 0, t: 0, b: 0 }, scene: scene(shown, flat, intensity.indexOf(largest), aspect) };
+  return { data: [...data, axes], layout, factor };
 }
 
-// True proportions, seen mostly along the axis in which the part is thinnest.
-function scene(points, flat, camera) {
-  const spans = points.map(span), lengths = spans.map(([low, high]) => high - low), diagonal = Math.hypot(...lengths);
-  const result = { aspectmode: "manual", aspectratio: {}, dragmode: "orbit" }, eye = {};
-  const order = [0, 1, 2].sort((a, b) => lengths[a] - lengths[b]);
-  [..."xyz"].forEach((name, axis) => {
-    const margin = diagonal / 100, range = [spans[axis][0] - margin, spans[axis][1] + margin];
-    result[`${name}axis`] = { range, visible: false, showspikes: false };
-    result.aspectratio[name] = (range[1] - range[0]) / diagonal * 2;
-    eye[name] = flat ? 2.3 * (name === "z") : [1.6, -1.2, 0.9][order.indexOf(axis)];
+// A paler shade of the field, the less so the finer the mesh, or they would hide it. A plane mesh floats above it.
+function meshLines(skin, edges, size, flat) {
+  const points = [skin.x, skin.y, skin.z];
+  const ends = edges.map((edge) => [Math.floor(edge / 65536), edge % 65536]);
+  const [x, y, z] = points.map((along, axis) =>
+    ends.flatMap((pair) => [...pair.map((node) => along[node] + (flat && axis === 2) * size / 2000), null]));
+  const length = median(ends.map(([a, b]) => Math.hypot(...points.map((along) => along[a] - along[b]))));
+  const white = Math.min(0.65, Math.max(0.15, 50 * length / size));
+  const paler = (hex) => `rgb(${hex.match(/\w\w/g).map((pair) => Math.round(parseInt(pair, 16) * (1 - white) + 255 * white))})`;
+  const line = {
+    color: ends.flatMap(([a, b]) => [a, b, b].map((node) => skin.intensity[node])), cmin: 0, cmax: skin.cmax, width: 1.5,
+    colorscale: skin.colorscale.map(([place, colour]) => [place, paler(colour)]),
+  };
+  return { type: "scatter3d", mode: "lines", x, y, z, line, hoverinfo: "skip" };
+}
+
+// The directions of x, y and z, just outside the part's lowest corner.
+function triad(points, size, dim) {
+  const arms = [0, 1, 2].slice(0, dim), origin = points.map((along, axis) => span(along)[0] - (axis < dim) * size / 14);
+  const [x, y, z] = origin.map((start, axis) => arms.flatMap((arm) => [start, start + (arm === axis) * size / 10, start]));
+  const text = arms.flatMap((arm) => ["", "xyz"[arm], ""]), line = { color: "#5a6673", width: 2 };
+  return { type: "scatter3d", mode: "lines+text", x, y, z, text, line, textfont: { size: 12 }, hoverinfo: "skip" };
+}
+
+// Where a small peak would leave the rest in one colour, the low end of the bar gets more of them.
+function colourScale(values, largest) {
+  const power = Math.min(2.5, Math.max(1, Math.log(median(values) / largest) / Math.log(0.35)));
+  return VIRIDIS.map((colour, place) => [(place / (VIRIDIS.length - 1)) ** power, colour]);
+}
+
+// True proportions, seen mostly along the axis in which the part is thinnest, from the side of the node `peak`.
+function scene(points, flat, peak, aspect) {
+  const spans = points.map(span), lengths = spans.map(([low, high]) => high - low), unit = Math.hypot(...lengths) / 2;
+  const centred = points.map((along, axis) => along.map((value) => (value - spans[axis][0] - lengths[axis] / 2) / unit));
+  const order = flat ? [2, 0, 1] : [0, 1, 2].sort((a, b) => lengths[a] - lengths[b]);
+  const eye = [0, 1, 2].map((axis) => flat ? +(axis === 2) : [0.72, 0.56, 0.41][order.indexOf(axis)] * (centred[axis][peak] < 0 ? -1 : 1));
+  const up = [0, 1, 2].map((axis) => axis === (flat ? 1 : order[0]) ? 1 : 0);
+  const named = (vector) => ({ x: vector[0], y: vector[1], z: vector[2] });
+  const distance = fittingDistance(centred, eye, up, aspect);
+  const result = {
+    aspectmode: "manual", aspectratio: named(lengths.map((length) => length / unit + 0.04)), dragmode: "orbit",
+    camera: { eye: named(eye.map((part) => part * distance)), up: named(up) },
+  };
+  spans.forEach(([low, high], axis) => {
+    result[`${"xyz"[axis]}axis`] = { range: [low - unit / 50, high + unit / 50], visible: false, showspikes: false };
   });
-  const up = Object.fromEntries([..."xyz"].map((name, axis) => [name, +(axis === (flat ? 1 : order[0]))]));
-  return { ...result, camera: camera ?? { eye, up } };
+  return result;
+}
+
+// How far away Plotly's camera, which sees 45° from top to bottom, has every point in view.
+function fittingDistance([x, y, z], eye, up, aspect) {
+  const cross = (a, b) => [0, 1, 2].map((i) => a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3]);
+  const right = cross(up, eye), top = cross(eye, right), slope = 0.92 * Math.tan(Math.PI / 8);
+  const along = (axis, node) => (axis[0] * x[node] + axis[1] * y[node] + axis[2] * z[node]) / Math.hypot(...axis);
+  return span(x.map((_, node) =>
+    along(eye, node) + Math.max(Math.abs(along(top, node)), Math.abs(along(right, node)) / aspect) / slope))[1];
 }

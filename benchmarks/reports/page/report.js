@@ -17,7 +17,9 @@ const cameras = new Map();
 function fieldOf(plot) {
   const control = (name) => plot.parentElement.querySelector(`[name=${name}]`);
   const chosen = { colour: control("colour").value, edges: control("edges").checked, scale: +control("scale").value };
-  const { data, layout, factor } = fieldFigure(stored(plot), chosen, cameras.get(plot));
+  const { data, layout, factor } = fieldFigure(stored(plot), chosen, Math.max(0.5, (plot.clientWidth - 70) / plot.clientHeight));
+  if (!cameras.has(plot)) cameras.set(plot, layout.scene.camera);
+  layout.scene.camera = cameras.get(plot);
   plot.parentElement.querySelector("output").textContent = `displacements × ${factor.toLocaleString("en")}`;
   return { data, layout: { ...layout, template: template() } };
 }
