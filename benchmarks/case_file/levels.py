@@ -129,7 +129,8 @@ class GeometryLevels(Levels):
     def _at(self, refinement: float) -> Mesh:
         if refinement not in self._kept:
             self._foresee(refinement)
-            self._kept = {refinement: self.geometry.mesh(refinement)}
+            self._kept = {step: mesh for step, mesh in self._kept.items() if step == 1}
+            self._kept[refinement] = self.geometry.mesh(refinement)
             self._check_size(self._kept[refinement].points.size, "has")
         return self._kept[refinement]
 
@@ -139,15 +140,16 @@ class GeometryLevels(Levels):
             self._affordable = refinement
 
     def _ladder(self, fidelity: str) -> Sequence[float]:
-        """Coarse meshes scatter, so a model that stays cheap is refined in steps of two."""
+        """Coarse meshes scatter, so a model that stays cheap is refined further, in steps of two."""
         steps: Sequence[float] = _WHOLES if self._counts & {1, 3} else _HALVES if self._counts else _FREE
         if fidelity != "quick":
             steps = [step for step in steps if step >= 1][fidelity == "fine" :]
         self._foresee(steps[2])
-        if fidelity != "quick":
-            room = min(_CHEAP[self.dim], self.problem.max_unknowns / 2) / self._at(1).points.size
-            if room >= 4**self.dim:
-                steps = [1, 2, 4, *[6] * (room < 8**self.dim), 8, 12, 16, 24][fidelity == "fine" :]
+        room = min(_CHEAP[self.dim], self.problem.max_unknowns / 2) / self._at(1).points.size
+        if fidelity == "quick":
+            return steps[1:] if steps is _FREE and room >= 8 * 2.25**self.dim else steps
+        if room >= 4**self.dim:
+            return [1, 2, 4, *[6] * (room < 8**self.dim), 8, 12, 16, 24][fidelity == "fine" :]
         return steps
 
     def _make(self, fidelity: str, number: int) -> Mesh:

@@ -201,3 +201,11 @@ def test_the_mesh_command_shows_cells_and_groups(command, case):
         assert re.search(r"tip +12 +1 line3 +length 2 +8, 1", text)
     status, text = command("mesh", "my parts/bar.geo")
     assert status == 2 and "Unknown variable 'L'" in text
+
+
+def test_the_five_minute_guide_reaches_its_verdict(tmp_path):
+    guide = (Path(__file__).parents[2] / "docs" / "own-cases.md").read_text("utf-8")
+    for name, language in (("strap.geo", "c"), ("strap.toml", "toml")):
+        (tmp_path / name).write_text(re.search(f"```{language}\n(.*?)```", guide, re.S)[1], "utf-8")
+    row = run_case(tmp_path / "strap.toml").iloc[0]
+    assert row.verdict == "agrees" and f"{row.value:.5g}  {row.fem:.3g}" in guide
