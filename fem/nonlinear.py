@@ -97,6 +97,7 @@ class NonlinearModel:
         self.cholesky = Cholesky(self.freedoms.kept // body.mesh.dim)
         self.linear = None if large else stiffness(body)
         self.flexibility: Array | None = None
+        self._held: tuple[Array, Array, float] | None = None  # the last displacement, its forces and energy
 
     def reset(self, compliance: Array | None) -> None:
         """Forget the tangent, so that the next solve may have other contact points, with this compliance."""
@@ -194,7 +195,9 @@ class NonlinearModel:
         if self.compliance is not None:
             gaps = replace(gaps, values=gaps.values + self.compliance @ state.contact_forces)
         if self.linear is None:
-            held, energy = internal_forces(self.body, u.reshape(self.shape))
+            if self._held is None or not np.array_equal(u, self._held[0]):
+                self._held = (u.copy(), *internal_forces(self.body, u.reshape(self.shape)))
+            _, held, energy = self._held
         else:
             held = self.linear @ u
             energy = float(u @ held) / 2
