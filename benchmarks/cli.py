@@ -1,5 +1,6 @@
 """The `gearproof` command."""
 
+import gc
 import io
 import sys
 
@@ -40,3 +41,5 @@ def main() -> None:
     except InputError as error:
         typer.echo(f"error: {error}", err=True)
         sys.exit(2)
+    finally:
+        gc.freeze()  # spares the interpreter a last collection before it exits

@@ -55,7 +55,8 @@ class Cluster:
             ) from None
         if not self.address.strip():
             raise InputError("--scheduler is empty. Give an address such as tcp://127.0.0.1:8786.")
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its failures are reported below
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)  # we report what it cannot mend
         try:
             return Client(self.address, timeout=PATIENCE, set_as_default=False)
         except (OSError, ValueError, TypeError, AssertionError) as error:

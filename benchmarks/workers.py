@@ -1,6 +1,7 @@
 """Worker processes, of which any may crash at the cost of its own task alone."""
 
 import ctypes
+import gc
 import multiprocessing
 import os
 import signal
@@ -135,6 +136,7 @@ def _thread_limit(threads: int) -> Iterator[bool]:
 
 
 def _serve(function: Callable[[Any], Any], pipe: Any, loaded_limit: int | None) -> None:
+    gc.freeze()  # collecting what was inherited would copy all its pages
     # Ctrl-C is the parent's to handle. Programs that a task starts would inherit SIG_IGN, but not a handler.
     signal.signal(signal.SIGINT, lambda *_: None)
     threading.Thread(target=_follow_parent, daemon=True).start()

@@ -1,4 +1,4 @@
-// Draws each plot as it comes near the screen, so that a report with hundreds of them opens at once.
+// Draws the plots near the screen first and the others in idle time, so that hundreds of them open at once.
 "use strict";
 
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
@@ -12,6 +12,7 @@ const template = () => structuredClone({
   },
 });
 const config = (...buttons) => ({ displaylogo: false, modeBarButtons: [[...buttons, "toImage"]] });
+const MOST_FIELDS = 6;
 const cameras = new Map();
 
 function fieldOf(plot) {
@@ -40,7 +41,7 @@ async function draw(plot) {
   if (plot.dataset.state) plot.dataset.state = "drawn";
 }
 
-// A browser allows only a few WebGL contexts, so a field that is far from the screen gives its own back.
+// A browser allows only a few WebGL contexts, so the field furthest from the screen gives its own back.
 function release(plot) {
   const contexts = all("canvas", plot).map((canvas) => canvas.getContext("webgl"));
   Plotly.purge(plot);
@@ -48,11 +49,14 @@ function release(plot) {
   delete plot.dataset.state;
 }
 
+const liveFields = () => all(".field .plot[data-state]");
+const offScreen = (plot) => Math.abs(plot.getBoundingClientRect().top - innerHeight / 2);
 const nearScreen = new IntersectionObserver((entries) => {
   if (document.body.matches(".printing")) return;
   for (const { target: plot, isIntersecting } of entries) {
-    if (isIntersecting && !plot.dataset.state) draw(plot);
-    else if (!isIntersecting && isField(plot) && plot.dataset.state === "drawn") release(plot);
+    if (!isIntersecting || plot.dataset.state) continue;
+    if (isField(plot) && liveFields().length >= MOST_FIELDS) release(liveFields().sort((a, b) => offScreen(b) - offScreen(a))[0]);
+    draw(plot);
   }
 }, { rootMargin: "700px" });
 const resized = new ResizeObserver((entries) => {
@@ -63,6 +67,15 @@ const resized = new ResizeObserver((entries) => {
 });
 const watch = () => all(".plot").forEach((plot) => { nearScreen.unobserve(plot); nearScreen.observe(plot); resized.observe(plot); });
 watch();
+
+const whenIdle = window.requestIdleCallback ?? ((work) => setTimeout(work, 100));
+whenIdle(async function drawAhead() {
+  const roomForField = liveFields().length < MOST_FIELDS;
+  const next = all(".plot:not([data-state], details .plot)").find((plot) => roomForField || !isField(plot));
+  if (!next || document.body.matches(".printing")) return;
+  await draw(next);
+  whenIdle(drawAhead);
+});
 
 for (const controls of all(".controls")) controls.addEventListener("change", () => draw(controls.nextElementSibling));
 for (const key of all(".legend [data-trace]")) {

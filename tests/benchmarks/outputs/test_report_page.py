@@ -124,7 +124,7 @@ def test_more_fields_than_a_browser_has_contexts_can_all_be_seen(tmp_path, visit
         page.locator(".board .entry").nth(14).bounding_box()["y"] < 900
     )  # a whole suite on the first screen
     assert draw_all(page) == 18
-    assert page.locator("canvas").count() < 16
+    assert page.locator(".field .plot:has(canvas)").count() <= 6
 
 
 def test_a_users_text_stays_text(desk, visit):

@@ -28,7 +28,11 @@ def test_a_sweep_finds_where_the_formula_starts_to_hold(desk):
     assert [path.read_bytes() for path in written.values()] == before
 
 
-def test_designs_that_fail_get_their_own_rows_and_the_rest_run(desk):
+@pytest.mark.parametrize("spawned", [False, True])
+def test_designs_that_fail_get_their_own_rows_and_the_rest_run(desk, spawned):
+    if spawned:  # beside another thread, workers start as they do on Windows and macOS
+        thread = "import threading\nthreading.Thread(target=threading.Event().wait, daemon=True).start()\n"
+        (desk.folder / "beam.py").write_text(thread + (desk.folder / "beam.py").read_text())
     done = desk.run("sweep beam.py --vary length=-5,666,777,200,300 --jobs 1")
     assert done.returncode == 3
     notes = [row["note"] for row in desk.table()]
