@@ -1,6 +1,7 @@
 """Text files as editors really save them. Every package that reads users' files shares this."""
 
 import codecs
+import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -57,8 +58,15 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"the file starts as {encoding} text but is not. Save it as UTF-8.") from None
-        text = data.decode("cp1252", errors="replace")
+        stray = re.compile("[\udc80-\udcff]")  # the bytes that are no UTF-8, as Python sets them aside
+        text = data.decode("utf-8", "surrogateescape")
+        text = stray.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def is_guessed(data: bytes) -> bool:
+    """Whether `decode` has to assume a code page."""
+    return not marked_encoding(data) and data.decode("utf-8", "ignore").encode() != data
 
 
 def read_text(path: Path) -> str:

@@ -163,7 +163,8 @@ def _explained(error: Any) -> str:
         known = _table_type(Document.model_fields[table].annotation) if len(path) > 1 else Document
         place = f"{', '.join([heading, *keys[:-1]])}: " if len(path) > 1 else ""
         return place + unknown_name("key", path[-1], known.model_fields)
-    place = ", ".join([heading, *keys])
+    is_label = table in ("name", "title", "description", "source")
+    place = table if is_label else ", ".join([heading, *keys])
     if error["type"] == "missing":
         if len(path) == 1:
             return f"it has no {heading if table == 'mesh' else f'[{heading}]'} table. Add one."

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from analytic.design import Parameter
 from analytic.errors import InputError, unknown_name
-from analytic.text import decode, locate, naming, read_bytes, read_text
+from analytic.text import decode, is_guessed, locate, naming, read_bytes
 from benchmarks.case import FIDELITIES, Case, Expect, FemResult, Model, Quantity
 from benchmarks.case_file.problem import FIELD_UNITS, Problem, resolve
 from benchmarks.case_file.schema import Document, MeshTable, parse
@@ -49,6 +49,7 @@ class CaseFile:
     document: Document
     mesh_files: list[Path]
     scale: float  # mm for each unit of the mesh files
+    warnings: list[str] = field(default_factory=list)
     _levels: "Levels | None" = field(default=None, repr=False)
 
     @property
@@ -75,7 +76,8 @@ class CaseFile:
         from benchmarks.case_file.solving import solve
 
         with naming(self.path):
-            return solve(design._problem, self.levels(design._problem), *rung)
+            result = solve(design._problem, self.levels(design._problem), *rung)
+        return replace(result, warnings=[*self.warnings, *result.warnings])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,13 +109,18 @@ class TomlCase(Case):
 
 
 def load_toml_case(path: Path) -> TomlCase:
-    document = parse(read_text(path))
+    data = read_bytes(path)
+    document = parse(decode(data))
     with naming("[mesh], unit"):
         scale = conversion(document.mesh.unit, "mm")
     file = CaseFile(path, document, _mesh_files(path.parent, document.mesh), scale)
     if not file.is_geometry and document.mesh.size is not None:
         raise InputError(
             "[mesh], size: a mesh file cannot be meshed again. Remove 'size', or give a geometry."
+        )
+    if is_guessed(data) and not repr(document).isascii():
+        file.warnings.append(
+            f"{path.name} was read as Windows-1252. If its names look wrong, save it as UTF-8."
         )
     quantities, expected = [], {}
     for table, reading in zip(document.quantity, file.defaults.readings, strict=True):

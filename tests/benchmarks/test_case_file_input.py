@@ -91,6 +91,13 @@ def test_a_file_as_people_save_it(case, change):
     assert (row.value, row.fem) == pytest.approx((0.04, 0.04))
 
 
+def test_a_guessed_code_page_is_said(case):
+    assert "read as Windows-1252" in run_case(case(encoding="cp1252"), fidelity="quick").attrs["warnings"][0]
+    path = case()
+    path.write_bytes(path.read_bytes() + b"# 20 \xb0C\n")
+    assert load_case_file(path).name == "tôle"
+
+
 def test_settings_reach_formulas_and_the_geometry(case):
     row = run_case(case(), {"L": "1.6 cm", "t": 2, "P": "500"}, fidelity="quick").iloc[0]
     assert (row.value, row.fem) == pytest.approx((0.01, 0.01))

@@ -37,7 +37,8 @@ def test_sets_surfaces_and_includes(tmp_path):
     sets = '*NSET, NSET=base, GENERATE\n1, 4\n*nset, nset="the ends"\nBASE, 18,\n*NSET, NSET=BASE\n5\n'
     mesh = deck(tmp_path, f'*HEADING\nA, * B\n*INCLUDE, INPUT="sub folder\\mesh.inp"\n{sets}{surfaces}')
     assert measure(mesh, "steel") == pytest.approx(30)
-    assert len(mesh.group("base")) == len(mesh.group("the ends")) == 5
+    # Five corners each, and the nodes added on the five edges and the one face between them.
+    assert len(mesh.group("base")) == len(mesh.group("the ends")) == 5 + 5 + 1
     faces = [(1, 1.5, 0), (1, 1.5, 5), (1, 0, 2.5), (2, 1.5, 2.5), (1, 3, 2.5), (0, 1.5, 2.5)]
     assert np.allclose([centre(mesh, f"s{i}") for i in range(1, 7)], faces)
 
