@@ -173,12 +173,28 @@ class CombinedCam(RingOnCam):
             return self._from_minor_semi_axis(self.minor_semi_axis)
         if cam := self._closed(self.half_wrap_angle):
             return cam
-        wraps = in_words("half_wrap_angle", working_ranges(self._closed, _LEAST_WRAP, _MOST_WRAP), "deg")
+        wraps = in_words("half_wrap_angle", self.closing_wraps(), "deg")
         raise self._refuse(f"half_wrap_angle = {self.half_wrap_angle:g} deg", wraps)
+
+    @property
+    def wrap_angle(self) -> float:
+        """δ in degrees, whether it was given or solved from `minor_semi_axis`."""
+        return math.degrees(self.cam.wrap)
+
+    @cached_property
+    def ellipse_cam(self) -> EllipseCam:
+        """The same ring on the standard ellipse of the same lift."""
+        return EllipseCam(
+            self.mean_radius, self.wave_height, self.thickness, self.youngs_modulus, self.poisson
+        )
+
+    def closing_wraps(self) -> list[tuple[float, float]]:
+        """The ranges of δ, in degrees, over which this ring, arc and kind of conic make a cam."""
+        return working_ranges(self._closed, _LEAST_WRAP, _MOST_WRAP)
 
     def _from_minor_semi_axis(self, target: float) -> combined.Combined:
         reach = []
-        for wraps in working_ranges(self._closed, _LEAST_WRAP, _MOST_WRAP):
+        for wraps in self.closing_wraps():
             if cam := combined.with_minor_semi_axis(self._closed, wraps, target):
                 return cam
             axes = [cam.minor_semi_axis for cam in map(self._closed, np.linspace(*wraps, 91)) if cam]
@@ -220,9 +236,7 @@ class CombinedCam(RingOnCam):
         if self.transition == "parabola":
             doubts.append(f"arc_radius is not used: a parabola closes only on {cam.arc_radius:.6g} mm.")
         if self.minor_semi_axis is not None:
-            doubts.append(
-                f"half_wrap_angle is not used: minor_semi_axis gives {math.degrees(cam.wrap):.6g} deg."
-            )
+            doubts.append(f"half_wrap_angle is not used: minor_semi_axis gives {self.wrap_angle:.6g} deg.")
         reach = float(cam.support(cam.samples(181)).max()) - self.mean_radius
         if reach > 1.001 * self.wave_height:
             doubts.append(

@@ -73,8 +73,8 @@ class Profile(ABC):
         y = y - inset * np.sin(normal)
         return np.stack([np.where(np.abs(turn - 0.5) < 0.25, -x, x), np.where(turn > 0.5, -y, y)], axis=-1)
 
-    def distance(self, points: Array) -> tuple[Array, Array, Array]:
-        """The distance of points (n, 2), positive outside, its gradient, and its contours' curvature.
+    def distance(self, points: Array) -> tuple[Array, Array]:
+        """The distance of points (n, 2) from the curve, positive outside, and its gradient.
 
         Points inside must lie less deep than `least_radius`.
         """
@@ -93,8 +93,7 @@ class Profile(ABC):
             trial = normal + step
             inside = (np.abs(step) < 1e-12) | ((trial > low) & (trial < high))
             normal = np.where(inside, trial, (low + high) / 2)
-        gradient = np.stack([cos, sin], axis=-1) * np.where(points < 0, -1, 1)
-        return gap, gradient, np.where(on_flat, 0, 1 / (radius + gap))
+        return gap, np.stack([cos, sin], axis=-1) * np.where(points < 0, -1, 1)
 
     def csv(self, count: int = 720, inset: float = 0) -> str:
         """CSV text of `count` points around the curve, moved inward by `inset`. None is repeated."""

@@ -24,11 +24,16 @@ class RingState:
     membrane_strain: Array
     gap: Array
 
+    def largest_stress(self, up_to: float = 90) -> float:
+        """The largest size of the outer stress, from the major axis up to this angle."""
+        size = np.abs(self.outer_stress)
+        return float(size[self.angle < up_to].max(initial=np.interp(up_to, self.angle, size)))
+
 
 def conforming_ring(design: RingOnCam) -> RingState:
     """The unstretched ring on its neutral line: σ = E h/2 (1/ρ − 1/rm). Between two discs it spans freely."""
     line = design.neutral_line
-    normal, length = line.stations(361)
+    normal, length = line.stations(721)
     x, y, radius = line.quadrant(normal)
     stress = design.youngs_modulus * design.thickness / 2 * (1 / radius - 1 / design.mean_radius)
     zero = np.zeros_like(stress)
@@ -41,13 +46,13 @@ def _pinch(apart: Array) -> Array:
     return np.pi / 8 * (np.sin(apart) + (QUARTER - apart) * np.cos(apart)) - 0.5
 
 
-def contact_ring(design: RingOnCam) -> RingState:
-    """The linear, extensible thin ring in frictionless unilateral contact.
+def contact_ring(design: RingOnCam, count: int = 361) -> RingState:
+    """The linear, extensible thin ring in frictionless unilateral contact at `count` points of a quadrant.
 
     The ring's radial displacement may not fall below the cam's support function less rm. With the ring's
     Green function that is a complementarity problem, solved exactly as non-negative least squares.
     """
-    angle = np.linspace(0, QUARTER, 361)
+    angle = np.linspace(0, QUARTER, count)
     peak = int(np.argmax(_in_contact_at(design, angle).bending_stress))
     # Where the ring lands on the cam the stress has a cusp, which needs closer points.
     first, last = max(peak - 1, 0), min(peak + 1, len(angle) - 1)

@@ -69,15 +69,16 @@ def test_exported_surface_lies_half_a_wall_inside_the_cam(kind, values):
 
 
 @pytest.mark.parametrize("kind", [EllipseCam, CosineCam, DiscCam, CombinedCam])
-def test_distance_has_the_gradient_and_curvature_that_it_reports(kind):
+def test_distance_has_the_gradient_that_it_reports(kind):
     cam = kind().cam
     angle = np.radians([3, 50, 89, 130, 200, 300])
     points = 15.4 * np.column_stack([np.cos(angle), np.sin(angle)])
-    gap, normal, curvature = cam.distance(points)
+    gap, normal = cam.distance(points)
     tangent = normal[:, ::-1] * [-1, 1]
     assert cam.distance(points + 0.1 * normal)[0] == pytest.approx(gap + 0.1)
-    second = cam.distance(points + 0.01 * tangent)[0] + cam.distance(points - 0.01 * tangent)[0] - 2 * gap
-    assert second / 1e-4 == pytest.approx(curvature, abs=1e-6)
+    assert cam.distance(points + 1e-4 * tangent)[0] == pytest.approx(gap, abs=1e-9)
+    outline = cam.along(np.arange(20000) / 20000)
+    assert np.linalg.norm(points[:, None] - outline, axis=2).min(axis=1) == pytest.approx(gap, abs=1e-4)
 
 
 @pytest.mark.parametrize(("b0", "a", "b", "e", "wrap"), TABLE_1)

@@ -1,0 +1,77 @@
+"""The ring and the cup on their cams, against the elastica, statics and independently computed values."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from analytic.flexspline_cam import CombinedCam, CosineCam, Cup, DiscCam, EllipseCam, contact_ring
+from analytic.flexspline_cam.ring import conforming_ring
+from fem.parts.flexspline import peak, solve_ring
+from fem.parts.flexspline_cup import solve_cup
+
+
+@pytest.mark.parametrize(
+    ("kind", "on_axis", "bending", "contact", "gap"),
+    [
+        (EllipseCam, 142.86, 143.40, (0, 51), 0.785e-3),
+        (CosineCam, 138.34, 138.43, (0, 54), 0.996e-3),
+        (DiscCam, 114.69, 114.35, (0, 32), 0.237),
+        (CombinedCam, 1.7, 280.8, (26, 90), 5.89e-3),
+    ],
+)
+def test_ring_on_each_cam(kind, on_axis, bending, contact, gap):
+    ring = solve_ring(kind(), 4)
+    assert ring.outer_stress[0] == pytest.approx(on_axis, abs=0.005 * bending)
+    assert peak(ring.angle, ring.bending_stress) == pytest.approx(bending, rel=0.01)
+    assert ring.angle[ring.pressure > 0][[0, -1]] == pytest.approx(contact, abs=1)
+    assert ring.gap.max() == pytest.approx(gap, rel=0.01)
+    assert ring.pressure.min() >= 0
+    assert ring.solution.gaps.min() > -1e-7
+
+
+def test_thin_ring_on_discs_of_large_lift_is_the_elastica():
+    design = DiscCam(mean_radius=50, thickness=0.25, wave_height=4)
+    ring, exact = solve_ring(design, 2), conforming_ring(design)
+    assert ring.bending_stress[[0, -1]] == pytest.approx(exact.bending_stress[[0, -1]], rel=2e-3)
+    assert ring.gap.max() == pytest.approx(exact.gap.max(), rel=1e-3)
+
+
+def test_slight_lift_gives_the_linear_ring():
+    design = CombinedCam(wave_height=1e-3, thickness=0.15)
+    ring, linear = solve_ring(design, 3), contact_ring(design)
+    assert ring.bending_stress.max() == pytest.approx(linear.bending_stress.max(), rel=0.02)
+    assert ring.membrane_strain[[0, -1]] == pytest.approx(linear.membrane_strain[[0, -1]], rel=0.03)
+
+
+def test_hoop_force_and_bending_moment_balance():
+    """Without friction dM/ds is the shear force and dN/ds is −κ times it, so N + M κ hardly changes."""
+    design = EllipseCam(wave_height=0.02)
+    ring = solve_ring(design, 4)
+    force = ring.membrane_strain * design.youngs_modulus * design.thickness
+    moment = ring.bending_stress * design.thickness**2 / 6
+    assert np.ptp(force + moment / design.mean_radius) < 0.03 * np.ptp(force)
+
+
+def test_peak_lies_between_the_sections():
+    angle = np.linspace(0, 90, 14)
+    values = -np.cos(np.radians(4 * angle))
+    assert peak(angle, values) == pytest.approx(1, abs=1e-3)
+    assert peak(angle, values, up_to=22.5) == pytest.approx(0, abs=1e-3)
+
+
+def test_cup_cones_and_rides_on_the_edges_of_its_cam():
+    cup = Cup()
+    on = solve_cup(cup, "ellipse", 1)
+    assert on.gap[0, 0] < 1e-7
+    assert on.gap[-1, -1] < 1e-7
+    assert on.gap[0, -1] > 0.01
+    # Straight generatrices would open the mouth by the lift times the cam's width over its distance.
+    assert on.gap[-1, 0] == pytest.approx(cup.wave_height * cup.rim_width / cup.rim_start, rel=0.35)
+
+
+def test_rim_of_a_long_cup_is_the_flat_ring():
+    """The cone flattens as the cup grows, and without Poisson's effect a wide rim bends as a narrow one."""
+    cup = replace(Cup(), poisson=0, length=1500)
+    on = solve_cup(cup, "ellipse", 2)
+    assert on.middle_stress[0] == pytest.approx(conforming_ring(cup.ellipse_cam).outer_stress[0], rel=0.05)
