@@ -1,6 +1,6 @@
 """What a case is made of. Built-in cases and users' Python files are written with these classes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -74,7 +74,7 @@ class FemResult:
     scales: Mapping[str, float] = field(
         default_factory=dict
     )  # in place of a quantity's own, for a value of zero
-    structured: bool = True  # False for free meshes, whose scatter calls for a wider band
+    scattered: Collection[str] = ()  # values whose errors scatter, as on free meshes: they get a wider band
     singular: Mapping[str, str] = field(default_factory=dict)  # values known to have no limit, and why
     warnings: Sequence[str] = ()
 

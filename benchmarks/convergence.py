@@ -38,7 +38,7 @@ def study(
     sizes: Sequence[float],
     values: Sequence[float],
     scale: float = 0.0,
-    structured: bool = True,
+    scattered: bool = False,
 ) -> Study:
     """Judge a sequence, coarsest mesh first. `scale` is the size of such values, should they be near zero."""
     values = [float(value) for value in values]
@@ -65,12 +65,13 @@ def study(
     slight = abs(last) <= DIVERGING_CHANGE * scale
     if order < DIVERGING_ORDER and not slight and abs(finest) > abs(values[-2]):
         return outcome("not converging", math.inf, order=order)
-    slowest = PLAUSIBLE_ORDERS[0] if slight and not structured else DIVERGING_ORDER
+    slowest = PLAUSIBLE_ORDERS[0] if slight and scattered else DIVERGING_ORDER
     band = SAFETY * abs(last) / (ratio ** min(max(order, slowest), BAND_ORDER) - 1)
     if not PLAUSIBLE_ORDERS[0] <= order <= PLAUSIBLE_ORDERS[1]:
         return outcome("implausible order", max(band, wide), order=order)
     limit = grid_convergence(sizes[-3:], values[-3:]).limit
-    return outcome("converging", band if structured else max(band, wide), limit, order)
+    scatter = wide * min(1.0, 0.5 / (ratio - 1))  # larger steps leave less of it in the changes
+    return outcome("converging", max(band, scatter) if scattered else band, limit, order)
 
 
 def check_sizes(sizes: Sequence[float]) -> None:

@@ -140,7 +140,8 @@ def _studies(
                 scale_of(quantity, design, finest.values, finest.scales), finest.magnitudes.get(name, 0.0)
             )
             values = [mesh.values.get(name, float("nan")) for mesh in meshes]
-            found = study(name, [level.size for level in levels], values, scale, finest.structured)
+            scattered = any(name in mesh.scattered for mesh in meshes[-3:])
+            found = study(name, [level.size for level in levels], values, scale, scattered)
             if name in finest.singular and found.status not in ("not a number", "converged"):
                 found = replace(
                     found, status="not converging", value=found.values[-1], uncertainty=float("inf")

@@ -53,6 +53,11 @@ class Reader:
         if reading.how != "at" and self._group.indices is not None:
             self._materials &= set(body.cell_materials[self._group.indices])
 
+    @property
+    def between_nodes(self) -> bool:
+        """Such a probe lies elsewhere in its cell on each mesh, so its error scatters."""
+        return self.reading.how == "at" and self._hits[0].shapes.max() < 1 - 1e-4
+
     def read(self, solution: Solution) -> tuple[float, float, Array]:
         """The value, the largest of its kind anywhere in the body, and the nodes that it rests on."""
         reading = self.reading

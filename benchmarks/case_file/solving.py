@@ -65,6 +65,7 @@ def solve(problem: Problem, levels: Levels, fidelity: str, number: int) -> FemRe
             f"{name} depends on the mesh and has no finite limit: {why}" for name, why in singular.items()
         ]
         singular = {}
+    free = number >= 2 and not levels.systematic(fidelity, number)
     return FemResult(
         values,
         next(iter(solutions.values())),
@@ -75,7 +76,7 @@ def solve(problem: Problem, levels: Levels, fidelity: str, number: int) -> FemRe
         scales={
             r.name: r.scale or magnitudes[r.name] for r in problem.readings if r.scale or r.reference == 0
         },
-        structured=levels.systematic(fidelity, number),
+        scattered=[reader.reading.name for reader in readers if free or reader.between_nodes],
     )
 
 

@@ -39,8 +39,8 @@ case = Case(
     title="Deflection of a toroidal drive's helical stator tooth",
     description="A rectangular bar winds along a helix on a torus, held at both ends and loaded at one "
     "section. The FEM is the swept solid; its displacements are means over each section.",
-    source="L. Xu and D. Zheng, Displacements of the helical stator tooth for an electromechanical integrated "
-    "toroidal drive",
+    source="L. Xu and D. Zheng, Displacements of the helical stator tooth for an electromechanical "
+    "integrated toroidal drive",
     design=StatorTooth,
     quantities=[
         Quantity("u2", "mm", "Displacement at the load, along the planet's radius x2", scale=AT_LOAD),

@@ -56,9 +56,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             times[name] = race(part, int(unknowns), arguments.repeats, Path(folder))
     if {"bulky:120000", "bulky:1200000"} <= times.keys():
-        print(
-            f"\nTen times the unknowns take {times['bulky:1200000'] / times['bulky:120000']:.1f} times as long."
-        )
+        growth = times["bulky:1200000"] / times["bulky:120000"]
+        print(f"\nTen times the unknowns take {growth:.1f} times as long.")
 
 
 if __name__ == "__main__":

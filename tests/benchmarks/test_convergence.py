@@ -91,9 +91,9 @@ def test_a_singularity_never_converges(strength, coarse, fine):
 
 @seeded
 @given(st.tuples(numbers, numbers, numbers), st.sampled_from([-1024, -1, 1 / 64]), st.booleans())
-def test_units_and_signs_change_nothing_and_the_band_holds_the_finest_value(values, factor, structured):
-    plain = study("q", SIZES, values, structured=structured)
-    scaled = study("q", [8 * h for h in SIZES], [factor * v for v in values], structured=structured)
+def test_units_and_signs_change_nothing_and_the_band_holds_the_finest_value(values, factor, scattered):
+    plain = study("q", SIZES, values, scattered=scattered)
+    scaled = study("q", [8 * h for h in SIZES], [factor * v for v in values], scattered=scattered)
     assert scaled.status == plain.status
     assert (scaled.value, scaled.uncertainty) == pytest.approx(
         (factor * plain.value, abs(factor) * plain.uncertainty)
