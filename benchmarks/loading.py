@@ -113,5 +113,11 @@ def _check_sweep(sweep: Sweep) -> None:
     _require(
         all(set(t.verdict) <= {None, *VERDICTS} for t in sweep.tracks), "its sweep has an unknown verdict"
     )
+    tolerances = {
+        tolerance for track in sweep.tracks for tolerance in track.tolerance if tolerance is not None
+    }
+    _require(
+        all(0 < tolerance < math.inf for tolerance in tolerances), "its sweep has an impossible tolerance"
+    )
     known = (remark.designs and all(0 <= d < sweep.size for d in remark.designs) for remark in sweep.remarks)
     _require(all(known), "a remark of its sweep names no design")

@@ -78,7 +78,7 @@ def panels(sweep: Sweep) -> list[Panel]:
     ]
     for validity in validities(sweep):
         track = validity.track
-        figures = [_against(line, track, sweep.size) for line in lines]
+        figures = [_against(line, track, sweep.size, len(varied) == 1) for line in lines]
         if len(varied) > 1:
             figures.insert(0, _over(sides[0], sides[1], track, sweep.size))
         caption = " ".join(filter(None, (validity.words + ".", figures[0].caption)))
@@ -90,7 +90,7 @@ def _title(track: Track) -> str:
     return f"{track.quantity}, {track.model or 'FEM'}"
 
 
-def _against(side: _Axis, track: Track, size: int) -> Figure:
+def _against(side: _Axis, track: Track, size: int, joined: bool) -> Figure:
     """Each design with its band; or, of many, the least and the greatest at each value of the parameter."""
     y, unit = (100 * floats(track.error, size), "%") if track.verdict else shown_values(track, size)
     shown = np.flatnonzero((side.places >= 0) & np.isfinite(y))
@@ -100,7 +100,7 @@ def _against(side: _Axis, track: Track, size: int) -> Figure:
     data: list[dict[str, Any]] = []
     keys, alone = [], np.bincount(side.places[shown]).max(initial=0) <= 1
     individual = side.exact and len(shown) <= _MOST_POINTS
-    if is_numeric(side.varied) and (alone or not individual):
+    if is_numeric(side.varied) and ((alone and joined) or not individual):
         filled = np.flatnonzero(np.isfinite(low)) if not side.exact else np.arange(len(low))
         line = {"x": [side.centres[i] for i in filled], "mode": "lines", "line": {"color": INK, "width": 1.3}}
         data.append(line | {"y": plottable(low[filled]), "name": "" if alone else "least"})
