@@ -1,6 +1,7 @@
 """Sparse Cholesky factors from cvxopt's CHOLMOD, in METIS's nested-dissection order."""
 
 import ctypes
+import os
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ from cvxopt import cholmod, matrix, spmatrix
 from scipy import sparse
 
 from analytic.arrays import Array
+from analytic.errors import InputError
 from fem.errors import SolveError
 
 _LOWER, _UPPER, _PERMUTE, _UNPERMUTE = 4, 5, 7, 8  # CHOLMOD's codes for the parts of a solve
 _DISSECT_ABOVE = 8_000  # unknowns; below that, minimum degree is as good
+_MEMORY_SHARE = 0.6  # the matrix and its copies take about half as much again as the factor
 
 
 class NotPositiveError(SolveError):
@@ -113,9 +116,19 @@ class Cholesky:
         else:
             order = np.concatenate([self._order, np.arange(unknowns, size)]).astype(np.intp)
             self._factor = cholmod.symbolic(self._matrix, p=matrix(order))
+        if (needed := 8 * _view(self._factor).xsize) > _MEMORY_SHARE * physical_memory():
+            raise InputError(
+                f"a direct solve of {unknowns:,} unknowns needs {needed / 1e9:.3g} GB for its factor alone, "
+                "more than this machine can spare. Use a coarser mesh."
+            )
         self._border = np.empty(0, int)
         if size > unknowns:
             self._border = np.argsort(_array(_view(self._factor).permutation, size))[unknowns:]
+
+
+def physical_memory() -> float:
+    """In bytes; endless where the system does not tell."""
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else np.inf
 
 
 def _ordering(stiffness: sparse.csr_array, nodes: Array) -> Array:

@@ -154,6 +154,12 @@ def test_one_factorisation_serves_many_loads(monkeypatch):
     assert one.mean_displacement("x1")[1] == pytest.approx(other.mean_displacement("x1")[2])
 
 
+def test_a_factor_that_cannot_fit_is_refused_before_it_is_filled(monkeypatch):
+    monkeypatch.setattr("fem.cholesky.physical_memory", lambda: 1000)
+    with pytest.raises(InputError, match="GB for its factor"):
+        LinearModel(body_of(block(3)), [Fixed("x0")]).solve()
+
+
 def test_a_solution_out_of_balance_is_refused(monkeypatch):
     body = body_of(block(2))
     solve = Cholesky.solve
