@@ -275,7 +275,10 @@ def _contact_forces(
     if not len(travel):
         return solve_complementarity(flexibility, gaps, forces > 0), travel
     loads = unbalanced - levers.T @ forces
-    softness = 1e3 * (flexibility.diagonal() @ (levers != 0)) / (levers**2).sum(axis=0)
+    reach = (levers**2).sum(axis=0)
+    if loads[reach == 0].any():
+        raise SolveError("a rigid body is loaded along a motion that closes no gap.")
+    softness = 1e3 * (flexibility.diagonal() @ (levers != 0)) / np.where(reach > 0, reach, 1)
     for _ in range(30):
         spread = levers * softness
         forces = solve_complementarity(
