@@ -3,6 +3,7 @@
 from analytic.flat_wheel.compliance import (
     beam_compliance,
     foundation_compliance,
+    layer_compliance,
     pair_stiffness,
     plate_compliance,
 )
@@ -17,6 +18,7 @@ __all__ = [
     "backlash",
     "beam_compliance",
     "foundation_compliance",
+    "layer_compliance",
     "lumped_sharing",
     "minimum_backlash",
     "overlap_angle",

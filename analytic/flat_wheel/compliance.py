@@ -7,6 +7,8 @@ flank on the pitch line, and each term is twice the energy that it stores in one
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from analytic.arrays import Array, gauss_rule
 from analytic.flat_wheel.design import FlatWheelDrive, Profile
 
@@ -51,8 +53,34 @@ def foundation_compliance(drive: FlatWheelDrive, tooth: Profile | None = None) -
     return (16.67 * m**2 / math.pi + 2 * m * cos * (1 - 2 * nu) / (1 - nu) + forces) / section.plane_modulus
 
 
-def plate_compliance(drive: FlatWheelDrive) -> float:
-    """A rigid root block between two Timoshenko strips of the plate, clamped one pitch either side."""
+def layer_compliance(drive: FlatWheelDrive) -> float:
+    """The plate itself as the foundation: an elastic layer on rollers, held lengthwise one pitch either side.
+
+    The beam's stresses at the root are expanded in a Fourier series; each wave has a closed-form response.
+    """
+    section, nu, v = _Section.of(drive, None), drive.poisson, drive.plate_thickness
+    cos, sin = math.cos(section.tooth.angle), math.sin(section.tooth.angle)
+    width, pitch = float(section.width(0)), section.scale * section.tooth.pitch
+    x, weights = gauss_rule(-width / 2, width / 2, 160)
+    pressure = sin / width + 12 * section.moment(0) * x / width**3
+    shear = cos * 1.5 * (1 - (2 * x / width) ** 2) / width
+    k = np.arange(1, 121) * math.pi / (2 * pitch)
+    phase = np.outer(k, x + pitch)
+    p, q = np.cos(phase) @ (weights * pressure), np.sin(phase) @ (weights * shear)
+    # Written with tanh, the hyperbolic functions of the depth kv cannot overflow.
+    t = np.tanh(k * v)
+    thin = k * v * (1 - t**2)
+    coupling = ((1 - 2 * nu) * t - thin) / (1 - nu)
+    waves = np.sum(2 * (t**2 * p**2 + q**2 - coupling * p * q) / (k * (t + thin)))
+    mean = sin**2 * v * (1 - 2 * nu) / (2 * (1 - nu) ** 2)
+    return float(waves + mean) / (pitch * section.plane_modulus)
+
+
+def plate_compliance(drive: FlatWheelDrive, stretch: bool = True) -> float:
+    """A rigid root block between two Timoshenko strips of the plate, clamped one pitch either side.
+
+    `stretch` counts the strips' change of length, which `layer_compliance` already holds.
+    """
     section, v = _Section.of(drive, None), drive.plate_thickness
     cos, sin = math.cos(section.tooth.angle), math.sin(section.tooth.angle)
     half = float(section.width(0)) / 2
@@ -62,7 +90,8 @@ def plate_compliance(drive: FlatWheelDrive) -> float:
     lateral = 12 * bending / (length**3 * (1 + shear))
     turning = lateral * (half**2 + half * length + (4 + shear) * length**2 / 12)
     moment = float(section.moment(0)) + cos * v / 2
-    return (moment**2 / turning + sin**2 / lateral + cos**2 * length / (section.plane_modulus * v)) / 2
+    lengthwise = cos**2 * length / (section.plane_modulus * v)
+    return (moment**2 / turning + sin**2 / lateral + stretch * lengthwise) / 2
 
 
 def slice_stiffness(drive: FlatWheelDrive) -> float:

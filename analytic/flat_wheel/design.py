@@ -10,6 +10,9 @@ from analytic.design import Design, parameter
 from analytic.errors import InputError
 
 WAVES = 2
+# A plate clamped at its hub takes the cam's slope where w0 is about this share of tan β times its free span.
+# The range is where the contact FEM found it within some 30 µm of the cam, for hubs of 0.13 to 0.58 dk.
+_LIES_ON_CAM = (0.77, 0.85)
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,13 @@ class FlatWheelDrive(Design):
     )
     tooth_thickness: float | None = parameter(None, "mm", "flexible tooth, s1, if not half a pitch", above=0)
     groove_width: float | None = parameter(None, "mm", "rigid groove, e2, if not half a pitch", above=0)
+    rigid_rim_depth: float | None = parameter(
+        None,
+        "mm",
+        "how far below their root the rigid teeth are fixed, if not a pitch",
+        assumed=True,
+        at_least=0,
+    )
     tooth_offset: float = parameter(
         0.0, "", "from the crest to the nearest tooth, in pitches", assumed=True, at_least=-0.5, at_most=0.5
     )
@@ -120,6 +130,10 @@ class FlatWheelDrive(Design):
         )
 
     @property
+    def rim_depth(self) -> float:
+        return _either(self.rigid_rim_depth, self.rigid.pitch)
+
+    @property
     def rigid_level(self) -> float:
         """Height of the rigid wheel's outer pitch circle above the flat plate's mid-plane (Eq. 11)."""
         tip = self.plate_thickness / 2 + self.addendum + self.dedendum
@@ -166,6 +180,24 @@ class FlatWheelDrive(Design):
         self._check_profile("flexible", self.flexible)
         self._check_profile("rigid", self.rigid)
         self._check_engagement()
+
+    def warnings(self) -> list[str]:
+        from analytic.flat_wheel.gaps import minimum_backlash  # that module imports this one
+
+        found = []
+        rise = (self.outer_diameter - self.hub_diameter) / 2 * math.tan(math.radians(self.cam_angle))
+        low, high = (share * rise for share in _LIES_ON_CAM)
+        if not low <= self.deflection <= high:
+            found.append(
+                "The plate is unlikely to lie on the cam, as the analytic models assume. With this "
+                f"hub_diameter and cam_angle that takes a deflection of about {low:.3g} to {high:.3g} mm."
+            )
+        if (interference := -minimum_backlash(self)[0]) > 0.01 * self.flexible.pitch:
+            found.append(
+                f"The teeth interfere by {1e3 * interference:.0f} µm before any torque, and every model "
+                "takes them as elastic. Raise axial_clearance unless so heavy a preload is meant."
+            )
+        return found
 
     def _check_profile(self, wheel: str, tooth: Profile) -> None:
         if tooth.clearance >= tooth.dedendum:

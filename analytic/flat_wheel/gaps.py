@@ -21,9 +21,12 @@ class Reading:
     """Eqs. 12 and 13 subtract a clearance that Eq. 11, from which they follow, does not have."""
     printed_cosines: bool = False
     """Eq. 16 divides the distance to each flank by the cosine of the other one."""
+    no_sliding: bool = False
+    """u = v = 0, since the paper names them and gives no formula."""
 
 
 CONSISTENT = Reading()
+LITERAL = Reading(printed_tilt=True, printed_offset=True, printed_cosines=True, no_sliding=True)
 
 
 def deformation(drive: FlatWheelDrive, angle: Array | float, scale: float = 1.0) -> Array:
@@ -60,7 +63,8 @@ def deformed_point(
         y - np.sin(beta) * z,
         -np.sin(ry) * x + np.cos(ry) * np.cos(beta) * z - level,
     ]
-    return deformation(drive, angle, scale) + np.stack(turned, axis=-1)
+    sliding = 0 if reading.no_sliding else 1
+    return deformation(drive, angle, scale) * [sliding, sliding, 1] + np.stack(turned, axis=-1)
 
 
 def _distance(point: Array, tip: Array, inner_tip: Array, foot: Array) -> Array:

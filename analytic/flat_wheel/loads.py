@@ -29,11 +29,15 @@ class ToothLoads:
         return self.leading - self.trailing
 
     @property
+    def driving(self) -> Array:
+        """The forces on the flanks that the torque presses."""
+        return self.leading if self.torque >= 0 else self.trailing
+
+    @property
     def peak_force(self) -> float:
         return float(max(self.leading.max(), self.trailing.max()))
 
     @property
     def loaded_pairs(self) -> float:
         """Pairs per wave that touch on the driving flank."""
-        driving = self.leading if self.torque >= 0 else self.trailing
-        return float(np.count_nonzero(driving > 0) / (self.waves.max() + 1))
+        return float(np.count_nonzero(self.driving > 0) / (self.waves.max() + 1))
