@@ -162,7 +162,7 @@ def _convergence(case: CaseResult, study: Study, unit: str, factor: float, colou
         "yaxis": axis(with_unit(study.quantity, unit), range=ends),
         "annotations": [_edge_note(texts, top) for top, texts in beyond.items() if texts],
     }
-    order = f", order {study.order:.1f}" if study.order is not None else ""
+    order = "" if study.order is None else ", order" * ("order" not in study.status) + f" {study.order:.1f}"
     spread = f" ± {number(band * factor, 2)}" if band is not None else ""
     caption = f"{number(study.value * factor)}{spread} {unit}".strip() + f" · {study.status}{order}"
     return Figure(study.quantity, data, layout, keys, caption)

@@ -24,6 +24,7 @@ class Standing:
     verdict: str | None
     words: str
     rows: list[Row]
+    on_assumptions: bool  # printed numbers, against a FEM that has assumed inputs
 
     @property
     def agreeing(self) -> int:
@@ -44,7 +45,8 @@ def standings(case: CaseResult) -> list[Standing]:
             (verdict for verdict in ("differs", "inconclusive", "agrees") if verdict in verdicts), None
         )
         words = _words([row for row in rows if row.verdict == worst]) if worst else "not compared"
-        found.append(Standing(model, worst, words, rows))
+        printed = model.startswith("published") and bool(rows)
+        found.append(Standing(model, worst, words, rows, printed and any(p.assumed for p in case.parameters)))
     return [standing for standing in found if standing.rows] or found
 
 
