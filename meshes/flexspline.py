@@ -22,12 +22,16 @@ class RingMesh:
     outer: Array  # and on the outer surface
 
 
-def ring_mesh(ring: RingOnCam, resolution: int, foci: Sequence[float] = ()) -> RingMesh:
-    """`resolution` cells through the wall, and in proportion around it, shortest at the angles `foci`."""
+def ring_mesh(ring: RingOnCam, resolution: int, foci: Sequence[float] = (), patch: float = 1) -> RingMesh:
+    """`resolution` cells through the wall, and in proportion around it, shortest at the angles `foci`.
+
+    `patch`, at most 1, is the length of the sharpest contact in walls. Below 1, cells shrink to the bore.
+    """
     wall = ring.thickness / ring.mean_radius
     # A thin curved cell locks unless it is short against √(r h).
-    angles = around(resolution, foci, 0.6 * wall, 0.3 * np.sqrt(wall))
-    radii = ring.mean_radius + ring.thickness * np.linspace(-0.5, 0.5, resolution + 1)
+    angles = around(resolution, foci, 0.3 * patch * wall, 0.3 * np.sqrt(wall))
+    depths = graded(0, 1, resolution, lambda depth: patch + 2 * (1 - patch) * depth)
+    radii = ring.mean_radius + ring.thickness * (depths - 0.5)
     block = grid(radii, angles)
     sides = {"bore": at(0, radii[0]), "major": at(1, 0), "minor": at(1, np.pi / 2)}
     block = block.with_groups(*(block.select(name, 1, where) for name, where in sides.items()))

@@ -62,9 +62,13 @@ class RingOnCam(Design):
         doubts = []
         if self.mean_radius < 10 * self.thickness:
             doubts.append("mean_radius is under 10 thicknesses: the analytic models assume a thin ring.")
-        if self.wave_height > 0.03 * self.mean_radius:
-            doubts.append("wave_height is over 3 % of mean_radius: the refined model assumes a small lift.")
-        strain = self.thickness / 2 * (1 / self.neutral_line.least_radius - 1 / self.mean_radius)
+        excess = self.mean_radius / self.neutral_line.least_radius - 1
+        if excess > 0.1:
+            doubts.append(
+                f"the cam is up to {excess:.0%} more curved than the free ring: the refined model, which is "
+                "linear, then gives too low a stress."
+            )
+        strain = excess * self.thickness / (2 * self.mean_radius)
         if strain > 0.005:
             doubts.append(
                 f"following the cam strains the ring by {strain:.1%}: every model assumes no yield."

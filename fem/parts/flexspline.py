@@ -30,8 +30,8 @@ class SolvedRing:
 
 
 def solve_ring(ring: RingOnCam, resolution: int) -> SolvedRing:
-    """Cells are shortest where a coarse solve has its peak stress and the edges of its contact."""
-    return _solve(ring, resolution, _foci(ring))
+    """Cells are shortest where two coarse solves find the peak stress and the peak pressure."""
+    return _solve(ring, resolution, *_refinement(ring))
 
 
 def smooth(angle: Array, values: Array) -> CubicSpline:
@@ -54,18 +54,22 @@ def cam_distance(ring: RingOnCam, positions: Array) -> tuple[Array, Array]:
 
 
 @lru_cache(maxsize=1)
-def _foci(ring: RingOnCam) -> tuple[float, ...]:
-    coarse = _solve(ring, 1, ())
-    edges = np.flatnonzero(np.diff(coarse.pressure > 0))
-    places = (
-        *(coarse.angle[edges] + coarse.angle[edges + 1]) / 2,
-        coarse.angle[coarse.bending_stress.argmax()],
-    )
-    return tuple(np.radians(places))
+def _refinement(ring: RingOnCam) -> tuple[tuple[float, ...], float]:
+    """The `foci` and the `patch` of the ring's meshes."""
+    foci: tuple[float, ...] = ()
+    for resolution in (1, 2):
+        coarse = _solve(ring, resolution, foci, 1)
+        places = coarse.angle[[coarse.bending_stress.argmax(), coarse.pressure.argmax()]]
+        foci = tuple(np.radians(places))
+    # The load within a wall of the peak pressure, over that pressure.
+    run = np.radians(coarse.angle - places[1]) * ring.mean_radius / ring.thickness
+    mirrored = 2 if places[1] in coarse.angle[[0, -1]] else 1
+    load = mirrored * np.trapezoid(coarse.pressure * (np.abs(run) < 1), run)
+    return foci, float(np.clip(load / coarse.pressure.max(), 0.1, 1))
 
 
-def _solve(ring: RingOnCam, resolution: int, foci: tuple[float, ...]) -> SolvedRing:
-    built = ring_mesh(ring, resolution, foci)
+def _solve(ring: RingOnCam, resolution: int, foci: tuple[float, ...], patch: float) -> SolvedRing:
+    built = ring_mesh(ring, resolution, foci, patch)
     body = Body(built.mesh, Material(ring.youngs_modulus, ring.poisson), "plane-stress")
     basis = pressure_basis(body, "bore")
     contact = rigid_obstacle(body, basis.means, lambda positions: cam_distance(ring, positions))

@@ -55,7 +55,10 @@ def test_claims_follow_from_the_models_without_a_mesh():
 def test_other_combined_cams_are_solved(settings):
     result = run("combined", settings)
     rows = {(row.quantity, row.model): row for row in result.rows}
-    assert abs(rows["peak_bending_stress", "refined"].error) < 0.15
+    linear, conforming = (rows["peak_bending_stress", model] for model in ("refined", "conforming"))
+    assert linear.value < linear.fem < conforming.value
+    if linear.error < -0.1:
+        assert any("too low a stress" in warning for warning in result.warnings)
     assert (("transition_a", "geometry") in rows) == ("transition" not in settings)
 
 

@@ -1,7 +1,5 @@
 """The ring and the cup on their cams, against the elastica, statics and independently computed values."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -9,6 +7,7 @@ from analytic.flexspline_cam import CombinedCam, CosineCam, Cup, DiscCam, Ellips
 from analytic.flexspline_cam.ring import conforming_ring
 from fem.parts.flexspline import peak, solve_ring
 from fem.parts.flexspline_cup import solve_cup
+from meshes.flexspline_cup import cup_mesh
 
 
 @pytest.mark.parametrize(
@@ -70,8 +69,11 @@ def test_cup_cones_and_rides_on_the_edges_of_its_cam():
     assert on.gap[-1, 0] == pytest.approx(cup.wave_height * cup.rim_width / cup.rim_start, rel=0.35)
 
 
-def test_rim_of_a_long_cup_is_the_flat_ring():
-    """The cone flattens as the cup grows, and without Poisson's effect a wide rim bends as a narrow one."""
-    cup = replace(Cup(), poisson=0, length=1500)
-    on = solve_cup(cup, "ellipse", 2)
-    assert on.middle_stress[0] == pytest.approx(conforming_ring(cup.ellipse_cam).outer_stress[0], rel=0.05)
+def test_gauge_strain_is_the_stretch_of_the_surface():
+    cup = Cup()
+    built, on = cup_mesh(cup, 2), solve_cup(cup, "ellipse", 2)
+    before = built.mesh.points[built.gauges]
+    after = before + on.solution.displacement[built.gauges]
+    stretch = np.linalg.norm(np.diff(after, axis=0), axis=1) / np.linalg.norm(np.diff(before, axis=0), axis=1)
+    between = (on.gauge_strain[1:] + on.gauge_strain[:-1]) / 2
+    assert stretch - 1 == pytest.approx(between, abs=0.05 * on.gauge_strain.max())

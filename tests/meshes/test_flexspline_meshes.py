@@ -26,7 +26,7 @@ def test_ring_has_its_area_and_its_shortest_cells_at_the_focus():
 )
 def test_cup_has_the_volume_of_its_meridian_turned(values):
     cup = Cup(**values)
-    built = cup_mesh(cup, 2)
+    built = cup_mesh(cup, 3)
     bore, t, h, f = cup.bore_radius, cup.wall, cup.thickness, cup.fillet_radius
     z = np.linspace(t + f, cup.length, 20001)
     moment = (
