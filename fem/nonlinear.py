@@ -97,6 +97,7 @@ class NonlinearModel:
         self.cholesky = Cholesky(self.freedoms.kept // body.mesh.dim)
         self.linear = None if large else stiffness(body)
         self.flexibility: Array | None = None
+        self._shares: tuple[float, ...] = (1.0, 0.5, 0.0)  # of the stress, to try in the tangent
         self._held: tuple[Array, Array, float] | None = None  # the last displacement, its forces and energy
 
     def reset(self, compliance: Array | None) -> None:
@@ -156,7 +157,9 @@ class NonlinearModel:
             if iteration == iterations or diverging or not np.isfinite(errors).all():
                 break
             # The factor is kept while each step is far smaller than the one before.
-            if len(sizes) > 1:
+            if sizes and self.near and errors[0] > 0.2:
+                serves = False
+            elif len(sizes) > 1:
                 serves = not self.large or sizes[-1] < (0.05 if fresh and not self.near else 0.5) * sizes[-2]
             else:
                 serves = not sizes or not self.large or self.near
@@ -235,7 +238,7 @@ class NonlinearModel:
         """Factorise the tangent. Where it is indefinite without the contact, less of its stress enters."""
         self.gradient = (gaps.gradient @ self.freedoms.basis).tocsr()
         self.full_gradient = gaps.gradient
-        for geometric in (1.0, 0.5, 0.0):
+        for geometric in self._shares:
             u = state.displacement.reshape(self.shape)
             self.tangent = stiffness(self.body, u, step, geometric) if self.linear is None else self.linear
             self.factorisations += 1
@@ -247,6 +250,8 @@ class NonlinearModel:
             except NotPositiveError:
                 if not (geometric and self.large):
                     raise
+        if self.patient:
+            self._shares = self._shares[self._shares.index(geometric) :]
         if self.compliance is not None:
             self.flexibility += self.compliance
 
