@@ -53,7 +53,9 @@ class ContactZone:
 
     def patch_size(self, x: Array) -> Array:
         """The half-lengths (arc, y, depth) of the box around the patch, on the side of each `x`."""
-        depth = min(*self.reach.values(), MARGIN * self.along)
+        # Under a very slender contact, cells thinner than this would fold as they bend around the ball.
+        sag = self.across**2 / (2 * self.member.ball_radius)
+        depth = max(min(*self.reach.values(), MARGIN * self.along), sag / 6)
         return vector(_by_side(x, self.reach), MARGIN * self.along, depth)
 
     def groove_point(self, arc: Array, y: Array, depth: Array) -> Array:

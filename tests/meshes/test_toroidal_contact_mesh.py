@@ -39,3 +39,8 @@ def test_the_groove_ends_in_a_flat_land_at_its_real_lip(across, cut_short):
     height = (x * np.sin(np.radians(60)) + (z - 5.2) * np.cos(np.radians(60)))[y == 0]
     assert height.max() == pytest.approx(-5.2 * np.cos(np.radians(85)))
     assert built.lip.any() == cut_short
+
+
+def test_a_long_and_slender_contact_folds_no_cell():
+    built = contact_mesh(ContactZone(DRIVE.member("worm"), 3.5, 0.035), 2)
+    assert measure(built.mesh, "ball") == pytest.approx(np.pi * 5**3 / 6, rel=0.01)
