@@ -51,7 +51,7 @@ def refuse_free_motion(body: Body, freedoms: Freedoms) -> None:
     A part is a set of cells joined by whole sides, so a piece that hangs on one node or edge is found too.
     """
     mesh, dim = body.mesh, body.mesh.dim
-    count, parts = _parts(body)
+    count, parts = parts_of(body)
     if count > _MOST_PARTS:
         raise InputError(f"the mesh falls into {count} separate parts. Merge its coincident nodes.")
     membership = sparse.csr_array((np.ones(len(parts)), (parts, np.arange(len(parts))))) @ incidence(mesh)
@@ -81,7 +81,8 @@ def refuse_free_motion(body: Body, freedoms: Freedoms) -> None:
     )
 
 
-def _parts(body: Body) -> tuple[int, Array]:
+def parts_of(body: Body) -> tuple[int, Array]:
+    """How many sets of cells are joined by whole sides, and the set of each cell."""
     cells, sides = body.mesh.side_labels
     count = body.mesh.cell_count
     size = count + int(sides.max()) + 1

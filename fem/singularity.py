@@ -40,12 +40,17 @@ def singular_stress(body: Body, supports: Sequence[Support]) -> dict[str, Array]
         wedge > (_LEAST_WEDGE if contracts else 110)
     )
 
+    # A face that slides is a plane of symmetry, which doubles the wedge: a notch or a crack that lies on it.
+    still = fixed[rims.faces].all(axis=1) & (np.ptp(moved[rims.faces], axis=1) == 0)
+    slides: Array = (still & (np.abs(rims.normals) > 0.999)).any(axis=1) & ~clamped
+    mirrored = (slides[one] & free[other]) | (slides[other] & free[one])
+
     def mask(chosen: Array) -> Array:
         return np.bincount(rims.nodes[one[chosen]].ravel(), minlength=len(mesh.points)) > 0
 
     return {
         "it is read at a sharp re-entrant corner. Model the fillet, or read it further away.": mask(
-            wedge > 180 + SHARP
+            wedge * (1 + mirrored) > 180 + SHARP
         ),
         "it is read at the edge of a clamp. Model the real support, or read it further away.": mask(ends),
     }

@@ -170,4 +170,6 @@ class GeometryLevels(Levels):
         )
 
     def _check_size(self, count: float | None, verb: str) -> None:
-        self._check_unknowns(count, f"a mesh of {self.files[0].name} {verb}", "Give a larger 'size'")
+        fix = "Give a larger 'size'" if self.scale == 1 else "Check 'unit', give a larger 'size'"
+        about = f"a mesh of {self.files[0].name} {verb}"
+        self._check_unknowns(count, about, " ".join([*self.warnings, fix]))

@@ -1,6 +1,6 @@
 """Reading a quantity from a solution."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
 
 import numpy as np
@@ -11,8 +11,9 @@ from analytic.text import naming
 from benchmarks.case_file.facets import locate_on_facets
 from benchmarks.case_file.patches import cut_patch
 from benchmarks.case_file.problem import STRESSES, Place, Reading
+from benchmarks.case_file.reactions import reaction_shares
 from benchmarks.case_file.regions import Regions
-from fem import Body, Solution, distributed
+from fem import Body, Fixed, Solution, distributed
 from fem.batches import batches
 from fem.elasticity import cauchy_stress, displacement_gradient
 from fem.loads import mean_weights
@@ -26,7 +27,7 @@ _UNDER_FORCE = "it is read under a force that acts on no area. Spread the force,
 class Reader:
     """A quantity whose place has been found on one mesh."""
 
-    def __init__(self, reading: Reading, body: Body, regions: Regions) -> None:
+    def __init__(self, reading: Reading, body: Body, regions: Regions, supports: Sequence[Fixed]) -> None:
         self.reading, self._body, self._warnings = reading, body, regions.warnings
         place, dim = reading.place, body.mesh.dim
         self.is_stress = reading.field in (*STRESSES, "von_mises")
@@ -40,10 +41,15 @@ class Reader:
                 self._weights = patch.mean_weights()
                 self._group = Group(place.key, 0, (Cells("vertex", np.flatnonzero(self._weights)[:, None]),))
             elif reading.how == "mean":
+                if misfit := regions.misfit(place):
+                    raise InputError(f"{misfit}, or read a point with 'at'.")
                 self._group = regions.spread(place, range(dim, 0, -1))
                 self._weights = mean_weights(body, self._group)
-            else:
+            elif reading.how == "total":
                 self._group = regions.nodes(place)
+                self._weights = reaction_shares(body.mesh, self._group, supports, reading.field[-1])
+            else:
+                self._group, self._nodes, self._shapes = _samples(place, regions)
         self._materials = set(range(len(body.materials)))
         if reading.within:
             with naming(f"{place.key}, within"):
@@ -64,11 +70,8 @@ class Reader:
         if reading.field == "strain_energy":
             return self._energy(solution), solution.strain_energy, self._group.nodes
         if reading.how == "total":
-            return (
-                self._reaction(solution),
-                float(np.abs(solution.reactions).sum(axis=0).max()),
-                np.empty(0, int),
-            )
+            forces = np.abs([solution.reactions, solution.loads]).sum(axis=1).max()
+            return self._reaction(solution), float(forces), np.empty(0, int)
         if not self.is_stress:
             value, nodes = self._displacement(solution.displacement[:, self._axis])
             return value, float(np.abs(solution.displacement).max()), nodes
@@ -95,10 +98,9 @@ class Reader:
         )
 
     def _reaction(self, solution: Solution) -> float:
-        reactions = solution.reactions[self._group.nodes]
-        if not reactions.any() and solution.reactions.any():
+        if not solution.reactions[self._group.nodes].any() and solution.reactions.any():
             self._warnings.append(f"{self.reading.place.key}: no support acts on '{self._group.name}'.")
-        return float(reactions[:, self._axis].sum())
+        return float(self._weights @ solution.reactions[:, self._axis])
 
     def _energy(self, solution: Solution) -> float:
         body, u = self._body, solution.displacement
@@ -120,8 +122,10 @@ class Reader:
         if self.reading.how == "mean":
             return float(self._weights @ values), group.nodes
         sign = 1 if self.reading.how == "max" else -1
-        node = group.nodes[np.argmax(sign * values[group.nodes])]
-        return sign * _peak_near(node, group, sign * values), np.array([node])
+        sampled = sign * (self._shapes * values[self._nodes]).sum(axis=1)
+        best = int(sampled.argmax())
+        nodes = self._nodes[best]
+        return sign * _peak_near(nodes[0], group, sign * values, sampled[best]), nodes
 
     def _stress(self, solution: Solution) -> tuple[float, Array]:
         fields = {i: solution.stress_by_material[i] for i in sorted(self._materials)}
@@ -133,14 +137,13 @@ class Reader:
             self._check_sides([float(self._scalar(stress)) for stress in stresses])
             hit = self._hits[0]
             return float(self._scalar(max(stresses, key=von_mises))), hit.nodes[np.abs(hit.shapes) > 1e-4]
-        nodes, sign = self._group.nodes, 1 if self.reading.how == "max" else -1
-        values = np.array([sign * self._scalar(field[nodes]) for field in fields.values()]).reshape(
-            -1, len(nodes)
-        )
+        sign = 1 if self.reading.how == "max" else -1
+        sampled = (np.einsum("sn,snc->sc", self._shapes, field[self._nodes]) for field in fields.values())
+        values = np.array([sign * self._scalar(stress) for stress in sampled])
         if np.isnan(values).all():
             self._check_sides([])
         best = np.nanargmax(values)
-        return sign * float(values.flat[best]), nodes[[best % len(nodes)]]
+        return sign * float(values.flat[best]), self._nodes[best % len(self._nodes)]
 
     def _mean_stress(self, fields: dict[int, Array]) -> float:
         """Each cell or side counts once, with the stress of its own material."""
@@ -190,9 +193,18 @@ class Reader:
         )
 
 
-def _peak_near(node: int, group: Group, values: Array) -> float:
+def _samples(place: Place, regions: Regions) -> tuple[Group, Array, Array]:
+    """Where to seek an extreme, as triples of nodes and their weights: at nodes, and on a border between."""
+    cut = regions.crossings(place.where, regions.named(place)) if place.where else None
+    group = regions.nodes(place, required=cut is None or not len(cut.nodes))
+    nodes, shapes = np.repeat(group.nodes[:, None], 3, axis=1), np.tile([1.0, 0, 0], (len(group.nodes), 1))
+    if cut is not None:
+        nodes, shapes = np.vstack([nodes, cut.nodes]), np.vstack([shapes, cut.shapes])
+    return group, nodes, shapes
+
+
+def _peak_near(node: int, group: Group, values: Array, peak: float) -> float:
     """The greatest value in the group's cells around a node, since a peak seldom falls on one."""
-    peak = values[node]
     for block in group.blocks:
         if group.dim and len(around := block.nodes[(block.nodes == node).any(axis=1)]):
             lattice = np.array(list(product(np.linspace(0, 1, 25), repeat=group.dim)))

@@ -2,30 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from analytic.arrays import Array
 from analytic.errors import InputError
 from analytic.text import folded
+from benchmarks.case_file.conditions import Conditions
 from benchmarks.case_file.formulas import Formula
 from benchmarks.case_file.problem import Place
-from benchmarks.case_file.scope import Scope
-from meshes.mesh import Cells, Group, Mesh, merge_blocks
+from meshes.mesh import Cells, Group, merge_blocks
 from meshes.rows import first_rows
 
 _WORDS = ("nodes", "curves", "faces", "volumes")
-_NEAR = 1e-6  # of the mesh's extent: how far from a surface a node still lies on it
 
 
 @dataclass
-class Regions:
+class Regions(Conditions):
     """Finds places on one mesh, and collects doubts about them."""
 
-    mesh: Mesh
-    scope: Scope
     warnings: list[str] = field(default_factory=list)
 
     def cells(self, place: Place) -> Group:
@@ -44,7 +39,7 @@ class Regions:
         points = self.mesh.points
         centres = np.vstack([points[block.corners].mean(axis=1) for block in group.blocks])
         chosen = self.mesh.cell_group(place.where.text, group.indices[self.holds(place.where, centres)])
-        if not self._closure(place.where, points[self._filled(chosen, place).nodes]).all():
+        if not self.closure(place.where, points[self._filled(chosen, place).nodes]).all():
             self._warn_of_cut(place, "cells")
         return chosen
 
@@ -76,13 +71,22 @@ class Regions:
                 return found
         return nodes
 
-    def nodes(self, place: Place) -> Group:
+    def nodes(self, place: Place, required: bool = True) -> Group:
         """Anything whose nodes are wanted: for a support, a reaction or an extreme."""
         group = self.named(place)
         if place.where is None:
             return group
-        return self._filled(
-            _node_group(place.where.text, np.flatnonzero(self._masks(place.where, group)[0])), place
+        found = _node_group(place.where.text, np.flatnonzero(self._masks(place.where, group)[0]))
+        return self._filled(found, place) if required else found
+
+    def misfit(self, place: Place, only: str = "==") -> str:
+        """Words on a condition that runs through cells, so that nodes meet it only by chance; or ""."""
+        where = place.where
+        if where is None or not self.crossings(where, self.named(place), only).between_nodes:
+            return ""
+        return (
+            f"'{where.text}' runs through cells, so only the nodes that happen to lie there meet it. "
+            "Split the geometry there"
         )
 
     def named(self, place: Place, prefer_cells: bool = False) -> Group:
@@ -101,7 +105,11 @@ class Regions:
 
     def _group(self, name: str, prefer_cells: bool) -> Group:
         groups = self.mesh.groups
-        alike = [own for own in groups if folded(own) == folded(name)]
+        alike = [own for own in groups if folded(own) == folded(name)] or [
+            own
+            for own in groups
+            if folded(own) == folded(name).replace(" ", "_")  # as .inp files spell it
+        ]
         if name in groups or alike:
             return self.mesh.group(alike[0] if len(alike) == 1 else name)
         # Groups of one name and several dimensions are called "fixed (nodes)", "fixed (faces)".
@@ -129,7 +137,7 @@ class Regions:
         points = self.mesh.points[group.nodes]
         inside[group.nodes], closure[group.nodes] = (
             self.holds(where, points),
-            self._closure(where, points),
+            self.closure(where, points),
         )
         if where.curved and "==" in where.relations:
             # A mesh of linear cells has only its corners on a curved surface.
@@ -139,37 +147,6 @@ class Regions:
                     chosen = block.nodes[closure[block.corners].all(axis=1)]
                     inside[chosen] = closure[chosen] = True
         return inside, closure
-
-    def holds(self, where: Formula, points: Array, lean: float = 0, loosen: float = 1) -> Array:
-        """A comparison may miss by as much as its sides change when a point moves by round-off.
-
-        Equalities may miss by `loosen` times that. With `lean` 1 or -1, inequalities include or exclude their
-        borders, however they are written.
-        """
-        dim = self.mesh.dim
-        shifts = self._round_off * np.vstack([np.zeros(dim), np.eye(dim), -np.eye(dim)])
-        moved = points.reshape(-1, dim) + shifts[:, None]
-
-        def slack(relation: str, difference: Any) -> Any:
-            if np.ndim(difference) < 2:
-                return 0.0
-            change = np.abs(difference[1:] - difference[0]).reshape(2, dim, moved.shape[1])
-            size = np.nan_to_num(change.min(axis=0).sum(axis=0))  # the lesser way, should one cross a jump
-            if relation in ("==", "!="):
-                return size * loosen
-            return lean if np.isinf(lean) else size * (lean or len(relation) - 1)
-
-        found = np.broadcast_to(where(self.scope.at(moved), slack), moved.shape[:2])[0]
-        return np.asarray(found != 0).reshape(points.shape[:-1])
-
-    @cached_property
-    def _round_off(self) -> float:
-        """The second term allows for files in single precision."""
-        return _NEAR * self.mesh.extent + 2e-7 * float(np.abs(self.mesh.points).max())
-
-    def _closure(self, where: Formula, points: Array) -> Array:
-        """Both leanings are tried, since `not` turns one into the other."""
-        return self.holds(where, points) | self.holds(where, points, 1) | self.holds(where, points, -1)
 
     def _entities(self, name: str, dim: int, inside: Array, closure: Array, among: Group) -> Group:
         def within(block: Cells) -> Array:
@@ -200,6 +177,8 @@ class Regions:
 
     def _filled(self, group: Group, place: Place) -> Group:
         if not len(group):
+            if misfit := self.misfit(place):
+                raise InputError(f"{misfit}: on this mesh, none does.")
             low, high = self.mesh.points.min(axis=0), self.mesh.points.max(axis=0)
             box = ", ".join(
                 f"{axis} from {a:.9g} to {b:.9g}" for axis, a, b in zip("xyz", low, high, strict=False)

@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, Val
 
 from analytic.errors import InputError, unknown_name
 
-MAX_UNKNOWNS = 3_000_000
+MAX_UNKNOWNS = 1_500_000
 
 _PATH = re.compile(r'"[^"\n]*\.(?:geo|ste?p|brep|msh[24]?|inp|med|vtu)"', re.I)
 _HINTS = {

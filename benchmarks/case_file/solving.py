@@ -14,12 +14,14 @@ from benchmarks.case_file.patches import cut_patch
 from benchmarks.case_file.problem import Load, Problem
 from benchmarks.case_file.readings import Reader
 from benchmarks.case_file.regions import Regions
-from fem import Body, Fixed, LinearModel, Material, Solution, distributed, pressure, total_force
+from fem import Body, Fixed, LinearModel, Material, Solution, SolveError, distributed, pressure, total_force
+from fem.rigid_motion import parts_of
 from fem.singularity import singular_stress
 from meshes.mesh import Group, Mesh
 
 _ORDINARY = ("unused node", "clockwise cell")  # notes of the mesh reader that bear on no result
 _ON_PIN = "it is read at {}, which carries load on no area. Spread the support, or read it further away."
+_ROUND_OFF = "the body is too slender, or too loosely held, for double precision"
 _SINKS = (
     "{} carries load on a point or a line, which sinks in further on every finer mesh. Stresses away from it "
     "converge; displacements drift."
@@ -33,13 +35,17 @@ def solve(problem: Problem, levels: Levels, fidelity: str, number: int) -> FemRe
         with naming(place.key):
             materials.append(Material(modulus, poisson))
     mesh = levels.mesh(fidelity, number)
+    if problem.kind == "axisymmetric":  # CAD files leave points a little off the axis
+        on_axis = (np.abs(mesh.points) < 1e-7 * mesh.extent) & [True, False]
+        mesh = replace(mesh, points=np.where(on_axis, 0, mesh.points))
     regions = Regions(mesh, problem.scope)
     body = _body(problem, regions, materials)
     supports = _supports(problem, regions)
     loads = [_forces(load, body, regions) for load in problem.loads]
-    readers = [Reader(reading, body, regions) for reading in problem.readings]
+    held = [fixed for _, own in supports for fixed in own]
+    readers = [Reader(reading, body, regions, held) for reading in problem.readings]
     with naming("[[support]]"):
-        model = LinearModel(body, [fixed for _, own in supports for fixed in own])
+        model = LinearModel(body, held)
     values, magnitudes, singular = {}, {}, {}
     solutions: dict[str, Solution] = {}
     corners = singular_stress(body, model.supports) if any(reader.is_stress for reader in readers) else {}
@@ -49,7 +55,8 @@ def solve(problem: Problem, levels: Levels, fidelity: str, number: int) -> FemRe
             own for load, own in zip(problem.loads, loads, strict=True) if case in (load.cases or [case])
         ]
         if case not in solutions:
-            solutions[case] = model.solve(sum((forces for forces, _ in acting), np.zeros(mesh.points.shape)))
+            forces = sum((forces for forces, _ in acting), np.zeros(mesh.points.shape))
+            solutions[case] = _solved(model, forces, regions.warnings)
         values[name], magnitudes[name], nodes = reader.read(solutions[case])
         pointed = sum((np.abs(forces) for forces, sharp in acting if sharp), np.zeros(mesh.points.shape))
         pinched = _pinched(supports, solutions[case], mesh)
@@ -58,7 +65,7 @@ def solve(problem: Problem, levels: Levels, fidelity: str, number: int) -> FemRe
             singular[name] = reason
         if reader.reading.field.startswith(("u", "strain")):
             regions.warnings += [_SINKS.format(key) for key in pinched]
-    warnings = [*levels.warnings, *regions.warnings, *_doubts(problem)]
+    warnings = [*levels.warnings, *regions.warnings, *_doubts(problem, body, regions)]
     warnings += [note for note in mesh.notes if not any(word in note for word in _ORDINARY)]
     if isinstance(levels, MeshSeries) and len(levels.files) == 1:  # one mesh shows no trend: it only warns
         warnings += [
@@ -78,6 +85,22 @@ def solve(problem: Problem, levels: Levels, fidelity: str, number: int) -> FemRe
         },
         scattered=[reader.reading.name for reader in readers if free or reader.between_nodes],
     )
+
+
+def _solved(model: LinearModel, forces: Array, warnings: list[str]) -> Solution:
+    """Round-off spoils a very slender body by about as much as its reactions miss the loads."""
+    try:
+        solution = model.solve(forces)
+    except SolveError as error:
+        raise InputError(f"{_ROUND_OFF}: {error}") from None
+    if forces.any() and not any(np.any(fixed.value) for fixed in model.supports if isinstance(fixed, Fixed)):
+        resultant = (forces + solution.reactions).sum(axis=0)[int(model.body.axisymmetric) :]
+        miss = np.linalg.norm(resultant) / np.linalg.norm(forces, axis=1).sum()
+        words = f"{_ROUND_OFF}: its reactions miss the loads by {100 * miss:.2g} %."
+        if miss > 0.03:
+            raise InputError(f"{words} Model a shorter piece, or hold it in more places.")
+        warnings += [f"{words} Its other values may be as far off."] * bool(miss > 1e-3)
+    return solution
 
 
 def _body(problem: Problem, regions: Regions, materials: Sequence[Material]) -> Body:
@@ -171,8 +194,20 @@ def _has_area(group: Group, mesh: Mesh) -> bool:
     )
 
 
-def _doubts(problem: Problem) -> list[str]:
-    found = []
+def _doubts(problem: Problem, body: Body, regions: Regions) -> list[str]:
+    places = [
+        *((place, "") for place, _ in problem.supports),
+        *((load.place, "==") for load in problem.loads),
+    ]
+    found = [f"{place.key}: {misfit}." for place, only in places if (misfit := regions.misfit(place, only))]
+    if (count := parts_of(body)[0]) > 1:
+        found.append(
+            f"the mesh has {count} parts that share no face, so they are not bonded even if they touch. "
+            "To bond them in gmsh, use BooleanFragments."
+        )
+    rubbery = max(material.poisson for material in body.materials) > 0.495 and problem.kind != "plane-stress"
+    if rubbery and any(reading.field in ("sxx", "syy", "szz") for reading in problem.readings):
+        found.append("with poisson this near 0.5, normal stresses are noisy; von_mises and shear are not.")
     totals = [load.kind == "force" for load in problem.loads] + [r.how == "total" for r in problem.readings]
     if problem.kind.startswith("plane") and problem.thickness is None and any(totals):
         found.append("[model] gives no thickness, so forces and energies are those of a slice 1 mm thick.")

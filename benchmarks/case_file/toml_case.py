@@ -63,6 +63,16 @@ class CaseFile:
     def problem(self, settings: Mapping[str, Any]) -> Problem:
         return resolve(self.document, Scope.of(self.document.parameters, settings))
 
+    def check_unit(self, name: str, unit: str) -> None:
+        """A bare parameter may be set with any unit, unless the .geo script would take it for a size."""
+        path = self.mesh_files[0]
+        fits = unit in (self.defaults.scope.units[name], "mm", "mm^2", "mm^3", "deg")
+        is_script = not fits and path.suffix.lower() == ".geo"
+        if is_script and re.search(rf"\b{name}\b", re.sub("//.*", "", decode(read_bytes(path)))):
+            raise InputError(
+                f"{name} shapes {path.name}, so it cannot be in {unit}. Give a length or an angle."
+            )
+
     def levels(self, problem: Problem) -> "Levels":
         from benchmarks.case_file.levels import GeometryLevels, MeshSeries
 
@@ -103,6 +113,8 @@ class TomlCase(Case):
         problem = self.file.problem(settings)
         if [r.tolerance for r in problem.readings] != [r.tolerance for r in self.file.defaults.readings]:
             raise InputError("a quantity's tolerance cannot change with the design. Use --tolerance.")
+        for name in settings:
+            self.file.check_unit(name, problem.scope.units[name])
         design = Design(**problem.scope.values)
         design._problem = problem
         return design

@@ -73,6 +73,8 @@ class Part:
     def _elements(self, card: Card) -> tuple[Array, Cells]:
         name = card.option("TYPE").upper()
         kind = _kind(name)
+        if name == "B33H" and {len(row) for row in card.rows()} == {4}:
+            kind = "line3"  # meshio's name for it, although Abaqus gives that beam two nodes
         if kind in CELL_TYPES:
             values, width = card.integers(), 1 + len(CELL_TYPES[kind].nodes)
             if values is None or len(values) % width:

@@ -101,6 +101,8 @@ def test_a_guessed_code_page_is_said(case):
 def test_settings_reach_formulas_and_the_geometry(case):
     row = run_case(case(), {"L": "1.6 cm", "t": 2, "P": "500"}, fidelity="quick").iloc[0]
     assert (row.value, row.fem) == pytest.approx((0.01, 0.01))
+    with pytest.raises(InputError, match="cannot be in N"):
+        run_case(case(), {"L": "2 kN"})
 
 
 @pytest.mark.parametrize(
@@ -161,7 +163,7 @@ def test_a_formula_runs_no_code_and_stays_finite(case, formula):
         ("poisson = 0.0", 'poisson = 0.0\non = "tip"', "groups of faces are: bar"),
         ('"plane-stress"', '"axisymmetric"', "thickness: only a plane model has one"),
         ("bar.geo", "rod.geo", "'my parts/rod.geo' does not exist"),
-        ("size = 2", "size = 1e-5", "past the limit of 3,000,000"),
+        ("size = 2", "size = 1e-5", "past the limit of 1,500,000"),
         ("size = 2", "size = 2\nmax_unknowns = 100", "past the limit of 100"),
     ],
 )

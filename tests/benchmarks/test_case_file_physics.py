@@ -224,7 +224,7 @@ def test_a_series_of_meshes_converges_on_a_hanging_bar(tmp_path):
         tmp_path,
         'mesh.files = ["2.vtu", "3.vtu", "4.vtu"]\nmodel.kind = "plane-stress"\n'
         f"material = [{{ youngs_modulus = 1, poisson = 0 }}]\nsupport = [{ROLLERS}]\n"
-        'load = [{ body_force = ["sin(pi*x/20)", 0] }]\n' + quantities(root='field = "sxx", at = [0, 0.4]'),
+        'load = [{ body_force = ["sin(pi*x/20)", 0] }]\n' + quantities(root='field = "sxx", at = [0, 0.5]'),
     )
     row = result.rows[0]
     assert abs(row.fem - 20 / math.pi) < row.fem_uncertainty < 0.03
@@ -237,7 +237,7 @@ def test_what_has_no_limit_is_not_converging(tmp_path):
         f'mesh = {{ file = "part.geo", size = 1 }}\nmodel = {{ kind = "plane-stress", thickness = 1 }}\n'
         f'{STEEL}support = [{ROLLERS}]\nload = [{{ where = "x == 4 and y == 2", force = [0, 1] }}]\n'
         + quantities(
-            corner='field = "von_mises", max = "hypot(x - 2, y - 2) < 0.9", reference = 1',
+            corner='field = "von_mises", max = "hypot(x - 2, y - 2) < 0.4", reference = 1',
             under_load='field = "uy", at = [4, 2]',
             away='field = "uy", at = [1, 4]',
         ),
