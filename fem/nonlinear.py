@@ -146,7 +146,8 @@ class NonlinearModel:
         return state
 
     def _converge(self, state: _State, share: float, iterations: int) -> _State:
-        rest, step, sizes, fresh = 1 - share, None, [], False
+        rest, step, fresh = 1 - share, None, False
+        sizes: list[float] = []
         for iteration in range(iterations + 1):
             defect = self._relieved(self._defect(state), rest)
             misfit = self._misfit(state.displacement) - rest * self.first_misfit
@@ -259,6 +260,7 @@ class NonlinearModel:
         right = -self.freedoms.reduce(defect.residual + (self.tangent @ misfit if misfit.any() else 0))
         free, forces, motion = self.cholesky.solve(right), state.contact_forces, state.motion
         if len(forces):
+            assert self.flexibility is not None
             gaps = defect.gaps.values + self.full_gradient @ misfit + self.gradient @ free
             forces, travel = _contact_forces(
                 self.flexibility, gaps, forces, self._levers(defect.gaps), defect.rigid_residual

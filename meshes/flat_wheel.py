@@ -44,7 +44,7 @@ class Density:
 
 
 DENSITIES = {
-    1: Density(Division(1, 1, 1, 1, 2), Division(1, 1, 1, 1, 2), (14, 4), 1),
+    1: Density(Division(1, 1, 1, 1, 2), Division(1, 1, 1, 1, 1), (10, 3), 2),
     1.5: Density(Division(2, 1, 1, 2, 2), Division(1, 1, 1, 1, 1), (14, 3), 3),
     2: Density(Division(2, 1, 1, 3, 3), Division(1, 1, 1, 1, 1), (18, 4), 4),
     3: Density(Division(3, 1, 2, 4, 4), Division(1, 1, 2, 1, 2), (24, 5), 6),

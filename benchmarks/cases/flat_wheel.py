@@ -6,6 +6,12 @@ from benchmarks.findings.flat_wheel import MISPRINTS, findings
 from benchmarks.findings.flat_wheel_loads import foreseen
 
 LIFT_OFF = 0.015  # of the tooth's height: a wider gap between plate and cam earns a warning
+# The meshes of an ordinary drive, a heavy one and a heavier, so that each study takes about the same memory.
+SERIES: dict[str, list[tuple[float, float, float]]] = {
+    "quick": [(1.5, 2, 3), (1, 1.5, 2), (1, 1.5, 2)],
+    "standard": [(2, 4, 6), (1, 2, 4), (1, 2, 3)],
+    "fine": [(2, 4, 8), (2, 4, 6), (1, 2, 4)],
+}
 
 
 def sharing(loads: ToothLoads) -> dict[str, float]:
@@ -25,10 +31,10 @@ def balance(drive: FlatWheelDrive) -> dict[str, float]:
     }
 
 
-def contact(drive: FlatWheelDrive, resolution: float) -> FemResult:
+def contact(drive: FlatWheelDrive, resolutions: tuple[float, ...]) -> FemResult:
     from fem.parts.flat_wheel import Load, SolvedDrive
 
-    solved = SolvedDrive(drive, resolution, [Load(d.torque, d.axial_clearance) for d in foreseen(drive)])
+    solved = SolvedDrive(drive, resolutions, [Load(d.torque, d.axial_clearance) for d in foreseen(drive)])
     clear, loads = solved.unloaded, solved.loads
     per_newton = drive.outer_diameter / 1000 / drive.distinct_waves
     values = sharing(loads) | {
@@ -112,7 +118,7 @@ case = Case(
         Model("reference", balance, note="Equilibrium, and the power balance of a frictionless drive."),
     ],
     fem=contact,
-    resolutions={"quick": (2, 3, 4), "standard": (3, 4, 6), "fine": (4, 6, 8)},
+    resolutions={fidelity: list(zip(*series, strict=True)) for fidelity, series in SERIES.items()},
     misprints=MISPRINTS,
     findings=findings,
     cost=60,

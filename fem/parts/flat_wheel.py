@@ -11,15 +11,16 @@ from analytic.errors import InputError
 from analytic.flat_wheel import FlatWheelDrive, ToothLoads
 from fem.parts.flat_wheel_contact import FlankPoints, wave_places
 from fem.parts.flat_wheel_plate import Load, State, ToothedPlate
-from meshes.flat_wheel import DENSITIES, Focus
+from meshes.flat_wheel import DENSITIES, Density, Division, Focus
 
+_SURVEY = Density(Division(1, 1, 1, 1, 2), Division(1, 1, 1, 1, 2), (14, 4), 1)
 _SURVEY_MARGIN = 0.02  # of the tooth's height; wide, since nothing is known yet of where the load will go
 _TIP_TO_TIP = 0.42  # pitches between a tooth and its groove, from which on it rides on the next tooth
 _MANY_TEETH = (
     200,
     450,
-)  # meshed teeth, a fine one counting as six, that cost one step and two
-_MANY_CONTACTS = (40, 80)  # the same for the survey's closed flank points
+)  # meshed teeth, a fine one counting as six, that make a drive heavy, and heavier
+_MANY_CONTACTS = (40, 130)  # the same for the survey's closed flank points
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +41,16 @@ class Unloaded:
 class SolvedDrive:
     """The drive on one mesh, under its own torque and clearance and under the cam alone.
 
-    `resolution` is a key of `DENSITIES`. The mesh is fine wherever that load or one of `foreseen` reaches.
+    The mesh is fine wherever that load or one of `foreseen` reaches. `resolutions` are keys of `DENSITIES`:
+    one for an ordinary drive, then any coarser ones to take for a heavy drive and for a heavier.
     """
 
-    def __init__(self, drive: FlatWheelDrive, resolution: float, foreseen: Sequence[Load] = ()) -> None:
+    def __init__(
+        self, drive: FlatWheelDrive, resolutions: Sequence[float], foreseen: Sequence[Load] = ()
+    ) -> None:
         coarse, surveyed = _survey(drive, (Load(drive.torque, drive.axial_clearance), *foreseen))
         focus = _focus(coarse, surveyed)
-        self.resolution = _affordable(resolution, coarse, surveyed, focus)
+        self.resolution = resolutions[min(_weight(coarse, surveyed, focus), len(resolutions) - 1)]
         model = ToothedPlate(drive, DENSITIES[self.resolution], focus)
         clear, guess, *others = model.adopt(coarse, surveyed)
         model.pair(guess.displacement)
@@ -82,7 +86,7 @@ class SolvedDrive:
 @lru_cache(maxsize=1)
 def _survey(drive: FlatWheelDrive, loads: tuple[Load, ...]) -> tuple[ToothedPlate, list[State]]:
     """The cam alone and then each load on a very coarse mesh, to learn where a fine one needs its cells."""
-    model = ToothedPlate(drive, DENSITIES[1], Focus(inner=True))
+    model = ToothedPlate(drive, _SURVEY, Focus(inner=True))
     flat = State(None, np.zeros_like(model.plate.mesh.points))
     model.watch(flat)
     clear = model.solve(flat)
@@ -114,19 +118,13 @@ def _check_mesh(drive: FlatWheelDrive, flanks: FlankPoints) -> None:
         )
 
 
-def _affordable(resolution: float, model: ToothedPlate, states: Sequence[State], focus: Focus) -> float:
-    """The resolution, lowered by a step or two for a drive that would not fit in about 4 GB.
-
-    The steps depend on the drive alone, so a series of resolutions stays a series. A drive that needs them
-    mostly has its load spread over many teeth, and loses little by larger cells.
-    """
+def _weight(model: ToothedPlate, states: Sequence[State], focus: Focus) -> int:
+    """0 for a drive like the paper's; 1 or 2 where far more teeth are meshed, or far more points touch."""
     teeth = len(wave_places(model.drive)[1]) + 5 * len(focus.teeth) * (
         1.5 if focus.inner and focus.outer else 1
     )
     closed = max(np.count_nonzero(state.flank_forces) for state in states)  # type: ignore[arg-type]
-    steps = max(np.searchsorted(_MANY_TEETH, teeth), np.searchsorted(_MANY_CONTACTS, closed))
-    ladder = sorted(DENSITIES)
-    return ladder[max(ladder.index(resolution) - steps, 0)]
+    return int(max(np.searchsorted(_MANY_TEETH, teeth), np.searchsorted(_MANY_CONTACTS, closed)))
 
 
 def _focus(model: ToothedPlate, states: Sequence[State]) -> Focus:

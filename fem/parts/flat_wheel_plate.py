@@ -143,7 +143,8 @@ class ToothedPlate:
         if load is not None:
             self._last = solution, forces
         turn = guess.turn + float(solution.motion.sum())
-        return State(load, solution.displacement, turn, *np.split(forces, [len(self.cam.offsets)]), solution)
+        on_cam, on_flanks = np.split(forces, [len(self.cam.offsets)])
+        return State(load, solution.displacement, turn, on_cam, on_flanks, solution)
 
 
 def _supports(plate: Plate) -> list[Support]:
