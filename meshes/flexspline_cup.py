@@ -40,7 +40,7 @@ def cup_mesh(cup: Cup, resolution: float, foci: Sequence[float] = ()) -> CupMesh
     wall = cup.thickness / cup.mean_radius
     angles = around(resolution, foci, 2 * wall, np.sqrt(wall))
 
-    block = grid(np.linspace(0, 1, int(resolution) + 1), runs, angles)
+    block = grid(np.linspace(0, 1, round(resolution) + 1), runs, angles)
     faces = {
         "boss": at(1, 0),
         "seat": lambda points: at(0, 0)(points) & (points[:, 1] >= rim * (1 - 1e-12)),

@@ -1,8 +1,10 @@
 """A ring and the wave generator inside it: one design per kind of cam."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from analytic.flexspline_cam.profile import Profile
 from analytic.flexspline_cam.ranges import in_words, working_ranges
 
 _LEAST_WRAP, _MOST_WRAP = 0.01, 89.0
+_Cam = TypeVar("_Cam", bound=Profile)
 
 
 @dataclass(frozen=True)
@@ -90,19 +93,21 @@ def _refusal(cam: str, given: str, *remedies: str) -> InputError:
     return InputError(f"no convex {cam} closes on the ring's perimeter with {given}. Use {remedy}.")
 
 
+def _standard_cam(ring: RingOnCam, name: str, build: Callable[[float, float], _Cam | None]) -> _Cam:
+    cam = build(ring.mean_radius, ring.wave_height)
+    if cam and ring._fits(cam):
+        return cam
+    lifts = working_ranges(lambda lift: ring._fits(build(ring.mean_radius, lift)), *ring._lifts)
+    raise _refusal(name, f"wave_height = {ring.wave_height:g} mm", in_words("wave_height", lifts, "mm"))
+
+
 @dataclass(frozen=True)
 class EllipseCam(RingOnCam):
     """A ring on the standard elliptic cam."""
 
     @cached_property
     def cam(self) -> standard.Ellipse:
-        cam = standard.ellipse(self.mean_radius, self.wave_height)
-        if cam and self._fits(cam):
-            return cam
-        lifts = working_ranges(lambda w: self._fits(standard.ellipse(self.mean_radius, w)), *self._lifts)
-        raise _refusal(
-            "ellipse", f"wave_height = {self.wave_height:g} mm", in_words("wave_height", lifts, "mm")
-        )
+        return _standard_cam(self, "ellipse", standard.ellipse)
 
 
 @dataclass(frozen=True)
@@ -111,12 +116,7 @@ class CosineCam(RingOnCam):
 
     @cached_property
     def cam(self) -> standard.Cosine:
-        cam = standard.cosine(self.mean_radius, self.wave_height)
-        if cam and self._fits(cam):
-            return cam
-        lifts = working_ranges(lambda w: self._fits(standard.cosine(self.mean_radius, w)), *self._lifts)
-        given = f"wave_height = {self.wave_height:g} mm"
-        raise _refusal("cosine cam", given, in_words("wave_height", lifts, "mm"))
+        return _standard_cam(self, "cosine cam", standard.cosine)
 
 
 @dataclass(frozen=True)

@@ -30,9 +30,7 @@ _STRESS = "equivalent stress (MPa)"
 def findings(design: CombinedCam, finest: FemResult | None) -> Findings:
     states, table = ring_states(design, finest), table_cams()
     own, ellipse = around_the_ring(design, states), contact_ring(design.ellipse_cam)
-    radii = _family(
-        design, "arc_radius", design.cam.arc_radius + design.wave_height * np.array([-2, -1, 0, 1])
-    )
+    radii = _family(design, "arc_radius", design.cam.arc_radius + design.wave_height * np.array([-2, -1, 0]))
     wraps = _family(design, "half_wrap_angle", design.wrap_angle * np.array([0.5, 1, 1.5]))
     standard = _line("ellipse", ellipse)
     both = [standard, _line("combined", states["refined"])]

@@ -70,7 +70,7 @@ def _claims(cup: Cup, values: Mapping[str, float]) -> Iterator[Claim]:
     yield Claim(
         "Section 5: the combined cam raises the largest stress.",
         peak > 1,
-        f"The rim's mid-plane peaks at {middle}, and its whole outer surface at {anywhere}.",
+        f"On the finest mesh the rim's mid-plane peaks at {middle}, its whole outer surface at {anywhere}.",
     )
     found = {cam: values[f"{cam}_meshing_stress"] for cam in PUBLISHED_STRESS}
     yield Claim(

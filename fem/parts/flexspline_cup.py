@@ -4,14 +4,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from analytic.arrays import Array
 from analytic.flexspline_cam.cup import Cup
 from fem.body import Body, Material
 from fem.contact import node_sampling, rigid_obstacle
 from fem.nonlinear import Equilibrium, equilibrate
-from fem.parts.flexspline import cam_distance
-from fem.stress import normal_stress, von_mises
+from fem.parts.flexspline import cam_distance, smooth
+from fem.stress import von_mises
 from fem.supports import Fixed
 from meshes.flexspline_cup import cup_mesh
 
@@ -62,13 +63,16 @@ def _solve(cup: Cup, cam: str, resolution: float, foci: tuple[float, ...]) -> So
         von_mises(solution.stress[built.rim]),
         np.maximum(gap, 0),
         built.middle,
-        _hoop_strain(cup, solution.stress[built.gauges], positions[built.gauges]),
+        _hoop_strain(built.angles, cup.bore_radius + cup.wall, solution.displacement[built.gauges]),
     )
 
 
-def _hoop_strain(cup: Cup, stress: Array, line: Array) -> Array:
-    """By Hooke's law from the recovered stress, along a line of nodes that crosses both axes squarely."""
-    tangent = np.gradient(line, axis=0)
-    tangent[[0, -1]] = [0, 1, 0], [-1, 0, 0]
-    hoop = normal_stress(stress, tangent / np.linalg.norm(tangent, axis=1, keepdims=True))
-    return ((1 + cup.poisson) * hoop - cup.poisson * stress[:, :3].sum(axis=1)) / cup.youngs_modulus
+def _hoop_strain(angle: Array, radius: float, displacement: Array) -> Array:
+    """The stretch, less one, of a quarter circle about z. Recovered stresses converge more slowly."""
+    x, y, z = displacement.T
+    cos, sin = np.cos(angle), np.sin(angle)
+    outward, onward = x * cos + y * sin, y * cos - x * sin
+    # The axes mirror the radial and axial displacements, and reverse the tangential one.
+    slope, lean = (smooth(angle, even)(angle, 1) for even in (outward, z))
+    spread = CubicSpline(angle, onward, bc_type="natural")(angle, 1)
+    return np.linalg.norm([radius + outward + spread, slope - onward, lean], axis=0) / radius - 1

@@ -7,6 +7,7 @@ from analytic.flexspline_cam import CombinedCam, CosineCam, Cup, DiscCam, Ellips
 from analytic.flexspline_cam.ring import conforming_ring
 from fem.parts.flexspline import peak, solve_ring
 from fem.parts.flexspline_cup import solve_cup
+from fem.stress import normal_stress
 from meshes.flexspline_cup import cup_mesh
 
 
@@ -69,11 +70,10 @@ def test_cup_cones_and_rides_on_the_edges_of_its_cam():
     assert on.gap[-1, 0] == pytest.approx(cup.wave_height * cup.rim_width / cup.rim_start, rel=0.35)
 
 
-def test_gauge_strain_is_the_stretch_of_the_surface():
+def test_gauge_strain_obeys_hookes_law_with_the_surface_stress():
     cup = Cup()
     built, on = cup_mesh(cup, 2), solve_cup(cup, "ellipse", 2)
-    before = built.mesh.points[built.gauges]
-    after = before + on.solution.displacement[built.gauges]
-    stretch = np.linalg.norm(np.diff(after, axis=0), axis=1) / np.linalg.norm(np.diff(before, axis=0), axis=1)
-    between = (on.gauge_strain[1:] + on.gauge_strain[:-1]) / 2
-    assert stretch - 1 == pytest.approx(between, abs=0.05 * on.gauge_strain.max())
+    stress = on.solution.stress[built.gauges]
+    hoop = normal_stress(stress, np.column_stack([-np.sin(built.angles), np.cos(built.angles)]))
+    strain = ((1 + cup.poisson) * hoop - cup.poisson * stress[:, :3].sum(axis=1)) / cup.youngs_modulus
+    assert on.gauge_strain == pytest.approx(strain, abs=0.02 * strain.max())
