@@ -47,8 +47,10 @@ DENSITIES = {
     1: Density(Division(1, 1, 1, 1, 2), Division(1, 1, 1, 1, 1), (10, 3), 2),
     1.5: Density(Division(2, 1, 1, 2, 2), Division(1, 1, 1, 1, 1), (14, 3), 3),
     2: Density(Division(2, 1, 1, 3, 3), Division(1, 1, 1, 1, 1), (18, 4), 4),
-    3: Density(Division(3, 1, 2, 4, 4), Division(1, 1, 2, 1, 2), (24, 5), 6),
+    2.7: Density(Division(3, 1, 2, 4, 4), Division(1, 1, 2, 1, 2), (24, 5), 6),
+    3: Density(Division(3, 1, 2, 4, 4), Division(2, 1, 2, 1, 2), (26, 6), 6),
     4: Density(Division(4, 1, 2, 6, 5), Division(2, 1, 2, 1, 2), (32, 7), 8),
+    4.5: Density(Division(4, 1, 3, 6, 6), Division(3, 1, 3, 1, 2), (38, 8), 9),
     6: Density(Division(5, 2, 3, 8, 7), Division(3, 2, 3, 1, 3), (48, 10), 11),
     8: Density(Division(7, 2, 4, 11, 10), Division(4, 2, 4, 2, 4), (64, 14), 14),
 }

@@ -10,7 +10,7 @@ from analytic.flat_wheel import FlatWheelDrive, ToothLoads, lumped_sharing, mini
 LADDER = (0.1, 0.25, 0.5, 1.0, 1.75, 2.5)  # multiples of the torque
 _PRELOAD = 0.01  # of the tooth's height, beyond the clearance at which the backlash closes
 _NEAR = 0.025  # of that height: so far the rigid wheel may move before its flanks must be paired anew
-_OWN_MESH = (3, 2)  # the resolutions for a preload that is further off
+_OWN_MESH = (2.7, 2)  # the resolutions for a preload that is further off
 
 ByModel = dict[str, ToothLoads]
 
