@@ -6,11 +6,11 @@ from benchmarks.findings.flat_wheel import MISPRINTS, findings
 from benchmarks.findings.flat_wheel_loads import foreseen
 
 LIFT_OFF = 0.015  # of the tooth's height: a wider gap between plate and cam earns a warning
-# The meshes of an ordinary drive, a heavy one and a heavier, so that each study takes about the same memory.
+# The meshes of an ordinary drive and of ever heavier ones, so that each study takes about the same memory.
 SERIES: dict[str, list[tuple[float, float, float]]] = {
-    "quick": [(1.5, 2, 2.7), (1, 1.5, 2), (1, 1.5, 2)],
-    "standard": [(2, 4, 6), (1.5, 3, 4.5), (1, 2, 3)],
-    "fine": [(2, 4, 8), (2, 4, 6), (1.5, 3, 4.5)],
+    "quick": [(1.5, 2, 2.7), (1, 1.5, 2)],
+    "standard": [(2, 4, 6), (1.5, 3, 4.5), (1.5, 3, 4), (1, 2, 3)],
+    "fine": [(2, 4, 8), (2, 4, 6), (1.5, 3, 4.5), (1.5, 3, 4)],
 }
 
 

@@ -16,11 +16,9 @@ from meshes.flat_wheel import DENSITIES, Density, Division, Focus
 _SURVEY = Density(Division(1, 1, 1, 1, 2), Division(1, 1, 1, 1, 2), (14, 4), 1)
 _SURVEY_MARGIN = 0.02  # of the tooth's height; wide, since nothing is known yet of where the load will go
 _TIP_TO_TIP = 0.42  # pitches between a tooth and its groove, from which on it rides on the next tooth
-_MANY_TEETH = (
-    200,
-    450,
-)  # meshed teeth, a fine one counting as six, that make a drive heavy, and heavier
-_MANY_CONTACTS = (40, 130)  # the same for the survey's closed flank points
+# A drive is a step heavier beyond each of these counts of meshed teeth, where a fine one counts as six.
+_MANY_TEETH = (200, 330, 450)
+_MANY_CONTACTS = (40, 130, 200)  # the same for the survey's closed flank points
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +40,7 @@ class SolvedDrive:
     """The drive on one mesh, under its own torque and clearance and under the cam alone.
 
     The mesh is fine wherever that load or one of `foreseen` reaches. `resolutions` are keys of `DENSITIES`:
-    one for an ordinary drive, then any coarser ones to take for a heavy drive and for a heavier.
+    one for an ordinary drive, then any coarser ones to take for ever heavier drives.
     """
 
     def __init__(
@@ -119,7 +117,7 @@ def _check_mesh(drive: FlatWheelDrive, flanks: FlankPoints) -> None:
 
 
 def _weight(model: ToothedPlate, states: Sequence[State], focus: Focus) -> int:
-    """0 for a drive like the paper's; 1 or 2 where far more teeth are meshed, or far more points touch."""
+    """0 for a drive like the paper's; up to 3 where far more teeth are meshed, or far more points touch."""
     teeth = len(wave_places(model.drive)[1]) + 5 * len(focus.teeth) * (
         1.5 if focus.inner and focus.outer else 1
     )
