@@ -70,7 +70,7 @@ def pressure_basis(body: Body, on: str | Group) -> PressureBasis:
 def rigid_obstacle(
     body: Body, sampling: sparse.csr_array, distance: Callable[[Array], tuple[Array, Array]]
 ) -> Contact:
-    """Contact with a fixed rigid body, whose `distance(positions)` gives signed distances and outward normals.
+    """Contact with a fixed rigid body, whose `distance(positions)` gives signed distances and normals.
 
     Each gap is a row of `sampling` times the nodes' distances: `node_sampling`, or a `PressureBasis.means`.
     """

@@ -62,7 +62,7 @@ def refuse_free_motion(body: Body, freedoms: Freedoms) -> None:
     motion = sparse.csr_array((modes.ravel(), columns, np.arange(0, modes.size + 1, width)))
     first = np.searchsorted(node, node)
     own, primary = ((dim * rows[:, None] + np.arange(dim)).ravel() for rows in (np.arange(len(node)), first))
-    nodal, shared = motion[np.unique(primary)], own != primary
+    nodal, shared = motion[own[own == primary]], own != primary
     strain = sparse.vstack(
         [nodal - freedoms.basis @ nodal[freedoms.kept], motion[own[shared]] - motion[primary[shared]]]
     )

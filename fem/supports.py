@@ -69,8 +69,7 @@ class Freedoms:
         """The upper triangle of a symmetric matrix over the free unknowns: all that the solvers read."""
         if not self.only_fixed:
             return _upper(self.basis.T.tocsr() @ (matrix.tocsr() @ self.basis))
-        half = _upper(matrix).tocsr()
-        return _upper(half[self.kept][:, self.kept])
+        return _upper(_upper(matrix).tocsr(), self.kept)
 
     def reactions(self, residual: Array) -> Array:
         """The part of internal minus applied forces that the supports can supply."""
@@ -137,10 +136,18 @@ def _prescribed(mesh: Mesh, supports: Sequence[Fixed]) -> Array:
     return values.ravel()
 
 
-def _upper(matrix: Any) -> Any:
-    """The entries, or whole blocks, on and above the diagonal. Stored zeros stay, and so the pattern."""
-    rows = np.repeat(np.arange(len(matrix.indptr) - 1, dtype=np.int32), np.diff(matrix.indptr))
-    above = matrix.indices >= rows
-    counts = np.bincount(rows[above], minlength=len(matrix.indptr) - 1)
-    starts = np.concatenate([[0], np.cumsum(counts)]).astype(matrix.indptr.dtype)
-    return type(matrix)((matrix.data[above], matrix.indices[above], starts), shape=matrix.shape)
+def _upper(matrix: Any, kept: Array | None = None) -> Any:
+    """The entries, or whole blocks, on and above the diagonal, in the rows and columns `kept` or in all.
+
+    Stored zeros stay, so that the pattern is the same whatever the values.
+    """
+    size = len(matrix.indptr) - 1
+    rows, columns, shape = np.arange(size, dtype=matrix.indices.dtype), matrix.indices, matrix.shape
+    if kept is not None:
+        number = np.full(size, -1, columns.dtype)
+        number[kept] = rows[: len(kept)]
+        rows, columns, shape = np.where(number < 0, size, number), number[columns], (len(kept), len(kept))
+    above = np.flatnonzero(columns >= np.repeat(rows, np.diff(matrix.indptr)))
+    starts = np.searchsorted(above, matrix.indptr if kept is None else matrix.indptr[np.append(kept, size)])
+    entries = matrix.data.take(above, axis=0), columns.take(above), starts.astype(columns.dtype)
+    return type(matrix)(entries, shape=shape)

@@ -28,8 +28,9 @@ class TwoLevel:
         self._upper, self._lower, self._diagonal = upper, upper.T.tocsr(), upper.diagonal()
         self._prolong, coarse = _prolongation(mesh, kept)
         self._coupling = self._lower @ self._prolong  # (L + D) P
-        half = self._prolong.T.tocsr() @ self._coupling
-        weighted = self._prolong.T.tocsr() @ (sparse.diags_array(self._diagonal) @ self._prolong)
+        restrict = self._prolong.T.tocsr()
+        half = restrict @ self._coupling
+        weighted = restrict @ (sparse.diags_array(self._diagonal) @ self._prolong)
         self._coarse = Cholesky(coarse // mesh.dim).factorise((half + half.T - weighted).tocsr())
         self._limit = 120 + len(kept) // 2000  # a direct solve costs about this many iterations
 

@@ -11,7 +11,7 @@ from analytic.errors import InputError
 from meshes.cells import CELL_TYPES
 from meshes.mesh import Cells, Group, Mesh, merge_blocks
 from meshes.orientation import oriented
-from meshes.rows import find_rows, first_rows
+from meshes.rows import distinct, find_rows, first_rows
 
 _QUADRATIC = {"tri3": "tri6", "quad4": "quad9", "tet4": "tet10", "hex8": "hex27"}
 
@@ -140,7 +140,7 @@ def _attached(mesh: Mesh, group: Group, renumber: Array) -> Group:
                 place = find_rows(table, key)
                 seen |= place >= 0
                 places.append(place[place >= 0])
-        own = np.unique(np.concatenate(places))
+        own = distinct(np.concatenate(places))
         blocks.append(Cells(candidate.kind, candidate.nodes[own]))
         indices.append(start + own)
         start += len(candidate)

@@ -9,7 +9,7 @@ import numpy as np
 from analytic.arrays import Array
 from analytic.errors import InputError, unknown_name
 from meshes.cells import CELL_TYPES, CellType
-from meshes.rows import first_rows, label_rows
+from meshes.rows import distinct, first_rows, label_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Group:
 
     @cached_property
     def nodes(self) -> Array:
-        return np.unique(np.concatenate([np.empty(0, int), *(b.nodes.ravel() for b in self.blocks)]))
+        return distinct(np.concatenate([np.empty(0, int), *(b.nodes.ravel() for b in self.blocks)]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ class Mesh:
 
     def cell_group(self, name: str, indices: Array) -> Group:
         """The group of the body's cells at these places."""
-        indices = np.unique(indices)
+        indices = distinct(indices)
         blocks, start = [], 0
         for block in self.blocks:
             own = indices[(indices >= start) & (indices < start + len(block))] - start

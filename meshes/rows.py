@@ -5,6 +5,11 @@ import numpy as np
 from analytic.arrays import Array
 
 
+def distinct(indices: Array) -> Array:
+    """The different ones among non-negative integers, ascending: many times faster than `np.unique`."""
+    return np.flatnonzero(np.bincount(np.asarray(indices, np.int64)))
+
+
 def label_rows(rows: Array) -> Array:
     """Labels 0, 1, ... that are equal exactly where the rows of non-negative integers are."""
     if not len(rows):

@@ -14,6 +14,7 @@ from analytic.text import naming
 from benchmarks.case_file.problem import KINDS, Problem
 from benchmarks.convergence import LEAST_RATIO, check_sizes
 from meshes import Geometry, Mesh, read_mesh
+from meshes.locality import localised
 from meshes.measure import measure
 
 # Each study takes the first three refinements that differ enough. Structured counts must stay whole numbers.
@@ -35,7 +36,7 @@ class Levels(ABC):
 
     def mesh(self, fidelity: str, number: int) -> Mesh:
         with naming("[mesh]"):
-            mesh = self._make(fidelity, number)
+            mesh = localised(self._make(fidelity, number))
         self._cells[fidelity, number] = mesh.cell_count
         return mesh
 
