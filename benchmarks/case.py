@@ -75,6 +75,7 @@ class FemResult:
         default_factory=dict
     )  # in place of a quantity's own, for a value of zero
     scattered: Collection[str] = ()  # values whose errors scatter, as on free meshes: they get a wider band
+    least_bands: Mapping[str, float] = field(default_factory=dict)  # known noise, which three meshes may hide
     singular: Mapping[str, str] = field(default_factory=dict)  # values known to have no limit, and why
     warnings: Sequence[str] = ()
 

@@ -1,7 +1,9 @@
 """Finding cases: built-in ones by name, users' own by file or folder."""
 
+import ast
 import importlib
 import os
+import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -27,6 +29,13 @@ class Source:
         from benchmarks.case_file import load_case_file
 
         return load_case_file(self.path)
+
+    def headline(self) -> str:
+        """What a built-in case is about, without the time that loading it takes."""
+        text = self.path.read_text(encoding="utf-8")
+        if self.path.suffix == ".toml":
+            return str(tomllib.loads(text).get("title", ""))
+        return (ast.get_docstring(ast.parse(text)) or "").partition("\n")[0].removesuffix(".")
 
 
 def builtin_sources() -> dict[str, Source]:

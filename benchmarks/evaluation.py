@@ -142,6 +142,8 @@ def _studies(
             values = [mesh.values.get(name, float("nan")) for mesh in meshes]
             scattered = any(name in mesh.scattered for mesh in meshes[-3:])
             found = study(name, [level.size for level in levels], values, scale, scattered)
+            if name in finest.least_bands and found.uncertainty is not None:
+                found = replace(found, uncertainty=max(found.uncertainty, finest.least_bands[name]))
             if name in finest.singular and found.status not in ("not a number", "converged"):
                 found = replace(
                     found, status="not converging", value=found.values[-1], uncertainty=float("inf")

@@ -18,8 +18,8 @@ QUANTITIES = (
     Quantity("peak_bending_stress", "MPa", "Signed maximum of (outer − inner)/2 hoop stress"),
     Quantity("reverse_bending_stress", "MPa", "Its signed minimum, where the ring is flattened"),
     Quantity("major_axis_stress", "MPa", "Outer hoop stress on the major axis", scale=PEAK),
-    Quantity(MEMBRANE[0], "", "Hoop force over E h on the major axis"),
-    Quantity(MEMBRANE[1], "", "Hoop force over E h on the minor axis"),
+    Quantity(MEMBRANE[0], "mm/mm", "Hoop force over E h on the major axis"),
+    Quantity(MEMBRANE[1], "mm/mm", "Hoop force over E h on the minor axis"),
     Quantity("max_gap", "mm", "Largest clearance between the bore and the cam"),
 )
 

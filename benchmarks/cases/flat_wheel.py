@@ -6,6 +6,7 @@ from benchmarks.findings.flat_wheel import MISPRINTS, findings
 from benchmarks.findings.flat_wheel_loads import foreseen
 
 LIFT_OFF = 0.015  # of the tooth's height: a wider gap between plate and cam earns a warning
+SCATTER = 0.01  # of the peak force, from mesh to mesh
 # The meshes of an ordinary drive and of ever heavier ones, so that each study takes about the same memory.
 SERIES: dict[str, list[tuple[float, float, float]]] = {
     "quick": [(1.5, 2, 2.7), (1, 1.5, 2)],
@@ -62,6 +63,7 @@ def contact(drive: FlatWheelDrive, resolutions: tuple[float, ...]) -> FemResult:
         1 / solved.resolution,
         details={"solved": solved},
         scales=scales,
+        least_bands={"peak_force": SCATTER * loads.peak_force},
         warnings=warnings,
     )
 

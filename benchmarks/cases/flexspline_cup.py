@@ -25,9 +25,9 @@ def quantities(cam: str) -> list[Quantity]:
         Quantity(f"{cam}_peak_stress", "MPa", f"Largest {where}"),
         Quantity(f"{cam}_rim_stress", "MPa", "Largest von Mises stress on the rim's whole outer surface"),
         Quantity(f"{cam}_max_gap", "mm", "Largest clearance between the bore and the cam, over its width"),
-        Quantity(f"{cam}_wall_strain", "", "Largest outer hoop strain beside the teeth"),
+        Quantity(f"{cam}_wall_strain", "mm/mm", "Largest outer hoop strain beside the teeth"),
         *(
-            Quantity(name, "", f"Outer hoop strain beside the teeth, at {angle:g}°", scale=gauges(cam))
+            Quantity(name, "mm/mm", f"Outer hoop strain beside the teeth, at {angle:g}°", scale=gauges(cam))
             for name, angle in zip(gauges(cam), GAUGE_ANGLES, strict=True)
         ),
     ]

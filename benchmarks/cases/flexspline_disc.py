@@ -1,4 +1,4 @@
-"""The flexspline's ring on two eccentric discs, which Wang, Guo & Mao's Eq. 11 describes."""
+"""The flexspline's ring on two eccentric discs, the case of Wang, Guo & Mao's Eq. 11."""
 
 from analytic.flexspline_cam import DiscCam
 from benchmarks import Expect

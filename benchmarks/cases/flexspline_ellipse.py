@@ -1,4 +1,4 @@
-"""The flexspline's ring on the standard elliptic cam, which Wang, Guo & Mao measure their own against."""
+"""The flexspline's ring on the standard elliptic cam, Wang, Guo & Mao's baseline."""
 
 from analytic.flexspline_cam import EllipseCam
 from analytic.flexspline_cam.paper import PUBLISHED_STRESS

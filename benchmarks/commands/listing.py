@@ -11,7 +11,7 @@ def list_cases(
     ] = None,
 ) -> None:
     """List the built-in cases, or the parameters and quantities of one."""
-    from benchmarks.discovery import find_sources
+    from benchmarks.discovery import builtin_sources, find_sources
     from benchmarks.reports.terminal import console, plain_table
 
     terminal = console()
@@ -24,8 +24,14 @@ def list_cases(
             table.add_row(*row)
         terminal.print(table, "")
 
-    cases = [source.load() for source in find_sources([case] if case else [])]
-    if case is None or len(cases) > 1:
+    if case is None:
+        show(
+            ("case", "what it verifies"),
+            [(name, source.headline()) for name, source in builtin_sources().items()],
+        )
+        return
+    cases = [source.load() for source in find_sources([case])]
+    if len(cases) > 1:
         show(("case", "what it verifies"), [(found.name, found.title) for found in cases])
         return
     found = cases[0]

@@ -8,7 +8,7 @@ from benchmarks.results import VERDICTS, CaseResult, Row, Run, Study
 from benchmarks.verdicts import TOLERANCE
 
 HEADINGS = ("quantity", "unit", "model", "value", "FEM", "±", "error", "verdict")
-_SMALLER = {"mm": "µm", "mm/N": "µm/N"}
+_SMALLER = {"mm": ("µm", 1e3), "mm/N": ("µm/N", 1e3), "mm/mm": ("µε", 1e6)}
 _STATUS_WORDS = {
     "oscillating": "the meshes oscillate, so the finest value is shown with a wider band",
     "implausible order": "the meshes show no plausible order, so the finest value is shown with a wider band",
@@ -36,7 +36,7 @@ def display_units(case: CaseResult) -> dict[str, tuple[str, float]]:
 
 
 def handy_unit(unit: str, size: float) -> tuple[str, float]:
-    return (_SMALLER[unit], 1e3) if unit in _SMALLER and size < 0.1 else (unit, 1.0)
+    return _SMALLER[unit] if unit in _SMALLER and size < 0.1 else (unit, 1.0)
 
 
 def in_display_unit(case: CaseResult, quantity: str, value: float, digits: int = 3) -> str:

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analytic import InputError
+from analytic import Design, InputError
+from benchmarks import Case, FemResult, Quantity, run_case
 from benchmarks.convergence import grid_convergence, study
 from benchmarks.verdicts import verdict
 
@@ -114,3 +115,12 @@ def test_units_and_signs_change_nothing_and_the_band_holds_the_finest_value(valu
 )
 def test_verdicts(error, band, expected):
     assert verdict(error, band, 0.5) == expected
+
+
+def test_known_noise_sets_a_floor_under_the_band():
+    def fem(_, resolution):
+        values = dict.fromkeys("ab", 1 + 1e-4 / resolution**2)
+        return FemResult(values, least_bands={"a": 0.01})
+
+    case = Case(name="noisy", design=Design, quantities=[Quantity("a"), Quantity("b")], models=[], fem=fem)
+    assert list(run_case(case).fem_uncertainty) == pytest.approx([0.01, 1.25e-4 / 16])
