@@ -165,6 +165,6 @@ def test_list_names_every_case_after_its_file_and_loads_no_solver(tmp_path):
     run = gearproof(tmp_path, "list", PYTHONPROFILEIMPORTTIME="1")
     assert all(name in run.stdout for name in builtin_sources())
     loaded = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
-    assert "numpy" in loaded
-    assert not loaded & {"gmsh", "skfem", "pandas", "pint", "scipy.linalg", "scipy.sparse"}
+    assert "typer" in loaded
+    assert not loaded & {"gmsh", "skfem", "pandas", "pint", "numpy", "pydantic"}
     assert "poisson †" in gearproof(tmp_path, "list", "stator-tooth").stdout
