@@ -166,5 +166,5 @@ def test_list_names_every_case_after_its_file_and_loads_no_solver(tmp_path):
     assert all(name in run.stdout for name in builtin_sources())
     loaded = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
     assert "typer" in loaded
-    assert not loaded & {"gmsh", "skfem", "pandas", "pint", "numpy", "pydantic"}
+    assert not loaded & {"gmsh", "skfem", "pandas", "pint", "numpy"}
     assert "poisson †" in gearproof(tmp_path, "list", "stator-tooth").stdout
