@@ -29,7 +29,6 @@ class Equilibrium(Solution):
     gaps: Array = field(default_factory=lambda: np.empty(0))
     contact_forces: Array = field(default_factory=lambda: np.empty(0))
     motion: Array = field(default_factory=lambda: np.empty(0))
-    factorisations: int = 0
 
 
 def equilibrate(
@@ -114,7 +113,7 @@ class NonlinearModel:
         iterations: int = 40,
     ) -> Equilibrium:
         """See `equilibrate`. The contact points must stay the same from one `reset` to the next."""
-        self.contact, self.rigid_loads, self.factorisations = contact, np.asarray(rigid_loads, float), 0
+        self.contact, self.rigid_loads = contact, np.asarray(rigid_loads, float)
         self.applied = np.zeros(self.body.unknowns) if forces is None else np.asarray(forces, float).ravel()
         self.near = self.patient and start is not None
         state, done, step = self._begin(start), 0.0, 1.0
@@ -178,7 +177,7 @@ class NonlinearModel:
         reactions = self.freedoms.reactions(defect.residual).reshape(self.shape)
         positions = self.body.mesh.points + (u if self.large else 0)
         imbalance = check_balance(self.body, positions, loads, reactions, 1e3 * self.noise * np.abs(u).sum())
-        contact = defect.gaps.values, state.contact_forces, state.motion, self.factorisations
+        contact = defect.gaps.values, state.contact_forces, state.motion
         return Equilibrium(self.body, u, loads, reactions, defect.energy, imbalance, self.large, *contact)
 
     def _gaps(self, u: Array, motion: Array) -> Gaps:
@@ -242,7 +241,6 @@ class NonlinearModel:
         for geometric in self._shares:
             u = state.displacement.reshape(self.shape)
             self.tangent = stiffness(self.body, u, step, geometric) if self.linear is None else self.linear
-            self.factorisations += 1
             try:
                 self.flexibility = self.cholesky.condense(
                     self.freedoms.reduce_matrix(self.tangent), self.gradient

@@ -48,6 +48,7 @@ def solve(problem: Problem, levels: Levels, fidelity: str, number: int) -> FemRe
         model = LinearModel(body, held)
     values, magnitudes, singular = {}, {}, {}
     solutions: dict[str, Solution] = {}
+    pinched: dict[str, dict[str, Array]] = {}
     corners = singular_stress(body, model.supports) if any(reader.is_stress for reader in readers) else {}
     for reader in readers:
         case, name = reader.reading.case, reader.reading.name
@@ -57,14 +58,14 @@ def solve(problem: Problem, levels: Levels, fidelity: str, number: int) -> FemRe
         if case not in solutions:
             forces = sum((forces for forces, _ in acting), np.zeros(mesh.points.shape))
             solutions[case] = _solved(model, forces, regions.warnings)
+            pinched[case] = _pinched(supports, solutions[case], mesh)
         values[name], magnitudes[name], nodes = reader.read(solutions[case])
         pointed = sum((np.abs(forces) for forces, sharp in acting if sharp), np.zeros(mesh.points.shape))
-        pinched = _pinched(supports, solutions[case], mesh)
-        masks = corners | {_ON_PIN.format(key): mask for key, mask in pinched.items()}
+        masks = corners | {_ON_PIN.format(key): mask for key, mask in pinched[case].items()}
         if reason := reader.singular(nodes, pointed, masks):
             singular[name] = reason
         if reader.reading.field.startswith(("u", "strain")):
-            regions.warnings += [_SINKS.format(key) for key in pinched]
+            regions.warnings += [_SINKS.format(key) for key in pinched[case]]
     warnings = [*levels.warnings, *regions.warnings, *_doubts(problem, body, regions)]
     warnings += [note for note in mesh.notes if not any(word in note for word in _ORDINARY)]
     if isinstance(levels, MeshSeries) and len(levels.files) == 1:  # one mesh shows no trend: it only warns
