@@ -4,13 +4,14 @@ import os
 from typing import Any
 
 import numpy as np
-from cvxopt import cholmod, matrix, spmatrix
+from cvxopt import cholmod, matrix
 from scipy import sparse
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from fem.errors import SolveError
 from fem.solvers.cholmod_factor import FactorView
+from fem.solvers.cvxopt_memory import transposed_spmatrix
 from fem.solvers.ordering import fill_reducing_order
 from meshes.mesh import Mesh
 
@@ -39,7 +40,6 @@ class Cholesky:
         self._order: Array | None = None
         self._pattern: tuple[Array, Array] | None = None
         self._headroom = _FIRST_HEADROOM
-        self._matrix: Any = None
         self._factor: Any = None
         self._border = np.empty(0, int)  # the factor's columns that stand for the rows of `condense`
 
@@ -90,40 +90,32 @@ class Cholesky:
         size = whole.shape[0]
         if not size:
             return
-        # The upper triangle, row by row, is the lower one, column by column, that CHOLMOD reads.
-        whole.sort_indices()
-        columns = np.repeat(np.arange(size, dtype=whole.indices.dtype), np.diff(whole.indptr))
-        upper = whole.indices >= columns
-        pattern = whole.indices[upper], columns[upper]
-        values = matrix(whole.data[upper])
-        if self._pattern is not None and all(map(np.array_equal, pattern, self._pattern)):
-            self._matrix.V = values
-        else:
-            self._matrix = self._factor = None  # frees them before their successors are made
-            indices = (matrix(index.astype(np.intp)) for index in pattern)
-            self._matrix = spmatrix(values, *indices, (size, size))
-            self._analyse(stiffness, size)
+        lower = transposed_spmatrix(whole)  # CHOLMOD reads its lower triangle alone
+        pattern = whole.indptr, whole.indices
+        if self._pattern is None or not all(map(np.array_equal, pattern, self._pattern)):
+            self._factor = self._pattern = None  # frees the factor before its successor is made
+            self._analyse(stiffness, lower)
             self._pattern = pattern
         try:
-            cholmod.numeric(self._matrix, self._factor)
+            cholmod.numeric(lower, self._factor)
         except ArithmeticError:
             raise NotPositiveError(
                 "the stiffness matrix is not positive definite: the model buckles or is nearly a mechanism."
             ) from None
 
-    def _analyse(self, stiffness: sparse.csr_array, size: int) -> None:
-        """Lay out the factor of a matrix of this size, with any border last. Refuse one that is too large."""
-        unknowns = stiffness.shape[0]
+    def _analyse(self, stiffness: sparse.csr_array, lower: Any) -> None:
+        """Lay out the factor of the spmatrix `lower`, with any border last. Refuse one that is too large."""
+        unknowns, size = stiffness.shape[0], lower.size[0]
         bordered = size > unknowns
         if self._order is None and (bordered or unknowns > _DISSECT_ABOVE):
             self._order = fill_reducing_order(stiffness, self._nodes, self._mesh)
         if self._order is None:
             cholmod.options.update(supernodal=2, nmethods=0)  # always supernodal, in CHOLMOD's order
-            self._factor = cholmod.symbolic(self._matrix)
+            self._factor = cholmod.symbolic(lower)
         else:
             cholmod.options.update(supernodal=2, nmethods=1)  # in our order
             order = np.concatenate([self._order, np.arange(unknowns, size)]).astype(np.intp)
-            self._factor = cholmod.symbolic(self._matrix, p=matrix(order))
+            self._factor = cholmod.symbolic(lower, p=matrix(order))
 
         factor = FactorView(self._factor)
         if factor.bytes > _MEMORY_SHARE * physical_memory():

@@ -7,6 +7,7 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from fem.errors import SolveError
+from fem.solvers.cvxopt_memory import UNKNOWN_LAYOUT, array_at, capsule_address
 
 # The first members of `cholmod_factor` in CHOLMOD's public header, in order. Each is a size or a pointer.
 _MEMBERS = (
@@ -27,11 +28,9 @@ class FactorView:
 
     def __init__(self, capsule: Any) -> None:
         self._capsule = capsule  # owns the memory
-        self._header = header = _Header.from_address(_address(capsule))
+        self._header = header = _Header.from_address(capsule_address(capsule))
         if not 0 < header.nsuper <= header.n <= header.ssize <= header.xsize:
-            raise SolveError(
-                "this cvxopt's CHOLMOD has an unknown layout. Install cvxopt 1.3 from its wheel."
-            )
+            raise SolveError(UNKNOWN_LAYOUT)
 
     @property
     def bytes(self) -> int:
@@ -46,16 +45,16 @@ class FactorView:
     @property
     def permutation(self) -> Array:
         """For each column of L, the column of the matrix that it stands for."""
-        return _array(self._header.Perm, self._header.n)
+        return array_at(self._header.Perm, self._header.n)
 
     def block(self, places: Array) -> Array:
         """L at the rows and columns `places`, as a dense (places, places) array."""
         header = self._header
-        first_column = _array(header.super, header.nsuper + 1)
-        first_row = _array(header.pi, header.nsuper + 1)
-        first_value = _array(header.px, header.nsuper + 1)
-        rows = _array(header.s, header.ssize)
-        values = _array(header.x, header.xsize, ctypes.c_double)
+        first_column = array_at(header.super, header.nsuper + 1)
+        first_row = array_at(header.pi, header.nsuper + 1)
+        first_value = array_at(header.px, header.nsuper + 1)
+        rows = array_at(header.s, header.ssize)
+        values = array_at(header.x, header.xsize, ctypes.c_double)
 
         row_in_block = np.full(header.n, -1)
         row_in_block[places] = np.arange(len(places))
@@ -70,15 +69,3 @@ class FactorView:
             wanted = targets >= 0
             block[targets[wanted], column] = column_values[wanted]
         return block
-
-
-def _address(capsule: Any) -> int:
-    name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
-    pointer_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
-        ("PyCapsule_GetPointer", ctypes.pythonapi)
-    )
-    return int(pointer_in(capsule, name_of(capsule)))
-
-
-def _array(address: int, count: int, kind: Any = ctypes.c_ssize_t) -> Array:
-    return np.ctypeslib.as_array(ctypes.cast(address, ctypes.POINTER(kind)), (count,))
