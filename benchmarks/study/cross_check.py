@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
-from unittest import mock
 
 from analytic.common.errors import InputError, unknown_name
 from benchmarks.case import Case, Model
@@ -75,6 +74,8 @@ def _of_own_model(case: Case, ours: FemResult, solve: Callable[[], Any]) -> FemR
     """
     if type(ours.solution) is not Solution or ours.solution.body.kind != "solid":
         return None
+    from unittest import mock  # slow to import, for a run that has no cross-check
+
     with mock.patch.object(LinearModel, "solve", autospec=True, side_effect=solve_with_calculix) as swapped:
         theirs = as_result(case, solve())
     return theirs if swapped.called else None  # else the values would be our own under another name

@@ -4,6 +4,7 @@ Tensors are 3 × 3 in every model; in two dimensions the third direction is the 
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +16,6 @@ from fem.model.heating import Heat, thermal_strain
 
 _IDENTITY = np.eye(3)
 _IN_PLANE = np.outer([1, 1, 0], [1, 1, 0])  # a mask of a tensor's components
-_SHEARS = {2: [(0, 1)], 3: [(0, 1), (1, 2), (2, 0)]}  # the axes of each shear strain, by dimension
 
 
 def stiffness(
@@ -34,20 +34,20 @@ def stiffness(
     """
     matrix = body.pattern.zeros()
     for batch in kept or batches(body):
-        if displacement is None and batch.hoop is None:
-            body.pattern.add_blocks(matrix, batch.cells.nodes, _linear_blocks(batch))
-            continue
-        if displacement is None:
-            local = _material_stiffness(batch, None)
-        else:
+        deformation = stress = None
+        if displacement is not None:
             gradient = displacement_gradient(batch, displacement)
             strain = green_strain(gradient)
             if last_step is not None:
                 step = displacement_gradient(batch, last_step)
                 strain -= step.swapaxes(-1, -2) @ step / 2
-            local = _material_stiffness(batch, _IDENTITY + gradient)
-            _add_geometric_stiffness(local, batch, geometric * hooke(batch, strain))
-        body.pattern.add(matrix, batch.cells.nodes, local)
+            deformation, stress = _IDENTITY + gradient, geometric * hooke(batch, strain)
+        # The matrix is symmetric, so each two nodes are taken once, and a node with itself by half.
+        a, b = _pairs(batch.cells.nodes.shape[1])
+        blocks = _blocks(batch, deformation, stress)
+        blocks[:, a == b] /= 2
+        body.pattern.add_blocks(matrix, batch.cells.nodes[:, a], batch.cells.nodes[:, b], blocks)
+    body.pattern.add_transpose(matrix)
     return matrix
 
 
@@ -122,68 +122,67 @@ def hooke(batch: Batch, strain: Array) -> Array:
     return 2 * batch.mu[..., None, None] * strain + from_dilatation[..., None, None] * _IDENTITY
 
 
-def _linear_blocks(batch: Batch) -> Array:
-    """The linear stiffness between each two nodes a and b of each cell, (cells, a, b, dim, dim).
+@cache
+def _pairs(nodes: int) -> tuple[Array, Array]:
+    """Each two places a ≤ b among so many nodes of a cell."""
+    a, b = np.triu_indices(nodes)
+    return a, b
 
-    With G = ∫ ∇N_a ∇N_bᵀ it is λ G + μ Gᵀ + μ tr(G) I, which takes a sixth of the work of Bᵀ D B.
+
+def _blocks(batch: Batch, deformation: Array | None, stress: Array | None) -> Array:
+    """The stiffness between the nodes a and b of each of a cell's `_pairs`, (cells, pairs, dim, dim).
+
+    It is linear without a `deformation` gradient F and a `stress` S. With g = F ∇N it is the integral of
+    λ g_a g_bᵀ + μ g_b g_aᵀ + μ (∇N_a · ∇N_b) F Fᵀ + (∇N_a · S ∇N_b) I, a fraction of the work of Bᵀ D B.
     """
     cells, points, dim, nodes = batch.gradients.shape
-    gradients = batch.gradients.reshape(cells, points, dim * nodes)
-    products = gradients.swapaxes(1, 2) @ (gradients * batch.volumes[..., None])
-    products = products.reshape(cells, dim, nodes, dim, nodes).transpose(0, 2, 4, 1, 3)
-    # The three terms as matrices that act on a flat G.
-    same = np.eye(dim * dim)
+    same = np.eye(dim * dim)  # this and the next are matrices that act on a flat block
     transposed = same.reshape(dim, dim, -1).swapaxes(0, 1).reshape(same.shape)
-    traced = np.outer(np.eye(dim), np.eye(dim))
-    law = batch.lam[..., None] * same + batch.mu[..., None] * (transposed + traced)
-    return (products.reshape(cells, nodes * nodes, dim * dim) @ law).reshape(products.shape)
+    law = batch.lam[..., None] * same + batch.mu[..., None] * transposed
+    if deformation is None or stress is None:
+        pushed = batch.gradients
+        law += batch.mu[..., None] * np.outer(np.eye(dim), np.eye(dim))  # the third term is a trace then
+    else:
+        pushed = deformation[..., :dim, :dim] @ batch.gradients
+    flat = pushed.reshape(cells, points, dim * nodes)
+    products = flat.swapaxes(1, 2) @ (flat * batch.volumes[..., None])
+    places = np.arange((dim * nodes) ** 2).reshape(dim, nodes, dim, nodes)
+    a, b = _pairs(nodes)
+    by_pair = products.reshape(cells, -1).take(places[:, a, :, b].reshape(len(a), -1), axis=1)
+    blocks = (by_pair @ law).reshape(cells, -1, dim, dim)
+    if deformation is not None and stress is not None:
+        _add_large_terms(blocks, batch, deformation[..., :dim, :dim], stress[..., :dim, :dim])
+    if batch.hoop is not None:
+        _add_hoop_terms(blocks, batch, pushed, deformation, stress)
+    return blocks
 
 
-def _material_stiffness(batch: Batch, deformation: Array | None) -> Array:
-    """∫ Bᵀ D B for each cell, (cells, unknowns, unknowns)."""
-    b, normals = _strain_matrix(batch, deformation)
-    cells, unknowns = b.shape[0], b.shape[-1]
-    db = b * (batch.mu * batch.volumes)[:, None, :, None]
-    db[:, :normals] *= 2
-    dilatation = b[:, :normals].sum(axis=1)
-    db[:, :normals] += (dilatation * (batch.lam * batch.volumes)[..., None])[:, None]
-    return b.reshape(cells, -1, unknowns).swapaxes(1, 2) @ db.reshape(cells, -1, unknowns)
-
-
-def _strain_matrix(batch: Batch, deformation: Array | None) -> tuple[Array, int]:
-    """B, (cells, strains, points, unknowns), and how many of its strains are normal ones, which come first.
-
-    It turns a change of the nodal displacements into one of strain, at the deformation gradient given.
-    """
+def _add_large_terms(blocks: Array, batch: Batch, deformation: Array, stress: Array) -> None:
+    """The last two terms of `_blocks`."""
     cells, points, dim, nodes = batch.gradients.shape
-    normals = dim if batch.hoop is None else 3
-    b = np.zeros((cells, normals + len(_SHEARS[dim]), points, nodes, dim))
-
-    def add(row: int, i: int, j: int) -> None:
-        """Add F_ki ∂u_k/∂X_j."""
-        if deformation is None:
-            b[:, row, :, :, i] = batch.gradients[:, :, j]
-        else:
-            for k in range(dim):
-                b[:, row, :, :, k] += batch.gradients[:, :, j] * deformation[:, :, k, i, None]
-
+    gradients, volumes = batch.gradients, batch.volumes[..., None, None]
+    dots = (np.ascontiguousarray(gradients.swapaxes(2, 3)) @ gradients).reshape(cells, points, -1)
+    stretch = batch.mu[..., None, None] * volumes * (deformation @ deformation.swapaxes(2, 3))
+    sheared = dots.swapaxes(1, 2) @ stretch.reshape(cells, points, -1)
+    a, b = _pairs(nodes)
+    blocks += sheared.take(a * nodes + b, axis=1).reshape(blocks.shape)
+    pulled = (volumes * stress @ gradients).reshape(cells, -1, nodes)
+    geometric = (gradients.reshape(cells, -1, nodes).swapaxes(1, 2) @ pulled)[:, a, b]
     for i in range(dim):
-        add(i, i, i)
-    for row, (i, j) in enumerate(_SHEARS[dim], normals):
-        add(row, i, j)
-        add(row, j, i)
-    if batch.hoop is not None:
-        b[:, 2, :, :, 0] = batch.hoop if deformation is None else batch.hoop * deformation[..., 2, 2, None]
-    return b.reshape(cells, -1, points, nodes * dim), normals
+        blocks[..., i, i] += geometric
 
 
-def _add_geometric_stiffness(local: Array, batch: Batch, stress: Array) -> None:
-    """Add ∫ ∇Nᵀ S ∇N, which is the same for each direction of displacement."""
-    count, _, dim, nodes = batch.gradients.shape
-    weighted = stress * batch.volumes[..., None, None]
-    pulled = (weighted[..., :dim, :dim] @ batch.gradients).reshape(count, -1, nodes)
-    scalar = batch.gradients.reshape(count, -1, nodes).swapaxes(1, 2) @ pulled
-    for i in range(dim):
-        local[:, i::dim, i::dim] += scalar
-    if batch.hoop is not None:
-        local[:, ::dim, ::dim] += batch.hoop.swapaxes(1, 2) @ (weighted[..., 2, 2, None] * batch.hoop)
+def _add_hoop_terms(
+    blocks: Array, batch: Batch, pushed: Array, deformation: Array | None, stress: Array | None
+) -> None:
+    """What the hoop strain adds about an axis. Only radial displacements cause it. `pushed` is F ∇N."""
+    assert batch.hoop is not None
+    hoop_stretch = 1.0 if deformation is None else deformation[..., 2, 2]
+    hoop_stress = 0.0 if stress is None else stress[..., 2, 2]
+    weighted = batch.hoop * batch.volumes[..., None]
+    dilatation = np.einsum("cqa,cqjb->cabj", weighted * (batch.lam * hoop_stretch)[..., None], pushed)
+    a, b = _pairs(batch.hoop.shape[-1])
+    blocks[..., 0, :] += dilatation[:, a, b]
+    blocks[..., :, 0] += dilatation[:, b, a]
+    modulus = (batch.lam + 2 * batch.mu) * hoop_stretch**2 + hoop_stress
+    blocks[..., 0, 0] += (batch.hoop.swapaxes(1, 2) @ (weighted * modulus[..., None]))[:, a, b]

@@ -125,7 +125,7 @@ class Freedoms:
 
     def _eliminate(self, places: Array, rows: sparse.csr_array, offsets: Array) -> None:
         """Replace the free unknowns at `places` by `rows` times the other ones, plus `offsets`."""
-        others = np.setdiff1d(np.arange(len(self.kept)), places)
+        others = np.delete(np.arange(len(self.kept)), places)
         gone = self.basis[:, places]
         self.prescribed = self.prescribed + gone @ offsets
         self.basis = (self.basis[:, others] + gone @ rows[:, others]).tocsr()

@@ -33,17 +33,18 @@ class Pattern:
     def add(self, matrix: sparse.bsr_array, nodes: Array, local: Array) -> None:
         """Add cell matrices (cells, nodes·dim, nodes·dim) to a matrix that `zeros` made."""
         cells, count = nodes.shape
-        self.add_blocks(
-            matrix, nodes, local.reshape(cells, count, self._dim, count, self._dim).swapaxes(2, 3)
-        )
+        blocks = local.reshape(cells, count, self._dim, count, self._dim).swapaxes(2, 3)
+        self.add_blocks(matrix, np.repeat(nodes, count, axis=1), np.tile(nodes, count), blocks)
 
-    def add_blocks(self, matrix: sparse.bsr_array, nodes: Array, blocks: Array) -> None:
-        """The same, given as a block for each two nodes of each cell, (cells, nodes, nodes, dim, dim)."""
-        count, nodes = nodes.shape[1], nodes.astype(np.int32)
-        slots = self._slots[np.repeat(nodes, count, axis=1).ravel(), np.tile(nodes, count).ravel()]
-        # Neighbouring cells share blocks. A sparse product sums those far faster than `np.add.at`.
-        distinct, which = np.unique(slots, return_inverse=True)
-        summing = sparse.csc_array((np.ones(len(slots)), which, np.arange(len(slots) + 1)))
-        sums = summing @ blocks.reshape(len(slots), -1)
-        sums += matrix.data.take(distinct, axis=0).reshape(sums.shape)
-        matrix.data.reshape(-1, sums.shape[1])[distinct] = sums
+    def add_blocks(self, matrix: sparse.bsr_array, rows: Array, columns: Array, blocks: Array) -> None:
+        """Add `blocks` (..., dim, dim), each between a node of `rows` (...) and one of `columns` (...)."""
+        slots = self._slots[rows.astype(np.int32).ravel(), columns.astype(np.int32).ravel()]
+        # Neighbouring cells share blocks. `np.add.at` sums those quickly only along a single axis.
+        size = self._dim**2
+        entries = np.repeat(size * slots.astype(np.intp), size) + np.tile(np.arange(size), len(slots))
+        np.add.at(matrix.data.reshape(-1), entries, blocks.ravel())
+
+    def add_transpose(self, matrix: sparse.bsr_array) -> None:
+        """Add its own transpose to a matrix that `zeros` made."""
+        opposite = self._slots.T.tocsr().data
+        matrix.data += matrix.data.take(opposite, axis=0).swapaxes(1, 2)

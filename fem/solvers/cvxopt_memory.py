@@ -12,7 +12,7 @@ from fem.errors import SolveError
 
 UNKNOWN_LAYOUT = "this cvxopt has an unknown layout in memory. Install cvxopt 1.3 from its wheel."
 
-# From the header of cvxopt's C API: the place of `SpMatrix_New` among its functions, and its code for doubles.
+# From the header of cvxopt's C API: the place of `SpMatrix_New` in its table, and its code for doubles.
 _NEW_SPARSE_MATRIX, _DOUBLE = 4, 1
 _Size = ctypes.c_ssize_t
 _NewSparseMatrix = ctypes.PYFUNCTYPE(ctypes.py_object, _Size, _Size, _Size, ctypes.c_int)

@@ -1,6 +1,7 @@
 """Rigid-body motion: finding it, and refusing a model that can make one."""
 
 from collections.abc import Sequence
+from typing import TypeGuard
 
 import numpy as np
 from scipy import sparse
@@ -26,7 +27,7 @@ def supported(body: Body, constraints: Sequence[Constraint]) -> Freedoms:
     """The freedoms of a body that its constraints hold still."""
     freedoms = freedoms_of(body, constraints)
     refuse_free_motion(body, freedoms)
-    if any(isinstance(constraint, HeldAlong | Tied) for constraint in constraints):
+    if any(map(_is_inexact, constraints)):
         motions = nearly_free_motions(body, constraints)
         if len(motions):
             raise InputError(motions.describe())
@@ -148,7 +149,7 @@ def nearly_free_motions(body: Body, constraints: Sequence[Constraint]) -> FreeMo
 
     The normals of a meshed bore are a little off, so they would seem to stop a shaft from turning in it.
     """
-    inexact = [c for c in constraints if isinstance(c, HeldAlong) or (isinstance(c, Tied) and c.cuts)]
+    inexact = list(filter(_is_inexact, constraints))
     motions = FreeMotions(body, freedoms_of(body, [c for c in constraints if c not in inexact]))
     if not inexact or not len(motions):
         return motions
@@ -159,6 +160,10 @@ def nearly_free_motions(body: Body, constraints: Sequence[Constraint]) -> FreeMo
     squares, mixtures = np.linalg.eigh(sum(own.T @ own / len(own) for own in violations))
     motions.amplitudes = motions.amplitudes @ mixtures[:, squares < _WITHIN_SLACK]
     return motions
+
+
+def _is_inexact(constraint: Constraint) -> TypeGuard[HeldAlong | Tied]:
+    return isinstance(constraint, HeldAlong) or (isinstance(constraint, Tied) and bool(constraint.cuts))
 
 
 def _violation(constraint: HeldAlong | Tied, moved: Array) -> Array:

@@ -1,7 +1,6 @@
 """Conjugate gradients for large solids, preconditioned by the mesh's own linear cells."""
 
 import numpy as np
-from pyamg.amg_core import gauss_seidel
 from scipy import sparse
 
 from analytic.common.arrays import Array
@@ -29,7 +28,7 @@ class TwoLevel:
 
     def __init__(self, mesh: Mesh, kept: Array, upper: sparse.csr_array) -> None:
         """`upper` is D + Lᵀ over the `kept` unknowns."""
-        self._upper = upper
+        self._flipped_upper = _flipped(upper)
         self._lower = upper.T.tocsr()
         self._diagonal = upper.diagonal()
         self._prolongation, corner_unknowns = _prolongation(mesh, kept)
@@ -75,19 +74,26 @@ class TwoLevel:
     def _precondition(self, residual: Array) -> tuple[Array, Array]:
         """The correction z for a residual, and K z."""
         diagonal = self._diagonal
-        smoothed = _triangular_solve(self._lower, residual, forward=True)
+        smoothed = _forward_solve(self._lower, residual)
         scaled = diagonal * smoothed
         coarse = self._coarse.solve(self._prolongation.T @ scaled - self._coupling.T @ smoothed)
         right = scaled - self._coupling @ coarse + diagonal * (self._prolongation @ coarse)
-        correction = _triangular_solve(self._upper, right, forward=False)
+        correction = _forward_solve(self._flipped_upper, right[::-1].copy())[::-1].copy()
         return correction, right + self._lower @ correction - diagonal * correction
 
 
-def _triangular_solve(triangle: sparse.csr_array, right: Array, forward: bool) -> Array:
-    """One Gauss–Seidel sweep from zero: forward it solves a lower triangle, backward an upper one."""
-    x, size = np.zeros_like(right), len(right)
-    start, stop, step = (0, size, 1) if forward else (size - 1, -1, -1)
-    gauss_seidel(triangle.indptr, triangle.indices, triangle.data, x, right, start, stop, step)
+def _flipped(upper: sparse.csr_array) -> sparse.csr_array:
+    """With rows and columns in reverse, as a lower triangle. A sweep runs twice as fast forward in memory."""
+    columns = upper.shape[1] - 1 - upper.indices[::-1]
+    return sparse.csr_array((upper.data[::-1].copy(), columns, upper.nnz - upper.indptr[::-1]), upper.shape)
+
+
+def _forward_solve(lower: sparse.csr_array, right: Array) -> Array:
+    """One Gauss–Seidel sweep from zero, which solves a lower triangle."""
+    from pyamg.amg_core import gauss_seidel  # slow to import, and most models never come here
+
+    x = np.zeros_like(right)
+    gauss_seidel(lower.indptr, lower.indices, lower.data, x, right, 0, len(right), 1)
     return x
 
 
