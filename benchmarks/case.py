@@ -51,6 +51,8 @@ class Quantity:
         tolerance: The error that is allowed, as a fraction. By default 5 %, and 1 % for a `reference`.
         group: The quantities of its kind, such as the components of one vector. Its errors are then divided
             by the FEM's own value, but by no less than a tenth of the group's largest.
+        band: The widest band to accept, as a fraction of its scale. Except at `quick` the study then goes on
+            to finer meshes, as `--band` makes it for all quantities.
     """
 
     name: str
@@ -59,6 +61,7 @@ class Quantity:
     scale: tuple[str, ...] | float | Callable[[Any], float] | None = None
     tolerance: float | None = None
     group: Sequence[str] = field(default=(), kw_only=True)
+    band: float | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -43,11 +43,12 @@ def study(
     scattered: bool = False,
     bounded: bool = False,
     smooth: bool = False,
+    noise: float = 0.0,
 ) -> Study:
     """Judge a sequence, coarsest mesh first. `scale` is the size of such values, should they be near zero.
 
     A `bounded` value is known to have a limit, however its steps grow. A `smooth` one converges fast,
-    so that steps which fail to shrink are scatter.
+    so that steps which fail to shrink are scatter. So are steps within the meshes' known `noise`.
     """
     values = [float(value) for value in values]
     finest = values[-1]
@@ -72,6 +73,8 @@ def study(
 
     order, ratio = _order(sizes[-3:], values[-3:]), sizes[-2] / sizes[-1]
     if smooth and scattered and order < DIVERGING_ORDER:
+        return outcome("implausible order", wide, order=order)
+    if max(abs(earlier), abs(last)) <= noise and order < PLAUSIBLE_ORDERS[0]:
         return outcome("implausible order", wide, order=order)
     is_slight = abs(last) <= DIVERGING_CHANGE * scale
     grows = abs(finest) > abs(values[-2])

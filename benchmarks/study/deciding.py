@@ -1,13 +1,12 @@
 """Going on to finer meshes until every verdict is decided, or every band as narrow as was asked."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from benchmarks.case import Case
-from benchmarks.results.format import Options, Row, Study
-from benchmarks.study.levels import Ladder, Levels
+from benchmarks.results.format import Options, Row
+from benchmarks.study.levels import Ladder, Levels, bands_asked
 from benchmarks.study.rows import ModelValues, rows_of, scales_for_zeros, studies_of
 from benchmarks.study.verdicts import REFERENCE_TOLERANCE, tolerance_of
 from meshes.series.request import NoFinerMeshError
@@ -29,21 +28,23 @@ def solve_until_decided(case: Case, design: Any, options: Options, values: Model
             if not ladder.climb():
                 return levels
         except NoFinerMeshError as error:
-            state = "undecided" if options.band is None else "undecided, or wider than the band asked for"
+            state = "undecided"
+            if bands_asked(case, options).keys() & names:
+                state += ", or wider than the band asked for"
             warning = f"The study ended with {', '.join(names)} {state}: {error}"
             return _scaled(case, values, levels, warning)
 
 
 def _accuracies(case: Case, options: Options, values: ModelValues) -> dict[str, float]:
     """By quantity, the band that local refinement aims at: the least tolerance among its rows."""
-    accuracies = {}
+    accuracies, asked = {}, bands_asked(case, options)
     for quantity in case.quantities:
         models = [model for model in case.models if quantity.name in values[model.name]]
         tolerances = [tolerance_of(quantity, model, options) for model in models]
         accuracy = min(tolerances, default=quantity.tolerance or REFERENCE_TOLERANCE)
         if options.fidelity == "quick":
             accuracy *= _QUICK_ACCURACY
-        accuracies[quantity.name] = min(accuracy, options.band or math.inf)
+        accuracies[quantity.name] = min(accuracy, asked.get(quantity.name, math.inf))
     return accuracies
 
 
@@ -63,29 +64,31 @@ def _open_quantities(
         return []
     finest, studies = levels.results[-1], studies_of(case, design, levels)
     rows = rows_of(case, design, values, studies, levels, options, binding=True)
-    wanting = [
-        row.quantity
-        for row in rows
-        if row.quantity in studies
-        and row.quantity not in finest.singular
-        and _wants_more(row, studies[row.quantity], finest.least_bands, options)
-    ]
+    asked, to_decide = bands_asked(case, options), _climbs_to_decide(case, options)
+    wanting = []
+    for row in rows:
+        name = row.quantity
+        if name not in studies or name in finest.singular or studies[name].status == "converged":
+            continue
+        band = studies[name].uncertainty
+        if band is None or math.isnan(band) or not row.scale or band <= finest.least_bands.get(name, 0):
+            continue
+        if band > asked.get(name, math.inf) * row.scale or (to_decide and _is_undecided(row, band)):
+            wanting.append(name)
     return list(dict.fromkeys(wanting))
 
 
-def _wants_more(row: Row, study: Study, least_bands: Mapping[str, float], options: Options) -> bool:
+def _climbs_to_decide(case: Case, options: Options) -> bool:
+    """What a finer mesh costs a model of the user's own is not known, so that takes `--band`."""
+    return options.fidelity != "quick" and (case.problem is not None or options.band is not None)
+
+
+def _is_undecided(row: Row, band: float) -> bool:
     """Only the band's width counts, and never the side of the tolerance that the error lies on."""
-    band, scale = study.uncertainty, row.scale
-    if band is None or math.isnan(band) or not scale or band <= least_bands.get(row.quantity, 0):
-        return False
-    if study.status == "converged":
-        return False
-    if options.band is not None and band > options.band * scale:
-        return True
-    if options.fidelity == "quick" or row.expected == "inconclusive":
+    if row.expected == "inconclusive":
         return False
     if row.verdict is None:
         return math.isinf(band)  # nothing in the model says that it has no limit
-    if row.verdict != "inconclusive" or row.not_a_number or row.tolerance is None:
+    if row.verdict != "inconclusive" or row.not_a_number or row.tolerance is None or row.scale is None:
         return False
-    return band > _ON_THE_TOLERANCE * row.tolerance * scale
+    return band > _ON_THE_TOLERANCE * row.tolerance * row.scale

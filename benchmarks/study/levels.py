@@ -107,10 +107,20 @@ class Ladder:
         self._seconds.append(round(self._started - previous, 4))
 
 
+def bands_asked(case: Case, options: Options) -> dict[str, float]:
+    """By quantity, the widest band that the run or the quantity itself accepts, if either names one."""
+    asked = {}
+    for quantity in case.quantities:
+        own = None if options.fidelity == "quick" else quantity.band
+        if bands := [band for band in (options.band, own) if band is not None]:
+            asked[quantity.name] = min(bands)
+    return asked
+
+
 def _own_road(case: Case, design: Any, options: Options) -> Road:
     """What a model of the user's own costs is not known, so it goes further only if a band is asked for."""
     usual = own_steps(case, design, case.resolutions.get(options.fidelity, ()))
-    if options.band is None:
+    if not bands_asked(case, options):
         return Road(usual, iter(()))
     further = own_steps(case, design, further_resolutions(case.resolutions, options.fidelity))
     return Road(usual, chain(further, no_further(NO_FINER_RESOLUTION)))

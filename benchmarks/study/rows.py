@@ -50,7 +50,10 @@ def _study(quantity: Quantity, design: Any, levels: Levels) -> Study:
         found = path_study(name, sizes, [result.profiles[name] for result in levels.results], scale, bounded)
     else:
         values = [result.values.get(name, math.nan) for result in levels.results]
-        found = study(name, sizes, values, scale, name in finest.scattered, bounded, name in levels.smooth)
+        scattered, smooth = name in finest.scattered, name in levels.smooth
+        found = study(
+            name, sizes, values, scale, scattered, bounded, smooth, finest.least_bands.get(name, 0.0)
+        )
     if found.uncertainty is not None:
         floors = finest.least_bands.get(name, 0.0), levels.noise.get(name, 0.0)
         found = replace(found, uncertainty=max(found.uncertainty, *floors))

@@ -2,26 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from analytic.common.arrays import Array
+from analytic.common.errors import InputError
 from analytic.flat_wheel import FlatWheelDrive, ToothLoads
 from analytic.flat_wheel.dimensions import WAVES
 from fem.parts.flat_wheel.plate import Configuration, Duty, ToothedPlate
 from fem.parts.flat_wheel.survey import find_focus, survey
 from fem.parts.flat_wheel.teeth import Unloaded, tooth_loads, unloaded
+from fem.solvers.cholesky import physical_memory
 from fem.solvers.nonlinear import Equilibrium
-from meshes.parts.flat_wheel.density import Density, Division, cell_count, density_at, face_radii
+from meshes.parts.flat_wheel.density import Density, cell_count, coarser, density_at, face_radii
 from meshes.parts.flat_wheel.plate import Plate
 
-_COARSE = Density(Division(3, 1, 1, 3, 4), Division(1, 1, 1, 1, 1), (14, 9, 1), 5)
-# A drive with many teeth, or many of them loaded, takes meshes that are coarser by one of these factors, so
-# that at the budgeted resolution it has no more cells, and flank points near contact, than fit into 4 GB.
-_COARSENINGS = (1.0, 1.2, 1.5, 2.25)
-_BUDGETED, _MOST_CELLS, _MOST_POINTS = 4.5, 13_000, 4_000
-# A torque's forces hardly depend on the teeth's stiffness, but a preload's follow it: they need finer teeth.
-_PRELOADED_SECTION = 1.45
+_COARSE = Density((2, 1, 1, 1), face=6, idle_face=1, web=(14, 9, 1), rigid=3, points=7)
+# A drive with many teeth, or many of them loaded, takes meshes that are up to two steps coarser, so that at
+# the budgeted resolution it has no more cells, and flank points near contact, than fit into 4 GB.
+_MOST_STEPS = 2
+_BUDGETED, _MOST_CELLS, _MOST_POINTS = 4.5, 14_000, 4_500
+_BYTES_PER_CELL = 250_000  # of the whole process, as measured on 7,000 to 18,000 cells
+_MEMORY_SHARE = 0.7  # of the machine's
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,30 +86,28 @@ class DriveMeshes:
         self.focus = find_focus(self.coarse.model, [self.coarse.own], spare=0)
         self._starts = {0.0: (self.coarse.model.plate, [self.coarse.clear, self.coarse.own])}
 
-    def _scaling(self) -> tuple[float, float]:
-        """The best coarsening that fits the budget, and the factor on the loaded teeth's sections."""
+    @cached_property
+    def _steps_coarser(self) -> int:
+        """The fewest that fit the budget."""
         coarse = self.coarse.model
         _, near = coarse.near(self.coarse.own)
-        flanks_near = near.sum() / (len(coarse.stations) * _COARSE.loaded.nodes_up)
-        choices = [(coarsening, 1.0) for coarsening in _COARSENINGS]
-        loads = self.coarse.under(self.drive)
-        if loads.leading.any() and loads.trailing.any():
-            choices.insert(0, (1.0, _PRELOADED_SECTION))
-        for coarsening, section in choices:
-            density = density_at(_BUDGETED / coarsening, section)
-            stations = 2 * len(face_radii(self.drive, density.loaded.face, self.focus)) - 1
-            points = flanks_near * stations * density.loaded.nodes_up
+        flanks_near = near.sum() / (len(coarse.stations) * _COARSE.points)
+        for steps in range(_MOST_STEPS):
+            density = density_at(coarser(_BUDGETED, steps))
+            stations = 2 * len(face_radii(self.drive, density.face, self.focus)) - 1
+            points = flanks_near * stations * density.points
             if points <= _MOST_POINTS and cell_count(self.drive, density, self.focus) <= _MOST_CELLS:
-                return coarsening, section
-        return choices[-1]
+                return steps
+        return _MOST_STEPS
 
     def solve(self, resolution: float) -> SolvedDrive:
         """Solve the mesh of this resolution, or a coarser one if the drive is heavy."""
-        coarsening, section = self._scaling()
-        resolution = round(resolution / coarsening, 2)
-        drive, model = self.drive, ToothedPlate(self.drive, density_at(resolution, section), self.focus)
-        coarser = max(known for known in self._starts if known < resolution)
-        clear, own = _solve_from(model, *self._starts[coarser])
+        drive, resolution = self.drive, coarser(resolution, self._steps_coarser)
+        density = density_at(resolution)
+        _check_memory(cell_count(drive, density, self.focus))
+        model = ToothedPlate(drive, density, self.focus)
+        previous = max(known for known in self._starts if known < resolution)
+        clear, own = _solve_from(model, *self._starts[previous])
         self._starts[resolution] = model.plate, [replace(found, solution=None) for found in (clear, own)]
         assert own.solution is not None
         positions = model.plate.mesh.points + own.displacement
@@ -122,12 +123,21 @@ class DriveMeshes:
         )
 
 
-def _solve_from(model: ToothedPlate, coarser: Plate, solved: Sequence[Configuration]) -> list[Configuration]:
+def _check_memory(cells: int) -> None:
+    needed = cells * _BYTES_PER_CELL
+    if needed > _MEMORY_SHARE * physical_memory():
+        raise InputError(
+            f"a flat wheel of {cells:,} cells needs about {needed / 1e9:.2g} GB, more than this machine can "
+            "spare. Use a lower --fidelity."
+        )
+
+
+def _solve_from(model: ToothedPlate, other: Plate, solved: Sequence[Configuration]) -> list[Configuration]:
     """Take a coarser mesh's configurations to `model`: the cam alone, the drive's own duty, and any others.
 
     The first two are solved. The others stay guesses.
     """
-    clear, guess, *others = model.adopt(coarser, solved)
+    clear, guess, *others = model.adopt(other, solved)
     model.pair(guess.displacement)
     for found in (clear, guess, *others):
         model.watch(found)

@@ -13,6 +13,9 @@ from meshes.parts.flat_wheel.chart import Charted
 from meshes.parts.flat_wheel.plate import FOOT, Plate, tooth_centres
 
 LEADING, TRAILING = 1, -1
+# The shares of an overlap at which flanks that are not pressed come closest: its two edges.
+EDGES = np.array([[0.0, 0.0], [1.0, 1.0]])
+_CROWDING = 2.5  # the power of its number by which a point's distance from the nearer edge grows
 _MID_OVERLAP = 0.7  # a height in the chart at which meshing flanks face each other
 
 
@@ -24,14 +27,16 @@ class FlankPoints:
     (radians) against the rigid wheel and that wheel is lifted (mm) away from the plate.
 
     Every field has one row for each point. `teeth` indexes `tooth_centres`, `sides` is `LEADING` or
-    `TRAILING`, `stations` indexes `station_radii`, and `heights` run from 0 at the root to 1 at the tip.
+    `TRAILING`, and `stations` indexes `station_radii`. A point's force acts over `spans` (points, 2) of the
+    flexible flank and `rigid_spans` of the rigid one, each from 0 at the root to 1 at the tip.
     `pushes` holds the nodal forces that the point's unit force puts on a rigid tooth.
     """
 
     teeth: Array
     sides: Array
     stations: Array
-    heights: Array
+    spans: Array
+    rigid_spans: Array
     offsets: Array
     gradient: sparse.csr_array
     levers: Array
@@ -55,6 +60,21 @@ def station_radii(drive: FlatWheelDrive, rigid: Charted) -> Array:
     return np.unique(rigid.chart[:, 0].round(12)) * drive.outer_radius
 
 
+@dataclass(frozen=True, eq=False)
+class _Overlap:
+    """One row for each station of each flank that faces a rigid one.
+
+    `heights` (rows, 2) are those on the flexible flank at which the overlap begins, opposite the rigid tip,
+    and ends, at the flexible tip. `rigid_heights` are those of the same two places on the rigid flank.
+    """
+
+    flank: Array
+    station: Array
+    radius: Array
+    heights: Array
+    rigid_heights: Array
+
+
 class _DeformedFlanks:
     """The flexible flanks. A point on one is given in the chart: pitches `around`, radius and height."""
 
@@ -76,12 +96,8 @@ class _DeformedFlanks:
         radius = np.hypot(positions[..., 0], positions[..., 1])
         return rigid_coordinates(self.drive, radius, positions[..., 2])
 
-    def overlap(self, around: Array, stations: Array, rows: int) -> tuple[Array, Array, Array, Array]:
-        """A grid over the part of each flank that faces a rigid one: flank, station, radius and height.
-
-        The grid takes in the edges of that part, where nearly parallel flanks touch first, and crowds there.
-        The `rows` points of a station follow each other, from the rigid tip up to the flexible one.
-        """
+    def overlap(self, around: Array, stations: Array) -> _Overlap:
+        """The part of each flank that faces a rigid one, at each of the rigid tooth's `stations`."""
         ends, around = stations[[0, -1]], around[:, None]
         # Along the face: the radii between which the rigid tooth stands opposite, (flanks, 2).
         _, scales = self.facing(self.at(around, ends, _MID_OVERLAP))
@@ -92,14 +108,11 @@ class _DeformedFlanks:
         root_depth, _ = self.facing(self.at(around, radius, 0.0))
         tip_depth, _ = self.facing(self.at(around, radius, 1.0))
         flank, station = np.nonzero(tip_depth > 0)
-        lowest = np.maximum(root_depth / (root_depth - tip_depth), 0)[flank, station, None]
-        height = lowest + (1 - lowest) * (1 - np.cos(np.linspace(0, np.pi, rows))) / 2
-        return (
-            np.repeat(flank, rows),
-            np.repeat(station, rows),
-            np.repeat(radius[flank, station], rows),
-            height.ravel(),
-        )
+        root_depth, tip_depth = root_depth[flank, station], tip_depth[flank, station]
+        lowest = np.maximum(root_depth / (root_depth - tip_depth), 0)
+        heights = np.column_stack([lowest, np.ones_like(lowest)])
+        depths = np.column_stack([np.maximum(root_depth, 0), tip_depth])
+        return _Overlap(flank, station, radius[flank, station], heights, 1 - depths / self.drive.rigid.height)
 
     def normals(self, around: Array, ends: Array) -> Array:
         """Of each flank as a whole, between the radii `ends`, pointing towards +φ, (flanks, 3)."""
@@ -108,9 +121,12 @@ class _DeformedFlanks:
 
 
 def flank_points(
-    drive: FlatWheelDrive, plate: Plate, rigid: Charted, displacement: Array, rows: int
+    drive: FlatWheelDrive, plate: Plate, rigid: Charted, displacement: Array, shares: Array
 ) -> FlankPoints:
-    """Pair the flanks as they stand at `displacement`, with `rows` points at each station."""
+    """Pair the flanks as they stand at `displacement`, with a point in the middle of each of `shares`.
+
+    Those (count, 2) are stretches of the overlap, from 0 at the rigid tip to 1 at the flexible one.
+    """
     flanks = _DeformedFlanks(drive, plate, displacement)
     waves, from_crest = tooth_waves(drive)
     stations = station_radii(drive, rigid)
@@ -118,9 +134,13 @@ def flank_points(
     # One entry for each flank, then one for each point.
     teeth, sides = np.repeat(np.arange(len(waves)), 2), np.tile([LEADING, TRAILING], len(waves))
     around = tooth_centres(drive)[teeth] + sides * FOOT
-    flank, station, radius, height = flanks.overlap(around, stations, rows)
+    overlap = flanks.overlap(around, stations)
+    flank, station, radius = (
+        np.repeat(own, len(shares)) for own in (overlap.flank, overlap.station, overlap.radius)
+    )
+    spans, rigid_spans = _stretches(overlap.heights, shares), _stretches(overlap.rigid_heights, shares)
     teeth, sides = teeth[flank], sides[flank]
-    sampling = flanks.sampling(around[flank], radius, height)
+    sampling = flanks.sampling(around[flank], radius, spans.mean(axis=1))
     positions = sampling @ flanks.positions
 
     # The play is the angle from each point to the rigid flank on its circle.
@@ -134,7 +154,7 @@ def flank_points(
     # the flexible tip the rigid one.
     flexible_normals = sides[:, None] * flanks.normals(around, stations[[0, -1]])[flank]
     rigid_normals = _turned(_rigid_normals(drive, sides), rigid_middle)
-    towards_tip = np.tile(np.linspace(0, 1, rows), len(flank) // rows)[:, None]
+    towards_tip = np.tile(shares.mean(axis=1), len(overlap.flank))[:, None]
     normals = unit_vectors((1 - towards_tip) * flexible_normals + towards_tip * rigid_normals)
 
     levers = -circle * _turned(normals, -angle)[:, 1]
@@ -144,7 +164,22 @@ def flank_points(
     on_rigid = [np.clip(scale, drive.inner_scale, 1), -sides, np.clip(depth, 0, drive.rigid.height)]
     rigid_sampling = rigid.sampling(rigid.mesh.group("flanks").blocks[0], np.column_stack(on_rigid))
     pushes = _along(rigid_sampling, _turned(normals, -rigid_middle))
-    return FlankPoints(teeth, sides, station, height, offsets, gradient, levers, normals[:, 2], pushes)
+    return FlankPoints(
+        teeth, sides, station, spans, rigid_spans, offsets, gradient, levers, normals[:, 2], pushes
+    )
+
+
+def contact_shares(count: int) -> Array:
+    """So many shares that fill an overlap. They crowd at its edges, where nearly parallel flanks press."""
+    even = np.linspace(0, 1, count + 1)
+    bounds = even**_CROWDING / (even**_CROWDING + (1 - even) ** _CROWDING)
+    return np.column_stack([bounds[:-1], bounds[1:]])
+
+
+def _stretches(ends: Array, shares: Array) -> Array:
+    """The `shares` (count, 2) of each interval between `ends` (intervals, 2), as (intervals · count, 2)."""
+    start, length = ends[:, 0, None, None], np.diff(ends)[:, None]
+    return (start + length * shares).reshape(-1, 2)
 
 
 def _rigid_normals(drive: FlatWheelDrive, sides: Array) -> Array:

@@ -13,13 +13,13 @@ from fem.errors import SolveError
 from fem.model.body import Body
 from fem.model.constraints import Constraint, Fixed, Tied
 from fem.parts.flat_wheel.cam import cam_points
-from fem.parts.flat_wheel.flanks import LEADING, FlankPoints, flank_points, station_radii
-from fem.parts.flat_wheel.tooth import RigidTooth, material
+from fem.parts.flat_wheel.flanks import FlankPoints, contact_shares, flank_points, station_radii
+from fem.parts.flat_wheel.tooth import material
+from fem.parts.flat_wheel.yielding import ToothYielding
 from fem.solvers.gaps import Gaps
 from fem.solvers.nonlinear import Equilibrium, NonlinearModel
-from meshes.parts.flat_wheel.density import Density, Focus, face_radii
+from meshes.parts.flat_wheel.density import Density, Focus
 from meshes.parts.flat_wheel.plate import Plate, plate_mesh
-from meshes.parts.flat_wheel.tooth import rigid_tooth_mesh
 
 _TOLERANCE = 1e-4  # of Newton's method; a hundredth of it changes no tooth's force by 0.1 N
 # Flank points stand closer than the nodes: their forces are unique only if each yields a little by itself.
@@ -69,23 +69,24 @@ class ToothedPlate:
         self.drive, self.plate = drive, plate_mesh(drive, density, focus)
         self.body = Body(self.plate.mesh, material(drive))
         self.cam = cam_points(drive, self.plate, self.body)
-        loaded = density.loaded
-        shape = rigid_tooth_mesh(drive, face_radii(drive, loaded.face, focus), density.rigid)
-        self._rigid, self._rows = RigidTooth.condense(drive, shape), loaded.nodes_up
-        self.stations = station_radii(drive, shape)
+        self._teeth = ToothYielding(drive, density, focus)
+        self._shares, self.stations = (
+            contact_shares(density.points),
+            station_radii(drive, self._teeth.rigid.shape),
+        )
         self._height = drive.flexible.height
         self._model = NonlinearModel(
             self.body, _supports(self.plate), tolerance=_TOLERANCE, reuse_tangent=True
         )
         self.pair(np.zeros_like(self.plate.mesh.points))
 
-    def facing(self, displacement: Array) -> FlankPoints:
-        """The points of the flanks that face each other at `displacement`."""
-        return flank_points(self.drive, self.plate, self._rigid.shape, displacement, self._rows)
+    def facing(self, displacement: Array, shares: Array) -> FlankPoints:
+        """The points of the flanks that face each other at `displacement`: see `flank_points`."""
+        return flank_points(self.drive, self.plate, self._teeth.rigid.shape, displacement, shares)
 
     def pair(self, displacement: Array) -> None:
         """Pair the flanks as they stand at `displacement`, and watch no point yet."""
-        self.flanks = self.facing(displacement)
+        self.flanks = self.facing(displacement, self._shares)
         self._gradient = sparse.vstack([self.cam.gradient, self.flanks.gradient], "csr")
         self._levers = np.concatenate([np.zeros(len(self.cam.offsets)), self.flanks.levers])
         self._watched = np.zeros(len(self._levers), bool)
@@ -139,10 +140,9 @@ class ToothedPlate:
         )
 
     def _prepare(self) -> None:
-        """Tell the solver how the watched points yield: the cam not at all, the rigid teeth elastically."""
+        """Tell the solver how the watched points yield: the cam not at all, the teeth elastically."""
         on_flanks = self._watched[len(self.cam.offsets) :]
-        rigid_teeth = np.where(self.flanks.sides == LEADING, self.flanks.teeth + 1, self.flanks.teeth)
-        block = self._rigid.compliance(self.flanks.pushes[on_flanks], rigid_teeth[on_flanks])
+        block = self._teeth.compliance(self.flanks, on_flanks)
         block[np.diag_indices_from(block)] *= 1 + _OWN_YIELD
         self._model.reset(np.pad(block, (self._watched.sum() - len(block), 0)))
         self._prepared = True

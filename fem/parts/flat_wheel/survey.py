@@ -10,9 +10,9 @@ from analytic.flat_wheel import FlatWheelDrive
 from analytic.flat_wheel.design import check_passing
 from fem.parts.flat_wheel.flanks import tooth_waves
 from fem.parts.flat_wheel.plate import Configuration, Duty, ToothedPlate
-from meshes.parts.flat_wheel.density import Density, Division, Focus
+from meshes.parts.flat_wheel.density import Density, Focus
 
-_DENSITY = Density(Division(1, 1, 1, 2, 2), Division(1, 1, 1, 1, 1), (12, 7, 1), 1)
+_DENSITY = Density((1, 1, 1, 1), face=4, idle_face=1, web=(12, 7, 1), rigid=1, points=4)
 _MARGIN = 0.02  # of the tooth's height; wide, since nothing is known yet of where the load will go
 _FIRST_PRESS = 0.01  # of a pitch: a turn beyond the play that reaches the teeth which a torque may load
 _LOADED_END = 0.2  # of the force: an end of the face that carries more gets small cells
@@ -27,7 +27,7 @@ def survey(
 
     `start` is the first of those from an earlier survey of the same wheels, at any torque and clearance.
     """
-    model = ToothedPlate(drive, _DENSITY, Focus({}, drive.face_width / 3, drive.face_width / 3))
+    model = ToothedPlate(drive, _DENSITY, Focus(frozenset(), drive.face_width / 3, drive.face_width / 3))
     clear = start
     if clear is None:
         flat = Configuration(None, np.zeros_like(model.plate.mesh.points))
@@ -64,14 +64,7 @@ def find_focus(model: ToothedPlate, solved: Sequence[Configuration], spare: int)
         return Focus()
     gaps = np.min([model.flank_gaps(found) for found in solved], axis=0)
     loaded = flanks.teeth[closed | (gaps < _NEARLY_CLOSED * drive.flexible.height)]
-    heights = {}
-    for tooth in np.unique(loaded[:, None] + np.arange(-spare, spare + 1)):
-        own = flanks.teeth == tooth
-        pressed = forces[:, own].sum(axis=0)
-        if pressed.any():
-            heights[int(tooth)] = _pressing_edge(flanks.heights[own], pressed)
-        elif own.any():
-            heights[int(tooth)] = float(flanks.heights[own][gaps[own].argmin()])
+    teeth = np.intersect1d(loaded[:, None] + np.arange(-spare, spare + 1), flanks.teeth)
 
     deciding = next(own for own in forces if own.any())
     by_station = np.bincount(flanks.stations, deciding, len(model.stations))
@@ -81,14 +74,7 @@ def find_focus(model: ToothedPlate, solved: Sequence[Configuration], spare: int)
     outer = _reach(model.stations[-1] - model.stations[::-1], by_station[::-1], least_gaps[::-1])
     if not inner and not outer:  # a plate that bows may press the middle of the face
         inner = outer = drive.face_width
-    return Focus(heights, outer, inner)
-
-
-def _pressing_edge(heights: Array, forces: Array) -> float:
-    """The height on a flank that has half of its force below it. The edge climbs a little along the face."""
-    order = np.argsort(heights)
-    below = np.cumsum(forces[order])
-    return float(heights[order][np.searchsorted(below, below[-1] / 2)])
+    return Focus(frozenset(teeth.tolist()), outer, inner)
 
 
 def _reach(from_end: Array, forces: Array, gaps: Array) -> float:

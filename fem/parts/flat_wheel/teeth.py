@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.flat_wheel import ToothLoads
-from fem.parts.flat_wheel.flanks import LEADING, TRAILING, tooth_waves
+from fem.parts.flat_wheel.flanks import EDGES, LEADING, TRAILING, tooth_waves
 from fem.parts.flat_wheel.plate import Configuration, ToothedPlate
 
 
@@ -49,7 +49,7 @@ def tooth_loads(model: ToothedPlate, found: Configuration) -> ToothLoads:
 
 def unloaded(model: ToothedPlate, clear: Configuration) -> Unloaded:
     """The backlash and the cam's force of a plate that is solved under the cam alone."""
-    drive, flanks = model.drive, model.facing(clear.displacement)
+    drive, flanks = model.drive, model.facing(clear.displacement, EDGES)
     waves, from_crest = tooth_waves(drive)
     pitch = 360 / drive.flexible_teeth
     backlash = np.full((2, len(waves)), np.nan)  # trailing, leading

@@ -1,22 +1,14 @@
-"""Single teeth of the flat-wheel drive: the flexible tooth's section, and a rigid tooth's flexibility."""
+"""The mean section of a flat wheel's flexible tooth, under a unit force."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import sparse
 
 from analytic.common.arrays import Array
 from analytic.flat_wheel import FlatWheelDrive
 from fem import Problem, Support, Traction
-from fem.assembly.elasticity import stiffness
-from fem.model.body import Body
-from fem.model.constraints import Fixed
 from fem.model.materials import Material
-from fem.solvers.cholesky import Cholesky
-from fem.solvers.rigid_motion import supported
-from meshes.parts.flat_wheel.chart import Charted
 from meshes.parts.flat_wheel.tooth import section_mesh
 
 # By the name of its compliance. The first is the one whose field is shown.
@@ -56,28 +48,3 @@ def section_problems(drive: FlatWheelDrive) -> list[Problem]:
         )
         for name, supports in _SUPPORTS.items()
     ]
-
-
-@dataclass(frozen=True, eq=False)
-class RigidTooth:
-    """A tooth of the rigid wheel, condensed onto the unknowns of its flanks."""
-
-    shape: Charted
-    unknowns: Array
-    flexibility: Array
-
-    @classmethod
-    def condense(cls, drive: FlatWheelDrive, shape: Charted) -> "RigidTooth":
-        body = Body(shape.mesh, material(drive))
-        freedoms = supported(body, [Fixed("cuts")])
-        unknowns = (3 * shape.mesh.group("flanks").nodes[:, None] + np.arange(3)).ravel()
-        reduced = freedoms.reduce_matrix(stiffness(body))
-        return cls(shape, unknowns, Cholesky(freedoms.kept // 3).condense(reduced, freedoms.basis[unknowns]))
-
-    def compliance(self, pushes: sparse.csr_array, teeth: Array) -> Array:
-        """How far contact points yield to each other's forces. Only points on the same tooth do.
-
-        Each row of `pushes` holds the nodal forces of one point's unit force, and `teeth` numbers its tooth.
-        """
-        pushes = pushes[:, self.unknowns]
-        return (pushes @ (pushes @ self.flexibility).T) * (teeth == teeth[:, None])

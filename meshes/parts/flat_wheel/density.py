@@ -1,9 +1,8 @@
 """How many cells the flat wheel's meshes have, and where they crowd."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import astuple, dataclass, field, replace
-from enum import IntEnum
+from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,110 +10,100 @@ from analytic.common.arrays import Array
 from analytic.flat_wheel import FlatWheelDrive
 from analytic.flat_wheel.dimensions import WAVES
 from meshes.grid import graded
-from meshes.parts.flat_wheel.chart import joined
+from meshes.parts.flat_wheel.section import SectionCells, flexible_cells
 
 _BESIDE = 2  # teeth on either side of the loaded ones, over which the dent under those fades
 _BOTH_ENDS = 1.5  # times the cells along a face, where both of its ends are loaded
 _WHOLE_FACE, _NEARLY_ALL = 0.65, 0.99  # the same where the load reaches over all of it, and so ends nowhere
-# Up a flank, cells grow with their distance from the pressing edge and from the root's corner, plus these.
-_AT_EDGE, _AT_ROOT = 0.04, 0.25  # of the tooth's height
-_NEAR_TIP, _NEAR_ROOT = 0.85, 0.1  # heights beyond which an edge leaves no room for a row of cells
-
-
-@dataclass(frozen=True)
-class Division:
-    """Cells of a pitch: across the tooth and the groove, through the plate, up the tooth, along the face."""
-
-    tooth: int
-    groove: int
-    plate: int
-    rows: int
-    face: int
-
-    @property
-    def nodes_up(self) -> int:
-        return 2 * self.rows + 1
+# Along a face, cells grow with their distance from its end, plus these shares of the tooth's height. The line
+# load has a sharp peak at a loaded end, where one tooth overhangs the other.
+_AT_IDLE_END, _AT_LOADED_END = 1.0, 0.15
+_LONGEST_IN_REACH = 0.2  # of the load's reach: within it, cells grow no further
 
 
 @dataclass(frozen=True)
 class Density:
-    """Cells of the whole drive.
+    """Counts of cells in the whole drive.
 
-    The web's are counted around half a turn, along the radius and through the plate. `rigid` counts those
-    across and up a tooth of the rigid wheel.
+    Attributes:
+        pitch: Of each pitch's section: across the tooth, across the groove, through the plate, up the tooth.
+            All pitches have the same, since a step in the plate's stiffness would shift the backlash.
+        face: Along a tooth that is loaded, or near one.
+        idle_face: Along any other.
+        web: Around half a turn, along the radius and through the plate.
+        rigid: Across and up a tooth of the rigid wheel.
+        points: Of contact, from one edge of the flanks' overlap to the other.
     """
 
-    loaded: Division
-    idle: Division
+    pitch: tuple[int, int, int, int]
+    face: int
+    idle_face: int
     web: tuple[int, int, int]
     rigid: int
+    points: int
+
+    @property
+    def section(self) -> SectionCells:
+        return flexible_cells(*self.pitch)
 
 
-# By resolution, which the counts follow as nearly as small whole numbers can.
+# By resolution. From 1.7 on, each is chosen so that the errors from all its counts fall together: a study
+# cannot tell the order of convergence from a step that is smaller than the next.
 _DENSITIES = {
-    1: Density(Division(1, 1, 1, 2, 3), Division(1, 1, 1, 1, 1), (10, 4, 1), 2),
-    1.4: Density(Division(2, 1, 1, 2, 4), Division(1, 1, 1, 1, 1), (12, 6, 1), 3),
-    2: Density(Division(2, 1, 1, 3, 6), Division(1, 1, 1, 1, 1), (16, 8, 1), 4),
-    3: Density(Division(3, 1, 2, 4, 9), Division(2, 1, 2, 1, 1), (22, 12, 1), 6),
-    4.5: Density(Division(4, 1, 2, 6, 12), Division(3, 1, 2, 1, 2), (28, 18, 1), 8),
-    6.2: Density(Division(6, 1, 4, 8, 17), Division(4, 2, 3, 1, 2), (44, 25, 2), 11),
+    0.95: Density((1, 1, 1, 1), 5, 1, (8, 4, 1), 1, 6),
+    1.28: Density((1, 1, 1, 1), 7, 1, (11, 6, 1), 2, 8),
+    1.7: Density((1, 1, 1, 1), 9, 1, (14, 7, 1), 2, 10),
+    2.3: Density((2, 1, 1, 1), 10, 1, (18, 9, 1), 3, 11),
+    3: Density((2, 1, 2, 1), 12, 2, (22, 12, 1), 4, 12),
+    4.5: Density((3, 2, 2, 1), 15, 3, (28, 18, 1), 6, 14),
+    6.2: Density((4, 2, 3, 2), 19, 4, (40, 25, 2), 8, 17),
 }
 
 
-def density_at(resolution: float, section: float = 1.0) -> Density:
-    """The cells at any resolution: those of the nearest listed one, in proportion.
-
-    The loaded teeth of both wheels get `section` times as many cells across and up.
-    """
+def density_at(resolution: float) -> Density:
+    """The cells at any resolution: those of the nearest listed one, in proportion."""
     nearest = min(_DENSITIES, key=lambda listed: abs(math.log(listed / resolution)))
-    listed = _DENSITIES[nearest]
 
-    def scaled(*counts: int) -> list[int]:
-        return [max(round(count * resolution / nearest), 1) for count in counts]
+    def scaled(counts: Any) -> Any:
+        if isinstance(counts, tuple):
+            return tuple(map(scaled, counts))
+        return max(round(counts * resolution / nearest), 1)
 
-    around, along, through, rigid = scaled(*listed.web, listed.rigid)
-    loaded, idle = (Division(*scaled(*astuple(division))) for division in (listed.loaded, listed.idle))
-    loaded = replace(loaded, tooth=round(section * loaded.tooth), rows=round(section * loaded.rows))
-    return Density(loaded, idle, (around, along, through), round(section * rigid))
+    return Density(*scaled(astuple(_DENSITIES[nearest])))
 
 
-class Grade(IntEnum):
-    """How finely a tooth is meshed.
-
-    A tooth beside the loaded ones has their cells along the face, and an idle one's across. A seam to the
-    idle teeth's long cells would stiffen the loaded end of the face, and shift load from tooth to tooth.
-    """
-
-    IDLE = 0
-    BESIDE = 1
-    LOADED = 2
+def coarser(resolution: float, steps: int) -> float:
+    """The resolution that lies so many of the listed ones below this."""
+    listed = list(_DENSITIES)
+    beyond = resolution / np.clip(resolution, listed[steps], listed[-1])
+    return round(float(beyond * np.interp(resolution, listed[steps:], listed[: len(listed) - steps])), 2)
 
 
 @dataclass(frozen=True)
 class Focus:
-    """Where the load is: on which teeth, at what height of each, and how far along their faces.
+    """Where the load is: on which teeth, and how far along their faces.
 
-    A tooth is named by its index in `tooth_centres`, and a height runs from 0 at the root to 1 at the tip.
-    The load reaches `outer` mm from the outer end of the face and `inner` mm from the inner one.
+    A tooth is named by its index in `tooth_centres`. The load reaches `outer` mm from the outer end of the
+    face and `inner` mm from the inner one.
     """
 
-    teeth: Mapping[int, float] = field(default_factory=dict)
+    teeth: frozenset[int] = frozenset()
     outer: float = 0.0
     inner: float = 0.0
 
-    def grade(self, tooth: int) -> Grade:
-        if tooth in self.teeth:
-            return Grade.LOADED
-        if any(abs(tooth - loaded) <= _BESIDE for loaded in self.teeth):
-            return Grade.BESIDE
-        return Grade.IDLE
+    def is_near(self, tooth: int) -> bool:
+        """Whether a tooth is loaded, or beside one that is.
+
+        A seam to the idle teeth's long cells right beside a loaded tooth would stiffen the end of its face.
+        """
+        return any(abs(tooth - loaded) <= _BESIDE for loaded in self.teeth)
 
 
 def face_radii(drive: FlatWheelDrive, count: int, focus: Focus) -> Array:
     """Cell edges along the face: about `count` cells, most of them within the load's reach.
 
-    There they are of nearly one size. Each tooth's contact ends at another radius, and where it ends inside a
-    large cell the tooth's force is off by some (cell/reach)²/12, of either sign.
+    But for a few at the end, those are of one size. Each tooth's contact ends at another radius, and where it
+    ends inside a large cell the tooth's force is off by some (cell/reach)²/12, of either sign.
     """
     inner, outer = drive.inner_diameter / 2, drive.outer_radius
     ends = [(end, reach) for end, reach in ((inner, focus.inner), (outer, focus.outer)) if reach > 0]
@@ -125,7 +114,7 @@ def face_radii(drive: FlatWheelDrive, count: int, focus: Focus) -> Array:
         sizes = []
         for end, reach in ends:
             distance = np.abs(radius - end)
-            within = np.minimum(0.7 * drive.flexible.height + distance, reach / 3)
+            within = np.minimum(_AT_LOADED_END * drive.flexible.height + distance, _LONGEST_IN_REACH * reach)
             sizes.append(within + 3 * np.maximum(distance - reach, 0))
         return np.min(sizes, axis=0)
 
@@ -136,31 +125,17 @@ def face_radii(drive: FlatWheelDrive, count: int, focus: Focus) -> Array:
     return graded(inner, outer, count, size)
 
 
-def flank_rows(count: int, edge: float) -> Array:
-    """Cell edges from a tooth's root, 0, to its tip, 1, where the other wheel presses at `edge`."""
-    edge = 1.0 if edge > _NEAR_TIP or count == 1 else max(edge, _NEAR_ROOT)
-
-    def size(height: Array) -> Array:
-        return np.minimum(_AT_EDGE + np.abs(height - edge), _AT_ROOT + height)
-
-    if edge == 1:
-        return graded(0, 1, count, size)
-    below = round(count / 3)
-    return joined(graded(0, edge, below, size), graded(edge, 1, count - below, size))
+def idle_radii(drive: FlatWheelDrive, count: int) -> Array:
+    """Cell edges along an idle tooth. They crowd at its ends, where it ceases to stiffen the plate."""
+    inner, outer = drive.inner_diameter / 2, drive.outer_radius
+    at_end = _AT_IDLE_END * drive.flexible.height
+    return graded(inner, outer, count, lambda radius: at_end + np.minimum(radius - inner, outer - radius))
 
 
 def cell_count(drive: FlatWheelDrive, density: Density, focus: Focus) -> int:
     """About how many cells the toothed ring has. The web adds few."""
-
-    def of_a_pitch(division: Division, face: int) -> int:
-        plate = (division.tooth + division.groove) * division.plate * (face + 1)
-        return plate + division.tooth * division.rows * face
-
-    face = len(face_radii(drive, density.loaded.face, focus)) - 1
-    by_grade = {
-        Grade.IDLE: of_a_pitch(density.idle, density.idle.face),
-        Grade.BESIDE: of_a_pitch(density.idle, face),
-        Grade.LOADED: of_a_pitch(density.loaded, face),
-    }
+    tooth, groove, plate, rows = density.pitch
     teeth = drive.flexible_teeth * drive.distinct_waves // WAVES
-    return sum(by_grade[focus.grade(tooth)] for tooth in range(teeth))
+    near = sum(map(focus.is_near, range(teeth)))
+    along = near * (len(face_radii(drive, density.face, focus)) - 1) + (teeth - near) * density.idle_face
+    return (tooth + groove) * plate * (along + teeth) + tooth * rows * along  # a collar adds one to each face

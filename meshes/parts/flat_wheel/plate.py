@@ -1,8 +1,8 @@
 """The toothed plate of a flat-wheel drive in 20-node hexahedra: half of it, or all if its tooth count is odd.
 
 A few teeth carry the load and need small cells, while all of them stiffen the plate. So the plate is made of
-blocks that are meshed one by one and tied at their seams: the web, and sectors of the toothed ring of three
-grades. The crest of a wave is on the x axis and the teeth point along z.
+blocks that are meshed one by one and tied at their seams: the web, and sectors of the toothed ring with few
+or many cells along the face. The crest of a wave is on the x axis and the teeth point along z.
 """
 
 import math
@@ -16,8 +16,9 @@ from analytic.flat_wheel import FlatWheelDrive
 from analytic.flat_wheel.shape import flexible_half_angle
 from meshes.grid import at, graded, grid
 from meshes.mesh import Cells, Group, Mesh, merge_blocks
-from meshes.parts.flat_wheel.chart import Charted, comb, joined, towards
-from meshes.parts.flat_wheel.density import Density, Division, Focus, Grade, face_radii, flank_rows
+from meshes.parts.flat_wheel.chart import Charted, comb, joined, sharpened
+from meshes.parts.flat_wheel.density import Density, Focus, face_radii, idle_radii
+from meshes.parts.flat_wheel.section import SectionCells
 
 FOOT = 0.375  # where a flank stands in the chart, in pitches from the middle of its tooth
 
@@ -52,24 +53,16 @@ def tooth_centres(drive: FlatWheelDrive) -> Array:
 
 
 def plate_mesh(drive: FlatWheelDrive, density: Density, focus: Focus) -> Plate:
-    """The plate, with the teeth in `focus` meshed finely."""
+    """The plate, with many cells along the teeth in `focus`."""
     centres, inner = tooth_centres(drive), drive.inner_diameter / 2
     # A plain collar keeps the web's coarse seam away from the ends of the teeth.
     collar = inner - min(2 * drive.plate_thickness, (inner - drive.hub_diameter / 2) / 3)
-    boxes, grades = [_web(drive, density, centres, collar)], []
-    for grade, members in groupby(range(len(centres)), focus.grade):
-        teeth = list(members)
-        if grade == Grade.IDLE:
-            radii = np.linspace(inner, drive.outer_radius, density.idle.face + 1)
-        else:
-            radii = face_radii(drive, density.loaded.face, focus)
-        division = density.loaded if grade == Grade.LOADED else density.idle
-        box = _sector(centres[teeth], division, np.append(collar, radii))
-        if grade == Grade.LOADED:
-            for tooth in teeth:
-                box = _crowd_rows(box, centres[tooth], division.rows, focus.teeth[tooth])
-        boxes.append(box)
-        grades.append(grade)
+    boxes, are_fine = [_web(drive, density, centres, collar)], []
+    fine_radii, coarse_radii = face_radii(drive, density.face, focus), idle_radii(drive, density.idle_face)
+    for is_fine, teeth in groupby(range(len(centres)), focus.is_near):
+        radii = np.append(collar, fine_radii if is_fine else coarse_radii)
+        boxes.append(_sector(centres[list(teeth)], density.section, radii))
+        are_fine.append(is_fine)
 
     chart = np.vstack([box.points for box in boxes])
     first_nodes = np.cumsum([0, *(len(box.points) for box in boxes[:-1])])
@@ -83,7 +76,7 @@ def plate_mesh(drive: FlatWheelDrive, density: Density, focus: Focus) -> Plate:
         Group("stop", 2, merge_blocks([blocks[0]["stop"], blocks[-1]["stop"]])),
     ]
     mesh = Mesh(_bent(drive, chart, centres[0], collar), merge_blocks(block["body"] for block in blocks))
-    return Plate(mesh.with_groups(*groups), chart, _seams(drive, chart, blocks[0], blocks[1:], grades))
+    return Plate(mesh.with_groups(*groups), chart, _seams(drive, chart, blocks[0], blocks[1:], are_fine))
 
 
 def _renumbered(box: Mesh, first_node: int) -> _Block:
@@ -92,7 +85,7 @@ def _renumbered(box: Mesh, first_node: int) -> _Block:
 
 
 def _seams(
-    drive: FlatWheelDrive, chart: Array, web: _Block, sectors: list[_Block], grades: list[Grade]
+    drive: FlatWheelDrive, chart: Array, web: _Block, sectors: list[_Block], are_fine: list[bool]
 ) -> tuple[Seam, ...]:
     """The sectors follow the web, a sector its coarser neighbours, and each cut the one opposite."""
     period = len(tooth_centres(drive))
@@ -107,14 +100,14 @@ def _seams(
     seams = [seam([(sector["inside"], web["outside"]) for sector in sectors])]
     seams.append(seam([(web["stop"], web["start"])], period))
     between = []
-    for (before, grade), (after, next_grade) in pairwise(zip(sectors, grades, strict=True)):
-        if next_grade > grade:
+    for (before, after), after_is_fine in zip(pairwise(sectors), are_fine[1:], strict=True):
+        if after_is_fine:
             between.append((after["start"], before["stop"]))
         else:
             between.append((before["stop"], after["start"]))
     if between:
         seams.append(seam(between))
-    if grades[0] > grades[-1]:
+    if are_fine[0] and not are_fine[-1]:
         seams.append(seam([(sectors[0]["start"], sectors[-1]["stop"])], -period))
     else:
         seams.append(seam([(sectors[-1]["stop"], sectors[0]["start"])], period))
@@ -135,14 +128,13 @@ def _web(drive: FlatWheelDrive, density: Density, centres: Array, collar: float)
     return _with_faces(box, hub=(0, hub), outside=(0, collar), start=(1, start), stop=(1, stop))
 
 
-def _sector(centres: Array, division: Division, radii: Array) -> Mesh:
+def _sector(centres: Array, cells: SectionCells, radii: Array) -> Mesh:
     """Neighbouring pitches of the ring, from the middle of a groove to the middle of another."""
-    tooth = towards(-FOOT, FOOT, division.tooth, -FOOT, FOOT, ratio=0.05)
-    groove = towards(FOOT, 1 - FOOT, division.groove, FOOT, 1 - FOOT, ratio=0.3)[1:-1]
+    tooth, groove = FOOT * cells.across, FOOT + (1 - 2 * FOOT) * cells.beside[1:-1]
     start, stop = centres[0] - 0.5, centres[-1] + 0.5
     around = (centres[:, None] + np.append(tooth, groove)).ravel()
     around = np.concatenate([[start], around[around < stop - 1e-6], [stop]])
-    heights = joined(towards(-1, 0, division.plate, 0, ratio=0.25), np.linspace(0, 1, division.rows + 1))
+    heights = joined(cells.below, cells.up)
 
     def aside(points: Array) -> Array:
         return np.abs(_from_tooth(points[:, 1], centres[0]))
@@ -156,15 +148,8 @@ def _sector(centres: Array, division: Division, radii: Array) -> Mesh:
         box.select("back", 2, lambda points: toothed & at(2, -1)(points)),
         box.select("flanks", 2, lambda _: flanks),
     )
+    box = sharpened(box, flanks & at(2, 0)(box.points))
     return _with_faces(box, inside=(0, radii[0]), start=(1, start), stop=(1, stop))
-
-
-def _crowd_rows(box: Mesh, centre: float, rows: int, height: float) -> Mesh:
-    """Move one tooth's rows towards the height where an edge presses a narrow strip of its flank."""
-    points = box.points.copy()
-    own = (np.abs(points[:, 1] - centre) < 0.5) & (points[:, 2] > 0)
-    points[own, 2] = np.interp(points[own, 2], np.linspace(0, 1, rows + 1), flank_rows(rows, height))
-    return Mesh(points, box.blocks, box.groups)
 
 
 def _from_tooth(around: Array, first: float) -> Array:

@@ -10,8 +10,8 @@ from analytic.flat_wheel.shape import rigid_circle
 from meshes.build import mapped
 from meshes.grid import at
 from meshes.mesh import Mesh
-from meshes.parts.flat_wheel.chart import Charted, comb, joined, towards
-from meshes.parts.flat_wheel.density import flank_rows
+from meshes.parts.flat_wheel.chart import Charted, comb, joined, sharpened, towards
+from meshes.parts.flat_wheel.section import SectionCells
 
 
 def section_mesh(drive: FlatWheelDrive, cells: int, plate: bool) -> Mesh:
@@ -32,7 +32,12 @@ def section_mesh(drive: FlatWheelDrive, cells: int, plate: bool) -> Mesh:
         side = towards(foot, pitch, half, foot, ratio=0.02)
         across = joined(-side[::-1], across, side)
         rows = joined(towards(-drive.plate_thickness, 0, half, 0, ratio=0.02), rows)
-    mesh = comb(across, rows, solid=lambda centre: (centre[:, 1] < 0) | (np.abs(centre[:, 0]) < foot))
+    mesh = comb(
+        across,
+        rows,
+        solid=lambda centre: (centre[:, 1] < 0) | (np.abs(centre[:, 0]) < foot),
+        serendipity=False,
+    )
     lines = {"pitch line": at(1, tooth.dedendum), "root": at(1, 0)}
     if plate:
         lines |= {"back": at(1, -drive.plate_thickness), "ends": lambda points: at(0, pitch)(np.abs(points))}
@@ -42,21 +47,20 @@ def section_mesh(drive: FlatWheelDrive, cells: int, plate: bool) -> Mesh:
     return mapped(mesh, np.column_stack([x * narrowing, y]))
 
 
-def rigid_tooth_mesh(drive: FlatWheelDrive, radii: Array, cells: int) -> Charted:
+def rigid_tooth_mesh(drive: FlatWheelDrive, radii: Array, cells: SectionCells) -> Charted:
     """A tooth of the rigid wheel about φ = 0, on a piece of its rim two pitches wide.
 
     Its chart is (scale, side, depth), where side is ±1 on the flanks. Groups: "cuts", where the piece is cut
     from the wheel, and "flanks".
     """
     height = drive.rigid.height
-    bottom, outside = height + drive.rim_depth, math.ceil(cells / 4)
-    depths = height * (1 - flank_rows(cells, 1.0)[::-1])
+    bottom, depths = height + drive.rim_depth, height * (1 - cells.up[::-1])
     if drive.rim_depth:
-        depths = joined(depths, towards(height, bottom, outside + 1, height, ratio=0.2))
-    side = towards(1, 2, outside, 1, ratio=0.3)
+        depths = joined(depths, height - drive.rim_depth * cells.below[::-1])
+    side = 1 + cells.beside
     box = comb(
         radii / drive.outer_radius,
-        joined(-side[::-1], towards(-1, 1, cells, -1, 1, ratio=0.05), side),
+        joined(-side[::-1], cells.across, side),
         depths,
         solid=lambda centre: (centre[:, 2] > height) | (np.abs(centre[:, 1]) < 1),
     )
@@ -64,6 +68,8 @@ def rigid_tooth_mesh(drive: FlatWheelDrive, radii: Array, cells: int) -> Charted
         box.select("cuts", 2, lambda p: at(1, 2)(np.abs(p)) | at(2, bottom)(p)),
         box.select("flanks", 2, lambda p: at(1, 1)(np.abs(p)) & (p[:, 2] < height * (1 + 1e-9))),
     )
+    if drive.rim_depth:
+        box = sharpened(box, at(1, 1)(np.abs(box.points)) & at(2, height)(box.points))
     scale, across, depth = box.points.T
     radius, elevation, _ = rigid_circle(drive, depth, scale)
     half = rigid_circle(drive, np.minimum(depth, height), scale)[2]

@@ -126,6 +126,13 @@ def test_known_noise_sets_a_floor_under_the_band():
     assert list(run_case(case).fem_uncertainty) == pytest.approx([0.01, 1.25e-4 / 16])
 
 
+def test_steps_within_the_known_noise_tell_no_order():
+    stalled = (377.5, 376.5, 375.5)
+    assert study("force", SIZES, stalled, noise=1.9).uncertainty == pytest.approx(3)
+    assert study("force", SIZES, stalled, noise=0.9) == study("force", SIZES, stalled)
+    assert study("force", SIZES, stalled).uncertainty > 6
+
+
 def test_growing_steps_of_a_smooth_stress_are_scatter():
     values = (212.1, 212.3, 214.9)
     assert study("peak", SIZES, values, scattered=True).status == "not converging"

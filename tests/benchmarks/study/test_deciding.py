@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analytic import InputError
-from benchmarks import Expect, Model, run_case
+from benchmarks import Expect, FemResult, Model, Quantity, run_case
 from benchmarks.exact.problems import TUNING
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
@@ -110,3 +110,34 @@ def test_subdivided_facets_keep_their_load_and_their_probes(tmp_path, where, for
     assert found.studies[0].values == pytest.approx([-force] * 3, rel=1e-3)
     outside_the_facets = 2 * np.array([np.cos(0.1), np.sin(0.1)])
     assert len(result(tube(tmp_path, faceted, at=list(outside_the_facets), field="ux"), band=0.1).levels) == 3
+
+
+def own_model(tmp_path, band, calls):
+    """A model whose value is 1 + h², and whose one row no mesh decides."""
+
+    def solve(_, count):
+        calls.append(count)
+        return FemResult({"a": 1 + count**-2}, size=1 / count)
+
+    return replace(
+        TUNING[0].case(tmp_path),
+        problem=None,
+        quantities=[Quantity("a", band=band)],
+        models=[Model("reference", {"a": 1.01})],
+        fem=solve,
+        resolutions={"quick": (1, 2, 4), "standard": (1, 2, 4), "fine": (2, 4, 8, 16, 32)},
+    )
+
+
+@pytest.mark.parametrize(
+    ("band", "fidelity", "finest"), [(None, "standard", 4), (0.01, "standard", 16), (0.01, "quick", 4)]
+)
+def test_a_quantitys_own_band_takes_a_model_of_ones_own_just_so_far(tmp_path, band, fidelity, finest):
+    calls = []
+    result(own_model(tmp_path, band, calls), fidelity=fidelity)
+    assert calls[-1] == finest
+
+
+def test_a_quantitys_own_band_that_is_out_of_reach_earns_a_warning(tmp_path):
+    (warning,) = result(own_model(tmp_path, 1e-5, [])).warnings
+    assert "a undecided, or wider than the band asked for" in warning

@@ -9,14 +9,15 @@ from benchmarks.cases.flat_wheel import flat_wheel, flat_wheel_tooth
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
 from fem.parts.flat_wheel.drive import CoarseDrive, DriveMeshes
-from fem.parts.flat_wheel.tooth import RigidTooth
+from fem.parts.flat_wheel.strips import MissedYielding
+from fem.parts.flat_wheel.yielding import RigidTooth
 
 PAPER = FlatWheelDrive()
 
 
 @pytest.fixture(scope="module")
 def result():
-    return flat_wheel.contact(PAPER, 2)
+    return flat_wheel.contact(PAPER, 2.3)
 
 
 def analytic_only(**settings):
@@ -33,7 +34,7 @@ def test_the_plate_lies_on_the_cam_and_leaves_nearly_the_papers_backlash(result)
 
 
 def test_the_solid_plate_and_the_refined_model_agree(result):
-    """They share no mechanics. This mesh is the study's coarsest, and some 3 % too stiff."""
+    """They share no mechanics. This mesh is a coarse one, whose plate is some 2 % too stiff."""
     model, clear = RefinedDrive(PAPER), result.details["unloaded"]
     near = (clear.angles > 10) & (clear.angles < 26)
     assert clear.trailing[near] == pytest.approx(model.backlash(clear.angles[near]), abs=0.001)
@@ -71,7 +72,10 @@ def test_the_findings_draw_every_model_and_judge_only_what_the_paper_says(result
 
 
 def test_with_springs_for_rigid_teeth_it_matches_an_independent_model(monkeypatch):
-    """Another program, with a plate of one piece and slices of 11.67e-6 mm²/N as rigid teeth, gave 435 N."""
+    """Another program, with a plate of one piece and slices of 11.67e-6 mm²/N as rigid teeth, gave 435 N.
+
+    It had no fine sections for the strips of contact, so ours are left out too.
+    """
 
     def slices(tooth, pushes, teeth):
         scales = np.unique(tooth.shape.chart[:, 0].round(12))
@@ -82,6 +86,7 @@ def test_with_springs_for_rigid_teeth_it_matches_an_independent_model(monkeypatc
         return (key == key[:, None]) * 11.67e-6 / widths[station]
 
     monkeypatch.setattr(RigidTooth, "compliance", slices)
+    monkeypatch.setattr(MissedYielding, "between", lambda _, spans: np.zeros((len(spans), len(spans))))
     assert CoarseDrive([PAPER]).under(PAPER).peak_force == pytest.approx(435, rel=0.04)
 
 

@@ -7,12 +7,15 @@ import pytest
 
 from analytic.flat_wheel import FlatWheelDrive
 from analytic.flat_wheel.shape import flexible_point, rigid_point
+from benchmarks.cases.flat_wheel.flat_wheel import case
 from meshes.measure import quadrature
-from meshes.parts.flat_wheel.density import Focus, cell_count, density_at, face_radii
+from meshes.parts.flat_wheel.density import Focus, cell_count, coarser, density_at, face_radii
 from meshes.parts.flat_wheel.plate import plate_mesh, tooth_centres
+from meshes.parts.flat_wheel.section import rigid_cells
 from meshes.parts.flat_wheel.tooth import rigid_tooth_mesh
+from meshes.series.sizes import are_far_apart
 
-FOCUS = Focus({36: 0.3, 37: 0.5, 38: 1.0}, outer=5)
+FOCUS = Focus(frozenset({36, 37, 38}), outer=5)
 DRIVES = [
     FlatWheelDrive(),
     FlatWheelDrive(flexible_teeth=151, rigid_teeth=149, tooth_offset=0.3, profile_angle=25),
@@ -64,7 +67,7 @@ def test_the_flexible_flanks_lie_in_the_papers_planes(meshed):
 @pytest.mark.parametrize("rim", [None, 0])
 def test_the_rigid_flanks_lie_in_the_papers_planes(rim):
     drive = FlatWheelDrive(rigid_profile_angle=27, rigid_cone_angle=2.5, rigid_rim_depth=rim)
-    mesh = rigid_tooth_mesh(drive, face_radii(drive, 3, Focus()), 3).mesh
+    mesh = rigid_tooth_mesh(drive, face_radii(drive, 3, Focus()), rigid_cells(3)).mesh
     corners = [rigid_point(drive, *place) for place in ((0, 1), (1, 1), (0, 0.9))]
     x, y, z = mesh.points[mesh.group("flanks").nodes].T
     in_groove = (x + 1j * abs(y)) * np.exp(-1j * math.pi / drive.rigid_teeth)
@@ -89,4 +92,19 @@ def test_most_cells_along_the_face_lie_within_the_loads_reach():
     radii = face_radii(DRIVES[0], 12, FOCUS)
     within = np.diff(radii[radii >= 90])
     assert len(within) >= 8
-    assert within.max() < 1.5 * within.min()
+    assert within[:4].max() < 1.5 * within[:4].min()
+    assert within[-1] < within[0] / 2
+
+
+def test_a_point_is_found_in_cells_whose_middle_nodes_have_slid(meshed):
+    """Any isoparametric cell gives back its own coordinates."""
+    drive, plate = meshed
+    first = tooth_centres(drive)[0]
+    points = np.random.default_rng(0).uniform([80, first - 0.375, -1], [95, first + 0.375, 1], (500, 3))
+    assert plate.sampling(plate.mesh.blocks[0], points) @ plate.chart == pytest.approx(points, abs=1e-8)
+
+
+@pytest.mark.parametrize("steps", [0, 1, 2])
+def test_the_coarser_meshes_of_a_heavy_drive_still_make_a_study(steps):
+    for resolutions in case.resolutions.values():
+        assert are_far_apart([1 / coarser(resolution, steps) for resolution in resolutions])
