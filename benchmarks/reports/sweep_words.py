@@ -30,6 +30,7 @@ from benchmarks.reports.sweep_ranges import Errors, ranges_along, region
 from benchmarks.results.format import Remark, Row, Sweep, Track, Varied
 
 _MOST_CHOICES = 6  # that are named in a sweep's extent
+_MOST_SETTINGS = 5  # that name a design in a remark. One from a wider table goes by its number.
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def remark_lines(sweep: Sweep, most: int) -> list[tuple[str, str]]:
 
     def text(remark: Remark) -> str:
         first, *others = remark.designs
-        where = design_name(sweep, first)
+        where = design_name(sweep, first) if len(sweep.varied) <= _MOST_SETTINGS else f"design {first + 1}"
         if others:
             where += f" and {len(others):,} more"
         return f"{remark.kind.capitalize()} ({where}): {remark.text}"

@@ -7,8 +7,8 @@ from itertools import product
 import pytest
 
 from benchmarks.reports.sweep_figures import panels
-from benchmarks.reports.sweep_words import validities, without_values
-from benchmarks.results.format import Sweep, Track, Varied
+from benchmarks.reports.sweep_words import remark_lines, validities, without_values
+from benchmarks.results.format import Remark, Sweep, Track, Varied
 from benchmarks.study.verdicts import verdict
 
 
@@ -90,3 +90,10 @@ def test_a_large_sweep_draws_small_and_hides_no_outlier(ranges):
     figure = panels(sweep_of(lambda *design: 0.77 if design == outlier else 0.01, **ranges))[0].figure
     text = json.dumps(figure.data)
     assert len(text) < 50_000 and ("77.0" in text or '"+77"' in text)
+
+
+@pytest.mark.parametrize(("columns", "where"), [("ab", "a = 1 mm, b = 2 mm"), ("abcdef", "design 2")])
+def test_a_remark_names_a_design_of_a_wide_table_by_its_number(columns, where):
+    sweep = sweep_of(lambda *_: 0.0, **dict.fromkeys(columns, (1.0, 2.0)))
+    sweep.remarks.append(Remark("warning", "Too thin.", [1]))
+    assert remark_lines(sweep, 5) == [("warning", f"Warning ({where}): Too thin.")]
