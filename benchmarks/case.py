@@ -63,6 +63,13 @@ class Quantity:
     group: Sequence[str] = field(default=(), kw_only=True)
     band: float | None = field(default=None, kw_only=True)
 
+    def __post_init__(self) -> None:
+        if self.band is not None and not (isinstance(self.band, float) and 0 < self.band < 1):
+            raise InputError(
+                f"the band of '{self.name}' is a fraction between 0 and 1, such as 0.02 for 2 %, not "
+                f"{self.band!r}."
+            )
+
 
 @dataclass(frozen=True)
 class NoValue:

@@ -6,8 +6,9 @@ from typing import Any
 
 from benchmarks.case import Case
 from benchmarks.results.format import Options, Row
-from benchmarks.study.levels import Ladder, Levels, bands_asked
+from benchmarks.study.levels import Ladder, Levels
 from benchmarks.study.rows import ModelValues, rows_of, scales_for_zeros, studies_of
+from benchmarks.study.solved import bands_asked
 from benchmarks.study.verdicts import REFERENCE_TOLERANCE, tolerance_of
 from meshes.series.request import NoFinerMeshError
 

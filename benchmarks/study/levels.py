@@ -13,7 +13,7 @@ from benchmarks.results.format import Level, Options
 from benchmarks.study.own_models import own_steps
 from benchmarks.study.problems import problem_road
 from benchmarks.study.safeguards import cell_sizes, guarded, smooth_stresses
-from benchmarks.study.solved import Road, Solved, Step, further_resolutions
+from benchmarks.study.solved import Road, Solved, Step, bands_asked, further_resolutions
 from meshes.mesh import Mesh
 from meshes.series.request import NoFinerMeshError, no_further
 from meshes.series.sources import NO_FINER_RESOLUTION
@@ -105,16 +105,6 @@ class Ladder:
         self._solved.append(step())
         previous, self._started = self._started, time.perf_counter()
         self._seconds.append(round(self._started - previous, 4))
-
-
-def bands_asked(case: Case, options: Options) -> dict[str, float]:
-    """By quantity, the widest band that the run or the quantity itself accepts, if either names one."""
-    asked = {}
-    for quantity in case.quantities:
-        own = None if options.fidelity == "quick" else quantity.band
-        if bands := [band for band in (options.band, own) if band is not None]:
-            asked[quantity.name] = min(bands)
-    return asked
 
 
 def _own_road(case: Case, design: Any, options: Options) -> Road:

@@ -14,7 +14,7 @@ from benchmarks.fem_result import FemResult
 from benchmarks.results.format import Options
 from benchmarks.study.given import check_names, kind_of
 from benchmarks.study.scenes import scene_of_analyses
-from benchmarks.study.solved import Road, Solved, Step, further_resolutions
+from benchmarks.study.solved import Road, Solved, Step, bands_asked, further_resolutions
 from benchmarks.units import consistent_unit, conversion
 from fem.analysis.solving import OUR_SOLVERS, Analysis, Solvers, request_of
 from fem.problem import Problem, quantity_label
@@ -81,7 +81,7 @@ def problem_road(case: Case, design: Any, options: Options, accuracies: Mapping[
         for problem, surveyor in zip(problems, surveyors, strict=True)
     ]
     has_one_mesh = all(isinstance(problem.source, tuple) and len(problem.source) == 1 for problem in problems)
-    could_subdivide = has_one_mesh and options.fidelity != "fine" and options.band is None
+    could_subdivide = has_one_mesh and options.fidelity != "fine" and not bands_asked(case, options)
 
     def solve(stages: Sequence[Stage]) -> Solved:
         meshes = [stage.mesh for stage in stages]
@@ -101,7 +101,7 @@ def _request(case: Case, problem: Problem, options: Options, surveyor: Surveyor)
         request_of(problem, options.fidelity, case.resolutions.get(options.fidelity, ())),
         survey=surveyor.survey,
         further_resolutions=further_resolutions(case.resolutions, options.fidelity),
-        wants_band=options.band is not None,
+        wants_band=bool(bands_asked(case, options)),
     )
 
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analytic.common.arrays import Array
+from benchmarks.case import Case
 from benchmarks.fem_result import FemResult
+from benchmarks.results.format import Options
 from fem.readings.suspects import Suspect
 from meshes.mesh import Mesh
 from meshes.series.request import FIDELITIES
@@ -100,3 +102,13 @@ def further_resolutions(resolutions: Mapping[str, Sequence[Any]], fidelity: str)
         if places:
             listed += own[places[-1] + 1 :]
     return listed[usual:]
+
+
+def bands_asked(case: Case, options: Options) -> dict[str, float]:
+    """By quantity, the widest band that the run or the quantity itself accepts, if either names one."""
+    asked = {}
+    for quantity in case.quantities:
+        own = None if options.fidelity == "quick" else quantity.band
+        if bands := [band for band in (options.band, own) if band is not None]:
+            asked[quantity.name] = min(bands)
+    return asked

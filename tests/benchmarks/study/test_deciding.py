@@ -87,6 +87,18 @@ def test_a_band_is_a_fraction(band):
         run_case("cook-membrane", band=band)
 
 
+@pytest.mark.parametrize("band", [0, 2.0, "2 %", float("nan")])
+def test_a_quantitys_own_band_is_a_fraction(band):
+    with pytest.raises(InputError, match="band of 'hoop' is a fraction"):
+        Quantity("hoop", band=band)
+
+
+def test_a_quantitys_own_band_subdivides_a_single_mesh(tmp_path):
+    case = tube(tmp_path, ring(4))
+    found = result(replace(case, quantities=[replace(case.quantities[0], band=0.01)]))
+    assert abs(found.rows[0].fem - HOOP) < found.rows[0].fem_uncertainty < 0.01 * HOOP
+
+
 def test_a_single_mesh_is_subdivided_only_on_demand(tmp_path):
     case = tube(tmp_path, ring(4))
     once, fine = result(case), result(case, fidelity="fine")
