@@ -22,7 +22,9 @@ _SECTIONS = 61, 91  # the fewest and the most; between these, sections lie one r
 _SHORTEST_PIECE, _LONGEST_IN_RIM = 0.25, 0.45
 _GROWTH = 0.7  # a piece is longer by this share of its distance from where bending starts
 _TOLERANCE = 1e-5  # of the last change in displacement, against the largest
-_MOST_ITERATIONS = 30  # usual designs take six to ten, the thinnest twenty
+_MOST_ITERATIONS = 30  # usual designs take five or six
+# The first iterates lack the quadratic strain. A mix of them has a false stretch, which upsets a thin cup.
+_UNMIXED = 2
 _MEMORY = 8  # how many earlier iterates Anderson's method mixes
 
 
@@ -102,7 +104,7 @@ class _SeatedShell:
         forces = np.zeros(len(self.flexibility))
         closed = np.zeros(len(forces), bool)
         history: list[tuple[Array, Array, Array, Array]] = []
-        for _ in range(_MOST_ITERATIONS):
+        for iteration in range(_MOST_ITERATIONS):
             new, new_forces = self._iterate(displacement, earlier, forces, closed)
             closed = new_forces > 0
             change = np.concatenate([new - displacement, displacement - earlier]).ravel()
@@ -111,7 +113,8 @@ class _SeatedShell:
                 return new
             if not size < self.cup.mean_radius:
                 break
-            history = [*history[-_MEMORY:], (change, new, displacement, new_forces)]
+            kept = history[-_MEMORY:] if iteration > _UNMIXED else []
+            history = [*kept, (change, new, displacement, new_forces)]
             changes, *iterates = map(np.array, zip(*history, strict=True))
             weights = _mixing_weights(changes)
             displacement, earlier, forces = (np.tensordot(weights, values, 1) for values in iterates)

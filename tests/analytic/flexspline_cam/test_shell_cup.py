@@ -46,6 +46,13 @@ def test_the_rim_of_a_long_cup_on_a_coned_seat_bends_much_as_a_flat_ring():
     assert shell_cup(cup, "disc").middle_stress[0] == pytest.approx(exact_ring(cup).outer_stress[0], rel=0.05)
 
 
+def test_a_large_thin_cup_settles_on_two_discs():
+    """The solid FEM of `flexspline-cup-disc` gives 32.6 ± 0.3 MPa."""
+    ring = {"mean_radius": 80, "thickness": 0.8, "wave_height": 1, "half_wrap_angle": 25}
+    cup = DiscCup(**ring, length=120, rim_width=24, boss_radius=40, fillet_radius=4, seat="coned")
+    assert shell_cup(cup, "disc").middle_stress[0] == pytest.approx(32.6, rel=0.02)
+
+
 def test_the_cup_rides_on_the_edges_of_a_straight_seat_and_lies_on_a_coned_one():
     straight, coned = (shell_cup(Cup(seat=seat), "ellipse") for seat in ("straight", "coned"))
     assert straight.gap[[0, -1], [0, -1]] == pytest.approx(0, abs=1e-6)
