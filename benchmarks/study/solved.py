@@ -13,6 +13,8 @@ from meshes.mesh import Mesh
 from meshes.series.request import FIDELITIES
 from meshes.series.sizes import is_grid, mean_cell_size
 
+_LEAST_STEP = 1.3  # between resolutions; Celik et al. advise no less
+
 
 @dataclass(frozen=True)
 class Fineness:
@@ -97,11 +99,19 @@ def further_resolutions(resolutions: Mapping[str, Sequence[Any]], fidelity: str)
     listed = list(resolutions.get(fidelity, ()))
     usual = len(listed)
     for higher in FIDELITIES[FIDELITIES.index(fidelity) + 1 :]:
-        own = list(resolutions.get(higher, ()))
-        places = [place for place, other in enumerate(own) if listed and repr(other) == repr(listed[-1])]
-        if places:
-            listed += own[places[-1] + 1 :]
+        if listed:
+            listed += _after(listed[-1], list(resolutions.get(higher, ())))
     return listed[usual:]
+
+
+def _after(last: Any, others: list[Any]) -> list[Any]:
+    """Those of `others` that follow `last`. If they pass it over, only rising counts tell which are finer."""
+    places = [place for place, other in enumerate(others) if repr(other) == repr(last)]
+    if places:
+        return others[places[-1] + 1 :]
+    if all(isinstance(one, int | float) and one > 0 for one in (last, *others)) and others == sorted(others):
+        return [other for other in others if other >= _LEAST_STEP * last]
+    return []
 
 
 def bands_asked(case: Case, options: Options) -> dict[str, float]:

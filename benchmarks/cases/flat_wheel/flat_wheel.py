@@ -12,7 +12,7 @@ from benchmarks.cases.flat_wheel.responses import LADDER, working_torque
 if TYPE_CHECKING:
     from fem.parts.flat_wheel.drive import DriveMeshes
 
-# Of the peak force. Other counts of cells along the face move it by some 0.1 %, which three meshes may hide.
+# Of the peak force. Other counts of cells along the face move it by up to 0.4 %, which three meshes may hide.
 SCATTER = 0.005
 
 
@@ -126,7 +126,8 @@ case = Case(
         ),
     ],
     fem=contact,
-    resolutions={"quick": (1.7, 2.3, 3), "standard": (1.7, 3, 4.5), "fine": (3, 4.5, 6.2)},
+    # Between 3, 4.5 and 6.2 the force changes by little more than its scatter, which would blur the order.
+    resolutions={"quick": (1.7, 2.3, 3), "standard": (1.7, 3, 4.5), "fine": (1.7, 3, 6.2)},
     misprints=MISPRINTS,
     findings=findings,
     cost=30,

@@ -10,6 +10,7 @@ from benchmarks import Expect, FemResult, Model, Quantity, run_case
 from benchmarks.exact.problems import TUNING
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
+from benchmarks.study.solved import further_resolutions
 from fem import Material, Pressure, Problem, Reading, Support
 from meshes.build import build_mesh, mapped
 from meshes.grid import grid
@@ -139,6 +140,20 @@ def own_model(tmp_path, band, calls):
         fem=solve,
         resolutions={"quick": (1, 2, 4), "standard": (1, 2, 4), "fine": (2, 4, 8, 16, 32)},
     )
+
+
+@pytest.mark.parametrize(
+    ("standard", "fine", "further"),
+    [
+        ((1, 2, 4), (2, 4, 5), [5]),
+        ((1, 2, 4), (1, 2, 6), [6]),
+        ((1, 2, 4), (2, 3, 5), []),
+        ((4, 2, 1), (3, 1.5, 0.7), []),
+        (("a", "b", "c"), ("b", "d", "e"), []),
+    ],
+)
+def test_a_study_goes_on_only_to_resolutions_that_are_surely_finer(standard, fine, further):
+    assert further_resolutions({"standard": standard, "fine": fine}, "standard") == further
 
 
 @pytest.mark.parametrize(
