@@ -29,6 +29,7 @@ _TO_VTK_ORDER = {
     "pyramid13": _PYRAMID13,
     "pyramid14": [*_PYRAMID13, 13],
 }
+_EVERY_ENTITY = -1  # gmsh's tag for all of one dimension
 
 
 def from_gmsh(gmsh: Any) -> Mesh:
@@ -52,7 +53,7 @@ def from_gmsh(gmsh: Any) -> Mesh:
         entities = gmsh.model.getEntitiesForPhysicalGroup(dim, number)
         blocks = tuple(block for entity in entities for block in cells_of(dim, abs(int(entity))))
         groups.append(Group(gmsh.model.getPhysicalName(dim, number) or str(number), dim, blocks, number))
-    cells = [block for dim, entity in gmsh.model.getEntities() for block in cells_of(dim, entity)]
+    cells = [block for dim in range(4) for block in cells_of(dim, _EVERY_ENTITY)]
     return build_mesh(coordinates.reshape(-1, 3)[order], cells, groups)
 
 
