@@ -95,7 +95,7 @@ class ToothedPlate:
 
     def adopt(self, other: Plate, solved: Sequence[Configuration]) -> list[Configuration]:
         """The configurations of another mesh of the same drive, as guesses on this one."""
-        sampling = other.sampling(other.mesh.blocks[0], self.plate.chart)
+        sampling = other.sampling_of(self.plate)
         return [Configuration(found.duty, sampling @ found.displacement, found.turn) for found in solved]
 
     def near(self, found: Configuration, margin: float = _WATCHED) -> tuple[Array, Array]:

@@ -30,37 +30,58 @@ class Charted:
 
     def sampling(self, cells: Cells, points: Array) -> sparse.csr_array:
         """The matrix from a nodal field to its values at `points` (count, 3) of the chart, within `cells`."""
-        owners = _owners(self.chart[cells.corners], points)
-        shapes = _shapes_at(cells.type, self.chart[cells.nodes[owners]], points)
+        nodes = cells.nodes[_owners(self.chart[cells.corners], points)]
+        _, shapes, _ = _locate(cells.type, self.chart[nodes], points)
+        return self._matrix(nodes, shapes)
+
+    def sampling_of(self, other: "Charted") -> sparse.csr_array:
+        """The same at the nodes of another mesh of this part.
+
+        Two meshes bend one point of the chart to slightly different places. A turned cell would take that
+        difference for a strain, so each point is moved to where the other mesh has it.
+        """
+        (cells,) = self.mesh.blocks
+        nodes = cells.nodes[_owners(self.chart[cells.corners], other.chart)]
+        local, shapes, gradients = _locate(cells.type, self.chart[nodes], other.chart)
+        positions = self.mesh.points[nodes]
+        misses = other.mesh.points - (shapes[:, None] @ positions)[:, 0]
+        shapes, _ = cells.type.shapes(local + _newton_step(positions, gradients, misses))
+        return self._matrix(nodes, shapes)
+
+    def _matrix(self, nodes: Array, shapes: Array) -> sparse.csr_array:
+        """With a row for each point, from the numbers and weights (points, nodes) of its cell's nodes."""
         shapes[np.abs(shapes) < _NO_WEIGHT] = 0
-        row_starts = shapes.shape[1] * np.arange(len(points) + 1)
-        entries = shapes.ravel(), cells.nodes[owners].ravel(), row_starts
-        matrix = sparse.csr_array(entries, shape=(len(points), len(self.chart)))
+        entries = shapes.ravel(), nodes.ravel(), shapes.shape[1] * np.arange(len(shapes) + 1)
+        matrix = sparse.csr_array(entries, shape=(len(shapes), len(self.chart)))
         matrix.eliminate_zeros()
         return matrix
 
 
-def _shapes_at(kind: CellType, nodes: Array, points: Array) -> Array:
-    """The shape functions at each point (points, dim) in its upright cell (points, nodes, dim).
+def _locate(kind: CellType, nodes: Array, points: Array) -> tuple[Array, Array, Array]:
+    """Local coordinates, shapes and gradients of points (points, dim) in upright cells (points, nodes, dim).
 
-    A cell's middle nodes may have slid along its edges, so the local coordinates take Newton's method.
+    A cell's middle nodes may have slid along its edges, so this takes Newton's method.
     """
     origins = nodes[:, :1]
     edges = nodes[:, _NEXT_CORNERS[: kind.dim]] - origins
     to_unit_cell = (edges / (edges**2).sum(axis=2, keepdims=True)).swapaxes(1, 2)
     nodes, targets = (nodes - origins) @ to_unit_cell, ((points[:, None] - origins) @ to_unit_cell)[:, 0]
-    found = np.empty(nodes.shape[:2])
-    sought, local = np.arange(len(points)), targets
+    local, shapes, gradients = targets.copy(), np.empty(nodes.shape[:2]), np.empty(nodes.shape)
+    sought = np.arange(len(points))
     for _ in range(_NEWTON_STEPS):
-        found[sought], gradients = kind.shapes(local)
-        misses = targets[sought] - (found[sought, None] @ nodes[sought])[:, 0]
+        shapes[sought], gradients[sought] = kind.shapes(local[sought])
+        misses = targets[sought] - (shapes[sought, None] @ nodes[sought])[:, 0]
         off = np.abs(misses).max(axis=1) > _FOUND
         if not off.any():
             break
         sought = sought[off]
-        jacobians = nodes[sought].swapaxes(1, 2) @ gradients[off]
-        local = local[off] + np.linalg.solve(jacobians, misses[off, :, None])[..., 0]
-    return found
+        local[sought] += _newton_step(nodes[sought], gradients[sought], misses[off])
+    return local, shapes, gradients
+
+
+def _newton_step(nodes: Array, gradients: Array, misses: Array) -> Array:
+    """The change of the local coordinates that moves each point by its `misses` (points, dim)."""
+    return np.linalg.solve(nodes.swapaxes(1, 2) @ gradients, misses[..., None])[..., 0]
 
 
 def _owners(corners: Array, points: Array) -> Array:

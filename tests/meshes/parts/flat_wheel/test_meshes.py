@@ -108,3 +108,12 @@ def test_a_point_is_found_in_cells_whose_middle_nodes_have_slid(meshed):
 def test_the_coarser_meshes_of_a_heavy_drive_still_make_a_study(steps):
     for resolutions in case.resolutions.values():
         assert are_far_apart([1 / coarser(resolution, steps) for resolution in resolutions])
+
+
+def test_a_finer_meshs_nodes_are_sampled_far_nearer_to_their_places_than_by_the_chart_alone():
+    coarse, fine = (plate_mesh(DRIVES[0], density_at(resolution), FOCUS) for resolution in (3, 4.5))
+    moved, by_chart = (
+        np.abs(sampling @ coarse.mesh.points - fine.mesh.points).max()
+        for sampling in (coarse.sampling_of(fine), coarse.sampling(coarse.mesh.blocks[0], fine.chart))
+    )
+    assert moved < by_chart / 10
