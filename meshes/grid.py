@@ -1,6 +1,8 @@
 """Structured blocks from gmsh, which a part's builder then bends into shape with `mapped`."""
 
 from collections.abc import Callable, Sequence
+from copy import deepcopy
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,13 +30,14 @@ def grid(*axes: Sequence[float] | Array, serendipity: bool = False, simplices: b
     """
     edges = [np.asarray(axis, float) for axis in axes]
     # gmsh meshes unit cells, so that its geometric tolerance cannot merge the finest layers.
-    unit = _unit_cells([len(axis) - 1 for axis in edges], serendipity, simplices)
+    unit = _unit_cells(tuple(len(axis) - 1 for axis in edges), serendipity, simplices)
     steps = np.round(2 * unit.points) / 2  # whole at the corners, and half between them
     columns = [np.interp(step, np.arange(len(axis)), axis) for step, axis in zip(steps.T, edges, strict=True)]
-    return Mesh(np.column_stack(columns), unit.blocks)
+    return Mesh(np.column_stack(columns), deepcopy(unit.blocks))
 
 
-def _unit_cells(counts: Sequence[int], serendipity: bool, simplices: bool) -> Mesh:
+@lru_cache(maxsize=16)  # blocks and designs of one study often have the same counts
+def _unit_cells(counts: tuple[int, ...], serendipity: bool, simplices: bool) -> Mesh:
     """A point, extruded along each axis in turn by so many layers of height 1."""
     options = {"Mesh.ElementOrder": 2, "Mesh.SecondOrderIncomplete": serendipity, "Mesh.SecondOrderLinear": 1}
     with gmsh_session(options) as gmsh:

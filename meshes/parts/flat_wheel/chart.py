@@ -91,9 +91,11 @@ def _owners(corners: Array, points: Array) -> Array:
     around = np.argsort(points[:, 1])
     for start in range(0, len(around), _CHUNK):
         chunk = around[start : start + _CHUNK]
-        own = points[chunk, None]
+        own = points[chunk]
         near = np.flatnonzero(((high >= own.min(axis=0)) & (low <= own.max(axis=0))).all(axis=1))
-        inside = ((own >= low[near]) & (own <= high[near])).all(axis=2)
+        inside = np.ones((len(own), len(near)), bool)
+        for axis, along in enumerate(own.T[..., None]):
+            inside &= (along >= low[near, axis]) & (along <= high[near, axis])
         if not inside.any(axis=1).all():
             raise ValueError("a point of the chart lies in none of the cells.")
         owners[chunk] = near[inside.argmax(axis=1)]
