@@ -27,10 +27,10 @@ class TwoLevel:
     """
 
     def __init__(self, mesh: Mesh, kept: Array, upper: sparse.csr_array) -> None:
-        """`upper` is D + Lᵀ over the `kept` unknowns."""
-        self._flipped_upper = _flipped(upper)
+        """`upper` is D + Lᵀ over the `kept` unknowns. It is overwritten, to save a tenth of the memory."""
         self._lower = upper.T.tocsr()
         self._diagonal = upper.diagonal()
+        self._flipped_upper = _flipped(upper)
         self._prolongation, corner_unknowns = _prolongation(mesh, kept)
         self._coupling = self._lower @ self._prolongation  # (L + D) P
         self._budget = _LEAST_BUDGET + len(kept) // _UNKNOWNS_PER_ITERATION
@@ -83,9 +83,11 @@ class TwoLevel:
 
 
 def _flipped(upper: sparse.csr_array) -> sparse.csr_array:
-    """With rows and columns in reverse, as a lower triangle. A sweep runs twice as fast forward in memory."""
-    columns = upper.shape[1] - 1 - upper.indices[::-1]
-    return sparse.csr_array((upper.data[::-1].copy(), columns, upper.nnz - upper.indptr[::-1]), upper.shape)
+    """Rows and columns reversed in place, to a lower triangle. A sweep forward in memory is twice as fast."""
+    upper.data[:] = upper.data[::-1]
+    upper.indices[:] = upper.shape[1] - 1 - upper.indices[::-1]
+    upper.indptr[:] = upper.nnz - upper.indptr[::-1]
+    return upper
 
 
 def _forward_solve(lower: sparse.csr_array, right: Array) -> Array:
