@@ -46,16 +46,15 @@ def _study(quantity: Quantity, design: Any, levels: Levels) -> Study:
     name, finest = quantity.name, levels.results[-1]
     scale = max(scale_of(quantity, design, finest.values, finest.scales), finest.magnitudes.get(name, 0.0))
     sizes, bounded = [level.size for level in levels.levels], name in levels.bounded
+    least_band = finest.least_bands.get(name, 0.0)
     if name in finest.profiles:
         found = path_study(name, sizes, [result.profiles[name] for result in levels.results], scale, bounded)
     else:
         values = [result.values.get(name, math.nan) for result in levels.results]
         scattered, smooth = name in finest.scattered, name in levels.smooth
-        found = study(
-            name, sizes, values, scale, scattered, bounded, smooth, finest.least_bands.get(name, 0.0)
-        )
+        found = study(name, sizes, values, scale, scattered, bounded, smooth, noise=least_band)
     if found.uncertainty is not None:
-        floors = finest.least_bands.get(name, 0.0), levels.noise.get(name, 0.0)
+        floors = least_band, levels.noise.get(name, 0.0)
         found = replace(found, uncertainty=max(found.uncertainty, *floors))
     if name in finest.singular and found.status not in ("not a number", "converged"):
         found = replace(found, status="not converging", value=found.values[-1], uncertainty=math.inf)

@@ -70,10 +70,8 @@ class ToothedPlate:
         self.body = Body(self.plate.mesh, material(drive))
         self.cam = cam_points(drive, self.plate, self.body)
         self._teeth = ToothYielding(drive, density, focus)
-        self._shares, self.stations = (
-            contact_shares(density.points),
-            station_radii(drive, self._teeth.rigid.shape),
-        )
+        self._shares = contact_shares(density.points)
+        self.stations = station_radii(drive, self._teeth.rigid.shape)
         self._height = drive.flexible.height
         self._model = NonlinearModel(
             self.body, _supports(self.plate), tolerance=_TOLERANCE, reuse_tangent=True

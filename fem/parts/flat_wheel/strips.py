@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from analytic.common.arrays import Array, unit_vectors
+from analytic.common.arrays import Array, gauss_rule, unit_vectors
 from fem.assembly.elasticity import stiffness
 from fem.model.body import Body
 from fem.model.constraints import Fixed
@@ -21,7 +21,6 @@ from fem.solvers.cholesky import Cholesky
 from fem.solvers.rigid_motion import supported
 from meshes.parts.flat_wheel.section import Outline, SectionCells, fine_cells, outline_mesh
 
-_GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # of a strip
 # Of a flank, two for each row of the fine section. Three times as many move a peak force by 0.1 % at most.
 STRIPS = 600
 _NARROWEST = 1e-9  # of the tooth's height: the span of a point where the flanks only just overlap
@@ -58,9 +57,10 @@ def _fine_flexibility(outline: Outline, material: Material) -> Array:
 def strip_flexibility(outline: Outline, material: Material, cells: SectionCells) -> Array:
     """The flexibility of a section on these cells, normal to its flank, in the form of `MissedYielding`."""
     section = outline_mesh(outline, cells)
-    heights = ((np.arange(STRIPS)[:, None] + _GAUSS_POINTS) / STRIPS).ravel()
+    edges = np.linspace(0, 1, STRIPS + 1)
+    heights, _ = gauss_rule(edges[:-1], edges[1:], 2)
     (flank,) = section.mesh.group("flank").blocks
-    sampling = section.sampling(flank, np.column_stack([np.ones_like(heights), heights]))
+    sampling = section.sampling(flank, np.column_stack([np.ones(heights.size), heights.ravel()]))
     means = (sampling[::2] + sampling[1::2]) / 2
     normal = unit_vectors(np.array([[outline.height, outline.foot - outline.tip]]))
 
