@@ -1,6 +1,7 @@
 """The unknowns that constraints leave free."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from fem.model.constraints import Constraint, Fixed, HeldOnAverage, Tied
 from fem.model.holds import Holds
+from fem.model.pattern import incidence
 from meshes.mesh import Mesh
 
 _DEPENDENT = 1e-9  # the least pivot of constraints that are scaled to one
@@ -27,7 +29,7 @@ class Freedoms:
     """
 
     def __init__(self, mesh: Mesh, constraints: Sequence[Constraint]) -> None:
-        holds = Holds(mesh, constraints)
+        self._mesh, holds = mesh, Holds(mesh, constraints)
         self.fixed = holds.fixed.ravel()
         self.prescribed = np.where(self.fixed, holds.displacement.ravel(), 0)
         self.kept = np.flatnonzero(~self.fixed)
@@ -50,8 +52,8 @@ class Freedoms:
         return self.basis.T @ forces
 
     def reduce_matrix(self, matrix: sparse.bsr_array) -> sparse.csr_array:
-        """The upper triangle of a symmetric matrix over the free unknowns: all that the solvers read."""
-        among_kept = _upper(_upper(matrix).tocsr(), self.kept)
+        """The lower triangle of a symmetric matrix over the free unknowns: all that the solvers read."""
+        among_kept = _lower(_lower(matrix).tocsr(), self.kept)
         if self.only_fixed:
             return among_kept
         # The few unknowns that follow others add their rows and columns to those that they follow.
@@ -61,7 +63,13 @@ class Freedoms:
         rows, following = _rows(matrix, followers), self.basis[followers]
         across = following.T @ rows[:, self.kept]
         added = across + across.T + following.T @ rows[:, followers] @ following
-        return among_kept + _upper(added.tocsr())
+        return among_kept + _lower(added.tocsr())
+
+    @cached_property
+    def of_cells(self) -> sparse.csr_array:
+        """Cells × free unknowns, true where the unknown moves a node of the cell."""
+        nodes = np.arange(len(self.fixed)) // self._mesh.dim
+        return incidence(self._mesh)[:, nodes] @ self.basis.astype(bool)
 
     def reactions(self, residual: Array) -> Array:
         """The part of internal minus applied forces that the supports can supply."""
@@ -145,8 +153,8 @@ def _rows(matrix: sparse.bsr_array, unknowns: Array) -> sparse.csr_array:
     return blocks.tocsr()[dim * node_of_row + unknowns % dim]
 
 
-def _upper(matrix: Any, kept: Array | None = None) -> Any:
-    """The entries, or whole blocks, on and above the diagonal, in the rows and columns `kept` or in all.
+def _lower(matrix: Any, kept: Array | None = None) -> Any:
+    """The entries, or whole blocks, on and below the diagonal, in the rows and columns `kept` or in all.
 
     Stored zeros stay, so that the pattern is the same whatever the values.
     """
@@ -154,11 +162,11 @@ def _upper(matrix: Any, kept: Array | None = None) -> Any:
     rows, columns = np.arange(size, dtype=index_type), matrix.indices
     row_starts, shape = matrix.indptr, matrix.shape
     if kept is not None:
-        # A row that goes is numbered past every column, and a column that goes before every row.
+        # A row that goes is numbered before every column, and a column that goes past every row.
         number = np.full(size, -1, index_type)
         number[kept] = np.arange(len(kept))
-        rows, columns = np.where(number < 0, size, number), number[columns]
+        rows, columns = number, np.where(number < 0, size, number)[columns]
         row_starts, shape = matrix.indptr[np.append(kept, size)], (len(kept), len(kept))
-    above = np.flatnonzero(columns >= np.repeat(rows, np.diff(matrix.indptr)))
-    starts = np.searchsorted(above, row_starts).astype(index_type)
-    return type(matrix)((matrix.data.take(above, axis=0), columns.take(above), starts), shape=shape)
+    below = np.flatnonzero(columns <= np.repeat(rows, np.diff(matrix.indptr)))
+    starts = np.searchsorted(below, row_starts).astype(index_type)
+    return type(matrix)((matrix.data.take(below, axis=0), columns.take(below), starts), shape=shape)

@@ -12,7 +12,7 @@ from analytic.common.errors import InputError
 from fem.errors import SolveError
 from fem.solvers.cholmod_factor import FactorView
 from fem.solvers.cvxopt_memory import transposed_spmatrix
-from fem.solvers.ordering import fill_reducing_order
+from fem.solvers.ordering import fill_reducing_order, skeleton
 from meshes.mesh import Mesh
 
 _LOWER, _UPPER, _PERMUTE, _UNPERMUTE = 4, 5, 7, 8  # CHOLMOD's codes for the parts of a solve
@@ -31,8 +31,8 @@ class NotPositiveError(SolveError):
 class Cholesky:
     """Factorises symmetric positive definite matrices K, reusing the analysis while their pattern stays.
 
-    Only the upper triangle of K is read. `nodes` names the node of each unknown, for the ordering,
-    which is quicker if the `mesh` of those nodes is given.
+    Only the lower triangle of K is read, which spares CHOLMOD one of two transposed copies. `nodes` names the
+    node of each unknown, for the ordering, which is quicker if the `mesh` of those nodes is given.
     """
 
     def __init__(self, nodes: Array, mesh: Mesh | None = None) -> None:
@@ -43,12 +43,17 @@ class Cholesky:
         self._factor: Any = None
         self._border = np.empty(0, int)  # the factor's columns that stand for the rows of `condense`
 
-    def factorise(self, stiffness: sparse.csr_array) -> "Cholesky":
-        """Factorise K, and return this solver. Raises `NotPositiveError`."""
-        self._factorise(stiffness, stiffness)
+    def factorise(self, stiffness: sparse.csr_array, cells: sparse.csr_array | None = None) -> "Cholesky":
+        """Factorise K, and return this solver. Raises `NotPositiveError`.
+
+        `cells` × unknowns speeds the analysis. Give it only if K couples no unknowns but those of each cell.
+        """
+        self._factorise(stiffness, stiffness, cells)
         return self
 
-    def condense(self, stiffness: sparse.csr_array, rows: sparse.csr_array) -> Array:
+    def condense(
+        self, stiffness: sparse.csr_array, rows: sparse.csr_array, cells: sparse.csr_array | None = None
+    ) -> Array:
         """Factorise K and return the dense flexibility G K⁻¹ Gᵀ, (rows, rows), of the `rows` G.
 
         cvxopt solves one column at a time, which is slow for thousands. So G borders K, with a large diagonal
@@ -58,7 +63,7 @@ class Cholesky:
         while True:
             diagonal = self._headroom * local_flexibility
             try:
-                self._factorise(stiffness, _bordered(stiffness, rows, diagonal))
+                self._factorise(stiffness, _bordered(stiffness, rows, diagonal), cells)
                 break
             except NotPositiveError:
                 failed_in_border = FactorView(self._factor).failed_column in self._border
@@ -85,37 +90,42 @@ class Cholesky:
             cholmod.solve(self._factor, x)
         return np.asarray(x)[: len(right), 0]
 
-    def _factorise(self, stiffness: sparse.csr_array, whole: sparse.csr_array) -> None:
+    def _factorise(
+        self, stiffness: sparse.csr_array, whole: sparse.csr_array, cells: sparse.csr_array | None
+    ) -> None:
         """Factorise `whole`, which is the stiffness with or without a border."""
         size = whole.shape[0]
         if not size:
             return
-        lower = transposed_spmatrix(whole)  # CHOLMOD reads its lower triangle alone
+        whole.sum_duplicates()
         pattern = whole.indptr, whole.indices
         if self._pattern is None or not all(map(np.array_equal, pattern, self._pattern)):
             self._factor = self._pattern = None  # frees the factor before its successor is made
-            self._analyse(stiffness, lower)
+            self._analyse(stiffness, whole, cells)
             self._pattern = pattern
         try:
-            cholmod.numeric(lower, self._factor)
+            cholmod.numeric(transposed_spmatrix(whole), self._factor)
         except ArithmeticError:
             raise NotPositiveError(
                 "the stiffness matrix is not positive definite: the model buckles or is nearly a mechanism."
             ) from None
 
-    def _analyse(self, stiffness: sparse.csr_array, lower: Any) -> None:
-        """Lay out the factor of the spmatrix `lower`, with any border last. Refuse one that is too large."""
-        unknowns, size = stiffness.shape[0], lower.size[0]
+    def _analyse(
+        self, stiffness: sparse.csr_array, whole: sparse.csr_array, cells: sparse.csr_array | None
+    ) -> None:
+        """Lay out the factor of `whole`, with any border last. Refuse one that is too large."""
+        unknowns, size = stiffness.shape[0], whole.shape[0]
         bordered = size > unknowns
         if self._order is None and (bordered or unknowns > _DISSECT_ABOVE):
             self._order = fill_reducing_order(stiffness, self._nodes, self._mesh)
         if self._order is None:
             cholmod.options.update(supernodal=2, nmethods=0)  # always supernodal, in CHOLMOD's order
-            self._factor = cholmod.symbolic(lower)
+            self._factor = cholmod.symbolic(transposed_spmatrix(whole), uplo="U")
         else:
             cholmod.options.update(supernodal=2, nmethods=1)  # in our order
             order = np.concatenate([self._order, np.arange(unknowns, size)]).astype(np.intp)
-            self._factor = cholmod.symbolic(lower, p=matrix(order))
+            pattern = whole if cells is None else _stacked(skeleton(cells, self._order), whole[unknowns:])
+            self._factor = cholmod.symbolic(transposed_spmatrix(pattern), p=matrix(order), uplo="U")
 
         factor = FactorView(self._factor)
         if factor.bytes > _MEMORY_SHARE * physical_memory():
@@ -141,9 +151,11 @@ def _local_flexibility(stiffness: sparse.csr_array, rows: sparse.csr_array) -> A
 
 
 def _bordered(stiffness: sparse.csr_array, rows: sparse.csr_array, diagonal: Array) -> sparse.csr_array:
-    """The upper triangle of [[K, Gᵀ], [G, c]]."""
-    blocks = [
-        [stiffness, rows.T.tocsr()],
-        [sparse.csr_array(rows.shape), sparse.diags_array(diagonal, format="csr")],
-    ]
-    return sparse.block_array(blocks, format="csr")
+    """The lower triangle of [[K, Gᵀ], [G, c]]."""
+    return _stacked(stiffness, sparse.hstack([rows, sparse.diags_array(diagonal, format="csr")], "csr"))
+
+
+def _stacked(top: sparse.csr_array, border: sparse.csr_array) -> sparse.csr_array:
+    """`top`, widened by empty columns, above the `border`."""
+    widened = sparse.csr_array((top.data, top.indices, top.indptr), shape=(top.shape[0], border.shape[1]))
+    return sparse.vstack([widened, border], "csr")

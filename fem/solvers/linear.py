@@ -101,13 +101,14 @@ class LinearModel:
 
     def _new_solver(self) -> Cholesky | TwoLevel:
         freedoms, mesh = self._freedoms, self.body.mesh
-        upper = freedoms.reduce_matrix(self._stiffness)
+        lower = freedoms.reduce_matrix(self._stiffness)
         # Ordered by their corners alone, hexahedra and tied nodes fill the factor more.
         by_corners = freedoms.only_fixed and all(block.type.simplex for block in mesh.blocks)
         try:
             if self.method == "Cholesky":
-                return Cholesky(freedoms.kept // mesh.dim, mesh if by_corners else None).factorise(upper)
-            return TwoLevel(mesh, freedoms.kept, upper)
+                cholesky = Cholesky(freedoms.kept // mesh.dim, mesh if by_corners else None)
+                return cholesky.factorise(lower, freedoms.of_cells)
+            return TwoLevel(mesh, freedoms.kept, lower)
         except NotPositiveError:  # it is no mechanism, or `supported` would have said so
             raise SolveError(f"{TOO_SLENDER}: its stiffness matrix is not positive definite.") from None
 

@@ -95,8 +95,8 @@ def with_springs(stiffness: sparse.csr_array, modes: Array) -> sparse.csr_array:
     if not modes.shape[1]:
         return stiffness
     places = linalg.qr(modes.T, mode="r", pivoting=True)[1][: modes.shape[1]]
-    for place in places:  # in an upper triangle, the least column of a row is its diagonal
+    for place in places:  # in a lower triangle, the greatest column of a row is its diagonal
         start, end = stiffness.indptr[place : place + 2]
-        diagonal = start + stiffness.indices[start:end].argmin()
+        diagonal = start + stiffness.indices[start:end].argmax()
         stiffness.data[diagonal] += abs(stiffness.data[diagonal])
     return stiffness

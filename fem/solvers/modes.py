@@ -55,12 +55,12 @@ def natural_modes(body: Body, constraints: Sequence[Constraint], count: int) -> 
 
     all_mass = sparse.kron(nodal_mass(body), sparse.eye_array(body.mesh.dim), format="csr")
     mass = (freedoms.basis.T @ all_mass @ freedoms.basis).tocsr()
-    upper = freedoms.reduce_matrix(stiffness(body))
-    diagonal = upper.diagonal()
+    lower = freedoms.reduce_matrix(stiffness(body))
+    diagonal = lower.diagonal()
     shift = _SHIFT * diagonal.sum() / mass.diagonal().sum() if rigid.size or wanted > count else 0.0
     try:
-        shifted = (upper + shift * sparse.triu(mass)).tocsr() if shift else upper
-        factor = Cholesky(freedoms.kept // body.mesh.dim).factorise(shifted)
+        shifted = (lower + shift * sparse.tril(mass)).tocsr() if shift else lower
+        factor = Cholesky(freedoms.kept // body.mesh.dim).factorise(shifted, freedoms.of_cells)
         values, vectors = _lowest(factor, mass, _mass_normalised(rigid, mass), wanted)
     except (NotPositiveError, ArpackError):
         raise SolveError(f"{TOO_SLENDER}: its modes were not found.") from None

@@ -1,4 +1,4 @@
-"""An order of the unknowns that keeps a Cholesky factor sparse."""
+"""An order of the unknowns that keeps a Cholesky factor sparse, and the pattern that it fills."""
 
 import numpy as np
 from cvxopt import amd, matrix, spmatrix
@@ -25,6 +25,20 @@ def fill_reducing_order(stiffness: sparse.csr_array, nodes: Array, mesh: Mesh | 
     if mesh is not None:
         _rank_middles(mesh, ranks)
     return np.argsort(ranks[nodes], kind="stable")
+
+
+def skeleton(cells: sparse.csr_array, order: Array) -> sparse.csr_array:
+    """A lower triangle whose factor has the pattern of the stiffness's, if both are taken in this `order`.
+
+    `cells` × unknowns tells which unknowns each cell has. Here they are coupled only to the one that is
+    eliminated first, since its elimination couples them all. That leaves a tenth of the entries to analyse.
+    """
+    counts = np.diff(cells.indptr)
+    has_any = counts > 0
+    first_ranks = np.minimum.reduceat(np.argsort(order)[cells.indices], cells.indptr[:-1][has_any])
+    firsts = np.repeat(order[first_ranks], counts[has_any])
+    places = np.maximum(firsts, cells.indices), np.minimum(firsts, cells.indices)
+    return sparse.csr_array((np.ones(cells.nnz), places), shape=(len(order), len(order)))
 
 
 def _rank_middles(mesh: Mesh, ranks: Array) -> None:

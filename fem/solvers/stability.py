@@ -48,7 +48,7 @@ def is_stable(equations: Equations, newton: Newton, loading: Loading, state: Sta
     newton.forget_tangent()
     try:
         newton.cholesky.factorise(
-            (matrix + sparse.triu(rows.T @ sparse.diags_array(firmness) @ rows)).tocsr()
+            (matrix + sparse.tril(rows.T @ sparse.diags_array(firmness) @ rows)).tocsr()
         )
     except NotPositiveError:
         return False

@@ -98,7 +98,7 @@ def linearise(
         matrix = equations.tangent_stiffness(loading, state, last_step, share)
         try:
             flexibility = cholesky.condense(
-                with_springs(freedoms.reduce_matrix(matrix), frame.modes), free_gradient
+                with_springs(freedoms.reduce_matrix(matrix), frame.modes), free_gradient, freedoms.of_cells
             )
             break
         except NotPositiveError:

@@ -26,11 +26,11 @@ class TwoLevel:
     what the sweeps have already formed. An iteration so reads the matrix about twice instead of four times.
     """
 
-    def __init__(self, mesh: Mesh, kept: Array, upper: sparse.csr_array) -> None:
-        """`upper` is D + Lᵀ over the `kept` unknowns. It is overwritten, to save a tenth of the memory."""
-        self._lower = upper.T.tocsr()
-        self._diagonal = upper.diagonal()
-        self._flipped_upper = _flipped(upper)
+    def __init__(self, mesh: Mesh, kept: Array, lower: sparse.csr_array) -> None:
+        """`lower` is L + D over the `kept` unknowns."""
+        self._lower = lower
+        self._diagonal = lower.diagonal()
+        self._flipped_upper = _flipped(lower.T.tocsr())
         self._prolongation, corner_unknowns = _prolongation(mesh, kept)
         self._coupling = self._lower @ self._prolongation  # (L + D) P
         self._budget = _LEAST_BUDGET + len(kept) // _UNKNOWNS_PER_ITERATION

@@ -35,7 +35,10 @@ class RigidTooth:
         freedoms = supported(body, [Fixed("cuts")])
         unknowns = (3 * shape.mesh.group("flanks").nodes[:, None] + np.arange(3)).ravel()
         reduced = freedoms.reduce_matrix(stiffness(body))
-        return cls(shape, unknowns, Cholesky(freedoms.kept // 3).condense(reduced, freedoms.basis[unknowns]))
+        flexibility = Cholesky(freedoms.kept // 3).condense(
+            reduced, freedoms.basis[unknowns], freedoms.of_cells
+        )
+        return cls(shape, unknowns, flexibility)
 
     def compliance(self, pushes: sparse.csr_array, teeth: Array) -> Array:
         """How far contact points yield to each other's forces. Only points on the same tooth do.

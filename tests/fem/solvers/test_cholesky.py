@@ -7,11 +7,13 @@ import pytest
 from cvxopt import spmatrix
 from scipy import sparse
 
-from fem import Body, Material
+from fem import Body, Fixed, Material
 from fem.assembly.elasticity import stiffness
+from fem.model.constraints import HeldAlong, HeldOnAverage, Tied
+from fem.model.freedoms import Freedoms
 from fem.solvers.cholesky import Cholesky
 from fem.solvers.cvxopt_memory import transposed_spmatrix
-from meshes.grid import grid
+from meshes.grid import at, grid
 
 
 @pytest.mark.parametrize("metis", [True, False])
@@ -29,6 +31,32 @@ def test_the_bordered_factor_gives_the_flexibility_and_still_solves(metis, monke
     assert cholesky.solve(matrix @ np.ones(matrix.shape[0])) == pytest.approx(1)
 
 
+@pytest.mark.parametrize("simplices", [True, False])
+@pytest.mark.parametrize("constraint", ["fixed", "skew", "tied", "mean"])
+def test_a_factor_that_is_laid_out_from_the_cells_misses_no_coupling(simplices, constraint):
+    mesh = grid(range(6), range(4), range(2), simplices=simplices)
+    held = mesh.select("whole cells", 3, lambda points: points[:, 0] <= 1)
+    tip, middle = (mesh.select("plane", 2, at(0, x)).nodes for x in (5, 3))
+    top = mesh.select("top", 2, lambda points: (points[:, 1] == 3) & (points[:, 0] >= 2))
+    rng = np.random.default_rng(0)
+    further = {
+        "fixed": Fixed(top, "y"),
+        "skew": HeldAlong(top, np.tile([0.6, 0, 0.8], (len(top.nodes), 1))),
+        "tied": Tied(tip, middle),
+        "mean": HeldOnAverage(rng.random(mesh.points.shape) * (mesh.points[:, :1] == 5)),
+    }
+    freedoms = Freedoms(mesh, [Fixed(held), further[constraint]])
+    lower = freedoms.reduce_matrix(stiffness(Body(mesh, Material(1.0, 0.3))))
+    inverse = np.linalg.inv((lower + sparse.tril(lower, -1).T).toarray())
+    rows = sparse.random_array((5, len(inverse)), density=0.01, format="csr", random_state=1)
+
+    cholesky, right = Cholesky(freedoms.kept // 3), rng.normal(size=len(inverse))
+    flexibility = cholesky.condense(lower, rows, freedoms.of_cells)
+    assert flexibility == pytest.approx(rows @ inverse @ rows.T, rel=1e-4, abs=1e-4)
+    assert cholesky.solve(right) == pytest.approx(inverse @ right)
+    assert cholesky.factorise(lower, freedoms.of_cells).solve(right) == pytest.approx(inverse @ right)
+
+
 @pytest.mark.parametrize("density", [0, 0.02, 0.5])
 def test_the_filled_spmatrix_is_the_one_that_cvxopt_builds(density):
     rows = sparse.random_array((30, 17), density=density, format="csr", random_state=1)
@@ -44,5 +72,5 @@ def test_a_factor_follows_new_values_and_a_new_pattern():
     cholesky, right = Cholesky(np.arange(3)), np.array([1.0, 2, 3])
     diagonal, coupled = np.diag([1.0, 2, 3]), np.array([[4.0, 1, 0], [1, 4, 1], [0, 1, 4]])
     for matrix in (diagonal, 2 * diagonal, coupled, diagonal):
-        cholesky.factorise(sparse.csr_array(np.triu(matrix)))
+        cholesky.factorise(sparse.csr_array(np.tril(matrix)))
         assert cholesky.solve(right) == pytest.approx(np.linalg.solve(matrix, right))
