@@ -19,6 +19,9 @@ from benchmarks.commands.sweep import sweep
 from benchmarks.results.format import BAD_INPUT
 from benchmarks.results.storage import versions
 
+# Imports make many objects and hardly any garbage, so searching them for it only delays the start.
+_NEW_OBJECTS_PER_COLLECTION = 200_000
+
 app = typer.Typer(
     help="How far is a published formula from a converged finite element model?",
     epilog="Exit status: 0 all rows as expected, 1 some row is not, 2 bad input, 3 a case crashed.",
@@ -54,6 +57,7 @@ def _flags_before_a_command(
 
 def main() -> None:
     """Run the command on `sys.argv`, and exit with its status."""
+    gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console without µ must not stop the run

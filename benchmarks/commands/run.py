@@ -8,7 +8,7 @@ import typer
 from benchmarks.commands import options as flags
 from benchmarks.commands.interrupts import resumable
 from benchmarks.commands.progress import notify, progress_bar
-from benchmarks.results.format import Options, Run
+from benchmarks.results.format import Options
 
 
 def run(
@@ -34,22 +34,17 @@ def run(
     from benchmarks.execution.jobs import plan
     from benchmarks.execution.runner import run_jobs
     from benchmarks.execution.workers import Processes
+    from benchmarks.reports.console import console
+    from benchmarks.reports.terminal import print_run
 
     options = Options(fidelity, tolerance, analytic_only, cross_check, band=band)
     planned = plan(find_sources(cases or []), flags.assignments("--set", settings), options)
     with resumable(), OutputFolder.claim(out, notify) as folder:
         result = run_jobs(planned, folder, Processes(jobs), resume, progress_bar)
-    _show(result, out)
-    raise typer.Exit(result.exit_status)
-
-
-def _show(result: Run, out: Path) -> None:
-    from benchmarks.reports.console import console
-    from benchmarks.reports.terminal import print_run
-
     for case in result.cases:
         if case.status != "ok":
             name = f"{case.name} crashed" if case.status == "crashed" else case.name
             notify(f"error: {name}: {case.message}")
     if any(case.status == "ok" for case in result.cases):
         print_run(console(), result, out)
+    raise typer.Exit(result.exit_status)

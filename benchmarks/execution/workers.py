@@ -23,6 +23,7 @@ _MOST_WORKERS = 60  # under Windows's limit of 61, which comes from the pipes th
 _QUIET_SECONDS = 1  # a task says nothing of its steps so soon, which spares a sweep the messages
 _SECONDS_TO_DIE = 5  # from closing its pipe until a worker has an exit status
 _OUT_OF_MEMORY_SIGNAL = 9  # SIGKILL, which Windows does not define
+_NEW_OBJECTS_PER_COLLECTION = 2000  # far fewer than the command's: a worker's garbage may hold large arrays
 # Options of glibc's mallopt: keep this much freed memory, and take arrays up to this size from it.
 _M_TRIM_THRESHOLD, _KEPT_BYTES = -1, 128 * 2**20
 _M_MMAP_THRESHOLD, _LARGEST_KEPT_ARRAY = -3, 32 * 2**20
@@ -176,6 +177,7 @@ def _thread_limit(threads: int) -> Iterator[bool]:
 
 def _serve(function: Callable[[Any], Any], pipe: Any, loaded_limit: int | None) -> None:
     gc.freeze()  # collecting what was inherited would copy all its pages
+    gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
     # Ctrl-C is the parent's to handle. Programs that a task starts would inherit SIG_IGN, but not a handler.
     signal.set_wakeup_fd(-1)
     signal.signal(signal.SIGINT, lambda *_: None)

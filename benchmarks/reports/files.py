@@ -30,5 +30,5 @@ def warm_up(page: str) -> None:
     from benchmarks.reports import html
 
     html.warm_up(page)
-    for module in ("junit", "latex", "markdown", "tables", "terminal"):
+    for module in ("junit", "latex", "markdown", "tables"):
         import_module(f"benchmarks.reports.{module}")
