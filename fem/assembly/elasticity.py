@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from scipy import sparse
 
 from analytic.common.arrays import Array
 from fem.assembly.batches import Batch, batches
 from fem.model.body import Body
 from fem.model.heating import Heat, thermal_strain
+from fem.model.symmetric import SymmetricMatrix
 
 _IDENTITY = np.eye(3)
 _IN_PLANE = np.outer([1, 1, 0], [1, 1, 0])  # a mask of a tensor's components
@@ -24,7 +24,7 @@ def stiffness(
     last_step: Array | None = None,
     geometric: float = 1.0,
     kept: Sequence[Batch] = (),
-) -> sparse.bsr_array:
+) -> SymmetricMatrix:
     """The linear stiffness matrix, or the tangent at a large `displacement`.
 
     Given Newton's `last_step`, the geometric stiffness takes the stress that this step predicted, without
@@ -46,8 +46,7 @@ def stiffness(
         a, b = _pairs(batch.cells.nodes.shape[1])
         blocks = _blocks(batch, deformation, stress)
         blocks[:, a == b] /= 2
-        body.pattern.add_blocks(matrix, batch.cells.nodes[:, a], batch.cells.nodes[:, b], blocks)
-    body.pattern.add_transpose(matrix)
+        matrix.add_pairs(batch.cells.nodes[:, a], batch.cells.nodes[:, b], blocks)
     return matrix
 
 

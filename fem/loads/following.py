@@ -13,6 +13,7 @@ from fem.assembly.thermal import held_stresses
 from fem.loads.functions import Distribution, evaluate
 from fem.model.body import Body
 from fem.model.heating import Heat
+from fem.model.symmetric import SymmetricMatrix
 from meshes.measure import jacobians, quadrature, side_normals
 from meshes.mesh import Cells, Group
 from meshes.places.patches import Patch
@@ -24,7 +25,7 @@ class Following(Protocol):
     def change(self, displacement: Array) -> Array:
         """The nodal forces, less those on the undeformed body, (nodes, dim)."""
 
-    def add_stiffness(self, matrix: sparse.bsr_array, displacement: Array, share: float) -> None:
+    def add_stiffness(self, matrix: SymmetricMatrix, displacement: Array, share: float) -> None:
         """Subtract a share of the symmetric part of their derivative from a matrix of the body's pattern."""
 
 
@@ -46,7 +47,7 @@ class FollowingPressure:
         np.add.at(forces, self._nodes, self._forces(points + displacement) - self._forces(points))
         return forces
 
-    def add_stiffness(self, matrix: sparse.bsr_array, displacement: Array, share: float) -> None:
+    def add_stiffness(self, matrix: SymmetricMatrix, displacement: Array, share: float) -> None:
         body, dim = self._body, self._body.mesh.dim
         coordinates = (body.mesh.points + displacement)[self._nodes]
         tangents = jacobians(coordinates, self._gradients)  # (sides, points, x, ξ)
@@ -68,7 +69,7 @@ class FollowingPressure:
                 "qa,sqi,qb->saib", self._shapes, widened, self._shapes, optimize=True
             )
         local = derivative.reshape(len(self._nodes), self._nodes.shape[1] * dim, -1)
-        body.pattern.add(matrix, self._nodes, share * (local + local.swapaxes(1, 2)) / 2)
+        matrix.add_cells(self._nodes, share * local)
 
     def _forces(self, points: Array) -> Array:
         """On each side's nodes, (sides, nodes, dim)."""
@@ -108,10 +109,10 @@ class LinearFollowing:
             (nodal @ displacement @ spatial for nodal, spatial in self._terms), np.zeros(displacement.shape)
         )
 
-    def add_stiffness(self, matrix: sparse.bsr_array, displacement: Array, share: float) -> None:
-        rows = np.repeat(np.arange(len(displacement)), np.diff(matrix.indptr))
+    def add_stiffness(self, matrix: SymmetricMatrix, displacement: Array, share: float) -> None:
         for nodal, spatial in self._terms:
-            matrix.data -= share * nodal[rows, matrix.indices][:, None, None] * spatial
+            entries = nodal.tocoo()
+            matrix.add_pairs(entries.row, entries.col, -share / 2 * entries.data[:, None, None] * spatial)
 
 
 @skfem.BilinearForm

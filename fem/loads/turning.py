@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from scipy import sparse
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
@@ -15,6 +14,7 @@ from fem.loads.load import Load, NodalLoad, check_number, check_vector
 from fem.loads.nodal import nodal_integral
 from fem.model.axis import in_space
 from fem.model.body import Body, dimension_of
+from fem.model.symmetric import SymmetricMatrix
 from meshes.mesh import Group
 from meshes.places.patches import Patch
 from meshes.places.regions import Regions
@@ -108,7 +108,7 @@ class _FollowingMoment:
     def change(self, displacement: Array) -> Array:
         return self.arms.forces(self.moment, displacement) - self.arms.forces(self.moment, 0 * displacement)
 
-    def add_stiffness(self, matrix: sparse.bsr_array, displacement: Array, share: float) -> None:
+    def add_stiffness(self, matrix: SymmetricMatrix, displacement: Array, share: float) -> None:
         """Its derivative is skew."""
 
 

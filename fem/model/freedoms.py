@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
@@ -12,6 +11,7 @@ from analytic.common.errors import InputError
 from fem.model.constraints import Constraint, Fixed, HeldOnAverage, Tied
 from fem.model.holds import Holds
 from fem.model.pattern import incidence
+from fem.model.symmetric import SymmetricMatrix
 from meshes.mesh import Mesh
 
 _DEPENDENT = 1e-9  # the least pivot of constraints that are scaled to one
@@ -51,19 +51,19 @@ class Freedoms:
         """The work of flat nodal forces on each free unknown."""
         return self.basis.T @ forces
 
-    def reduce_matrix(self, matrix: sparse.bsr_array) -> sparse.csr_array:
+    def reduce_matrix(self, matrix: SymmetricMatrix) -> sparse.csr_array:
         """The lower triangle of a symmetric matrix over the free unknowns: all that the solvers read."""
-        among_kept = _lower(_lower(matrix).tocsr(), self.kept)
+        among_kept = _lower(matrix.lower_blocks.tocsr(), self.kept)
         if self.only_fixed:
             return among_kept
         # The few unknowns that follow others add their rows and columns to those that they follow.
         follows = np.diff(self.basis.indptr) > 0
         follows[self.kept] = False
         followers = np.flatnonzero(follows)
-        rows, following = _rows(matrix, followers), self.basis[followers]
+        rows, following = matrix.rows(followers), self.basis[followers]
         across = following.T @ rows[:, self.kept]
         added = across + across.T + following.T @ rows[:, followers] @ following
-        return among_kept + _lower(added.tocsr())
+        return among_kept + sparse.tril(added, format="csr")
 
     @cached_property
     def of_cells(self) -> sparse.csr_array:
@@ -140,33 +140,17 @@ class Freedoms:
         self.kept = self.kept[others]
 
 
-def _rows(matrix: sparse.bsr_array, unknowns: Array) -> sparse.csr_array:
-    """Some rows of a matrix of blocks, without converting the others."""
-    dim, count = matrix.blocksize[0], len(matrix.indptr) - 1
-    nodes, node_of_row = np.unique(unknowns // dim, return_inverse=True)
-    slots = sparse.csr_array((np.arange(len(matrix.indices)), matrix.indices, matrix.indptr), (count, count))[
-        nodes
-    ]
-    blocks = sparse.bsr_array(
-        (matrix.data[slots.data], slots.indices, slots.indptr), (dim * len(nodes), dim * count)
-    )
-    return blocks.tocsr()[dim * node_of_row + unknowns % dim]
-
-
-def _lower(matrix: Any, kept: Array | None = None) -> Any:
-    """The entries, or whole blocks, on and below the diagonal, in the rows and columns `kept` or in all.
+def _lower(matrix: sparse.csr_array, kept: Array) -> sparse.csr_array:
+    """The entries on and below the diagonal, in the rows and columns `kept`.
 
     Stored zeros stay, so that the pattern is the same whatever the values.
     """
-    size, index_type = len(matrix.indptr) - 1, matrix.indices.dtype
-    rows, columns = np.arange(size, dtype=index_type), matrix.indices
-    row_starts, shape = matrix.indptr, matrix.shape
-    if kept is not None:
-        # A row that goes is numbered before every column, and a column that goes past every row.
-        number = np.full(size, -1, index_type)
-        number[kept] = np.arange(len(kept))
-        rows, columns = number, np.where(number < 0, size, number)[columns]
-        row_starts, shape = matrix.indptr[np.append(kept, size)], (len(kept), len(kept))
-    below = np.flatnonzero(columns <= np.repeat(rows, np.diff(matrix.indptr)))
-    starts = np.searchsorted(below, row_starts).astype(index_type)
-    return type(matrix)((matrix.data.take(below, axis=0), columns.take(below), starts), shape=shape)
+    size, index_type = matrix.shape[0], matrix.indices.dtype
+    # A row that goes is numbered before every column, and a column that goes past every row.
+    rows = np.full(size, -1, index_type)
+    rows[kept] = np.arange(len(kept))
+    columns = np.where(rows < 0, size, rows).take(matrix.indices)
+    stays = columns <= np.repeat(rows, np.diff(matrix.indptr))
+    counts = np.add.reduceat(stays, matrix.indptr[:-1], dtype=index_type)  # no row is empty
+    starts = np.cumsum(np.append(0, counts[kept]), dtype=index_type)
+    return sparse.csr_array((matrix.data[stays], columns[stays], starts), shape=(len(kept), len(kept)))

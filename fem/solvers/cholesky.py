@@ -104,7 +104,8 @@ class Cholesky:
             self._analyse(stiffness, whole, cells)
             self._pattern = pattern
         try:
-            cholmod.numeric(transposed_spmatrix(whole), self._factor)
+            with transposed_spmatrix(whole) as upper:
+                cholmod.numeric(upper, self._factor)
         except ArithmeticError:
             raise NotPositiveError(
                 "the stiffness matrix is not positive definite: the model buckles or is nearly a mechanism."
@@ -120,12 +121,14 @@ class Cholesky:
             self._order = fill_reducing_order(stiffness, self._nodes, self._mesh)
         if self._order is None:
             cholmod.options.update(supernodal=2, nmethods=0)  # always supernodal, in CHOLMOD's order
-            self._factor = cholmod.symbolic(transposed_spmatrix(whole), uplo="U")
+            with transposed_spmatrix(whole) as upper:
+                self._factor = cholmod.symbolic(upper, uplo="U")
         else:
             cholmod.options.update(supernodal=2, nmethods=1)  # in our order
             order = np.concatenate([self._order, np.arange(unknowns, size)]).astype(np.intp)
             pattern = whole if cells is None else _stacked(skeleton(cells, self._order), whole[unknowns:])
-            self._factor = cholmod.symbolic(transposed_spmatrix(pattern), p=matrix(order), uplo="U")
+            with transposed_spmatrix(pattern) as upper:
+                self._factor = cholmod.symbolic(upper, p=matrix(order), uplo="U")
 
         factor = FactorView(self._factor)
         if factor.bytes > _MEMORY_SHARE * physical_memory():

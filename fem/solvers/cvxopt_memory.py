@@ -1,10 +1,12 @@
-"""Arrays over cvxopt's own memory, and a sparse matrix of cvxopt's that is filled through them."""
+"""Arrays over cvxopt's own memory, and a sparse matrix of cvxopt's over ours."""
 
 import ctypes
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from cvxopt import base
+from cvxopt import spmatrix
 from scipy import sparse
 
 from analytic.common.arrays import Array
@@ -12,14 +14,12 @@ from fem.errors import SolveError
 
 UNKNOWN_LAYOUT = "this cvxopt has an unknown layout in memory. Install cvxopt 1.3 from its wheel."
 
-# From the header of cvxopt's C API: the place of `SpMatrix_New` in its table, and its code for doubles.
-_NEW_SPARSE_MATRIX, _DOUBLE = 4, 1
+_DOUBLE = 1  # cvxopt's code for that type
 _Size = ctypes.c_ssize_t
-_NewSparseMatrix = ctypes.PYFUNCTYPE(ctypes.py_object, _Size, _Size, _Size, ctypes.c_int)
 
 
 class _CompressedColumns(ctypes.Structure):
-    """`ccs` in that header. An `spmatrix` is a bare Python object, followed by a pointer to one."""
+    """`ccs` in cvxopt.h. An `spmatrix` is a bare Python object, followed by a pointer to one."""
 
     _fields_ = (
         *((name, ctypes.c_size_t) for name in ("values", "colptr", "rowind", "nrows", "ncols")),
@@ -27,24 +27,30 @@ class _CompressedColumns(ctypes.Structure):
     )
 
 
-def transposed_spmatrix(matrix: sparse.csr_array) -> Any:
-    """The transpose as a `cvxopt.spmatrix`, whose columns are stored as these rows are.
+@contextmanager
+def transposed_spmatrix(matrix: sparse.csr_array) -> Iterator[Any]:
+    """The transpose as a `cvxopt.spmatrix` that borrows the matrix's values. It is only to be read.
 
     cvxopt's constructor sorts in the entries one by one, which can take as long as their factorisation.
     """
     matrix.sum_duplicates()
     rows, columns = matrix.shape
-    functions = array_at(capsule_address(base._C_API), _NEW_SPARSE_MATRIX + 1, ctypes.c_size_t)
-    transposed = _NewSparseMatrix(int(functions[_NEW_SPARSE_MATRIX]))(columns, rows, matrix.nnz, _DOUBLE)
+    transposed = spmatrix([], [], [], (columns, rows), "d")
     pointer = ctypes.c_size_t.from_address(id(transposed) + object.__basicsize__)
-    storage = _CompressedColumns.from_address(pointer.value)
-    if (storage.nrows, storage.ncols, storage.id) != (columns, rows, _DOUBLE):
+    own_address = pointer.value
+    own = _CompressedColumns.from_address(own_address)
+    if (own.nrows, own.ncols, own.id) != (columns, rows, _DOUBLE):
         raise SolveError(UNKNOWN_LAYOUT)
-    if matrix.nnz:
-        array_at(storage.colptr, rows + 1)[:] = matrix.indptr
-        array_at(storage.rowind, matrix.nnz)[:] = matrix.indices
-        array_at(storage.values, matrix.nnz, ctypes.c_double)[:] = matrix.data
-    return transposed
+    values = np.ascontiguousarray(matrix.data, float)
+    starts, indices = matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp)
+    borrowed = _CompressedColumns(
+        values.ctypes.data, starts.ctypes.data, indices.ctypes.data, columns, rows, _DOUBLE
+    )
+    try:
+        pointer.value = ctypes.addressof(borrowed)
+        yield transposed
+    finally:
+        pointer.value = own_address  # which cvxopt will free
 
 
 def capsule_address(capsule: Any) -> int:

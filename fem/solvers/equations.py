@@ -12,6 +12,7 @@ from fem.assembly.elasticity import internal_forces, stiffness
 from fem.loads.following import Following
 from fem.model.body import Body
 from fem.model.freedoms import Freedoms
+from fem.model.symmetric import SymmetricMatrix
 from fem.solvers.gaps import GapFunction, Gaps
 from fem.solvers.loose import Frame, Loose
 
@@ -106,7 +107,7 @@ class Equations:
 
     def tangent_stiffness(
         self, loading: Loading, state: State, last_step: Array | None, stress_share: float
-    ) -> sparse.bsr_array:
+    ) -> SymmetricMatrix:
         """`last_step` (nodes, dim) is Newton's last change of the displacement: see `stiffness`."""
         if self.linear_stiffness is not None:
             return self.linear_stiffness

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
@@ -12,6 +11,7 @@ from fem.assembly.elasticity import stiffness
 from fem.errors import SolveError
 from fem.model.body import Body
 from fem.model.constraints import Constraint
+from fem.model.symmetric import SymmetricMatrix
 from fem.readings.solution import Solution
 from fem.solvers.balance import TOO_SLENDER, check_balance, round_off_warnings
 from fem.solvers.cholesky import Cholesky, NotPositiveError
@@ -87,7 +87,7 @@ class LinearModel:
         )
 
     @cached_property
-    def _stiffness(self) -> sparse.bsr_array:
+    def _stiffness(self) -> SymmetricMatrix:
         return stiffness(self.body)
 
     def _solve(self, right: Array) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from analytic.common.arrays import Array
+from fem.model.symmetric import SymmetricMatrix
 from fem.solvers.cholesky import Cholesky, NotPositiveError
 from fem.solvers.equations import Equations, Loading, Residual, State
 from fem.solvers.gaps import Gaps
@@ -27,7 +28,7 @@ class Tangent:
     cholesky: Cholesky
     state: State
     frame: Frame
-    stiffness: sparse.bsr_array  # (unknowns, unknowns)
+    stiffness: SymmetricMatrix  # (unknowns, unknowns)
     gradient: sparse.csr_array  # of the gaps, (rows, unknowns)
     free_gradient: sparse.csr_array  # (rows, free unknowns)
     flexibility: Array  # how far a unit force at each gap opens each other, (rows, rows) in mm/N

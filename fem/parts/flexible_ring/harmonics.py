@@ -35,7 +35,7 @@ class HarmonicModel:
             stresses = hooke(batch, strains) * batch.volumes[..., None, None]
             for i, j in np.ndindex(2, 2):
                 local = np.einsum("acqij,bcqij->cab", strains[i], stresses[j], optimize=True)
-                pattern.add(self._terms[i + j], batch.cells.nodes, local)
+                self._terms[i + j].add_cells(batch.cells.nodes, local)
         self._reduced = [self._freedoms.reduce_matrix(term) for term in self._terms]
         self._solver = Cholesky(self._freedoms.kept // 3)
 

@@ -20,7 +20,8 @@ from meshes.grid import at, grid
 def test_the_bordered_factor_gives_the_flexibility_and_still_solves(metis, monkeypatch):
     if not metis:
         monkeypatch.setitem(sys.modules, "pymetis", None)
-    one = stiffness(Body(grid(range(4), range(3), range(2)), Material(1.0, 0.3))).tocsr()
+    body = Body(grid(range(4), range(3), range(2)), Material(1.0, 0.3))
+    one = stiffness(body).rows(np.arange(body.unknowns))
     matrix = sparse.block_diag([one + 1e-3 * sparse.eye_array(one.shape[0])] * 2, format="csr")
     rng = np.random.default_rng(0)
     rows = sparse.csr_array(
@@ -58,14 +59,14 @@ def test_a_factor_that_is_laid_out_from_the_cells_misses_no_coupling(simplices, 
 
 
 @pytest.mark.parametrize("density", [0, 0.02, 0.5])
-def test_the_filled_spmatrix_is_the_one_that_cvxopt_builds(density):
+def test_the_borrowing_spmatrix_is_the_one_that_cvxopt_builds(density):
     rows = sparse.random_array((30, 17), density=density, format="csr", random_state=1)
     entries = rows.tocoo()
     built = spmatrix(entries.data.tolist(), entries.col.tolist(), entries.row.tolist(), (17, 30), "d")
-    filled = transposed_spmatrix(rows)
-    assert filled.size == built.size
-    assert [list(part) for part in filled.CCS] == [list(part) for part in built.CCS]
-    assert sys.getrefcount(filled) == sys.getrefcount(built)  # so it is freed
+    with transposed_spmatrix(rows) as borrowing:
+        assert borrowing.size == built.size
+        assert [list(part) for part in borrowing.CCS] == [list(part) for part in built.CCS]
+    assert len(borrowing) == 0  # so cvxopt frees no memory of numpy's
 
 
 def test_a_factor_follows_new_values_and_a_new_pattern():

@@ -51,10 +51,8 @@ def test_stiffness_equals_scikit_fems_own_form(dim, family, wobble):
     expected = linear_elasticity(*STEEL.lame()).assemble(basis).toarray()
     node = np.abs(basis.doflocs.T[:, None] - mesh.points).sum(axis=2).argmin(axis=1)
     order = dim * node + np.arange(basis.N) % dim
-    assert (
-        np.abs(stiffness(body_of(mesh)).toarray()[np.ix_(order, order)] - expected).max()
-        < 1e-12 * expected.max()
-    )
+    ours = stiffness(body_of(mesh)).rows(order)[:, order].toarray()
+    assert np.abs(ours - expected).max() < 1e-12 * expected.max()
 
 
 @pytest.mark.parametrize("dim", [2, 3])
