@@ -111,8 +111,9 @@ class LinearFollowing:
 
     def add_stiffness(self, matrix: SymmetricMatrix, displacement: Array, share: float) -> None:
         for nodal, spatial in self._terms:
-            entries = nodal.tocoo()
-            matrix.add_pairs(entries.row, entries.col, -share / 2 * entries.data[:, None, None] * spatial)
+            lower = sparse.tril(nodal)
+            weights = np.where(lower.row == lower.col, lower.data / 2, lower.data)  # see `add_pairs`
+            matrix.add_pairs(lower.row, lower.col, -share * weights[:, None, None] * spatial)
 
 
 @skfem.BilinearForm

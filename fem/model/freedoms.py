@@ -147,10 +147,11 @@ def _lower(matrix: sparse.csr_array, kept: Array) -> sparse.csr_array:
     """
     size, index_type = matrix.shape[0], matrix.indices.dtype
     # A row that goes is numbered before every column, and a column that goes past every row.
-    rows = np.full(size, -1, index_type)
-    rows[kept] = np.arange(len(kept))
-    columns = np.where(rows < 0, size, rows).take(matrix.indices)
-    stays = columns <= np.repeat(rows, np.diff(matrix.indptr))
+    new_rows = np.full(size, -1, index_type)
+    new_rows[kept] = np.arange(len(kept))
+    new_columns = np.where(new_rows < 0, size, new_rows)
+    entry_columns = new_columns.take(matrix.indices)
+    stays = entry_columns <= np.repeat(new_rows, np.diff(matrix.indptr))
     counts = np.add.reduceat(stays, matrix.indptr[:-1], dtype=index_type)  # no row is empty
     starts = np.cumsum(np.append(0, counts[kept]), dtype=index_type)
-    return sparse.csr_array((matrix.data[stays], columns[stays], starts), shape=(len(kept), len(kept)))
+    return sparse.csr_array((matrix.data[stays], entry_columns[stays], starts), shape=(len(kept), len(kept)))

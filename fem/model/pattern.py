@@ -16,7 +16,7 @@ def incidence(mesh: Mesh) -> sparse.csr_array:
 
 
 class Pattern:
-    """A dim × dim block for each two nodes that share a cell."""
+    """A dim × dim block for each two nodes that share a cell, on and below the diagonal."""
 
     def __init__(self, mesh: Mesh, dim: int | None = None) -> None:
         cells = incidence(mesh)

@@ -7,7 +7,7 @@ from analytic.common.arrays import Array
 
 
 class SymmetricMatrix:
-    """It starts at zero. Unknown dim·n + i moves node n along i.
+    """A symmetric sum of blocks, which starts at zero. Unknown dim·n + i moves node n along i.
 
     Args:
         slots: Nodes × nodes, the place of each block on or below the diagonal among those that are stored.
@@ -28,15 +28,18 @@ class SymmetricMatrix:
         self.add_pairs(np.repeat(nodes, count, axis=1), np.tile(nodes, count), blocks / 2)
 
     def add_pairs(self, rows: Array, columns: Array, blocks: Array) -> None:
-        """Add `blocks` (..., dim, dim) at the nodes `rows` and `columns` (...), and their mirror images."""
+        """Add each of `blocks` (..., dim, dim) at the nodes `rows` and `columns` (...), and its mirror image.
+
+        So a block B between a node and itself adds B + Bᵀ.
+        """
         if not rows.size:
             return
         rows, columns = rows.astype(np.int32).ravel(), columns.astype(np.int32).ravel()
         blocks = blocks.reshape(len(rows), -1)
         slots = self._slots[np.maximum(rows, columns), np.minimum(rows, columns)]
         self._add(slots, blocks, transposed=rows < columns)
-        own = np.flatnonzero(rows == columns)
-        self._add(slots[own], blocks[own], transposed=np.ones(len(own), bool))
+        on_diagonal = np.flatnonzero(rows == columns)  # only there is the mirror image stored too
+        self._add(slots[on_diagonal], blocks[on_diagonal], transposed=np.ones(len(on_diagonal), bool))
 
     def __matmul__(self, vector: Array) -> Array:
         blocks, counts = self.lower_blocks, np.diff(self._slots.indptr)
@@ -54,7 +57,9 @@ class SymmetricMatrix:
         blocks = self.lower_blocks
         is_wanted = np.zeros(self._slots.shape[0], bool)
         is_wanted[unknowns // self._dim] = True
-        chosen = np.flatnonzero(np.repeat(is_wanted, np.diff(blocks.indptr)) | is_wanted[blocks.indices])
+        in_wanted_row = np.repeat(is_wanted, np.diff(blocks.indptr))
+        in_wanted_column = is_wanted[blocks.indices]
+        chosen = np.flatnonzero(in_wanted_row | in_wanted_column)
         arrays = blocks.data[chosen], blocks.indices[chosen], np.searchsorted(chosen, blocks.indptr)
         lower = sparse.tril(sparse.bsr_array(arrays, shape=blocks.shape))
         return (lower + sparse.tril(lower, -1).T).tocsr()[unknowns]
@@ -66,8 +71,8 @@ class SymmetricMatrix:
     def _add(self, slots: Array, blocks: Array, transposed: Array) -> None:
         """Add flat `blocks` (slots, dim²), those of the mask `transposed` as their transposes."""
         straight = np.arange(self._dim**2)
-        within = np.array([straight, straight.reshape(self._dim, -1).T.ravel()])
-        entries = within.take(transposed, axis=0)
+        mirrored = straight.reshape(self._dim, -1).T.ravel()
+        entries = np.array([straight, mirrored]).take(np.where(transposed, 1, 0), axis=0)
         entries += len(straight) * slots.astype(np.intp)[:, None]
         # Neighbouring cells share blocks. `np.add.at` sums those quickly only along a single axis.
         np.add.at(self.lower_blocks.data.reshape(-1), entries.ravel(), blocks.ravel())

@@ -31,8 +31,9 @@ class NotPositiveError(SolveError):
 class Cholesky:
     """Factorises symmetric positive definite matrices K, reusing the analysis while their pattern stays.
 
-    Only the lower triangle of K is read, which spares CHOLMOD one of two transposed copies. `nodes` names the
-    node of each unknown, for the ordering, which is quicker if the `mesh` of those nodes is given.
+    Only the lower triangle of K is read. Its rows are the columns of an upper one to CHOLMOD, which has to
+    copy that kind once less. `nodes` names the node of each unknown, for the ordering, which is quicker if
+    the `mesh` of those nodes is given.
     """
 
     def __init__(self, nodes: Array, mesh: Mesh | None = None) -> None:
@@ -46,7 +47,8 @@ class Cholesky:
     def factorise(self, stiffness: sparse.csr_array, cells: sparse.csr_array | None = None) -> "Cholesky":
         """Factorise K, and return this solver. Raises `NotPositiveError`.
 
-        `cells` × unknowns speeds the analysis. Give it only if K couples no unknowns but those of each cell.
+        `cells` × unknowns speeds the analysis. Give it only if K couples no unknowns but those of each cell:
+        CHOLMOD would drop any other entry in silence.
         """
         self._factorise(stiffness, stiffness, cells)
         return self
@@ -58,6 +60,7 @@ class Cholesky:
 
         cvxopt solves one column at a time, which is slow for thousands. So G borders K, with a large diagonal
         c behind it: the last block L of that factor has L Lᵀ = c − G K⁻¹ Gᵀ.
+        `cells` is as for `factorise`; a row of G may reach across cells.
         """
         local_flexibility = _local_flexibility(stiffness, rows)
         while True:
@@ -126,8 +129,10 @@ class Cholesky:
         else:
             cholmod.options.update(supernodal=2, nmethods=1)  # in our order
             order = np.concatenate([self._order, np.arange(unknowns, size)]).astype(np.intp)
-            pattern = whole if cells is None else _stacked(skeleton(cells, self._order), whole[unknowns:])
-            with transposed_spmatrix(pattern) as upper:
+            analysed = whole
+            if cells is not None:
+                analysed = _stacked(skeleton(cells, self._order), border=whole[unknowns:])
+            with transposed_spmatrix(analysed) as upper:
                 self._factor = cholmod.symbolic(upper, p=matrix(order), uplo="U")
 
         factor = FactorView(self._factor)

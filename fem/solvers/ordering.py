@@ -28,10 +28,10 @@ def fill_reducing_order(stiffness: sparse.csr_array, nodes: Array, mesh: Mesh | 
 
 
 def skeleton(cells: sparse.csr_array, order: Array) -> sparse.csr_array:
-    """A lower triangle whose factor has the pattern of the stiffness's, if both are taken in this `order`.
+    """A lower triangle whose factor has room for all of the stiffness's, if both are taken in this `order`.
 
     `cells` × unknowns tells which unknowns each cell has. Here they are coupled only to the one that is
-    eliminated first, since its elimination couples them all. That leaves a tenth of the entries to analyse.
+    eliminated first, since its elimination couples them all. That leaves far fewer entries to analyse.
     """
     counts = np.diff(cells.indptr)
     has_any = counts > 0

@@ -47,6 +47,7 @@ def is_stable(equations: Equations, newton: Newton, loading: Loading, state: Sta
     matrix = with_springs(matrix, np.hstack([unheld, frame.modes[:, frame.held :]]))
     newton.forget_tangent()
     try:
+        # Without `cells`, since a closed gap couples unknowns that share none.
         newton.cholesky.factorise(
             (matrix + sparse.tril(rows.T @ sparse.diags_array(firmness) @ rows)).tocsr()
         )
