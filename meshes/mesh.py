@@ -151,7 +151,7 @@ class Mesh:
         """The number of the body's cells."""
         return sum(map(len, self.blocks))
 
-    @cached_property
+    @property
     def extent(self) -> float:
         """The diagonal of the bounding box, in mm."""
         return float(np.linalg.norm(np.ptp(self.points, axis=0)))
