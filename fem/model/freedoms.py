@@ -29,7 +29,8 @@ class Freedoms:
     """
 
     def __init__(self, mesh: Mesh, constraints: Sequence[Constraint]) -> None:
-        self._mesh, holds = mesh, Holds(mesh, constraints)
+        self._mesh = mesh
+        holds = Holds(mesh, constraints)
         self.fixed = holds.fixed.ravel()
         self.prescribed = np.where(self.fixed, holds.displacement.ravel(), 0)
         self.kept = np.flatnonzero(~self.fixed)

@@ -100,7 +100,7 @@ class Cholesky:
         size = whole.shape[0]
         if not size:
             return
-        whole.sum_duplicates()
+        whole.sum_duplicates()  # sorts it, so that equal patterns compare equal
         pattern = whole.indptr, whole.indices
         if self._pattern is None or not all(map(np.array_equal, pattern, self._pattern)):
             self._factor = self._pattern = None  # frees the factor before its successor is made
