@@ -21,7 +21,7 @@ bench: $(VENV)/.run
 	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	-$(BIN)/python -m pip install --quiet ngsolve
 	$(BIN)/python -m compileall -q analytic benchmarks fem meshes  # as an installed package is
-	$(BIN)/python -m benchmarks.speed $(ARGS)
+	$(BIN)/python -m tests.speed $(ARGS)
 
 wheel-check:
 	PYTHON=$(PYTHON) sh .ci/wheel-check

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from analytic.common.design import Parameter, parameters_of
 from analytic.common.errors import InputError, unknown_name
-from analytic.common.text import naming
 from benchmarks.fem_result import FemResult
-from benchmarks.results.format import VERDICTS, Claim, Curve
+from benchmarks.results.format import ROLES, VERDICTS, Claim, Curve
 from benchmarks.units import UnitsRead, parse_value
+from meshes.text.names import naming
 
 if TYPE_CHECKING:
     from fem import Problem
@@ -92,6 +92,9 @@ class Model:
         assumed: Whether its numbers can be compared only on inputs that their source does not give. A row
             that differs is then no failure of that source.
         warnings: A function from the design to remarks on where the model is known to fail.
+        role: Where its values come from: "paper", "refined", "formula", "published", "reference" or
+            "solver". The role decides the default tolerance and the model's place in the overview. If it is
+            left out, a name that is one of these words states the role, and any other model is a "formula".
     """
 
     name: str
@@ -100,6 +103,13 @@ class Model:
     note: str = ""
     assumed: bool = field(default=False, kw_only=True)
     warnings: Callable[[Any], Sequence[str]] | None = field(default=None, kw_only=True)
+    role: str = field(default="", kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not self.role:
+            object.__setattr__(self, "role", self.name if self.name in ROLES else "formula")
+        if self.role not in ROLES:
+            raise InputError(f"model '{self.name}': " + unknown_name("role", str(self.role), ROLES))
 
     def expectation(self, quantity: str) -> Expect:
         """That of its row for the `quantity` of this name."""

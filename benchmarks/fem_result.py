@@ -8,7 +8,7 @@ from benchmarks.scene import Scene
 
 if TYPE_CHECKING:
     from fem import Solution
-    from fem.readings.nodal_fields import NodalField
+    from fem.post.nodal_fields import NodalField
     from fem.readings.readers import Profile
     from meshes import Mesh
 
@@ -82,7 +82,7 @@ class FemResult:
         >>> round(result.size, 9), result.counts
         (0.25, (16, 25))
         """
-        from fem.readings.nodal_fields import check_skfem, sample_skfem
+        from fem.post.nodal_fields import check_skfem, sample_skfem
 
         coefficients = check_skfem(basis, vector)
         mesh, fields = sample_skfem(basis, coefficients, name, unit)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from fem import Body, Contact, Fixed, MeanSupport, Reading, Solution, Support
     from fem.loads.load import Load
-    from fem.readings.nodal_fields import NodalField
+    from fem.post.nodal_fields import NodalField
     from meshes.places.place import PlaceLike
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from analytic.common.design import Parameter
 from analytic.common.errors import InputError
-from analytic.common.text import half_width
+from meshes.text.names import half_width
 
 _NUMBER_AND_REST = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 # A unit is up to six factors, each a word with a power of one digit: pint itself would evaluate 9**9**9.

@@ -15,10 +15,10 @@ from fem.model.axis import Axis
 from fem.model.body import Body
 from fem.model.constraints import Fixed
 from fem.model.materials import Material
+from fem.post.solution import Solution
 from fem.problem import Problem
 from fem.readings.reading import Reading
-from fem.readings.solution import Solution
-from fem.solvers.linear import LinearModel
+from fem.solvers.linear.statics import LinearModel
 from fem.supports.held import MeanSupport, Support
 from meshes.places.place import Place
 

@@ -7,21 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from analytic.common.errors import InputError, unknown_name
-from analytic.common.text import folded, naming
 from fem.contact.contact import Contact
 from fem.loads.load import Load
 from fem.model.axis import Axis, model_axis
 from fem.model.body import dimension_of
 from fem.model.constraints import Fixed
 from fem.model.materials import Material, lacking
+from fem.post.solution import Solution
 from fem.readings.fields import field_name
 from fem.readings.reading import Reading
-from fem.readings.solution import Solution
 from fem.supports.held import MeanSupport, Support, from_fixed
 from meshes.geometry.meshing import Geometry
 from meshes.places.place import as_place
-from meshes.series.request import MAX_UNKNOWNS
-from meshes.series.sources import Source, SourceLike, as_source
+from meshes.sequence.request import MAX_UNKNOWNS
+from meshes.sequence.sources import Source, SourceLike, as_source
+from meshes.text.names import folded, naming
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,6 @@ from meshes.formats.read import read_mesh
 from meshes.geometry.meshing import Geometry
 from meshes.mesh import Mesh
 from meshes.scikit_fem import to_skfem
-from meshes.series.files import MeshFile
+from meshes.sequence.files import MeshFile
 
 __all__ = ["Geometry", "Mesh", "MeshFile", "read_mesh", "to_skfem"]

@@ -73,3 +73,8 @@ def measure(mesh: Mesh, group: str | Group | None = None) -> float:
     """The volume in mm³, area in mm², length in mm or node count of a group; by default of the body."""
     blocks = mesh.blocks if group is None else mesh.group(group).blocks
     return float(sum(quadrature(mesh.points, block).weights.sum() for block in blocks))
+
+
+def unit_vectors(vectors: Array) -> Array:
+    """Vectors (..., dim) scaled to a length of one. Zero stays zero."""
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)

@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from analytic.common.text import locate
+from meshes.text.files import locate
 
 
 def named_file(naming: Path, name: str) -> Path | None:

@@ -25,11 +25,6 @@ def gauss_rule(start: Any, stop: Any, count: int) -> tuple[Array, Array]:
     return low + half * (1 + points), half * weights
 
 
-def unit_vectors(vectors: Array) -> Array:
-    """Vectors (..., dim) scaled to a length of one. Zero stays zero."""
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)
-
-
 def evenly_thinned(rows: Array, most: int) -> Array:
     """All of the rows if they are few, or else `most` of them, evenly spread from the first to the last."""
     if len(rows) <= most:

@@ -5,9 +5,10 @@ import re
 from pathlib import Path
 
 from analytic.common.errors import InputError
-from analytic.common.text import decode, naming
 from benchmarks.case import Case
 from benchmarks.case_file.toml_text import read_toml
+from meshes.text.files import decode
+from meshes.text.names import naming
 
 __all__ = ["case_files_in", "load_case_file"]
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from analytic.common.errors import InputError
-from analytic.common.text import known_word, naming
 from benchmarks.case_file.mesh_table import MeshFiles
 from benchmarks.case_file.schema import Document
 from benchmarks.case_file.scope import Scope
@@ -23,7 +22,8 @@ from benchmarks.case_file.tables import (
 from benchmarks.case_file.targets import Target, quantity_key, target_of
 from fem import Problem
 from fem.model.body import KINDS
-from meshes.series.request import MAX_UNKNOWNS
+from meshes.sequence.request import MAX_UNKNOWNS
+from meshes.text.names import known_word, naming
 
 
 @dataclass(frozen=True)

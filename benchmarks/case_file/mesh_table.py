@@ -7,14 +7,15 @@ from functools import cached_property
 from pathlib import Path
 
 from analytic.common.errors import InputError
-from analytic.common.text import decode, locate, naming
 from benchmarks.case_file.schema import MeshTable
 from benchmarks.case_file.scope import Scope
 from benchmarks.case_file.tables import positive
 from benchmarks.units import conversion
 from meshes import Geometry, MeshFile
 from meshes.geometry.includes import with_includes
-from meshes.series.sources import as_source
+from meshes.sequence.sources import as_source
+from meshes.text.files import decode, locate
+from meshes.text.names import naming
 
 _LENGTH_POWERS = {"mm": 1, "mm^2": 2, "mm^3": 3}  # the units that are converted to the file's own
 

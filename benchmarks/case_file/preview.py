@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from analytic.common.errors import InputError
-from analytic.common.text import naming
 from benchmarks.case import Case
 from benchmarks.case_file.schema import ParameterTable
 from benchmarks.case_file.scope import Scope
@@ -20,7 +19,8 @@ from meshes.formats.read import GEOMETRY_SUFFIXES, read_first_mesh
 from meshes.measure import measure, quadrature
 from meshes.mesh import Group
 from meshes.quality import quality
-from meshes.series.request import MAX_UNKNOWNS
+from meshes.sequence.request import MAX_UNKNOWNS
+from meshes.text.names import naming
 
 GROUP_HEADINGS = ("group", "number", "holds", "measure", "centre")
 _MEASURES = ("", "length", "area", "volume")

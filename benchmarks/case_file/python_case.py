@@ -12,9 +12,9 @@ from types import ModuleType
 from typing import Any
 
 from analytic.common.errors import InputError
-from analytic.common.text import decode, read_bytes
 from benchmarks.case import Case
 from benchmarks.case_file.neighbours import Neighbours, is_library
+from meshes.text.files import decode, read_bytes
 
 
 def load_python_case(path: Path) -> Case:

@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, Val
 
 from analytic.common.errors import InputError, unknown_name
 from benchmarks.case_file.toml_text import read_toml
-from meshes.series.request import MAX_UNKNOWNS
+from meshes.sequence.request import MAX_UNKNOWNS
 
 
 def _value(given: Any) -> float | str:

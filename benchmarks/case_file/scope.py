@@ -12,13 +12,13 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import half_width, naming
 from benchmarks.case_file.kinds import COORDINATE, Kind, KindFinder, base_powers
 from benchmarks.case_file.schema import ParameterTable
 from benchmarks.case_file.speeds import RADIANS, TURNS, Speeds
 from benchmarks.units import consistent_unit, conversion, how_read, split_value
 from meshes.places.formulas import OPERATOR_WORDS, Formula, identifier
 from meshes.places.place import AXES, coordinates
+from meshes.text.names import half_width, naming
 
 # Beside a parameter of the same name these stay units, as in "2 m" or "9.81 m/s^2", but get a warning.
 _SURE_UNITS, _BESIDE_SURE_UNITS = {"N", "m", "mm"}, {"s", "min", "t", "g", "kg", "K"}

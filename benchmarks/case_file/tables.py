@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from analytic.common.errors import InputError
-from analytic.common.text import locate, naming
 from benchmarks.case_file.schema import (
     ContactTable,
     LoadTable,
@@ -39,6 +38,8 @@ from fem.contact.contact import check_obstacle
 from fem.loads.load import Load
 from fem.readings.reading import WAYS
 from meshes.places.place import Place, coordinates, is_condition
+from meshes.text.files import locate
+from meshes.text.names import naming
 
 _ON_CELLS = ("body_force", "spin", "temperature")  # the loads that need no place
 _LOADS = ("force", "traction", "pressure", "moment", "bearing", *_ON_CELLS)

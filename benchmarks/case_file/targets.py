@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from analytic.common.errors import InputError, unknown_name
-from analytic.common.text import folded, naming
 from benchmarks.case import Expect
 from benchmarks.case_file.schema import QuantityTable
 from benchmarks.case_file.scope import Scope
@@ -12,6 +11,7 @@ from benchmarks.case_file.tables import positive
 from benchmarks.study.verdicts import REFERENCE_TOLERANCE
 from fem import Problem
 from fem.readings.fields import FIELDS
+from meshes.text.names import folded, naming
 
 REFERENCE = "reference"  # the model of a formula that has no name
 _TAKEN_NAMES = ("fem", "calculix")

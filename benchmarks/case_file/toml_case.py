@@ -9,10 +9,8 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from analytic.common.code_pages import detect_code_page
 from analytic.common.design import Parameter
 from analytic.common.errors import InputError, unknown_name
-from analytic.common.text import decode, is_guessed, naming, read_bytes
 from benchmarks.case import Case, Expect, Model, Quantity
 from benchmarks.case_file.design import Resolved, in_tables, resolve
 from benchmarks.case_file.mesh_table import MeshFiles
@@ -21,8 +19,11 @@ from benchmarks.case_file.targets import REFERENCE
 from benchmarks.fem_result import FemResult
 from benchmarks.study.problems import problem_steps
 from benchmarks.units import UnitsRead
-from meshes.series.request import FIDELITIES
-from meshes.series.sizes import LEAST_MESHES
+from meshes.sequence.request import FIDELITIES
+from meshes.sequence.sizes import LEAST_MESHES
+from meshes.text.code_pages import detect_code_page
+from meshes.text.files import decode, is_guessed, read_bytes
+from meshes.text.names import naming
 
 _COST = 3  # seconds, for want of knowing better
 

@@ -5,7 +5,7 @@ import tomllib
 from typing import Any
 
 from analytic.common.errors import InputError
-from analytic.common.text import half_width
+from meshes.text.names import half_width
 
 _PATH = re.compile(r'"[^"\n]*\.(?:geo|ste?p|brep|msh[24]?|inp|med|vtu|csv)"', re.I)
 _QUOTED_OR_COMMENT = re.compile(

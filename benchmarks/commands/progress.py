@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from analytic.common.progress import listening
+from meshes.progress import listening
 
 _SECONDS_BETWEEN_LINES = 20
 _FORECAST_ABOVE = 20  # tasks; from fewer, the time that remains cannot be told

@@ -41,15 +41,15 @@ def sweep(
     ] = None,
 ) -> None:
     """Run up to 200,000 designs of one case, and map where each formula holds."""
+    from benchmarks.designs.designs import grid
+    from benchmarks.designs.runner import plan_sweep, run_sweep
+    from benchmarks.designs.table import read_table
     from benchmarks.discovery import find_sources
     from benchmarks.execution.cluster import Cluster
     from benchmarks.execution.folder import OutputFolder
     from benchmarks.execution.workers import Processes
     from benchmarks.reports.console import console
     from benchmarks.reports.terminal import print_sweep
-    from benchmarks.sweep.designs import grid
-    from benchmarks.sweep.runner import plan_sweep, run_sweep
-    from benchmarks.sweep.table import read_table
 
     if bool(vary) == bool(table):
         raise InputError("give the designs either by --vary NAME=START:STOP:COUNT or by --table FILE.")

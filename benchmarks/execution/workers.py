@@ -16,7 +16,7 @@ from itertools import chain, islice
 from multiprocessing.connection import wait
 from typing import Any, Protocol
 
-from analytic.common.progress import PROGRESS, listening
+from meshes.progress import PROGRESS, listening
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _MOST_WORKERS = 60  # under Windows's limit of 61, which comes from the pipes that it can wait for at once

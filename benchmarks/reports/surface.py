@@ -24,7 +24,7 @@ from benchmarks.results.format import CaseResult, Surface
 from benchmarks.results.packing import pack, pack_integers
 from benchmarks.scene import SolvedScene
 from fem.model.axis import in_space
-from fem.readings.stress import von_mises
+from fem.post.stress import von_mises
 from meshes.places.regions import Regions
 
 MOST_POINTS = 18_000  # about 0.5 MB a case

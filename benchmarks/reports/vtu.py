@@ -7,7 +7,7 @@ import meshio
 
 from benchmarks.fem_result import FemResult
 from fem.model.axis import in_space
-from fem.readings.stress import von_mises
+from fem.post.stress import von_mises
 from meshes.formats.vtu import vtk_blocks
 
 

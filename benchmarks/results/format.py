@@ -6,6 +6,15 @@ from typing import Any, Literal
 
 FORMAT = 1
 VERDICTS = ("agrees", "differs", "inconclusive")
+# Where a model's values come from.
+ROLES = (
+    "paper",  # the formula of the case's source
+    "refined",  # our own best formula
+    "formula",  # any other formula, such as a textbook's, or the source's with its misprints corrected
+    "published",  # a number that the source prints
+    "reference",  # an exact value, a benchmark's target, or a formula that a user wants verified
+    "solver",  # another finite element program on the same mesh
+)
 AS_EXPECTED, UNEXPECTED, BAD_INPUT, CRASHED = 0, 1, 2, 3  # the exit statuses
 VARIES = "varies"  # stands for the value of a parameter that follows what a sweep varies
 _PLOT_DIGITS = 7  # more than a plot can show, and half the room of full precision
@@ -151,6 +160,7 @@ class Row:
         scale: What the error is divided by.
         failed: Whether this row makes the exit status 1.
         assumed: Whether `value` is a printed number that can be compared only on assumed inputs.
+        role: That of the model, one of `ROLES`; empty without a model.
     """
 
     quantity: str
@@ -168,6 +178,7 @@ class Row:
     scale: float | None = None
     failed: bool = False
     assumed: bool = False
+    role: str = ""
 
     @property
     def not_a_number(self) -> bool:

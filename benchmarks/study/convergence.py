@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from benchmarks.results.format import Study
-from meshes.series.sizes import check_sizes
+from meshes.sequence.sizes import check_sizes
 
 SAFETY = 1.25  # Celik's factor on the grid convergence index
 ROUND_OFF = 1e-8  # of the quantity's scale

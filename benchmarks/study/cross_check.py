@@ -14,8 +14,8 @@ from benchmarks.study.problems import problems_of, solve_problems
 from benchmarks.study.verdicts import REFERENCE_TOLERANCE, compare, scale_of
 from fem import LinearModel, Problem, Solution
 from fem.analysis.solving import Solvers, meshes_of
-from fem.solvers.calculix import find_calculix, modes_with_calculix, solve_with_calculix
-from fem.solvers.calculix_deck import NO_PYRAMIDS, has_pyramids
+from fem.solvers.calculix.deck import NO_PYRAMIDS, has_pyramids
+from fem.solvers.calculix.solving import find_calculix, modes_with_calculix, solve_with_calculix
 from meshes.mesh import Mesh
 
 _BLUR = 1e-3  # of a field's largest value: CalculiX prints seven digits, which blur one that is all but zero
@@ -92,7 +92,7 @@ def _rows(case: Case, design: Any, ours: FemResult, theirs: FemResult) -> list[R
         note += " It has no 27-node brick, so it solved them as C3D20."
     if any(block.kind == "prism18" for block in mesh.blocks):
         note += " It has no 18-node prism, so it solved them as C3D15."
-    model, rows = Model("calculix", theirs.values, note=note), []
+    model, rows = Model("calculix", theirs.values, note=note, role="solver"), []
     for quantity in case.quantities:
         name = quantity.name
         if name in ours.values and name in theirs.values:

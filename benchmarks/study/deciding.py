@@ -10,7 +10,7 @@ from benchmarks.study.levels import Ladder, Levels
 from benchmarks.study.rows import ModelValues, rows_of, scales_for_zeros, studies_of
 from benchmarks.study.solved import bands_asked
 from benchmarks.study.verdicts import REFERENCE_TOLERANCE, tolerance_of
-from meshes.series.request import NoFinerMeshError
+from meshes.sequence.request import NoFinerMeshError
 
 _QUICK_ACCURACY = 4  # times wider a band is aimed at
 # Of the tolerance. A row that so narrow a band leaves open lies on the tolerance, where no mesh decides it.

@@ -16,7 +16,7 @@ from benchmarks.study.deciding import solve_until_decided
 from benchmarks.study.given import kind_of, numbers_of
 from benchmarks.study.paths import path_curves
 from benchmarks.study.rows import ModelValues, rows_of, studies_of
-from meshes.series.request import FIDELITIES
+from meshes.sequence.request import FIDELITIES
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from benchmarks.study.problems import problem_road
 from benchmarks.study.safeguards import cell_sizes, guarded, smooth_stresses
 from benchmarks.study.solved import Road, Solved, Step, bands_asked, further_resolutions
 from meshes.mesh import Mesh
-from meshes.series.request import NoFinerMeshError, no_further
-from meshes.series.sources import NO_FINER_RESOLUTION
+from meshes.sequence.request import NoFinerMeshError, no_further
+from meshes.sequence.sources import NO_FINER_RESOLUTION
 
 
 @dataclass(frozen=True)

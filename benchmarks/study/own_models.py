@@ -11,8 +11,8 @@ from benchmarks.fem_result import FemResult
 from benchmarks.study.given import kind_of, numbers_of
 from benchmarks.study.solved import Solved, Step
 from fem.analysis.warnings import body_warnings, drift_warnings
-from fem.readings.solution import Solution
-from fem.readings.suspects import singularities_of, suspects
+from fem.post.solution import Solution
+from fem.singularities.candidates import singular_candidates, singularities_of
 
 
 def own_steps(case: Case, design: Any, resolutions: Sequence[Any]) -> Iterator[Step]:
@@ -56,4 +56,6 @@ def _solve(case: Case, design: Any, resolution: Any) -> Solved:
     singularities = singularities_of(solution)
     found = [*solution.warnings, *drift_warnings(singularities), *body_warnings(solution.body)]
     result = replace(result, warnings=[*result.warnings, *found])
-    return Solved.of(result, [mesh], built=True, resolution=resolution, suspects=suspects(singularities))
+    return Solved.of(
+        result, [mesh], built=True, resolution=resolution, suspects=singular_candidates(singularities)
+    )

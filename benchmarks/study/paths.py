@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from analytic.common.arrays import Array
-from analytic.common.text import naming
 from benchmarks.case import Case, NoValue
 from benchmarks.fem_result import FemResult
 from benchmarks.results.format import Curve, Series, Study
 from benchmarks.study.convergence import study
 from fem.loads.functions import evaluate
 from fem.readings.readers import Profile
+from meshes.text.names import naming
 
 _PLOTTED = 200  # points, about
 _WIDEST_JUMP = 1e-3  # of the path's length

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from analytic.common.errors import InputError
-from analytic.common.text import naming
 from benchmarks.case import Case
 from benchmarks.fem_result import FemResult
 from benchmarks.results.format import Options
@@ -16,16 +15,17 @@ from benchmarks.study.given import check_names, kind_of
 from benchmarks.study.scenes import scene_of_analyses
 from benchmarks.study.solved import Road, Solved, Step, bands_asked, further_resolutions
 from benchmarks.units import consistent_unit, conversion
+from fem.adaptivity.estimation import SurveyError, Surveyor
 from fem.analysis.solving import OUR_SOLVERS, Analysis, Solvers, request_of
 from fem.problem import Problem, quantity_label
 from fem.readings.fields import FIELDS
 from fem.readings.readers import Value
-from fem.readings.suspects import suspects
-from fem.refinement.survey import SurveyError, Surveyor
+from fem.singularities.candidates import singular_candidates
 from meshes.geometry.includes import with_includes
 from meshes.mesh import Mesh
-from meshes.series.request import Request, Stage
-from meshes.series.sources import counted_from, paths_of, series
+from meshes.sequence.request import Request, Stage
+from meshes.sequence.sources import counted_from, paths_of, series
+from meshes.text.names import naming
 
 
 def problems_of(case: Case, design: Any) -> list[Problem]:
@@ -177,7 +177,7 @@ def _suspects(number: int, analysis: Analysis) -> dict[Any, Any]:
     found = {}
     if any(callable(reading.field) for reading in analysis.problem.named_readings.values()):
         for load_case, singularities in enumerate(analysis.load_cases):
-            for suspect, values in suspects(singularities).items():
+            for suspect, values in singular_candidates(singularities).items():
                 found[replace(suspect, identity=(number, load_case, *suspect.identity))] = values
     return found
 

@@ -100,6 +100,7 @@ def rows_of(
 
 
 def _uncompared(bare: Row, model: Model, value: Any) -> Row:
+    bare = replace(bare, role=model.role)
     if callable(value):
         return replace(bare, model=model.name, note="It varies along a path, which only the FEM has.")
     if isinstance(value, NoValue):

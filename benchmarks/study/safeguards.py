@@ -13,7 +13,7 @@ from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from benchmarks.fem_result import FemResult
 from benchmarks.study.solved import Solved
-from meshes.series.sizes import LEAST_MESHES, LEAST_RATIO, are_far_apart, refine_one_pattern, size_ratio
+from meshes.sequence.sizes import LEAST_MESHES, LEAST_RATIO, are_far_apart, refine_one_pattern, size_ratio
 
 _SAME_RATIO = 1e-9  # how well a value must keep its ratio to a suspect to be that suspect
 _CHANGES = 1e-6  # and how much it must change from mesh to mesh for that to mean anything

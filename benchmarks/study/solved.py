@@ -8,10 +8,10 @@ from analytic.common.arrays import Array
 from benchmarks.case import Case
 from benchmarks.fem_result import FemResult
 from benchmarks.results.format import Options
-from fem.readings.suspects import Suspect
+from fem.singularities.candidates import SingularCandidate
 from meshes.mesh import Mesh
-from meshes.series.request import FIDELITIES
-from meshes.series.sizes import is_grid, mean_cell_size
+from meshes.sequence.request import FIDELITIES
+from meshes.sequence.sizes import is_grid, mean_cell_size
 
 _LEAST_STEP = 1.3  # between resolutions; Celik et al. advise no less
 
@@ -55,7 +55,7 @@ class Solved:
     counts: tuple[int | None, int | None]
     resolution: Any = None
     singular: Mapping[str, str] = field(default_factory=dict)
-    suspects: Mapping[Suspect, Array] = field(default_factory=dict)
+    suspects: Mapping[SingularCandidate, Array] = field(default_factory=dict)
     roughness: Mapping[str, float] = field(default_factory=dict)
     noise: Mapping[str, float] = field(default_factory=dict)
     bounded: Collection[str] = ()

@@ -39,7 +39,7 @@ def scale_of(
 
 def tolerance_of(quantity: Quantity, model: Model, options: Options) -> float:
     """The error that a model's row is allowed, as a fraction."""
-    default = REFERENCE_TOLERANCE if model.name == "reference" else TOLERANCE
+    default = REFERENCE_TOLERANCE if model.role == "reference" else TOLERANCE
     return next(t for t in (options.tolerance, quantity.tolerance, default) if t is not None)
 
 
@@ -72,6 +72,7 @@ def compare(
         note=model.note,
         scale=scale,
         assumed=model.assumed,
+        role=model.role,
     )
     # A quick study's band may be too wide to decide, which is no fault of the model.
     excused = options.fidelity == "quick" and found == "inconclusive" and study.status != "not converging"

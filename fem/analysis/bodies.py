@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from analytic.common.arrays import Array
-from analytic.common.text import naming
 from fem.contact.faces import unbonded
 from fem.loads.temperature import Temperature
 from fem.model.axis import model_axis
@@ -16,6 +15,7 @@ from fem.problem import Problem, quantity_label
 from meshes.mesh import Group, Mesh
 from meshes.places.place import as_place
 from meshes.places.regions import Regions
+from meshes.text.names import naming
 
 _OFF_AXIS = 1e-7  # of the mesh's extent: how far CAD files miss the axis
 

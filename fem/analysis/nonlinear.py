@@ -8,7 +8,6 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import naming
 from fem.assembly.thermal import ThermalLoad
 from fem.contact.interface import Interface, oriented
 from fem.contact.solution import ContactSolution
@@ -19,11 +18,12 @@ from fem.loads.following import following_heat
 from fem.loads.load import Load
 from fem.model.body import Body
 from fem.model.constraints import Constraint, HeldAlong
+from fem.post.nodal_fields import NodalField
+from fem.post.solution import Solution
 from fem.problem import Problem
-from fem.readings.nodal_fields import NodalField
-from fem.readings.solution import Solution
 from meshes.mesh import point_text
 from meshes.places.regions import Regions
+from meshes.text.names import naming
 
 _CURVED = 0.999  # a support whose directions have a smaller cosine between them lies on a curve
 _FAR_ALONG = 0.01  # of its place's size: a node that slides so far along the tangent has left the curve

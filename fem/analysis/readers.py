@@ -6,6 +6,7 @@ from functools import partial
 from analytic.common.errors import InputError
 from fem.contact.readers import contact_reader
 from fem.contact.surface import Surface
+from fem.post.solution import Solution
 from fem.problem import quantity_label
 from fem.readings.extremes import ExtremeReader
 from fem.readings.fields import FIELDS, Field
@@ -13,9 +14,8 @@ from fem.readings.paths import CurveReader, LineReader
 from fem.readings.pointwise import MeanReader, PointReader
 from fem.readings.readers import Reader, Site, Value
 from fem.readings.reading import Reading
-from fem.readings.singularities import Singularities
-from fem.readings.solution import Solution
 from fem.readings.totals import EnergyReader, ReactionReader, RotationReader
+from fem.singularities.detection import Singularities
 
 _Maker = Callable[[Reading, Field, Site], Reader]
 

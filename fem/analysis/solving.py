@@ -9,7 +9,6 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import naming
 from fem.analysis.bodies import body_of, prepared
 from fem.analysis.nonlinear import NonlinearAnalysis, contact_fields, relative_cost
 from fem.analysis.readers import reader_of
@@ -19,17 +18,18 @@ from fem.errors import SolveError
 from fem.loads.load import Load, NodalLoad
 from fem.model.body import Body, check_dimension
 from fem.model.constraints import Constraint
+from fem.post.nodal_fields import NodalField
+from fem.post.solution import Solution
 from fem.problem import Problem, quantity_label
-from fem.readings.nodal_fields import NodalField
 from fem.readings.readers import Site, Value
-from fem.readings.singularities import Singularities
-from fem.readings.solution import Solution
-from fem.solvers.linear import LinearModel
-from fem.solvers.modes import Modes, natural_modes
+from fem.singularities.detection import Singularities
+from fem.solvers.eigenvalues import Modes, natural_modes
+from fem.solvers.linear.statics import LinearModel
 from meshes.mesh import Mesh
 from meshes.places.regions import Regions
-from meshes.series.request import Request
-from meshes.series.sources import series
+from meshes.sequence.request import Request
+from meshes.sequence.sources import series
+from meshes.text.names import naming
 
 _DRIFTING = ("function", "displacement", "rotation", "energy")  # the sources that a point support spoils
 

@@ -13,7 +13,7 @@ from fem.model.axis import in_space
 from fem.model.body import Body
 from fem.model.pattern import incidence
 from fem.problem import Problem
-from fem.readings.singularities import Singularities
+from fem.singularities.detection import Singularities
 from fem.solvers.rigid_motion import parts_of
 from meshes.defects import SEPARATE_BODIES
 from meshes.places.regions import Regions

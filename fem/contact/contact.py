@@ -10,7 +10,6 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import naming
 from fem.contact.faces import apart, faces_of
 from fem.contact.interface import Interface
 from fem.contact.obstacles import Distance, FormulaObstacle
@@ -20,6 +19,7 @@ from fem.model.body import Body
 from meshes.places.formulas import Formula
 from meshes.places.place import AXES, Place, PlaceLike, as_place, coordinates
 from meshes.places.regions import Regions
+from meshes.text.names import naming
 
 _COUNTERPARTS = ("against", "obstacle", "outline")
 

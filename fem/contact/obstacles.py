@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.common.arrays import Array, unit_vectors
+from analytic.common.arrays import Array
 from analytic.common.errors import InputError
+from meshes.measure import unit_vectors
 
 # From points (n, dim) to their distances (n,), negative inside, and the unit normals (n, dim) at the nearest
 # points of the surface. A point that has none gets an endless distance.

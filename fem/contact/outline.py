@@ -8,7 +8,8 @@ import scipy
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import naming, read_text
+from meshes.text.files import read_text
+from meshes.text.names import naming
 
 _LEAST_POINTS = 4
 _SAME_POINT = 1e-9  # of the outline's size

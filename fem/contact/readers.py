@@ -15,12 +15,12 @@ from fem.contact.edges import UNDER_EDGE
 from fem.contact.faces import selection_of
 from fem.contact.solution import ContactSolution
 from fem.contact.surface import FacePoints, Surface, joined
+from fem.post.solution import Solution
 from fem.readings.fields import Field
 from fem.readings.paths import path_points
 from fem.readings.readers import Profile, Reader, Site, Value
 from fem.readings.reading import Reading
-from fem.readings.singularities import Singularities, neighbourhood
-from fem.readings.solution import Solution
+from fem.singularities.detection import Singularities, neighbourhood
 from meshes.mesh import Group, merge_blocks
 from meshes.places.groups import without_repeats
 

@@ -8,7 +8,7 @@ import numpy as np
 from analytic.common.arrays import Array
 from fem.contact.edges import UNDER_EDGE, Edges, find_edges, nodes_under
 from fem.contact.state import ContactState
-from fem.readings.solution import Solution
+from fem.post.solution import Solution
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,22 +8,22 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
+from fem.contact.candidates import Watch, first_watched, refuse_too_many
 from fem.contact.interface import Interface
 from fem.contact.sliding import Sliding
 from fem.contact.solution import ContactSolution
-from fem.contact.watch import Watch, first_watched, refuse_too_many
 from fem.errors import SolveError
 from fem.loads.following import Following
 from fem.model.body import Body
 from fem.model.constraints import Constraint
-from fem.readings.solution import Solution
-from fem.solvers.equations import Equations, Loading, State
-from fem.solvers.load_path import LoadPath, StoppedError
-from fem.solvers.loose import Loose
-from fem.solvers.newton import ITERATIONS, Newton
-from fem.solvers.nonlinear import equilibrium_of
+from fem.post.solution import Solution
+from fem.solvers.nonlinear.equations import Equations, Loading, State
+from fem.solvers.nonlinear.floating import Loose
+from fem.solvers.nonlinear.load_path import LoadPath, StoppedError
+from fem.solvers.nonlinear.model import equilibrium_of
+from fem.solvers.nonlinear.newton import ITERATIONS, Newton
+from fem.solvers.nonlinear.rigid_travel import NotHeldError
 from fem.solvers.rigid_motion import freedoms_of, nearly_free_motions, supported
-from fem.solvers.rigid_travel import NotHeldError
 
 INCREMENTS = 10  # of the load, with friction; more change a spreading contact's stresses by under 0.2 %
 _WIDENINGS = 6  # of the set of watched points

@@ -12,7 +12,7 @@ from fem.contact.counterparts import Meeting
 from fem.contact.interface import Interface
 from fem.contact.pairing import Pairing
 from fem.contact.surface import FacePoints, Surface
-from fem.solvers.gaps import AT_LIMIT
+from fem.solvers.nonlinear.gaps import AT_LIMIT
 
 Selection = Callable[[Surface, FacePoints], Array]  # a mask of the spots that lie in some place
 

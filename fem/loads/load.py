@@ -11,7 +11,6 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import folded
 from fem.loads.following import Following
 from fem.model.body import Body
 from fem.model.heating import Heat
@@ -19,6 +18,7 @@ from meshes.mesh import Group
 from meshes.places.patches import Patch
 from meshes.places.place import Place, PlaceLike, as_place
 from meshes.places.regions import Regions
+from meshes.text.names import folded
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import known_word
 from meshes.places.place import AXES
+from meshes.text.names import known_word
 
 _ON_AXIS = 1e-6  # of the mesh's extent; files in single precision leave their nodes that far off
 

@@ -5,13 +5,13 @@ from itertools import product
 import numpy as np
 
 from analytic.common.arrays import Array
+from fem.post.solution import Solution
 from fem.readings.fields import Field
 from fem.readings.peaks import surest_peak, unresolved_rival
 from fem.readings.pointwise import Pointwise
 from fem.readings.readers import Seen, Site, Value
 from fem.readings.reading import Reading
-from fem.readings.singularities import Singularities
-from fem.readings.solution import Solution
+from fem.singularities.detection import Singularities
 from meshes.mesh import point_text
 
 _NEAR_PEAK = 0.1  # of a peak: a singular place that comes so near to it would overtake it
@@ -69,7 +69,7 @@ class ExtremeReader(Pointwise):
             reason, roughness = singularities.stress_near(nodes), singularities.roughness_at(nodes)
             return Value(self._sign * float(values[best]), magnitude, reason, seen=seen, roughness=roughness)
         if self._body.mesh.is_refined_locally:
-            jumps = singularities.jumps.at_nodes[seen.nodes] * seen.per_stress(solution)
+            jumps = singularities.error_indicator.at_nodes[seen.nodes] * seen.per_stress(solution)
             best = surest_peak(values, jumps)
             smooth = np.where(singularities.near_singular[seen.nodes], np.nan, values)
             if (rival := unresolved_rival(smooth, jumps, values[best])) is not None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from fem.readings.probes import Hit, locate
+from fem.post.probes import Hit, locate
 from meshes.measure import quadrature
 from meshes.mesh import Cells, Mesh
 from meshes.places.normals import SHARP

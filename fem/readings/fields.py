@@ -8,11 +8,11 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import folded, known_word
 from fem.model.axis import in_space
 from fem.model.body import KINDS, Body
-from fem.readings.stress import COMPONENTS, as_tensors, principal, von_mises
+from fem.post.stress import COMPONENTS, as_tensors, principal, von_mises
 from meshes.places.place import AXES
+from meshes.text.names import folded, known_word
 
 _POINTWISE = ("at", "mean", "max", "min", "along")
 _ALL = tuple(KINDS)

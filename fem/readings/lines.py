@@ -8,8 +8,8 @@ import numpy as np
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from fem.model.body import Body
+from fem.post.probes import Finder, Hit
 from fem.readings.facets import locate_on_facets
-from fem.readings.probes import Finder, Hit
 
 LEAST_POINTS = 101
 _PER_CELL = 4

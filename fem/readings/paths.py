@@ -10,14 +10,14 @@ from scipy.sparse.csgraph import connected_components, depth_first_order
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
+from fem.post.solution import Solution
+from fem.post.stress import von_mises
 from fem.readings.fields import Field
 from fem.readings.lines import LEAST_POINTS, Line
 from fem.readings.pointwise import Pointwise
 from fem.readings.readers import Profile, Seen, Site, Value
 from fem.readings.reading import Reading
-from fem.readings.singularities import Singularities
-from fem.readings.solution import Solution
-from fem.readings.stress import von_mises
+from fem.singularities.detection import Singularities
 from meshes.mesh import DIMENSION_WORDS, Cells
 
 _ON_CURVES = 400  # the least; they differ from mesh to mesh, so they must be dense enough to interpolate

@@ -6,19 +6,19 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import naming
 from fem.loads.nodal import mean_weights, nodal_measure
+from fem.post.probes import Hit
+from fem.post.solution import Solution
+from fem.post.stress import von_mises
 from fem.readings.facets import locate_on_facets
 from fem.readings.fields import Field, Samples
-from fem.readings.probes import Hit
 from fem.readings.readers import Reader, Seen, Site, Value
 from fem.readings.reading import Reading
-from fem.readings.singularities import Singularities
-from fem.readings.solution import Solution
-from fem.readings.stress import von_mises
+from fem.singularities.detection import Singularities
 from meshes.mesh import Cells, Group, merge_blocks
 from meshes.places.patches import cut_patch
 from meshes.places.place import as_place
+from meshes.text.names import naming
 
 _JUMP = 1e-3  # of a stress: a smaller difference between two materials is no jump
 _USUAL_ERROR = 0.5  # of a stress, over the jumps between the cells there
@@ -74,7 +74,7 @@ class Pointwise(Reader):
     def _noise(self, seen: Seen, place: int, singularities: Singularities) -> float:
         if not self._jumps or not self._body.mesh.is_refined_locally:
             return 0.0
-        jumps = singularities.jumps.at_nodes[seen.nodes[place]]
+        jumps = singularities.error_indicator.at_nodes[seen.nodes[place]]
         return float(_USUAL_ERROR * jumps * seen.per_stress(singularities.solution))
 
     def _at(self, solution: Solution, hits: Sequence[Hit], point: Array) -> float:

@@ -9,8 +9,8 @@ import numpy as np
 from analytic.common.arrays import Array
 from fem.model.body import Body
 from fem.model.constraints import Constraint
-from fem.readings.singularities import Singularities
-from fem.readings.solution import Solution
+from fem.post.solution import Solution
+from fem.singularities.detection import Singularities
 from meshes.places.regions import Regions
 
 

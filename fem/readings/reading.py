@@ -10,12 +10,12 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import naming
 from fem.loads.load import check_number, check_vector
 from fem.model.body import dimension_of
+from fem.post.solution import Solution
 from fem.readings.fields import FIELDS, field_name
-from fem.readings.solution import Solution
 from meshes.places.place import Place, PlaceLike, as_place
+from meshes.text.names import naming
 
 WAYS = ("at", "mean", "max", "min", "total", "along", "mode")
 MOST_MODES = 200

@@ -12,13 +12,13 @@ from fem.assembly.batches import whole_batch
 from fem.loads.turning import Arms, moment_forces
 from fem.model.axis import in_space
 from fem.model.heating import thermal_strain
+from fem.post.reactions import cuts_within, reaction_shares, support_reactions
+from fem.post.solution import Solution
 from fem.readings.fields import Field
 from fem.readings.pointwise import whole_spread
-from fem.readings.reactions import cuts_within, reaction_shares, support_reactions
 from fem.readings.readers import Reader, Site, Value
 from fem.readings.reading import Reading
-from fem.readings.singularities import Singularities
-from fem.readings.solution import Solution
+from fem.singularities.detection import Singularities
 from meshes.places.patches import cut_patch
 
 _THERMAL_NOISE = 1e-3  # of what heat would cause in a body that is held still: a scale for its round-off

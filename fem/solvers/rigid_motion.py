@@ -11,7 +11,7 @@ from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from fem.model.body import Body
 from fem.model.constraints import LEAST_SLACK, Constraint, Fixed, HeldAlong, Tied
-from fem.model.freedoms import Freedoms
+from fem.model.dofs import DegreesOfFreedom
 from fem.model.pattern import incidence
 from meshes.places.groups import node_group
 
@@ -23,7 +23,7 @@ _WITHIN_SLACK = 0.25  # a mean square; slack is the largest error, and a true su
 _CUT_SLACK = 10 * LEAST_SLACK  # of the body's size: how far two meshes of a curved cut may lie apart
 
 
-def supported(body: Body, constraints: Sequence[Constraint]) -> Freedoms:
+def supported(body: Body, constraints: Sequence[Constraint]) -> DegreesOfFreedom:
     """The freedoms of a body that its constraints hold still."""
     freedoms = freedoms_of(body, constraints)
     refuse_free_motion(body, freedoms)
@@ -34,11 +34,11 @@ def supported(body: Body, constraints: Sequence[Constraint]) -> Freedoms:
     return freedoms
 
 
-def freedoms_of(body: Body, constraints: Sequence[Constraint]) -> Freedoms:
+def freedoms_of(body: Body, constraints: Sequence[Constraint]) -> DegreesOfFreedom:
     """The freedoms that constraints leave. Nodes on an axis of revolution stay on it."""
     if body.on_axis.any():
         constraints = [*constraints, Fixed(node_group("the axis", np.flatnonzero(body.on_axis)), "x")]
-    return Freedoms(body.mesh, constraints)
+    return DegreesOfFreedom(body.mesh, constraints)
 
 
 def rigid_modes(body: Body, positions: Array) -> Array:
@@ -73,7 +73,7 @@ class FreeMotions:
         amplitudes: How much of each part's rigid modes each free motion has, (parts, modes, motions).
     """
 
-    def __init__(self, body: Body, freedoms: Freedoms) -> None:
+    def __init__(self, body: Body, freedoms: DegreesOfFreedom) -> None:
         self._body = body
         count, self._part_of_cell = parts_of(body)
         if count > _MOST_PARTS:
@@ -137,7 +137,7 @@ class FreeMotions:
         return of(members[~further]), of(members[further]) - of(first[further])
 
 
-def refuse_free_motion(body: Body, freedoms: Freedoms) -> None:
+def refuse_free_motion(body: Body, freedoms: DegreesOfFreedom) -> None:
     """Raise `InputError`, naming the motion, if the body or a part of it can move without straining."""
     motions = FreeMotions(body, freedoms)
     if len(motions):

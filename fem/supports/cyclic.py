@@ -12,7 +12,7 @@ from fem.loads.nodal import check_outer_sides
 from fem.model.axis import in_space
 from fem.model.body import Body
 from fem.model.constraints import Constraint, HeldAlong, Tied
-from fem.model.holds import Holds
+from fem.model.dirichlet import DirichletConditions
 from meshes.cells import divided_rule
 from meshes.measure import jacobians, quadrature, side_normals
 from meshes.mesh import Cells, Group
@@ -33,7 +33,7 @@ def cyclic_constraints(
     """Those that join the two cuts, beside the `others` that already hold the body."""
     for group in (cut, other_cut):
         check_outer_sides(body, group, "a cut")
-    mesh, holds = body.mesh, Holds(body.mesh, others)
+    mesh, holds = body.mesh, DirichletConditions(body.mesh, others)
     # The finer mesh follows, unless it has a support of its own: a held node cannot follow.
     leader, follower = sorted((cut, other_cut), key=lambda group: len(group.nodes))
     angle = sector_angle(body, leader, follower, warnings)
@@ -145,7 +145,7 @@ def _kept_on_axis(body: Body, nodes: Array) -> Iterator[HeldAlong]:
 
 
 def _copied_holds(
-    body: Body, holds: Holds, followers: Array, leader: Group, angle: float
+    body: Body, holds: DirichletConditions, followers: Array, leader: Group, angle: float
 ) -> Iterator[HeldAlong]:
     """A support that reaches only the following cut holds the same point of the leading one too."""
     mesh, rotation = body.mesh, body.axis.rotation(angle)[: body.mesh.dim, : body.mesh.dim]

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from analytic.common.errors import InputError
-from analytic.common.text import folded, known_word, naming
 from fem.loads.forces import carrier_of, vector_field
 from fem.loads.functions import Distribution, evaluate
 from fem.loads.load import check_number, check_vector
@@ -21,6 +20,7 @@ from fem.supports.directions import CYLINDRICAL, along_normals, cylindrical
 from meshes.mesh import Group
 from meshes.places.place import AXES, Place, PlaceLike, as_place
 from meshes.places.regions import Regions
+from meshes.text.names import folded, known_word, naming
 
 _ALIASES = {"radial": "r", "hoop": "theta", "tangential": "theta", "θ": "theta"}
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from analytic.common.arrays import Array
-from analytic.common.text import read_text
 from meshes.formats.listing import damaged, included_file, parse_numbers
+from meshes.text.files import read_text
 
 _COMMENT = re.compile(r"\n[ \t]*\*\*[^\n]*")
 # A keyword line goes on after a final comma if the next line starts with an option, and not with data.

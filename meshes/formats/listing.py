@@ -9,11 +9,11 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError, unknown_name
-from analytic.common.text import folded
 from meshes.cells import CELL_TYPES, SERENDIPITY_KINDS, nearest_rows
 from meshes.mesh import Cells, Group, merge_blocks
 from meshes.named_files import named_file
 from meshes.places.groups import node_group
+from meshes.text.names import folded
 
 _DEEPEST_INCLUDE = 50
 

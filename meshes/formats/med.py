@@ -12,7 +12,6 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import decode
 from meshes.cells import CELL_TYPES, nearest_rows
 from meshes.formats.listing import (
     Listing,
@@ -26,6 +25,7 @@ from meshes.formats.listing import (
     require_nodes,
 )
 from meshes.mesh import Cells, Group
+from meshes.text.files import decode
 
 _KINDS = {
     "PO1": "vertex", "SE2": "line2", "SE3": "line3", "TR3": "tri3", "TR6": "tri6", "QU4": "quad4",

@@ -11,13 +11,13 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import read_bytes
 from meshes.cells import CELL_TYPES
 from meshes.formats.listing import ENTITY_WORDS, Listing, Numbering, damaged
 from meshes.formats.msh_elements import ElementBlock, block_header, elements_2, elements_4, section_header
 from meshes.formats.msh_stream import MshFile, Stream
 from meshes.gmsh_model import gmsh_cells
 from meshes.mesh import Cells, Group
+from meshes.text.files import read_bytes
 
 _Key = tuple[int, int]  # the dimension and the number of an entity or a physical group
 _NodeBlock = tuple[Array, Array]  # node numbers (nodes,) and coordinates (nodes, 3)

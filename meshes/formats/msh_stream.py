@@ -8,8 +8,8 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import decode, marked_encoding
 from meshes.formats.listing import damaged, parse_numbers
+from meshes.text.files import decode, marked_encoding
 
 # The version, 0 for text or 1 for binary, and the bytes of a size.
 _HEADER = re.compile(

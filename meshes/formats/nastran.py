@@ -14,7 +14,6 @@ from meshio.nastran._nastran import read_buffer
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import read_text
 from meshes.formats.listing import (
     Listing,
     Numbering,
@@ -25,6 +24,7 @@ from meshes.formats.listing import (
 )
 from meshes.formats.meshio_grid import merged_blocks, meshio_reading
 from meshes.mesh import Cells, Group, with_starts
+from meshes.text.files import read_text
 
 _Card = list[str]  # the keyword, and then the fields
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from analytic.common.errors import InputError
-from analytic.common.text import naming
 from meshes.build import build_mesh
 from meshes.defects import unjoined
 from meshes.formats.listing import Listing
 from meshes.mesh import Cells, Group, Mesh
 from meshes.precision import written_precision
+from meshes.text.names import naming
 
 # The module that reads each suffix. It is imported on demand, since meshio and h5py are slow to load.
 _READERS = {

@@ -16,7 +16,6 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import read_text
 from meshes.formats.listing import (
     ENTITY_WORDS,
     Listing,
@@ -30,6 +29,7 @@ from meshes.formats.listing import (
 from meshes.gmsh_model import GMSH_KINDS, gmsh_cells
 from meshes.gmsh_process import GmshStoppedError, gmsh_session, time_limit
 from meshes.mesh import Cells, Group, cells_at, joined_indices
+from meshes.text.files import read_text
 
 _DELIMITER = re.compile(r"^ {4}-1 *$\n?", re.M)  # before and after each data set
 _NODES, _ELEMENTS = "2411", "2412"  # the numbers of the data sets

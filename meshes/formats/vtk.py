@@ -7,9 +7,9 @@ from pathlib import Path
 import meshio
 
 from analytic.common.errors import InputError
-from analytic.common.text import read_bytes
 from meshes.formats.listing import Listing, damaged
 from meshes.formats.meshio_grid import MESHIO_KINDS, listing_of, meshio_reading
+from meshes.text.files import read_bytes
 
 _CELLS = re.compile(rb"^CELLS +\d+ +(\d{1,18})\s+(OFFSETS)?", re.M | re.I)
 _POLYGONS = re.compile(rb"^DATASET +POLYDATA", re.M | re.I)

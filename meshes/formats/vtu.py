@@ -9,10 +9,10 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import read_bytes
 from meshes.formats.listing import Listing, damaged
 from meshes.formats.meshio_grid import MESHIO_KINDS, listing_of, meshio_reading
 from meshes.mesh import Cells
+from meshes.text.files import read_bytes
 
 _PIECE = re.compile(rb"<Piece\b[^>]*NumberOfCells\s*=\s*[\"']\s*(\d{1,18})")
 

@@ -13,10 +13,10 @@ from xml.etree.ElementTree import Element
 from meshio.xdmf.main import XdmfReader
 
 from analytic.common.errors import InputError
-from analytic.common.text import read_bytes
 from meshes.formats.listing import Listing, chosen_name, damaged
 from meshes.formats.meshio_grid import listing_of, meshio_reading
 from meshes.named_files import named_file
+from meshes.text.files import read_bytes
 
 _GRID_IN_POINTER = re.compile(r"Grid\[@Name=['\"]([^'\"]*)")
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from analytic.common.errors import InputError
-from analytic.common.text import read_text
 from meshes.formats.listing import damaged
 from meshes.geometry.reporting import reporting
 from meshes.geometry.solids import enclosed_solids
+from meshes.text.files import read_text
 
 _END_CHARACTERS = 2000  # within which a CAD file has its opening and its closing words
 # In mm, by the word that declares them. In STEP, "$" is the metre without a prefix.

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from analytic.common.errors import InputError
-from analytic.common.text import read_text
 from meshes.geometry.script_sources import find_sources
 from meshes.named_files import named_file
+from meshes.text.files import read_text
 
 _XDMF = (".xdmf", ".xmf")
 # How a mesh file of each suffix names another.

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 
 from analytic.common.errors import InputError
-from analytic.common.progress import PROGRESS
-from analytic.common.text import naming
 from meshes.formats.read import with_notes
 from meshes.geometry.faults import culprits, overlap, stalled
 from meshes.geometry.files import Model, load
 from meshes.geometry.reporting import reporting
+from meshes.geometry.size_field import SizeField
 from meshes.geometry.sizes import box_sides, is_graded, set_sizes
-from meshes.geometry.spots import Spots
 from meshes.gmsh_model import from_gmsh
 from meshes.gmsh_process import GmshStoppedError, gmsh_session, time_limit
 from meshes.mesh import Mesh
 from meshes.orientation import TangledMeshError
+from meshes.progress import PROGRESS
+from meshes.text.names import naming
 
 # The quadratic nodes that each linear cell of a large mesh brings, by gmsh's element type.
 _NODES_PER_CELL = {2: 2.0, 3: 4.0, 4: 1.4, 5: 8.0}
@@ -165,7 +165,7 @@ class Geometry:
 
     @contextmanager
     def _loaded(
-        self, refinement: float, spots: Spots | None = None, closeness: int = 0
+        self, refinement: float, spots: SizeField | None = None, closeness: int = 0
     ) -> Iterator[tuple[Any, Model]]:
         with naming(self.path), gmsh_session() as gmsh:
             model = load(gmsh, self.path, self.parameters, self.scale, refinement, self.keep_overlaps)
@@ -191,7 +191,7 @@ class Geometry:
 def mesh_geometry(
     geometry: Geometry,
     refinement: float,
-    spots: Spots | None = None,
+    spots: SizeField | None = None,
     closeness: int = 0,
     seconds: float | None = None,
 ) -> tuple[Mesh, int]:
@@ -230,7 +230,7 @@ class _UnmeshedError(InputError):
 
 
 def _mesh(
-    geometry: Geometry, refinement: float, spots: Spots | None, closeness: int, seconds: float | None
+    geometry: Geometry, refinement: float, spots: SizeField | None, closeness: int, seconds: float | None
 ) -> Mesh:
     with geometry._loaded(refinement, spots, closeness) as (gmsh, model), time_limit(gmsh, seconds):
         where = " finely where it is read" if spots else ""

@@ -13,9 +13,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from analytic.common.errors import InputError
-from analytic.common.text import decode, read_text
 from meshes.geometry.script_text import STRING, ScriptText
 from meshes.named_files import named_file
+from meshes.text.files import decode, read_text
 
 # A command that reads a file, with the file's name if that is one plain string.
 FILE_USE = re.compile(

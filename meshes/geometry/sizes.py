@@ -8,7 +8,7 @@ import numpy as np
 from analytic.common.arrays import Array
 from meshes.geometry.bends import bend_fields, cells_per_turn
 from meshes.geometry.files import Model
-from meshes.geometry.spots import Spots, spot_fields
+from meshes.geometry.size_field import SizeField, spot_fields
 
 # The words by which a script sets sizes of its own.
 _SIZE_WORDS = {"Field", "MeshSize", "Characteristic", "MeshSizeMax", "CharacteristicLengthMax",
@@ -40,7 +40,7 @@ def is_graded(gmsh: Any, model: Model) -> bool:
 
 
 def set_sizes(
-    gmsh: Any, model: Model, size: float | None, refinement: float, spots: Spots | None, closeness: int
+    gmsh: Any, model: Model, size: float | None, refinement: float, spots: SizeField | None, closeness: int
 ) -> None:
     """Cap the cells at `size`, in gmsh's units, and divide every size by `refinement`.
 

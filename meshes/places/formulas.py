@@ -13,7 +13,7 @@ import numpy as np
 from simpleeval import SimpleEval
 
 from analytic.common.errors import InputError, unknown_name
-from analytic.common.text import half_width
+from meshes.text.names import half_width
 
 _LONGEST = 2000  # characters
 _DEEPEST = 100  # levels of nesting; far more would overflow Python's stack

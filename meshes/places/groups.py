@@ -6,9 +6,9 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import folded
 from meshes.mesh import DIMENSION_WORDS, Cells, Group, Mesh, merge_blocks
 from meshes.rows import first_rows
+from meshes.text.names import folded
 
 
 def named_groups(mesh: Mesh, names: Sequence[str], prefer_cells: bool = False) -> Group:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from analytic.common.arrays import Array, unit_vectors
-from meshes.measure import jacobians, side_normals
+from analytic.common.arrays import Array
+from meshes.measure import jacobians, side_normals, unit_vectors
 from meshes.mesh import Cells, Group, Mesh, merge_blocks
 from meshes.rows import twin_places
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from analytic.common.text import folded, naming
 from meshes.mesh import DIMENSION_WORDS, Cells, Group, Mesh, joined_indices, merge_blocks
 from meshes.places.conditions import Border, Conditions
 from meshes.places.groups import named_groups, node_group, node_mask, without_repeats
 from meshes.places.place import AXES, Place
+from meshes.text.names import folded, naming
 
 # The share of a node set that faces or edges must cover. It may have a few nodes to spare, inside thin
 # corners or from a box selection.

@@ -11,8 +11,8 @@ import skfem
 from benchmarks.fem_result import FemResult
 from benchmarks.reports.vtu import vtu_bytes
 from fem import Body, Fixed, LinearModel, Material, SolveError, distributed, pressure
-from fem.solvers import linear
-from fem.solvers.calculix import solve_with_calculix
+from fem.solvers.calculix.solving import solve_with_calculix
+from fem.solvers.linear import statics
 from meshes import read_mesh
 from meshes.build import build_mesh, mapped
 from meshes.cells import CELL_TYPES, SERENDIPITY_KINDS, rule
@@ -170,8 +170,8 @@ def assert_is_pulled(solution, tolerance):
 
 
 def test_the_two_level_solver_takes_a_mixed_mesh(monkeypatch):
-    monkeypatch.setattr(linear, "_suits_iteration", lambda _: True)
-    monkeypatch.setattr(linear, "Cholesky", None)  # so that it cannot fall back on the direct solver
+    monkeypatch.setattr(statics, "_suits_iteration", lambda _: True)
+    monkeypatch.setattr(statics, "Cholesky", None)  # so that it cannot fall back on the direct solver
     assert_is_pulled(pulled(cube("mixed", 4)), 1e-6)
 
 

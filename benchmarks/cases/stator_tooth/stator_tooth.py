@@ -115,6 +115,7 @@ case = Case(
             OTHER_INPUTS,
             f"Table 2's ANSYS run, {RESTS_ON_ASSUMPTIONS}",
             assumed=True,
+            role="published",
         ),
     ],
     problem=solid,

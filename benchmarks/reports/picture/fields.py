@@ -12,9 +12,9 @@ from benchmarks.scene import SolvedScene
 from fem import Body, Reading, Solution
 from fem.contact.solution import ContactSolution
 from fem.model.axis import in_space
+from fem.post.nodal_fields import NodalField
+from fem.post.stress import COLUMNS, ROWS, as_tensors
 from fem.readings.fields import FIELDS, Samples
-from fem.readings.nodal_fields import NodalField
-from fem.readings.stress import COLUMNS, ROWS, as_tensors
 from meshes.places.regions import Regions
 
 _OF_CONTACTS = ("contact_pressure", "gap")  # a solution with contacts has each at its nodes

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from analytic.common.arrays import Array, evenly_thinned, unit_vectors
+from analytic.common.arrays import Array, evenly_thinned
 from benchmarks.reports.picture.skin import Skin, is_member, outer_faces, triangulated
 from benchmarks.results.format import SurfaceMark
 from benchmarks.results.packing import pack, pack_counts, pack_integers
 from fem.model.axis import in_space
-from meshes.measure import jacobians, side_normals
+from meshes.measure import jacobians, side_normals, unit_vectors
 from meshes.mesh import Cells, Group, Mesh, merge_blocks
 from meshes.places.groups import node_mask
 from meshes.places.place import Place

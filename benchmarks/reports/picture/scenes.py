@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError, unknown_name
-from analytic.common.text import naming
 from benchmarks.fem_result import FemResult
 from benchmarks.reports.picture.contacts import contact_marks
 from benchmarks.reports.picture.loads import load_mark, nodal_load_mark
@@ -18,6 +17,7 @@ from fem import Body, Fixed, Material, MeanSupport, Reading, Support
 from fem.loads.load import Load
 from fem.readings.fields import field_name
 from meshes.places.regions import Regions
+from meshes.text.names import naming
 
 _ANY_MATERIAL = Material(1, 0)  # of a model that is not ours: marks need its mesh alone
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analytic.common.arrays import Array, unit_vectors
+from analytic.common.arrays import Array
 from benchmarks.reports.picture.marks import Mark, Sites, mark_on, place_text
 from fem import Body, Fixed, MeanSupport, Support
 from fem.loads.forces import vector_field
 from fem.loads.functions import Distribution, evaluate
 from fem.model.axis import in_space
 from fem.supports.directions import CYLINDRICAL
+from meshes.measure import unit_vectors
 from meshes.mesh import Group
 from meshes.places.place import AXES, as_place
 from meshes.places.regions import Regions

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from analytic.common.arrays import Array, unit_vectors
+from analytic.common.arrays import Array
 from analytic.flat_wheel import FlatWheelDrive
 from analytic.flat_wheel.shape import rigid_circle, rigid_coordinates
+from meshes.measure import unit_vectors
 from meshes.parts.flat_wheel.chart import Charted
 from meshes.parts.flat_wheel.plate import FOOT, Plate, tooth_centres
 

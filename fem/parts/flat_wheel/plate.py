@@ -16,8 +16,8 @@ from fem.parts.flat_wheel.cam import cam_points
 from fem.parts.flat_wheel.flanks import FlankPoints, contact_shares, flank_points, station_radii
 from fem.parts.flat_wheel.tooth import material
 from fem.parts.flat_wheel.yielding import ToothYielding
-from fem.solvers.gaps import Gaps
-from fem.solvers.nonlinear import Equilibrium, NonlinearModel
+from fem.solvers.nonlinear.gaps import Gaps
+from fem.solvers.nonlinear.model import Equilibrium, NonlinearModel
 from meshes.parts.flat_wheel.density import Density, Focus
 from meshes.parts.flat_wheel.plate import Plate, plate_mesh
 

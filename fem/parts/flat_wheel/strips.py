@@ -12,13 +12,14 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from analytic.common.arrays import Array, gauss_rule, unit_vectors
+from analytic.common.arrays import Array, gauss_rule
 from fem.assembly.elasticity import stiffness
 from fem.model.body import Body
 from fem.model.constraints import Fixed
 from fem.model.materials import Material
-from fem.solvers.cholesky import Cholesky
+from fem.solvers.linear.cholesky import Cholesky
 from fem.solvers.rigid_motion import supported
+from meshes.measure import unit_vectors
 from meshes.parts.flat_wheel.section import Outline, SectionCells, fine_cells, outline_mesh
 
 # Of a flank, two for each row of the fine section. Three times as many move a peak force by 0.1 % at most.

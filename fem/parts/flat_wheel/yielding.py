@@ -13,7 +13,7 @@ from fem.model.constraints import Fixed
 from fem.parts.flat_wheel.flanks import LEADING, FlankPoints
 from fem.parts.flat_wheel.strips import MissedYielding
 from fem.parts.flat_wheel.tooth import material
-from fem.solvers.cholesky import Cholesky
+from fem.solvers.linear.cholesky import Cholesky
 from fem.solvers.rigid_motion import supported
 from meshes.parts.flat_wheel.chart import Charted
 from meshes.parts.flat_wheel.density import Density, Focus, face_radii

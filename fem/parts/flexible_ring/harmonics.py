@@ -14,10 +14,10 @@ from fem.assembly.elasticity import hooke
 from fem.errors import SolveError
 from fem.model.body import Body
 from fem.model.constraints import Fixed
-from fem.model.freedoms import Freedoms
+from fem.model.dofs import DegreesOfFreedom
 from fem.model.pattern import Pattern
-from fem.readings.stress import COLUMNS, ROWS, extrapolation
-from fem.solvers.cholesky import Cholesky
+from fem.post.stress import COLUMNS, ROWS, extrapolation
+from fem.solvers.linear.cholesky import Cholesky
 
 _BALANCE = 1e-3  # of the lateral force; round-off spoils the displacement by about the same share
 
@@ -28,7 +28,7 @@ class HarmonicModel:
     def __init__(self, body: Body, clamped: str) -> None:
         self.body = body
         spatial = replace(body.mesh, points=np.pad(body.mesh.points, ((0, 0), (0, 1))))
-        pattern, self._freedoms = Pattern(body.mesh, 3), Freedoms(spatial, [Fixed(clamped)])
+        pattern, self._freedoms = Pattern(body.mesh, 3), DegreesOfFreedom(spatial, [Fixed(clamped)])
         self._terms = [pattern.zeros() for _ in range(3)]
         for batch in batches(body):
             strains = _unit_strains(batch)

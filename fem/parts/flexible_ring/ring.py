@@ -14,7 +14,7 @@ from fem.loads.nodal import total_force
 from fem.model.body import Body
 from fem.model.materials import Material
 from fem.parts.flexible_ring.harmonics import HarmonicModel
-from fem.readings.probes import interpolation
+from fem.post.probes import interpolation
 from meshes.parts.flexible_ring.tube import section_mesh
 
 _APPLIED = {"shear": ("tip", (0, 0, 1)), "patch": ("patch", (1, 0, 0))}  # where, and (r, z, θ)

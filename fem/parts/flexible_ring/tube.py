@@ -10,8 +10,8 @@ from fem import Problem, Reading, Support, Traction
 from fem.model.body import Body
 from fem.model.materials import Material
 from fem.parts.flexible_ring.ring import SolidRing
-from fem.readings.solution import Solution
-from fem.readings.stress import COLUMNS, ROWS
+from fem.post.solution import Solution
+from fem.post.stress import COLUMNS, ROWS
 from meshes.parts.flexible_ring.tube import tube_mesh
 
 _TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])  # places of the six stresses

@@ -17,7 +17,7 @@ from fem.contact.surface import Surface
 from fem.model.body import Body
 from fem.model.constraints import Fixed
 from fem.model.materials import Material
-from fem.readings.stress import von_mises
+from fem.post.stress import von_mises
 from meshes.parts.flexspline_cam.cup import CupMesh, cup_mesh
 from meshes.places.groups import node_group
 

@@ -15,7 +15,7 @@ from fem.contact.surface import Surface
 from fem.model.body import Body
 from fem.model.constraints import Fixed
 from fem.model.materials import Material
-from fem.readings.stress import normal_stress
+from fem.post.stress import normal_stress
 from meshes.parts.flexspline_cam.ring import RingMesh, ring_mesh
 
 # Of a wall. Grading towards a shorter contact would only make the cells at the bore needle-thin.

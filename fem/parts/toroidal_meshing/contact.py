@@ -14,8 +14,8 @@ from fem.loads.nodal import total_force
 from fem.model.body import Body
 from fem.model.constraints import Constraint, Fixed, Tied
 from fem.model.materials import Material
-from fem.readings.nodal_fields import NodalField
-from fem.readings.solution import Solution
+from fem.post.nodal_fields import NodalField
+from fem.post.solution import Solution
 from meshes.build import build_mesh
 from meshes.mesh import Cells, Group, Mesh
 from meshes.parts.toroidal_meshing.contact import ContactZone, contact_mesh

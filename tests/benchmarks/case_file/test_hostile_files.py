@@ -14,7 +14,7 @@ import pytest
 
 from analytic import InputError
 from benchmarks.case_file import case_files_in, load_case_file
-from benchmarks.sweep.table import read_table
+from benchmarks.designs.table import read_table
 
 INPUTS = Path(__file__).parent / "inputs"
 MUTATIONS = int(os.environ.get("GEARPROOF_MUTATIONS", 150))

@@ -10,11 +10,11 @@ import pytest
 
 from benchmarks import run_case
 from benchmarks.case_file import load_case_file
+from benchmarks.designs.designs import grid
+from benchmarks.designs.runner import plan_sweep
 from benchmarks.discovery import Source
 from benchmarks.execution.jobs import plan
 from benchmarks.results.format import Options
-from benchmarks.sweep.designs import grid
-from benchmarks.sweep.runner import plan_sweep
 
 # The model imports at once, the FEM and the design's check only when they run.
 CASE = """

@@ -1,9 +1,9 @@
-from analytic.common.progress import listening
 from benchmarks.execution.workers import Processes
+from meshes.progress import listening
 
 SLOW_STEPS = """
 import time
-from analytic.common.progress import PROGRESS
+from meshes.progress import PROGRESS
 time.sleep(1.1)
 PROGRESS.info("late")
 """

@@ -31,7 +31,7 @@ from fem import (
     total_force,
 )
 from fem.contact.outline import Outline
-from fem.readings.nodal_fields import NodalField
+from fem.post.nodal_fields import NodalField
 from meshes.build import mapped
 from meshes.grid import at, grid
 

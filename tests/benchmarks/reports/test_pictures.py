@@ -12,7 +12,7 @@ from benchmarks import FemResult
 from benchmarks.reports.files import write_reports
 from benchmarks.reports.surface import surface_of
 from benchmarks.results.loading import load_run
-from fem.readings.nodal_fields import NodalField
+from fem.post.nodal_fields import NodalField
 from meshes.grid import grid
 
 TEXT = "</script><b>x</b> &amp; 5%{x}"

@@ -13,7 +13,7 @@ from benchmarks.cases.stator_tooth.stator_tooth import case
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
 from fem import Body, Fixed, LinearModel, Material, distributed, pressure
-from fem.solvers.calculix import solve_with_calculix
+from fem.solvers.calculix.solving import solve_with_calculix
 from meshes.build import mapped
 from meshes.grid import at, grid
 

@@ -7,7 +7,6 @@ import pytest
 
 from analytic import InputError
 from benchmarks import Expect, FemResult, Model, Quantity, run_case
-from benchmarks.exact.problems import TUNING
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
 from benchmarks.study.solved import further_resolutions
@@ -15,6 +14,7 @@ from fem import Material, Pressure, Problem, Reading, Support
 from meshes.build import build_mesh, mapped
 from meshes.grid import grid
 from meshes.mesh import Cells
+from tests.exact.problems import TUNING
 
 HOOP = 5 / 3  # at the bore of a tube of radii 1 and 2, under a pressure of 1
 

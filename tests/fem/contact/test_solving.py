@@ -5,7 +5,7 @@ import pytest
 
 from analytic.common.errors import InputError
 from fem import Body, Fixed, Material, pressure, total_force
-from fem.contact import watch
+from fem.contact import candidates
 from fem.contact.contact import Contact
 from fem.contact.solving import ContactModel
 from meshes.grid import graded
@@ -64,7 +64,7 @@ def test_an_even_pressure_passes_from_tetrahedra_to_hexahedra(make):
 
 @pytest.mark.parametrize(("watched", "large"), [(1500, False), (3, False), (1500, True)])
 def test_a_free_block_rises_to_a_rigid_cylinder_and_takes_hertz_pressure(make, monkeypatch, watched, large):
-    monkeypatch.setattr(watch, "_FIRST_FORCES", watched)
+    monkeypatch.setattr(candidates, "_FIRST_FORCES", watched)
     radius, force = 100, 500
     half_width = np.sqrt(4 * force * radius * (1 - 0.3**2) / (np.pi * 2e5))
     body = half_plane(make, graded(0, 40, 40, lambda x: 0.2 + np.maximum(x - 0.6, 0)), 0.05, STEEL)
@@ -164,7 +164,7 @@ def test_a_load_that_no_smooth_contact_can_take_is_refused(make, force, cause):
 
 
 def test_too_many_points_are_refused_before_the_solve(make, monkeypatch):
-    monkeypatch.setattr(watch, "MOST_FORCES", 30)
+    monkeypatch.setattr(candidates, "MOST_FORCES", 30)
     body = shaft_in_hub(make, 3, False)
     with pytest.raises(InputError, match=r"27 contact points .* limit of 10 with this friction"):
         model(body, [], Contact("seat", against="bore", interference=0.01, friction=0.1))

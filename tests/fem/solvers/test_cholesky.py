@@ -10,9 +10,9 @@ from scipy import sparse
 from fem import Body, Fixed, Material
 from fem.assembly.elasticity import stiffness
 from fem.model.constraints import HeldAlong, HeldOnAverage, Tied
-from fem.model.freedoms import Freedoms
-from fem.solvers.cholesky import Cholesky
-from fem.solvers.cvxopt_memory import transposed_spmatrix
+from fem.model.dofs import DegreesOfFreedom
+from fem.solvers.linear.cholesky import Cholesky
+from fem.solvers.linear.cvxopt_memory import transposed_spmatrix
 from meshes.grid import at, grid
 
 
@@ -46,7 +46,7 @@ def test_a_factor_that_is_laid_out_from_the_cells_misses_no_coupling(simplices, 
         "tied": Tied(tip, middle),
         "mean": HeldOnAverage(rng.random(mesh.points.shape) * (mesh.points[:, :1] == 5)),
     }
-    freedoms = Freedoms(mesh, [Fixed(held), further[constraint]])
+    freedoms = DegreesOfFreedom(mesh, [Fixed(held), further[constraint]])
     lower = freedoms.reduce_matrix(stiffness(Body(mesh, Material(1.0, 0.3))))
     inverse = np.linalg.inv((lower + sparse.tril(lower, -1).T).toarray())
     rows = sparse.random_array((5, len(inverse)), density=0.01, format="csr", random_state=1)

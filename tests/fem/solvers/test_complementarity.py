@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from fem.solvers.complementarity import solve_complementarity
+from fem.solvers.nonlinear.complementarity import solve_complementarity
 
 
 @pytest.mark.parametrize("seed", range(5))

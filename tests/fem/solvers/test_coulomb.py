@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from fem.solvers import coulomb
-from fem.solvers.gaps import Friction
+from fem.solvers.nonlinear import coulomb
+from fem.solvers.nonlinear.gaps import Friction
 
 
 @pytest.mark.parametrize("rounded", [False, True])

@@ -9,8 +9,8 @@ from analytic import InputError
 from fem import Body, Fixed, LinearModel, Material, SolveError, distributed, pressure, total_force
 from fem.assembly.elasticity import stiffness
 from fem.model.constraints import HeldOnAverage, Tied
-from fem.readings.stress import von_mises
-from fem.solvers.cholesky import Cholesky
+from fem.post.stress import von_mises
+from fem.solvers.linear.cholesky import Cholesky
 from meshes import to_skfem
 from meshes.build import build_mesh, mapped
 from meshes.grid import at, grid
@@ -153,7 +153,7 @@ def test_one_factorisation_serves_many_loads(monkeypatch):
 
 
 def test_a_factor_that_cannot_fit_is_refused_before_it_is_filled(monkeypatch):
-    monkeypatch.setattr("fem.solvers.cholesky.physical_memory", lambda: 1000)
+    monkeypatch.setattr("fem.solvers.linear.cholesky.physical_memory", lambda: 1000)
     with pytest.raises(InputError, match="GB for its factor"):
         LinearModel(body_of(block(3)), [Fixed("x0")]).solve()
 

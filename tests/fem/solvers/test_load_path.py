@@ -7,7 +7,7 @@ from scipy import integrate, optimize
 from fem import Body, Fixed, Material, pressure, total_force
 from fem.contact.solving import ContactModel
 from fem.loads.following import FollowingPressure
-from fem.solvers.load_path import StoppedError
+from fem.solvers.nonlinear.load_path import StoppedError
 from meshes.build import mapped
 from meshes.cells import rule
 from meshes.grid import at, grid

@@ -6,8 +6,8 @@ from scipy import integrate, optimize, sparse
 
 from fem import Body, Fixed, Material, SolveError, total_force
 from fem.assembly.elasticity import internal_forces, stiffness
-from fem.solvers.gaps import Gaps
-from fem.solvers.nonlinear import NonlinearModel
+from fem.solvers.nonlinear.gaps import Gaps
+from fem.solvers.nonlinear.model import NonlinearModel
 from meshes.grid import at, grid
 
 

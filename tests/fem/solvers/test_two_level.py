@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from fem import Body, Fixed, LinearModel, Material, total_force
-from fem.solvers import linear
+from fem.solvers.linear import statics
 from meshes.grid import at, grid
 
 
 def bend(monkeypatch, threshold, poisson, **family):
-    monkeypatch.setattr(linear, "ITERATE_ABOVE", threshold)
+    monkeypatch.setattr(statics, "ITERATE_ABOVE", threshold)
     mesh = grid(np.linspace(0, 3, 7), np.linspace(0, 2, 7), np.linspace(0, 2, 7), **family)
     body = Body(mesh, Material(2e5, poisson))
     root, tip = (mesh.select("end", 2, at(0, x)) for x in (0, 3))

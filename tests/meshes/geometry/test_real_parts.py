@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from analytic import InputError
-from analytic.common.progress import listening
 from meshes import Geometry
 from meshes.geometry import faults
 from meshes.geometry.meshing import mesh_geometry
-from meshes.geometry.spots import Spots
+from meshes.geometry.size_field import SizeField
 from meshes.measure import measure
+from meshes.progress import listening
 from meshes.quality import quality
 
 
@@ -69,7 +69,7 @@ def test_spots_add_to_a_scripts_own_field_in_its_own_unit(tmp_path):
     steps = []
     with listening(steps.append):
         mesh, _ = mesh_geometry(
-            geometry(tmp_path, script, scale=10), 2, Spots(np.array([[35.0, 5]]), np.array([0.2]))
+            geometry(tmp_path, script, scale=10), 2, SizeField(np.array([[35.0, 5]]), np.array([0.2]))
         )
     assert size_near(mesh, [35, 5]) == pytest.approx(0.1, rel=0.4)
     assert size_near(mesh, [0, 5]) == pytest.approx(0.25, rel=0.4)

@@ -9,7 +9,7 @@ from benchmarks import run_case
 from benchmarks.cases.flexspline_cam.flexspline_teeth import case
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
-from fem.readings.stress import von_mises
+from fem.post.stress import von_mises
 from meshes.parts.flexspline_cam.teeth import toothed_sector
 
 

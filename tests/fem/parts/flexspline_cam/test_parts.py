@@ -19,7 +19,7 @@ from analytic.flexspline_cam.ring import conforming_ring
 from fem.parts.flexspline_cam import cup as cup_model
 from fem.parts.flexspline_cam.cup import solve_cup
 from fem.parts.flexspline_cam.ring import solve_ring
-from fem.readings.stress import normal_stress
+from fem.post.stress import normal_stress
 from meshes.parts.flexspline_cam.cup import cup_mesh
 
 

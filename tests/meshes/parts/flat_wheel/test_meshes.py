@@ -13,7 +13,7 @@ from meshes.parts.flat_wheel.density import Focus, cell_count, coarser, density_
 from meshes.parts.flat_wheel.plate import plate_mesh, tooth_centres
 from meshes.parts.flat_wheel.section import rigid_cells
 from meshes.parts.flat_wheel.tooth import rigid_tooth_mesh
-from meshes.series.sizes import are_far_apart
+from meshes.sequence.sizes import are_far_apart
 
 FOCUS = Focus(frozenset({36, 37, 38}), outer=5)
 DRIVES = [

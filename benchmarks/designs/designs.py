@@ -1,0 +1,163 @@
+"""The designs of a sweep, and the grid that --vary spans."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from analytic.common.design import Parameter
+from analytic.common.errors import InputError, unknown_name
+from benchmarks.results.format import Varied
+from benchmarks.units import consistent_unit, conversion, how_read, split_value
+from meshes.text.names import half_width, naming
+
+MOST_DESIGNS = 200_000
+_LONGEST_COUNT = 18  # digits; Python refuses to convert a few thousand
+_STEP_DIGITS = 13  # of a range's ends, to which its steps are rounded: 0.3, not 0.30000000000000004
+
+
+@dataclass(frozen=True)
+class Designs:
+    """The designs of a sweep, stored by parameter.
+
+    Attributes:
+        varied: Each varied parameter, with its value in every design.
+        parameters: All of the case's parameters, by name.
+        faults: The designs that cannot even be tried, counted from 0, and why.
+        notices: What the user should know of how they were read.
+    """
+
+    varied: Sequence[Varied]
+    parameters: Mapping[str, Parameter]
+    faults: Mapping[int, str] = field(default_factory=dict)
+    notices: Sequence[str] = ()
+
+    def __len__(self) -> int:
+        return len(self.varied[0].values)
+
+    def settings(self, design: int) -> dict[str, Any]:
+        """Where a parameter declares no unit but was given one, the case sees it, and may refuse it."""
+        found: dict[str, Any] = {}
+        for varied in self.varied:
+            value = varied.values[design]
+            if value is None or varied.unit == self.parameters[varied.name].unit:
+                found[varied.name] = value
+            else:
+                found[varied.name] = f"{value!r} {varied.unit}"
+        return found
+
+
+class Column:
+    """Collects one parameter's values, in its own unit."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        self.parameter, self.unit = parameter, parameter.unit
+        self.values: list[Any] = []
+        self.notices: dict[str, None] = {}  # on units that may not be what was meant
+        self.is_text = parameter.is_text
+
+    def convert(self, number: float, written: str) -> float | int:
+        """A number in the `written` unit, perhaps "". A parameter without a unit adopts the first."""
+        if written:
+            self.unit = self.unit or consistent_unit(written)
+            if (factor := conversion(written, self.unit)) != 1:
+                number = float(f"{number * factor:.15g}")
+            if reading := how_read(written):
+                self.notices[f"{self.parameter.name}: {reading}"] = None
+        return int(number) if self.parameter.whole and number.is_integer() else number
+
+    def choice(self, text: str) -> str:
+        """The choice that the text spells, in any letter case; or else the text."""
+        return next((known for known in self.parameter.choices if known.casefold() == text.casefold()), text)
+
+    def varied(self) -> Varied:
+        return Varied(self.parameter.name, self.unit, self.values)
+
+
+def check_size(count: int) -> None:
+    if count > MOST_DESIGNS:
+        raise InputError(
+            f"{count:,} designs are too many: a sweep takes at most {MOST_DESIGNS:,}. Split it up."
+        )
+
+
+def grid(ranges: Mapping[str, str], parameters: Mapping[str, Parameter]) -> Designs:
+    """Every combination of the ranges, each START:STOP:COUNT or a list A,B,C. The last varies fastest."""
+    columns = []
+    for name, text in ranges.items():
+        if name not in parameters:
+            raise InputError(unknown_name("parameter", name, parameters))
+        column = Column(parameters[name])
+        with naming(f"--vary {name}={text}"):
+            column.values = _values(column, half_width(text))
+        columns.append(column)
+    check_size(math.prod(len(column.values) for column in columns))
+    designs = list(product(*(column.values for column in columns)))
+    for place, column in enumerate(columns):
+        column.values = [design[place] for design in designs]
+    notices = [notice for column in columns for notice in column.notices]
+    return Designs([column.varied() for column in columns], parameters, notices=notices)
+
+
+def _values(column: Column, text: str) -> list[Any]:
+    if column.is_text:
+        return _words(column, text)
+    if ":" not in text and "," in text:
+        return _numbers(column, text.split(","))
+    return _even_steps(column, text)
+
+
+def _words(column: Column, text: str) -> list[str]:
+    choices = column.parameter.choices
+    if ":" in text:
+        raise InputError(f"this parameter is a choice. List its values, as in {','.join(choices)}")
+    words = [part.strip() for part in text.split(",")]
+    if not choices:
+        return words
+    return [column.parameter.validate(column.choice(word)) for word in words]
+
+
+def _even_steps(column: Column, text: str) -> list[float | int]:
+    *ends, written_count = text.split(":")
+    if len(ends) != 2:
+        raise InputError("write START:STOP:COUNT, such as 20:160:8, or a list, such as 20,40,80.")
+    if not written_count.strip().isdecimal() or len(written_count) > _LONGEST_COUNT or int(written_count) < 1:
+        raise InputError(f"COUNT is the number of values, a whole number from 1 up, not '{written_count}'.")
+    count = int(written_count)
+    check_size(count)
+    start, stop = _numbers(column, ends)
+    if count == 1:
+        if start != stop:
+            raise InputError(
+                "one value cannot be both START and STOP. Give a COUNT of 2 or more, or use --set."
+            )
+        return [start]
+    if start == stop:
+        raise InputError(
+            "START equals STOP, so the designs would all be the same. Give a range, or use --set."
+        )
+    decimals = _STEP_DIGITS - math.ceil(math.log10(max(abs(start), abs(stop))))
+    values = [start]
+    for step in range(1, count - 1):
+        value = round(start + (stop - start) * step / (count - 1), decimals)
+        values.append(column.convert(value + 0.0, ""))  # the sum turns −0.0 into 0.0
+    return [*values, stop]
+
+
+def _numbers(column: Column, texts: Sequence[str]) -> list[float | int]:
+    parts = []
+    for text in texts:
+        part = split_value(text)
+        if part is None or not math.isfinite(part[0]):
+            hint = " Write the decimal mark as a point." if "," in text else ""
+            raise InputError(f"'{text}' is no finite number.{hint}")
+        parts.append(part)
+    numbers = [column.convert(*part) for part in parts]
+    some_bare = any(number != 0 and not unit for number, unit in parts)
+    some_foreign = any(unit not in ("", column.unit) for _, unit in parts)
+    if some_bare and some_foreign:
+        raise InputError(
+            f"a bare number is in {column.unit or 'no unit'}. Write the unit after every value or none."
+        )
+    return numbers

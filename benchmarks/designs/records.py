@@ -1,0 +1,102 @@
+"""What a worker makes of one design, and the columns that all of them are gathered into."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from benchmarks.case import Case
+from benchmarks.designs.designs import Designs
+from benchmarks.designs.parcel import Parcel
+from benchmarks.execution.jobs import Job, perform
+from benchmarks.reports.sentences import missing_values
+from benchmarks.results.format import TRACK_COLUMNS, TRACK_KEY, Remark, Row, Sweep, Track
+
+
+class Record(NamedTuple):
+    """One design's result, as plain lists that are cheap to send and to save.
+
+    Attributes:
+        status: As of a `CaseResult`.
+        remarks: Why there is no result, or else the warnings and why a model gave no value.
+        rows: Each `Track`'s fields for this design, without the Nones at the end.
+    """
+
+    status: str
+    remarks: list[str]
+    rows: list[list[Any]]
+
+
+@dataclass(frozen=True)
+class Solver:
+    """The function that a worker calls with each design's settings."""
+
+    job: Job
+    parcel: Parcel | None = None
+
+    def __call__(self, settings: Mapping[str, Any]) -> Record:
+        source = self.parcel.open() if self.parcel else self.job.source
+        job = replace(self.job, source=source, settings={**self.job.settings, **settings})
+        result = perform(job).result
+        # A message names the case's file, and should do so alike on every machine.
+        texts = [text for text in (result.message, *result.warnings, *missing_values(result)) if text]
+        remarks = [text.replace(str(source.path), source.path.name) for text in texts]
+        convergence = {study.quantity: study.status for study in result.studies}
+        rows = [_cells(row, convergence.get(row.quantity)) for row in result.rows]
+        return Record(result.status, remarks, rows)
+
+
+def _cells(row: Row, convergence: str | None) -> list[Any]:
+    by_name = vars(row) | {
+        "convergence": convergence,
+        "failed": row.failed or None,
+        "assumed": row.assumed or None,
+    }
+    cells = [by_name[name] for name in (*TRACK_KEY, *TRACK_COLUMNS)]
+    while cells[-1] is None:
+        cells.pop()
+    return cells
+
+
+class Columns:
+    """Takes the records in any order."""
+
+    def __init__(self, designs: Designs) -> None:
+        self._designs, self._size = designs, len(designs)
+        self._tracks: dict[tuple[Any, ...], dict[str, list[Any]]] = defaultdict(dict)
+        self._remarks: dict[tuple[Any, str], list[int]] = defaultdict(list)
+        self.solved = bytearray(self._size)  # 1 for each design that has a result
+
+    def add(self, design: int, record: Record) -> None:
+        self.solved[design] = record.status == "ok"
+        kind = "warning" if record.status == "ok" else record.status
+        for text in dict.fromkeys(record.remarks):
+            self._remarks[kind, text].append(design)
+        for row in record.rows:
+            key, cells = row[: len(TRACK_KEY)], row[len(TRACK_KEY) :]
+            columns = self._tracks[tuple(key)]
+            for name, cell in zip(TRACK_COLUMNS, cells, strict=False):
+                if cell is not None:
+                    if name not in columns:
+                        columns[name] = [None] * self._size
+                    columns[name][design] = sys.intern(cell) if isinstance(cell, str) else cell
+
+    def sweep(self, case: Case) -> Sweep:
+        """All that was added, in the order of the case's quantities and models."""
+        quantities = [quantity.name for quantity in case.quantities]
+        models = [model.name for model in case.models]
+
+        def order(track: Track) -> tuple[int, int, str]:
+            rank = models.index(track.model) if track.model in models else len(models)
+            return quantities.index(track.quantity), rank, track.model or ""
+
+        tracks = [
+            Track(quantity, unit, model, **columns)
+            for (quantity, unit, model), columns in self._tracks.items()
+        ]
+        tracks.sort(key=order)
+        remarks = [Remark(kind, text, sorted(designs)) for (kind, text), designs in self._remarks.items()]
+        remarks.sort(key=lambda remark: (remark.designs[0], remark.text))
+        notes = {model.name: model.note for model in case.models if model.note}
+        return Sweep(list(self._designs.varied), tracks, remarks, notes)

@@ -1,0 +1,1 @@
+"""Post-processing: the solution, its stresses and reactions, probes, and the error indicator."""

@@ -1,0 +1,1 @@
+"""CalculiX as a second solver, which checks our assembly and our solvers."""

@@ -1,0 +1,181 @@
+"""A linear solid as a CalculiX input deck."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from analytic.common.arrays import Array
+from fem.errors import SolveError
+from fem.model.body import Body
+from fem.model.constraints import Constraint, Fixed, HeldAlong, HeldOnAverage
+from fem.model.dofs import DegreesOfFreedom
+from meshes.cells import SERENDIPITY_KINDS
+from meshes.mesh import Cells, Mesh
+from meshes.places.groups import node_group
+
+_ELEMENTS = {"tet10": "C3D10", "hex20": "C3D20", "prism15": "C3D15"}  # whose node order is VTK's
+_PER_LINE = 12  # numbers; CalculiX reads 16 of them, and 132 characters
+NO_PYRAMIDS = "CalculiX has no pyramids, so it cannot solve this mesh."
+
+
+def has_pyramids(mesh: Mesh) -> bool:
+    """A collapsed brick cannot stand in for one: beside a tetrahedron it fails the patch test."""
+    return any(block.type.shape == "pyramid" for block in mesh.blocks)
+
+
+@dataclass(frozen=True)
+class Deck:
+    """A body in the cells that CalculiX has: each loses its face and centre nodes.
+
+    Attributes:
+        body, freedoms: Those on the nodes that remain.
+        nodes: Their numbers in the original mesh.
+        interpolation: From them to all of the original's nodes.
+    """
+
+    body: Body
+    dofs: DegreesOfFreedom
+    nodes: Array
+    interpolation: sparse.csr_array
+
+    @classmethod
+    def of(cls, body: Body, supports: Sequence[Constraint]) -> "Deck":
+        mesh = body.mesh
+        blocks = [block.serendipity() for block in mesh.blocks]
+        if has_pyramids(mesh):
+            raise SolveError(NO_PYRAMIDS)
+        nodes = np.unique(np.concatenate([block.nodes.ravel() for block in blocks]))
+        interpolation = _interpolation(mesh)[:, nodes]
+        reduced = Mesh(
+            mesh.points[nodes], tuple(Cells(b.kind, np.searchsorted(nodes, b.nodes)) for b in blocks)
+        )
+        moved = [_moved(support, mesh, nodes, interpolation) for support in supports]
+        groups = [
+            reduced.cell_group(str(i), np.flatnonzero(body.cell_materials == i))
+            for i in range(len(body.materials))
+        ]
+        materials = {group.name: material for group, material in zip(groups, body.materials, strict=True)}
+        return cls(
+            Body(reduced.with_groups(*groups), materials),
+            DegreesOfFreedom(reduced, moved),
+            nodes,
+            interpolation,
+        )
+
+    def text(self, forces: Array, report: Array | None = None, fields: str = "U, RF") -> str:
+        """The deck under `forces` on its own nodes. It prints `fields` at the nodes `report`, or all."""
+        return "\n".join([*self._mesh_lines(), *self._equations(), *self._step(forces, report, fields), ""])
+
+    def modal_text(self, count: int, is_free: bool) -> str:
+        """The deck for the lowest `count` modes, those of a free body's rigid motions included."""
+        # Without a bound below zero, some of a free body's rigid motions would be left out.
+        lower_bound = ", -1" if is_free else ""
+        step = ["*STEP", f"*FREQUENCY\n{count}{lower_bound}", *self._boundary(moved=False), "*END STEP"]
+        return "\n".join([*self._mesh_lines(), *self._equations(), *step, ""])
+
+    def _mesh_lines(self) -> Iterator[str]:
+        mesh, numbers = self.body.mesh, itertools.count(1)
+        yield "*NODE"
+        for node, (x, y, z) in enumerate(mesh.points.tolist(), 1):
+            yield f"{node}, {x:.12e}, {y:.12e}, {z:.12e}"  # CalculiX reads 20 characters of a number
+        for name, material in zip(mesh.groups, self.body.materials, strict=True):
+            for block in mesh.groups[name].blocks:
+                yield f"*ELEMENT, TYPE={_ELEMENTS[block.kind]}, ELSET=E{name}"
+                yield from (_wrapped([next(numbers), *cell]) for cell in (block.nodes + 1).tolist())
+            yield f"*MATERIAL, NAME=M{name}\n*ELASTIC"
+            yield f"{material.youngs_modulus:.12e}, {material.poisson:.12e}"
+            if material.density:
+                yield f"*DENSITY\n{material.density:.12e}"
+            yield f"*SOLID SECTION, ELSET=E{name}, MATERIAL=M{name}"
+
+    def _equations(self) -> Iterator[str]:
+        """One for each unknown that follows others. A further node, moved by 1, supplies constants."""
+        freedoms, unit = self.dofs, 3 * len(self.nodes)
+        following = np.setdiff1d(np.flatnonzero(~self._prescribed), freedoms.kept)
+        if len(following):
+            yield f"*NODE\n{len(self.nodes) + 1}, 0, 0, 0"
+        for unknown in following:
+            row = slice(*freedoms.basis.indptr[unknown : unknown + 2])
+            leaders = zip(freedoms.kept[freedoms.basis.indices[row]], -freedoms.basis.data[row], strict=True)
+            terms = [(unknown, 1.0), *leaders]
+            if freedoms.prescribed[unknown]:
+                terms.append((unit, -freedoms.prescribed[unknown]))
+            yield f"*EQUATION\n{len(terms)}"
+            yield from (f"{_node_and_axis(term)}, {weight:.12e}" for term, weight in terms)
+
+    @property
+    def _prescribed(self) -> Array:
+        """A mask of the unknowns that depend on no free one."""
+        return np.diff(self.dofs.basis.indptr) == 0
+
+    def _boundary(self, moved: bool) -> Iterator[str]:
+        values = self.dofs.prescribed if moved else np.zeros(len(self._prescribed))
+        yield "*BOUNDARY"
+        for unknown in np.flatnonzero(self._prescribed):
+            yield f"{_node_and_axis(unknown)}, {unknown % 3 + 1}, {values[unknown]:.12e}"
+        if self.dofs.prescribed[~self._prescribed].any():
+            yield f"{len(self.nodes) + 1}, 1, 1, {1 if moved else 0}"
+
+    def _step(self, forces: Array, report: Array | None, fields: str) -> Iterator[str]:
+        reported = np.arange(len(self.nodes)) if report is None else report
+        yield "*NSET, NSET=REPORT"
+        yield _wrapped((reported + 1).tolist())
+        yield "*STEP\n*STATIC"
+        yield from self._boundary(moved=True)
+        yield "*CLOAD"
+        for unknown in np.flatnonzero(forces):
+            yield f"{_node_and_axis(unknown)}, {forces.flat[unknown]:.12e}"
+        yield f"*NODE PRINT, NSET=REPORT\n{fields}\n*END STEP"
+
+
+def _node_and_axis(unknown: int | np.integer) -> str:
+    return f"{unknown // 3 + 1}, {unknown % 3 + 1}"
+
+
+def _wrapped(numbers: list[int]) -> str:
+    lines = (numbers[start : start + _PER_LINE] for start in range(0, len(numbers), _PER_LINE))
+    return ",\n".join(", ".join(map(str, line)) for line in lines)
+
+
+def _interpolation(mesh: Mesh) -> sparse.csr_array:
+    """The identity, but that a cell's face and centre nodes follow its others."""
+    count = len(mesh.points)
+    matrix = sparse.eye_array(count, format="csr")
+    is_done = np.zeros(count, bool)
+    for block in (block for block in mesh.blocks if block.kind in SERENDIPITY_KINDS):
+        kept = block.serendipity()
+        width = kept.nodes.shape[1]
+        shapes = kept.type.shapes(block.type.nodes[width:])[0]  # (further nodes, kept nodes)
+        further, first_use = np.unique(block.nodes[:, width:], return_index=True)
+        further, first_use = further[~is_done[further]], first_use[~is_done[further]]
+        is_done[further] = True
+        cell, local = np.divmod(first_use, len(shapes))
+        rows, columns = np.repeat(further, width), kept.nodes[cell].ravel()
+        matrix = matrix + sparse.csr_array((shapes[local].ravel(), (rows, columns)), shape=(count, count))
+    return matrix
+
+
+def _moved(support: Constraint, mesh: Mesh, nodes: Array, interpolation: sparse.csr_array) -> Constraint:
+    """The same support on the remaining nodes."""
+    if isinstance(support, HeldOnAverage):
+        return HeldOnAverage(interpolation.T @ support.weights)
+    if isinstance(support, Fixed | HeldAlong):
+        group = mesh.group(support.on)
+        stays = np.isin(group.nodes, nodes)
+        remaining = node_group(group.name, np.searchsorted(nodes, group.nodes[stays]))
+        value = np.broadcast_to(support.value, stays.shape)[stays]
+        if isinstance(support, HeldAlong):
+            return replace(support, on=remaining, directions=support.directions[stays], value=value)
+        return replace(support, on=remaining, value=value)
+    stays = np.isin(support.followers, nodes)
+    leaders = (
+        support.leaders @ interpolation
+        if sparse.issparse(support.leaders)
+        else interpolation[support.leaders]
+    )
+    return replace(
+        support, followers=np.searchsorted(nodes, support.followers[stays]), leaders=leaders[stays]
+    )

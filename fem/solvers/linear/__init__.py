@@ -1,0 +1,1 @@
+"""Linear statics, with its direct and iterative solvers."""

@@ -1,0 +1,62 @@
+"""A study on meshes that are already made."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from analytic.common.errors import InputError
+from meshes.formats.read import read_mesh
+from meshes.locality import localised
+from meshes.measure import measure
+from meshes.mesh import Mesh
+from meshes.sequence.request import Request
+from meshes.sequence.sizes import LEAST_MESHES, check_sizes, size_ratio
+
+_SAME_VOLUME = 1.25  # a ratio that the facets of a coarse mesh stay within
+
+
+@dataclass(frozen=True)
+class MeshFile:
+    """A mesh file that is read only when it is solved.
+
+    Args:
+        path: The file, in any format that `read_mesh` takes.
+        scale: The length of the file's unit in mm.
+        name: Which mesh, in a file that holds several.
+    """
+
+    path: str | os.PathLike[str]
+    scale: float = 1.0
+    name: str | None = None
+
+    def read(self) -> Mesh:
+        """The file's mesh, in mm."""
+        return read_mesh(Path(self.path), self.scale, self.name)
+
+
+def given_series(given: Sequence[Mesh | MeshFile], request: Request) -> Iterator[Mesh]:
+    """One mesh, or three or more from coarse to fine. All are read and checked before the first is solved."""
+    meshes = [item.read() if isinstance(item, MeshFile) else item for item in given]
+    names = [_name(item, number) for number, item in enumerate(given, 1)]
+    for mesh, name in zip(meshes, names, strict=True):
+        request.check_dimension(mesh.dim, name)
+    if len(meshes) > 1:
+        _check_one_part(meshes, names)
+        check_sizes([size_ratio(mesh.cell_count, meshes[0].cell_count, mesh.dim) for mesh in meshes])
+    if request.fidelity == "quick":
+        meshes = meshes[:LEAST_MESHES]
+    request.check_unknowns(meshes[-1].points.size, "the finest mesh has", "Use a coarser one")
+    while meshes:  # each is let go before it is solved
+        yield localised(meshes.pop(0))
+
+
+def _name(item: Mesh | MeshFile, number: int) -> str:
+    return Path(item.path).name if isinstance(item, MeshFile) else f"mesh {number}"
+
+
+def _check_one_part(meshes: Sequence[Mesh], names: Sequence[str]) -> None:
+    volume = measure(meshes[-1])
+    for mesh, name in zip(meshes[:-1], names, strict=False):
+        if not 1 / _SAME_VOLUME < measure(mesh) / volume < _SAME_VOLUME:
+            raise InputError(f"{name} and {names[-1]} differ in volume. List meshes of one part.")

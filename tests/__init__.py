@@ -1,0 +1,1 @@
+"""The tests, the problems with exact answers, and the speed benchmark."""
