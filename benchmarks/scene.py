@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fem import Body, Contact, Fixed, MeanSupport, Reading, Solution, Support
+    from fem import Body, Contact, Fixed, Reading, Solution
     from fem.loads.load import Load
     from fem.post.nodal_fields import NodalField
+    from fem.supports.held import AnySupport
     from meshes.places.place import PlaceLike
 
 
@@ -28,7 +29,7 @@ class Scene:
     >>> quarter = Scene(supports=planes, loads=[Pressure("bore", 5)])
     """
 
-    supports: "Sequence[Support | MeanSupport | Fixed]" = ()
+    supports: "Sequence[AnySupport | Fixed]" = ()
     loads: "Sequence[Load]" = ()
     contacts: "Sequence[Contact | PlaceLike]" = ()
     readings: "Mapping[str, Reading]" = field(default_factory=dict)
@@ -43,8 +44,10 @@ class SolvedScene(Scene):
         body: What was solved.
         fields: Further ones, such as mode shapes.
         others: Those of the case's further problems.
+        close_up: The cells to draw, by default all.
     """
 
     body: "Body"
     fields: "Sequence[NodalField]" = ()
     others: "Sequence[SolvedScene]" = ()
+    close_up: "PlaceLike" = None

@@ -16,10 +16,10 @@ from fem.model.body import Body
 from fem.model.constraints import Fixed
 from fem.model.materials import Material
 from fem.post.solution import Solution
-from fem.problem import Problem
+from fem.problem import PilotSolve, Problem
 from fem.readings.reading import Reading
 from fem.solvers.linear.statics import LinearModel
-from fem.supports.held import MeanSupport, Support
+from fem.supports.held import GuidedSupport, MeanSupport, Support
 from meshes.places.place import Place
 
 __all__ = [
@@ -30,10 +30,12 @@ __all__ = [
     "Contact",
     "Fixed",
     "Force",
+    "GuidedSupport",
     "LinearModel",
     "Material",
     "MeanSupport",
     "Moment",
+    "PilotSolve",
     "Place",
     "Pressure",
     "Problem",

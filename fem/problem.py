@@ -11,14 +11,13 @@ from fem.contact.contact import Contact
 from fem.loads.load import Load
 from fem.model.axis import Axis, model_axis
 from fem.model.body import dimension_of
-from fem.model.constraints import Fixed
 from fem.model.materials import Material, lacking
 from fem.post.solution import Solution
 from fem.readings.fields import field_name
 from fem.readings.reading import Reading
-from fem.supports.held import MeanSupport, Support, from_fixed
+from fem.supports.held import AnySupport, Support
 from meshes.geometry.meshing import Geometry
-from meshes.places.place import as_place
+from meshes.places.place import PlaceLike, as_place
 from meshes.sequence.request import MAX_UNKNOWNS
 from meshes.sequence.sources import Source, SourceLike, as_source
 from meshes.text.names import folded, naming
@@ -49,6 +48,8 @@ class Problem:
             stresses are Cauchy's, pressures follow their faces and forces keep their direction.
         max_unknowns: A study with a larger mesh is refused.
         warnings: Remarks of your own, to be shown with the results.
+        pilot: A `PilotSolve`, for a mesh builder that grades its cells by a first, coarse solution.
+        close_up: The cells that the report's picture shows, if the whole model would hide what matters.
 
     >>> from fem import Force, Material, Reading, Support
     >>> beam = Problem(
@@ -65,7 +66,7 @@ class Problem:
     mesh: SourceLike
     _: KW_ONLY
     materials: Material | Sequence[Material]
-    supports: Sequence[Support | MeanSupport | Fixed] = ()
+    supports: Sequence[AnySupport] = ()
     loads: Sequence[Load] = ()
     contacts: Sequence[Contact] = ()
     readings: Mapping[str, Reading | Callable[[Solution], float]] = field(default_factory=dict)
@@ -75,6 +76,8 @@ class Problem:
     large_displacement: bool = False
     max_unknowns: float = MAX_UNKNOWNS
     warnings: Sequence[str] = ()
+    pilot: "PilotSolve | None" = None
+    close_up: PlaceLike = None
 
     def __post_init__(self) -> None:
         dimension_of(self.kind)
@@ -124,14 +127,9 @@ class Problem:
         return dict(_labelled("material", self.materials, Material))
 
     @cached_property
-    def labelled_supports(self) -> dict[str, Support | MeanSupport]:
+    def labelled_supports(self) -> dict[str, AnySupport]:
         """By the label that messages use, such as "support 2"."""
-        found: dict[str, Any] = dict(_labelled("support", self.supports, (Support, MeanSupport, Fixed)))
-        for label, support in found.items():
-            if isinstance(support, Fixed):
-                with naming(label):
-                    found[label] = from_fixed(support, self.dim)
-        return found
+        return dict(_labelled("support", self.supports, AnySupport))
 
     @cached_property
     def labelled_loads(self) -> dict[str, Load]:
@@ -251,6 +249,21 @@ class Problem:
         displaced = any(isinstance(s, Support) and s.displacement for s in self.labelled_supports.values())
         if not self.labelled_loads and not displaced and not self.labelled_contacts:
             raise InputError("nothing loads the body. Add a load, or a support with a displacement.")
+
+
+@dataclass(frozen=True)
+class PilotSolve:
+    """A coarse solve before the convergence study, which tells a mesh builder where to put small cells.
+
+    Args:
+        resolution: What the problem's mesh builder is called with for this solve.
+        restate: A function from that `Solution` to the `Problem` that is studied in place of the first one.
+            The new problem may ask for a further pilot solve. With several load cases, the solution is that
+            of the first reading.
+    """
+
+    resolution: Any
+    restate: Callable[[Solution], Problem]
 
 
 def quantity_label(name: str) -> str:

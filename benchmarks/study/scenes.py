@@ -16,6 +16,7 @@ def stated_scene(problem: Problem, body: Body) -> SolvedScene:
         contacts=list(problem.labelled_contacts.values()),
         readings=problem.named_readings,
         body=body,
+        close_up=problem.close_up,
     )
 
 

@@ -52,7 +52,9 @@ class NonlinearAnalysis:
         """Those of all the contacts."""
         return [side for interface in self.interfaces.values() for side in interface.sides]
 
-    def solve(self, loads: Sequence[Load], forces: Array, thermal: ThermalLoad | None) -> Solution:
+    def solve(
+        self, loads: Sequence[Load], forces: Array, thermal: ThermalLoad | None, start: Solution | None = None
+    ) -> Solution:
         """`forces` (nodes, dim) are those of the `loads` on the undeformed body, without their heat."""
         following, heat = [], np.zeros(forces.shape)
         if self._large:

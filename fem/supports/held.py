@@ -14,7 +14,7 @@ from fem.loads.load import check_number, check_vector
 from fem.loads.nodal import distributed
 from fem.model.axis import Axis
 from fem.model.body import Body, dimension_of
-from fem.model.constraints import Constraint, Fixed, HeldOnAverage
+from fem.model.constraints import Constraint, Fixed, HeldOnAverage, Tied
 from fem.supports.cyclic import cyclic_constraints
 from fem.supports.directions import CYLINDRICAL, along_normals, cylindrical
 from meshes.mesh import Group
@@ -132,12 +132,39 @@ class MeanSupport:
         return [HeldOnAverage(distributed(body, carrier, vector_field(self.along)))]
 
 
-def from_fixed(fixed: Fixed, dim: int) -> Support:
-    """The same as a support, so that a problem may be given either."""
-    if np.ndim(fixed.value):
-        raise InputError("values by node fit one mesh only. Give a Support with a function of position.")
-    axes = AXES[:dim] if fixed.axes is None else fixed.axes
-    return Support(fixed.on, displacement=dict.fromkeys(axes, fixed.value))  # type: ignore[arg-type]
+@dataclass(frozen=True, eq=False)
+class GuidedSupport:
+    """Makes all nodes of a place move by the same amount along one axis, without prescribing that amount.
+
+    A flat face normal to the axis then stays flat and cannot tilt, as under a rigid, guided platen without
+    friction. A load on the place decides how far it moves.
+
+    Args:
+        on: Any place.
+        along: The axis: "x", "y" or "z".
+    """
+
+    on: PlaceLike
+    along: str
+
+    @cached_property
+    def place(self) -> Place:
+        """The place that `on` names."""
+        return as_place(self.on)
+
+    def check(self, kind: str, axis: Axis) -> None:
+        """Refuse a direction that a model of this `kind` does not have. The model's `axis` plays no part."""
+        with naming("along"):
+            known_word("axis", str(self.along), AXES[: dimension_of(kind)])
+
+    def on_mesh(self, body: Body, regions: Regions) -> list[Constraint]:
+        """The constraint that ties every node of the place to its first node, on a `body` with `regions`."""
+        leader, *followers = regions.nodes(self.place).nodes
+        leaders = np.full(len(followers), leader)
+        return [Tied(np.array(followers, int), leaders, axes=known_word("axis", self.along, AXES))]
+
+
+AnySupport = Support | MeanSupport | GuidedSupport
 
 
 def _direction(written: str, known: Sequence[str]) -> str:

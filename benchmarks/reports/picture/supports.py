@@ -7,11 +7,12 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from benchmarks.reports.picture.marks import Mark, Sites, mark_on, place_text
-from fem import Body, Fixed, MeanSupport, Support
+from fem import Body, Fixed, GuidedSupport, MeanSupport
 from fem.loads.forces import vector_field
 from fem.loads.functions import Distribution, evaluate
 from fem.model.axis import in_space
 from fem.supports.directions import CYLINDRICAL
+from fem.supports.held import AnySupport
 from meshes.measure import unit_vectors
 from meshes.mesh import Group
 from meshes.places.place import AXES, as_place
@@ -39,7 +40,7 @@ class Held:
     mean_along: Distribution | None = None
 
     @classmethod
-    def of(cls, label: str, support: Support | MeanSupport | Fixed, body: Body, regions: Regions) -> "Held":
+    def of(cls, label: str, support: AnySupport | Fixed, body: Body, regions: Regions) -> "Held":
         dim = body.mesh.dim
         if isinstance(support, Fixed):
             group = body.mesh.group(support.on)
@@ -48,6 +49,8 @@ class Held:
         place, group = place_text(support.place), regions.spread(support.place, range(dim - 1, 0, -1))
         if isinstance(support, MeanSupport):
             return cls(label, place, group, {}, mean_along=support.along)
+        if isinstance(support, GuidedSupport):
+            return cls(label, place, group, {})
         if support.repeats is None:
             return cls(label, place, group, support.prescribed(body.kind))
         other = as_place(support.repeats)

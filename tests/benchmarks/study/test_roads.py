@@ -88,7 +88,7 @@ def test_twins_give_the_same_warnings_singularities_and_scale_of_a_zero(tmp_path
             Geometry(tmp_path / "angle.geo", size=4),
             kind="plane-stress",
             materials=[STEEL, Material(1e5, 0.3, on="x > 17.3")],
-            supports=[Support("y == 20", "y"), Fixed("y == 20 and x == 0", "x")],
+            supports=[Support("y == 20", "y"), Support("y == 20 and x == 0", "x")],
             loads=[Force(Place(where="x == 20 and y > 3.3"), [1, -10])],
             readings={"corner": Reading("sxx", at=(10, 10)), "free": Reading("syy", at=(3.1, 0))},
         )
