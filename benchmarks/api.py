@@ -42,7 +42,7 @@ def run_case(
     >>> list(table.quantity.unique()[:3])
     ['u2', 'v2', 'w2']
     """
-    from benchmarks.reports.tables import error_table
+    from benchmarks.reports.text.tables import error_table
 
     result = _evaluate(
         case, parameters, fidelity=fidelity, tolerance=tolerance, analytic_only=analytic_only, band=band
@@ -72,7 +72,7 @@ def assert_verified(
     result = _evaluate(case, parameters, **options)
     failed = [f"{row.quantity} ({row.model or 'FEM'})" for row in result.rows if row.failed]
     if failed:
-        from benchmarks.reports.terminal import case_text
+        from benchmarks.reports.text.terminal import case_text
 
         raise AssertionError(
             f"{result.name} is not as expected in {', '.join(failed)}\n\n{case_text(result)}"

@@ -11,9 +11,9 @@ def diff(
     new: Annotated[Path, typer.Argument(metavar="NEW_DIR", help="The --out folder of the later run.")],
 ) -> None:
     """List what moved by more than its uncertainty, and exit with 1 if anything did."""
-    from benchmarks.reports.console import console
-    from benchmarks.reports.diff import compare_runs
-    from benchmarks.reports.terminal import print_difference
+    from benchmarks.reports.common.diff import compare_runs
+    from benchmarks.reports.text.console import console
+    from benchmarks.reports.text.terminal import print_difference
     from benchmarks.results.loading import load_run
 
     found = compare_runs(load_run(old), load_run(new))

@@ -31,8 +31,8 @@ def list_cases(
 
 
 def _describe(case: Case) -> None:
-    from benchmarks.reports.console import console, print_wrapped
-    from benchmarks.reports.numbers import setting
+    from benchmarks.reports.common.numbers import setting
+    from benchmarks.reports.text.console import console, print_wrapped
 
     for text in (f"{case.name}  {case.title}", case.description, case.source):
         print_wrapped(console(), text)
@@ -53,7 +53,7 @@ def _describe(case: Case) -> None:
 
 
 def _print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    from benchmarks.reports.console import console, print_table
+    from benchmarks.reports.text.console import console, print_table
 
     print_table(console(), headings, rows)
     console().print()

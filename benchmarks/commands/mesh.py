@@ -22,7 +22,7 @@ def mesh(
 ) -> None:
     """Show the cells, groups, size and quality of a mesh, or of a geometry's coarsest mesh."""
     from benchmarks.case_file.preview import GROUP_HEADINGS, facts, group_rows, preview
-    from benchmarks.reports.console import console, print_table
+    from benchmarks.reports.text.console import console, print_table
     from benchmarks.results.storage import prepare_folder
 
     given = flags.assignments("--set", settings)

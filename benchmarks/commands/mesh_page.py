@@ -5,9 +5,9 @@ from pathlib import Path
 
 from analytic.common.errors import InputError
 from benchmarks.case_file.preview import GROUP_HEADINGS, facts, group_rows, listed_groups, problem_in
-from benchmarks.reports.html import mesh_html
+from benchmarks.reports.html.pages import mesh_html
 from benchmarks.reports.picture.groups import groups_surface
-from benchmarks.reports.surface import MOST_POINTS, marked_surface
+from benchmarks.reports.picture.surface import MOST_POINTS, marked_surface
 from benchmarks.results.format import Surface
 from benchmarks.results.storage import write_atomically
 from benchmarks.study.scenes import stated_scene

@@ -37,7 +37,7 @@ def progress_bar(total: int, done: int) -> Iterator[Callable[[str], None]]:
         return
     from rich import progress
 
-    from benchmarks.reports.console import console
+    from benchmarks.reports.text.console import console
 
     columns = [
         progress.SpinnerColumn(),

@@ -34,8 +34,8 @@ def run(
     from benchmarks.execution.jobs import plan
     from benchmarks.execution.runner import run_jobs
     from benchmarks.execution.workers import Processes
-    from benchmarks.reports.console import console
-    from benchmarks.reports.terminal import print_run
+    from benchmarks.reports.text.console import console
+    from benchmarks.reports.text.terminal import print_run
 
     options = Options(fidelity, tolerance, analytic_only, cross_check, band=band)
     planned = plan(find_sources(cases or []), flags.assignments("--set", settings), options)

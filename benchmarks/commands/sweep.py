@@ -48,8 +48,8 @@ def sweep(
     from benchmarks.execution.cluster import Cluster
     from benchmarks.execution.folder import OutputFolder
     from benchmarks.execution.workers import Processes
-    from benchmarks.reports.console import console
-    from benchmarks.reports.terminal import print_sweep
+    from benchmarks.reports.text.console import console
+    from benchmarks.reports.text.terminal import print_sweep
 
     if bool(vary) == bool(table):
         raise InputError("give the designs either by --vary NAME=START:STOP:COUNT or by --table FILE.")

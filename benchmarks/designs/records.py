@@ -10,7 +10,7 @@ from benchmarks.case import Case
 from benchmarks.designs.designs import Designs
 from benchmarks.designs.parcel import Parcel
 from benchmarks.execution.jobs import Job, perform
-from benchmarks.reports.sentences import missing_values
+from benchmarks.reports.common.sentences import missing_values
 from benchmarks.results.format import TRACK_COLUMNS, TRACK_KEY, Remark, Row, Sweep, Track
 
 

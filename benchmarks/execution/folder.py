@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.execution.journal import Journal
+from benchmarks.reports.common.numbers import counted
 from benchmarks.reports.files import REPORT_NAMES, write_reports
-from benchmarks.reports.numbers import counted
 from benchmarks.results.format import CRASHED, Options, Run
 from benchmarks.results.lock import locked
 from benchmarks.results.storage import prepare_folder, save_run, vtu_name, write_atomically, writing

@@ -98,8 +98,8 @@ def _with_files(job: Job, case: Case, evaluation: Evaluation) -> Outcome:
             safe_name = ".".join(file_stem(part) for part in name.rsplit(".", 1))
             files[f"{file_stem(job.name)}-{safe_name}"] = text.encode()
     if evaluation.finest and evaluation.finest.shown_mesh:
-        from benchmarks.reports.surface import with_pictures
-        from benchmarks.reports.vtu import vtu_bytes
+        from benchmarks.reports.picture.surface import with_pictures
+        from benchmarks.reports.picture.vtu import vtu_bytes
 
         files[vtu_name(job.name)] = vtu_bytes(evaluation.finest)
         result = with_pictures(result, evaluation.finest)

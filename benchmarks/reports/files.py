@@ -12,14 +12,15 @@ REPORT_NAMES = ("errors.csv", "errors.md", "errors.tex", "sweep.csv", "junit.xml
 
 def write_reports(run: Run, folder: Path) -> list[str]:
     """Write every report into the folder, and return the files' names."""
-    from benchmarks.reports import html, junit, latex, markdown, tables
+    from benchmarks.reports.html import pages
+    from benchmarks.reports.text import junit, latex, markdown, tables
 
     writers: dict[str, Callable[[Run], str | bytes | Iterable[str]]]
     if run.sweep:
         writers = {"sweep.csv": tables.sweep_csv}
     else:
         writers = {"errors.csv": tables.errors_csv, "errors.md": markdown.markdown, "errors.tex": latex.latex}
-    writers |= {"junit.xml": junit.junit_xml, "report.html": html.report_html}
+    writers |= {"junit.xml": junit.junit_xml, "report.html": pages.report_html}
     for name, writer in writers.items():
         write_atomically(folder / name, writer(run))
     return list(writers)
@@ -27,8 +28,8 @@ def write_reports(run: Run, folder: Path) -> list[str]:
 
 def warm_up(page: str) -> None:
     """Load what the reports need, while the parent has nothing to do but wait for its workers."""
-    from benchmarks.reports import html
+    from benchmarks.reports.html import pages
 
-    html.warm_up(page)
+    pages.warm_up(page)
     for module in ("junit", "latex", "markdown", "tables"):
-        import_module(f"benchmarks.reports.{module}")
+        import_module(f"benchmarks.reports.text.{module}")

@@ -9,7 +9,7 @@ import pytest
 import skfem
 
 from benchmarks.fem_result import FemResult
-from benchmarks.reports.vtu import vtu_bytes
+from benchmarks.reports.picture.vtu import vtu_bytes
 from fem import Body, Fixed, LinearModel, Material, SolveError, distributed, pressure
 from fem.solvers.calculix.solving import solve_with_calculix
 from fem.solvers.linear import statics

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.fem_result import FemResult
 from benchmarks.reports.picture.marks import Mark, Sites, mark_on
 from benchmarks.reports.picture.scenes import bare_scene
-from benchmarks.reports.surface import surface
+from benchmarks.reports.picture.surface import surface
 from benchmarks.results.format import Surface
 from meshes.mesh import DIMENSION_WORDS, Group, Mesh
 

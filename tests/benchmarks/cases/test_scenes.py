@@ -9,7 +9,7 @@ from benchmarks.cases.flat_wheel.picture import scene
 from benchmarks.cases.flexible_ring import flexible_ring
 from benchmarks.cases.flexspline_cam import flexspline_cup_disc, flexspline_ellipse
 from benchmarks.cases.toroidal_meshing import toroidal_worm
-from benchmarks.reports.surface import with_pictures
+from benchmarks.reports.picture.surface import with_pictures
 from benchmarks.results.format import CaseResult
 from benchmarks.results.packing import unpack
 from meshes.parts.flat_wheel.density import Focus, density_at

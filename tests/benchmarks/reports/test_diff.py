@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from analytic import InputError
-from benchmarks.reports.diff import compare_runs
+from benchmarks.reports.common.diff import compare_runs
 from benchmarks.reports.files import write_reports
 from benchmarks.results.format import CaseResult, Options, Row, Run
 from benchmarks.results.loading import load_run

@@ -10,9 +10,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from benchmarks.reports.junit import junit_xml
-from benchmarks.reports.latex import latex
-from benchmarks.reports.latex_text import escaped
+from benchmarks.reports.text.junit import junit_xml
+from benchmarks.reports.text.latex import latex
+from benchmarks.reports.text.latex_text import escaped
 from benchmarks.results.format import CaseResult, Options, Row, Run
 from benchmarks.results.loading import load_run
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from benchmarks import FemResult, Scene
-from benchmarks.reports import surface
 from benchmarks.reports.files import write_reports
+from benchmarks.reports.picture import surface
 from benchmarks.reports.picture.obstacles import prism, region
-from benchmarks.reports.surface import surface_of, with_pictures
+from benchmarks.reports.picture.surface import surface_of, with_pictures
 from benchmarks.results.format import CaseResult
 from benchmarks.results.loading import load_run
 from benchmarks.results.packing import unpack

@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks import FemResult
 from benchmarks.reports.files import write_reports
-from benchmarks.reports.surface import surface_of
+from benchmarks.reports.picture.surface import surface_of
 from benchmarks.results.loading import load_run
 from fem.post.nodal_fields import NodalField
 from meshes.grid import grid

@@ -13,14 +13,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rich.console import Console
 
-from benchmarks.reports.html import report_html
-from benchmarks.reports.junit import junit_xml
-from benchmarks.reports.markdown import markdown
-from benchmarks.reports.numbers import with_band
-from benchmarks.reports.overview import overview_of
-from benchmarks.reports.readable import lines
-from benchmarks.reports.sentences import remarks, summary
-from benchmarks.reports.terminal import print_run
+from benchmarks.reports.common.numbers import with_band
+from benchmarks.reports.common.overview import overview_of
+from benchmarks.reports.common.readable import lines
+from benchmarks.reports.common.sentences import remarks, summary
+from benchmarks.reports.html.pages import report_html
+from benchmarks.reports.text.junit import junit_xml
+from benchmarks.reports.text.markdown import markdown
+from benchmarks.reports.text.terminal import print_run
 from benchmarks.results.format import CaseResult, Claim, Options, Row, Run, Setting
 from benchmarks.results.loading import load_run
 from benchmarks.results.storage import to_json

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks import FemResult
-from benchmarks.reports import surface
-from benchmarks.reports.surface import surface_of
+from benchmarks.reports.picture import surface
+from benchmarks.reports.picture.surface import surface_of
 from benchmarks.results.packing import unpack
 from fem import Body, Material, Solution
 from meshes.grid import grid

@@ -6,8 +6,8 @@ from itertools import product
 
 import pytest
 
-from benchmarks.reports.sweep_figures import panels
-from benchmarks.reports.sweep_words import remark_lines, validities, without_values
+from benchmarks.reports.sweep.panels import panels
+from benchmarks.reports.sweep.words import remark_lines, validities, without_values
 from benchmarks.results.format import Remark, Sweep, Track, Varied
 from benchmarks.study.verdicts import verdict
 

@@ -17,7 +17,7 @@ from skfem.models.elasticity import linear_elasticity
 from benchmarks import Case, FemResult, Model, NoValue, Quantity, assert_verified, run_case
 from benchmarks.case_file import load_case_file
 from benchmarks.cli import main
-from benchmarks.reports.surface import surface_of
+from benchmarks.reports.picture.surface import surface_of
 from benchmarks.results.packing import unpack
 from fem import (
     Body,

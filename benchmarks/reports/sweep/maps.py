@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from analytic.common.arrays import Array
-from benchmarks.reports.figures import INK, Figure, Key, label, plottable
-from benchmarks.reports.numbers import number, short_percent
-from benchmarks.reports.sweep_axes import MOST_LABELLED_COLUMNS, SweepAxis, plotted, title_of
-from benchmarks.reports.sweep_columns import floats, tolerance_of
+from benchmarks.reports.common.figures import INK, Figure, Key, label, plottable
+from benchmarks.reports.common.numbers import number, short_percent
+from benchmarks.reports.sweep.axes import MOST_LABELLED_COLUMNS, SweepAxis, plotted, title_of
+from benchmarks.reports.sweep.columns import floats, tolerance_of
 from benchmarks.results.format import Track, Varied
 
 _MOST_CELLS = 50  # along each side of a map

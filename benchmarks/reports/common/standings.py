@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from benchmarks.reports.numbers import number, rounded_up
-from benchmarks.reports.readable import Line, factor_off, has_own_scale, is_count, lacks_value, lines
+from benchmarks.reports.common.numbers import number, rounded_up
+from benchmarks.reports.common.readable import Line, factor_off, has_own_scale, is_count, lacks_value, lines
 from benchmarks.results.format import CaseResult
 
 _FINEST_SHARE = 1e-4  # of the scale; agreement that is closer than this is not told apart

@@ -1,4 +1,4 @@
-"""report.html: one file that works offline. Its templates, style and script are in page/."""
+"""report.html: one file that works offline. Its templates, style and script are in templates/."""
 
 import json
 from dataclasses import asdict
@@ -10,12 +10,13 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from benchmarks.reports import figures, legends, numbers, readable, sentences
-from benchmarks.reports.convergence_figures import convergence_figures
-from benchmarks.reports.overview import overview_of
+from benchmarks.reports.common import figures, numbers, readable, sentences
+from benchmarks.reports.common.overview import overview_of
+from benchmarks.reports.html import legends
+from benchmarks.reports.html.convergence_figures import convergence_figures
 from benchmarks.results.format import Run
 
-_PAGE = Path(__file__).parent / "page"
+_PAGE = Path(__file__).parent / "templates"
 _SCRIPTS = "<!-- scripts -->"  # a user's text cannot forge it, since that is escaped
 _STATEMENT_ROOM = 115  # characters, which are one line of the overview on a desktop's screen
 
@@ -23,9 +24,9 @@ _STATEMENT_ROOM = 115  # characters, which are one line of the overview on a des
 def report_html(run: Run) -> bytes:
     """The page of a run or a sweep, in UTF-8."""
     if run.sweep:
-        from benchmarks.reports import sweep_figures, sweep_words
+        from benchmarks.reports.sweep import panels, words
 
-        page = _template("sweep").render(run=run, panels=sweep_figures.panels(run.sweep), words=sweep_words)
+        page = _template("sweep").render(run=run, panels=panels.panels(run.sweep), words=words)
     else:
         overview = overview_of(run)
         numbered = {case.name: number for number, case in enumerate(overview.cases(), 1)}

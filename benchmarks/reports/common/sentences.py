@@ -3,8 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from benchmarks.reports.numbers import counted, short_percent
-from benchmarks.reports.readable import ASSUMED_MARK, Line, has_own_scale, lacks_value, lines, tolerance_text
+from benchmarks.reports.common.numbers import counted, short_percent
+from benchmarks.reports.common.readable import (
+    ASSUMED_MARK,
+    Line,
+    has_own_scale,
+    lacks_value,
+    lines,
+    tolerance_text,
+)
 from benchmarks.results.format import VERDICTS, CaseResult, Claim, Run, Study
 from benchmarks.study.verdicts import TOLERANCE
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from rich.cells import cell_len
 from rich.text import Text
 
-from benchmarks.reports.console import COLOURS, GAP, padded, wrapped
-from benchmarks.reports.numbers import counted
-from benchmarks.reports.overview import Entry, Overview, Statement
-from benchmarks.reports.standings import common_prefix
+from benchmarks.reports.common.numbers import counted
+from benchmarks.reports.common.overview import Entry, Overview, Statement
+from benchmarks.reports.common.standings import common_prefix
+from benchmarks.reports.text.console import COLOURS, GAP, padded, wrapped
 
 _LINES_FOR_OTHER_CASES = 6  # at least, beside the papers
 _LEAST_LABEL_WIDTH = 5  # so that the papers' statements line up

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from analytic.common.arrays import Array
-from benchmarks.reports.numbers import handy_unit
+from benchmarks.reports.common.numbers import handy_unit
 from benchmarks.results.format import Sweep, Track, Varied
 
 

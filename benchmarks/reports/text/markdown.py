@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from benchmarks.reports.overview import overview_of
-from benchmarks.reports.readable import HEADINGS, NUMBER_HEADINGS, lines
-from benchmarks.reports.sentences import footnotes, heading, summary
+from benchmarks.reports.common.overview import overview_of
+from benchmarks.reports.common.readable import HEADINGS, NUMBER_HEADINGS, lines
+from benchmarks.reports.common.sentences import footnotes, heading, summary
 from benchmarks.results.format import Run
 
 _STATEMENT_ROOM = 240  # characters

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import cycle
 from typing import Any
 
-from benchmarks.reports.numbers import rounded
+from benchmarks.reports.common.numbers import rounded
 from benchmarks.results.format import CaseResult, Curve, Row, Series
 
 INK = "#1c2530"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analytic.common.arrays import Array
-from benchmarks.reports.numbers import (
+from benchmarks.reports.common.numbers import (
     counted,
     design_name,
     difference,
@@ -16,8 +16,8 @@ from benchmarks.reports.numbers import (
     setting,
     short_percent,
 )
-from benchmarks.reports.readable import has_own_scale, is_count, is_printed
-from benchmarks.reports.sweep_columns import (
+from benchmarks.reports.common.readable import has_own_scale, is_count, is_printed
+from benchmarks.reports.sweep.columns import (
     bands,
     changing,
     floats,
@@ -26,7 +26,7 @@ from benchmarks.reports.sweep_columns import (
     shown_values,
     tolerance_of,
 )
-from benchmarks.reports.sweep_ranges import Errors, ranges_along, region
+from benchmarks.reports.sweep.ranges import Errors, ranges_along, region
 from benchmarks.results.format import Remark, Row, Sweep, Track, Varied
 
 _MOST_CHOICES = 6  # that are named in a sweep's extent

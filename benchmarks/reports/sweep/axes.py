@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from analytic.common.arrays import Array
-from benchmarks.reports.figures import axis, label, plottable, with_unit
-from benchmarks.reports.numbers import number, setting
-from benchmarks.reports.sweep_columns import floats, is_numeric, shown_values
+from benchmarks.reports.common.figures import axis, label, plottable, with_unit
+from benchmarks.reports.common.numbers import number, setting
+from benchmarks.reports.sweep.columns import floats, is_numeric, shown_values
 from benchmarks.results.format import Track, Varied
 
 MOST_LABELLED_COLUMNS = 9  # of a map, in which a cell has room for its number

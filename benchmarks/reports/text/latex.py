@@ -9,9 +9,9 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from benchmarks.reports.latex_text import DEFINITIONS, escaped, unbreakable_pieces, width
-from benchmarks.reports.readable import HEADINGS, NUMBER_HEADINGS, lines
-from benchmarks.reports.sentences import footnotes, heading
+from benchmarks.reports.common.readable import HEADINGS, NUMBER_HEADINGS, lines
+from benchmarks.reports.common.sentences import footnotes, heading
+from benchmarks.reports.text.latex_text import DEFINITIONS, escaped, unbreakable_pieces, width
 from benchmarks.results.format import CaseResult, Run
 
 # How many digits fit on a line of the article class, 345 pt, beside the 42 pt between the columns.

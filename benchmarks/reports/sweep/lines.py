@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from analytic.common.arrays import Array
-from benchmarks.reports.figures import INK, Figure, Key, axis, plottable, with_unit
-from benchmarks.reports.numbers import short_percent
-from benchmarks.reports.sweep_axes import SweepAxis, plotted, title_of
-from benchmarks.reports.sweep_columns import bands, is_numeric, tolerance_of
+from benchmarks.reports.common.figures import INK, Figure, Key, axis, plottable, with_unit
+from benchmarks.reports.common.numbers import short_percent
+from benchmarks.reports.sweep.axes import SweepAxis, plotted, title_of
+from benchmarks.reports.sweep.columns import bands, is_numeric, tolerance_of
 from benchmarks.results.format import Track
 
 MOST_POINTS = 400  # along a line

@@ -3,9 +3,18 @@
 import math
 from typing import Any
 
-from benchmarks.reports.figures import INK, Figure, Key, axis, label, model_colours, plottable, with_unit
-from benchmarks.reports.numbers import number, with_band
-from benchmarks.reports.readable import display_units, lines
+from benchmarks.reports.common.figures import (
+    INK,
+    Figure,
+    Key,
+    axis,
+    label,
+    model_colours,
+    plottable,
+    with_unit,
+)
+from benchmarks.reports.common.numbers import number, with_band
+from benchmarks.reports.common.readable import display_units, lines
 from benchmarks.results.format import CaseResult, Row, Study
 
 _BAND_COLOUR = "#c9d1da"

@@ -1,4 +1,4 @@
-// The geometry of a picture, from the packed surface that benchmarks/reports/surface.py writes.
+// The geometry of a picture, from the packed surface that benchmarks/reports/picture/surface.py writes.
 // A point is [x, y, z]. A sheet is { points, triangles }, and its `origins` say for each point which point of the
 // surface it shows, and on which copy: [point, copy], where copy 0 is the part that was modelled.
 "use strict";

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from benchmarks.reports.figures import Figure
-from benchmarks.reports.sweep_axes import SweepAxis
-from benchmarks.reports.sweep_columns import changing
-from benchmarks.reports.sweep_lines import MOST_POINTS, line_plot
-from benchmarks.reports.sweep_maps import cells_along_a_side, map_plot
-from benchmarks.reports.sweep_words import Validity, validities
+from benchmarks.reports.common.figures import Figure
+from benchmarks.reports.sweep.axes import SweepAxis
+from benchmarks.reports.sweep.columns import changing
+from benchmarks.reports.sweep.lines import MOST_POINTS, line_plot
+from benchmarks.reports.sweep.maps import cells_along_a_side, map_plot
+from benchmarks.reports.sweep.words import Validity, validities
 from benchmarks.results.format import Sweep
 
 _MOST_POINTS_BESIDE_MAP = 100  # where each of many parameters gets a line

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from benchmarks.reports.numbers import (
+from benchmarks.reports.common.numbers import (
     difference,
     handy_unit,
     number,

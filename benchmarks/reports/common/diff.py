@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from analytic.common.errors import InputError
-from benchmarks.reports.numbers import design_name, setting
+from benchmarks.reports.common.numbers import design_name, setting
 from benchmarks.results.format import AS_EXPECTED, UNEXPECTED, Run
 
 ROUND_OFF = 1e-6  # of a value or its scale: what another machine's arithmetic may change

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from benchmarks.reports.numbers import counted
-from benchmarks.reports.readable import is_printed
-from benchmarks.reports.sentences import claims_tally
-from benchmarks.reports.standings import Standing, standings
+from benchmarks.reports.common.numbers import counted
+from benchmarks.reports.common.readable import is_printed
+from benchmarks.reports.common.sentences import claims_tally
+from benchmarks.reports.common.standings import Standing, standings
 from benchmarks.results.format import CaseResult, Run
 
 _INITIALS = re.compile(r"(?:[^\W\d]\.[ -]?)+")  # as in "L. Xu"

@@ -10,13 +10,13 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from benchmarks.reports import readable, sentences
-from benchmarks.reports.console import COLOURS, GAP, console, print_table, print_wrapped, wrapped
-from benchmarks.reports.diff import Difference, Move
-from benchmarks.reports.numbers import number
-from benchmarks.reports.overview import overview_of
-from benchmarks.reports.overview_lines import overview_lines
-from benchmarks.reports.readable import HEADINGS, NUMBER_HEADINGS
+from benchmarks.reports.common import readable, sentences
+from benchmarks.reports.common.diff import Difference, Move
+from benchmarks.reports.common.numbers import number
+from benchmarks.reports.common.overview import overview_of
+from benchmarks.reports.common.readable import HEADINGS, NUMBER_HEADINGS
+from benchmarks.reports.text.console import COLOURS, GAP, console, print_table, print_wrapped, wrapped
+from benchmarks.reports.text.overview_lines import overview_lines
 from benchmarks.results.format import VARIES, CaseResult, Run
 
 _OVERVIEW_LINES = 40  # with the summary
@@ -83,7 +83,7 @@ def _print_rows(terminal: Console, case: CaseResult) -> None:
 
 
 def print_sweep(terminal: Console, run: Run, out: Path) -> None:
-    from benchmarks.reports.sweep_words import extent, remark_lines, tally, validities, without_values
+    from benchmarks.reports.sweep.words import extent, remark_lines, tally, validities, without_values
 
     sweep = run.sweep
     assert sweep is not None

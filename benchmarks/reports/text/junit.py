@@ -3,9 +3,9 @@
 import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from benchmarks.reports.numbers import design_name
-from benchmarks.reports.readable import HEADINGS, lacks_value, lines
-from benchmarks.reports.sentences import ASSUMED_NOTE, no_value, unexpected
+from benchmarks.reports.common.numbers import design_name
+from benchmarks.reports.common.readable import HEADINGS, lacks_value, lines
+from benchmarks.reports.common.sentences import ASSUMED_NOTE, no_value, unexpected
 from benchmarks.results.format import CaseResult, Run, Sweep
 
 _COUNTED_TAGS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}

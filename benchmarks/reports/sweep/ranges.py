@@ -8,8 +8,8 @@ from itertools import groupby, permutations
 import numpy as np
 
 from analytic.common.arrays import Array
-from benchmarks.reports.numbers import rounded, setting
-from benchmarks.reports.sweep_columns import floats, is_numeric
+from benchmarks.reports.common.numbers import rounded, setting
+from benchmarks.reports.sweep.columns import floats, is_numeric
 from benchmarks.results.format import Varied
 
 _MOST_RANGES = 3  # a sentence with more says less than a count

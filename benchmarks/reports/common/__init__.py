@@ -1,0 +1,1 @@
+"""What several reports share: numbers, table lines, sentences, the overview and plots."""

@@ -1,0 +1,1 @@
+"""Reports in text: the terminal, Markdown, LaTeX, JUnit XML and CSV."""
