@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from itertools import islice
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -16,11 +15,7 @@ from benchmarks.case_file.design import Resolved, in_tables, resolve
 from benchmarks.case_file.mesh_table import MeshFiles
 from benchmarks.case_file.schema import Document, QuantityTable, parse
 from benchmarks.case_file.targets import REFERENCE
-from benchmarks.fem_result import FemResult
-from benchmarks.study.problems import problem_steps
 from benchmarks.units import UnitsRead
-from meshes.sequence.request import FIDELITIES
-from meshes.sequence.sizes import LEAST_MESHES
 from meshes.text.code_pages import detect_code_page
 from meshes.text.files import decode, is_guessed, read_bytes
 from meshes.text.names import naming
@@ -28,6 +23,7 @@ from meshes.text.names import naming
 _COST = 3  # seconds, for want of knowing better
 
 
+@dataclass(init=False, repr=False, eq=False)  # a `Case` requires a dataclass as its design
 class TomlDesign(SimpleNamespace):
     """The parameters as attributes. All else hides in one slot, so that a parameter may have any name."""
 
@@ -54,16 +50,9 @@ class CaseFile:
 
 @dataclass(frozen=True, kw_only=True)
 class TomlCase(Case):
-    """Its parameters are the file's, and those given by a formula follow the others.
-
-    A study takes its `problem`. Its `fem` and `resolutions` solve one level of that, for a program's own use.
-    """
+    """The case that a TOML file states. Its parameters come from the `[parameters]` table."""
 
     file: CaseFile
-
-    def _settle_functions(self) -> None:
-        """It has both: its problem, and for programs that call it, a function that solves one level."""
-        object.__setattr__(self, "fem", self._solve_level)
 
     @property
     def path(self) -> Path:
@@ -109,11 +98,6 @@ class TomlCase(Case):
     def units_read(self, design: TomlDesign, settings: Mapping[str, Any]) -> UnitsRead:
         return UnitsRead(design._resolved.scope.written, design._resolved.scope.warnings)
 
-    def _solve_level(self, design: TomlDesign, level: tuple[str, int]) -> FemResult:
-        fidelity, number = level
-        with self.naming_its_file():
-            return next(islice(problem_steps(self, design, fidelity), number, None))().result
-
 
 def load_toml_case(path: Path) -> TomlCase:
     """The case in a file, checked as far as needs no mesh."""
@@ -134,7 +118,6 @@ def load_toml_case(path: Path) -> TomlCase:
         quantities=[_quantity(table, file.defaults) for table in document.quantity],
         models=_models(file.defaults),
         problem=lambda design: design._resolved.problem,
-        resolutions={fidelity: _levels(file.mesh_files, fidelity) for fidelity in FIDELITIES},
         files=[str(found) for found in (*file.mesh_files.all_paths, *file.defaults.problem.outline_files)],
         cost=_COST,
         file=file,
@@ -165,10 +148,3 @@ def _models(defaults: Resolved) -> list[Model]:
 def _references(model: str, design: TomlDesign) -> dict[str, Any]:
     targets = design._resolved.targets.items()
     return {name: target.references[model] for name, target in targets if model in target.references}
-
-
-def _levels(files: MeshFiles, fidelity: str) -> list[tuple[str, int]]:
-    count = LEAST_MESHES if files.is_geometry else len(files.paths)
-    if fidelity == "quick":
-        count = min(count, LEAST_MESHES)
-    return [(fidelity, number) for number in range(count)]

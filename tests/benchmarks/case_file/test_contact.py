@@ -8,7 +8,7 @@ import pytest
 from analytic import InputError
 from analytic.flexspline_cam import EllipseCam
 from benchmarks import run_case
-from meshes.gmsh_model import gmsh_session
+from tests.benchmarks.case_file.gmsh_models import empty_gmsh_model
 
 EXAMPLES = Path(__file__).parents[3] / "examples/contact"
 QUARTER_RING = """
@@ -157,7 +157,7 @@ quantity = [{ name = "force", field = "contact_force_z", total = "volume 2" }]
 
 @pytest.mark.parametrize("drawn", [0, 0.01])
 def test_the_bodies_of_a_step_file_are_not_bonded_whether_they_touch_or_overlap(tmp_path, drawn):
-    with gmsh_session() as gmsh:
+    with empty_gmsh_model() as gmsh:
         gmsh.model.occ.addBox(0, 0, 0, 4, 4, 5 + drawn)
         gmsh.model.occ.addBox(0, 0, 5, 4, 4, 5)
         gmsh.model.occ.synchronize()

@@ -13,9 +13,9 @@ from benchmarks.discovery import builtin_sources
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
 from meshes import Geometry
-from meshes.gmsh_model import gmsh_session
 from meshes.grid import grid
 from meshes.measure import measure
+from tests.benchmarks.case_file.gmsh_models import empty_gmsh_model
 
 STEEL = "material = [{ youngs_modulus = 1000, poisson = 0.25 }]\n"
 ROLLERS = '{ where = "x == 0", fix = "x" }, { where = "y == 0", fix = "y" }'
@@ -45,7 +45,7 @@ def values(result):
 
 def write_box(path, count=2):
     """The box 4 × 2 × 1 in linear tetrahedra, with both its faces' and its nodes' sets."""
-    with gmsh_session({"Mesh.SaveGroupsOfNodes": 1}) as gmsh:
+    with empty_gmsh_model({"Mesh.SaveGroupsOfNodes": 1}) as gmsh:
         shapes = [(0, gmsh.model.geo.addPoint(0, 0, 0))]
         for step in np.diag([4, 2, 1]):
             shapes.append(gmsh.model.geo.extrude([shapes[-1]], *step, [count])[1])
@@ -165,7 +165,7 @@ def test_a_spinning_disc_in_metres(tmp_path):
 
 def test_pressure_on_a_curved_face_chosen_by_its_equation(tmp_path):
     """Lamé's hollow sphere, from a STEP file without groups."""
-    with gmsh_session() as gmsh:
+    with empty_gmsh_model() as gmsh:
         outer, inner = (
             gmsh.model.occ.addSphere(0, 0, 0, r, -1, 0, math.pi / 2, math.pi / 2) for r in (20, 10)
         )

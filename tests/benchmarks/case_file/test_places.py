@@ -10,7 +10,7 @@ from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
 from fem.readings.facets import locate_on_facets
 from meshes import read_mesh
-from meshes.gmsh_model import gmsh_session
+from tests.benchmarks.case_file.gmsh_models import empty_gmsh_model
 
 PULLED = """
 support = [{ where = "x == 0", fix = "x" }, { where = "y == 0", fix = "y" }]
@@ -87,7 +87,7 @@ def test_a_body_too_slender_for_double_precision_is_refused(tmp_path):
 
 
 def test_every_point_of_a_faceted_cylinder_can_be_probed(tmp_path):
-    with gmsh_session({"Mesh.MeshSizeMax": 3}) as gmsh:
+    with empty_gmsh_model({"Mesh.MeshSizeMax": 3}) as gmsh:
         gmsh.model.occ.addCylinder(0, 0, 0, 0, 0, 4, 10)
         gmsh.model.occ.synchronize()
         gmsh.model.mesh.generate(3)

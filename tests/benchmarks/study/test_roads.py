@@ -15,7 +15,6 @@ from skfem.models import laplace, unit_load
 from skfem.models.elasticity import linear_elasticity
 
 from benchmarks import Case, FemResult, Model, NoValue, Quantity, assert_verified, run_case
-from benchmarks.case_file import load_case_file
 from benchmarks.cli import main
 from benchmarks.reports.picture.surface import surface_of
 from benchmarks.results.packing import unpack
@@ -243,10 +242,3 @@ def test_an_error_is_a_share_of_its_own_value_down_to_a_tenth_of_its_group():
         fem=lambda *_: fem,
     )
     assert list(run_case(case).error) == pytest.approx([0.01, 0.05, 0.1])
-
-
-def test_a_case_file_still_solves_one_level_for_a_program():
-    case = load_case_file(EXAMPLES / "thick_cylinder.toml")
-    coarse, _, fine = (case.fem(case.design_for({}), level) for level in case.resolutions["quick"])
-    assert fine.solution.body.unknowns > coarse.solution.body.unknowns
-    assert fine.values["hoop_stress"] == pytest.approx(250 / 3, rel=0.01)
