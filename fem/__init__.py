@@ -17,6 +17,7 @@ from fem.model.constraints import Fixed
 from fem.model.materials import Material
 from fem.post.solution import Solution
 from fem.problem import PilotSolve, Problem
+from fem.readings.readers import Value
 from fem.readings.reading import Reading
 from fem.solvers.linear.statics import LinearModel
 from fem.supports.held import GuidedSupport, MeanSupport, Support
@@ -46,6 +47,7 @@ __all__ = [
     "Support",
     "Temperature",
     "Traction",
+    "Value",
     "distributed",
     "pressure",
     "total_force",

@@ -10,9 +10,10 @@ from benchmarks.fem_result import FemResult
 from benchmarks.results.format import Options, Row, Study
 from benchmarks.study.levels import Levels
 from benchmarks.study.own_models import as_result
-from benchmarks.study.problems import problems_of, solve_problems
+from benchmarks.study.problems import solve_problems
 from benchmarks.study.verdicts import REFERENCE_TOLERANCE, compare, scale_of
 from fem import LinearModel, Problem, Solution
+from fem.analysis.pilot import run_pilot_solves
 from fem.analysis.solving import Solvers, meshes_of
 from fem.solvers.calculix.deck import NO_PYRAMIDS, has_pyramids
 from fem.solvers.calculix.solving import find_calculix, modes_with_calculix, solve_with_calculix
@@ -50,12 +51,13 @@ def _both_results(
     if solid:
         given = solid(design)
         if isinstance(given, Problem):
+            given, _ = run_pilot_solves(given)
             *_, mesh = meshes_of(given, fidelity, case.resolutions.get(fidelity, ()))
             return solve_problems(case, [given], [mesh]).result, _of_problems(case, [given], [mesh])
         ours = as_result(case, given)
         return ours, _of_own_model(case, ours, lambda: solid(design))
     if case.problem:
-        return ours, _of_problems(case, problems_of(case, design), levels.finest_meshes)
+        return ours, _of_problems(case, levels.problems, levels.finest_meshes)
     assert own_fem is not None
     return ours, _of_own_model(case, ours, lambda: own_fem(design, case.resolutions[fidelity][-1]))
 

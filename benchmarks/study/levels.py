@@ -14,6 +14,7 @@ from benchmarks.study.own_models import own_steps
 from benchmarks.study.problems import problem_road
 from benchmarks.study.safeguards import cell_sizes, guarded, smooth_stresses
 from benchmarks.study.solved import Road, Solved, Step, bands_asked, further_resolutions
+from fem.problem import Problem
 from meshes.mesh import Mesh
 from meshes.sequence.request import NoFinerMeshError, no_further
 from meshes.sequence.sources import NO_FINER_RESOLUTION
@@ -38,6 +39,7 @@ class Levels:
     bounded: Collection[str] = ()
     noise: Mapping[str, float] = field(default_factory=dict)
     smooth: Collection[str] = ()
+    problems: Sequence[Problem] = ()
 
 
 class Ladder:
@@ -97,6 +99,7 @@ class Ladder:
             solved[-1].bounded,
             solved[-1].noise,
             smooth_stresses(solved, sizes),
+            solved[-1].problems,
         )
 
     def _take(self, step: Step) -> None:

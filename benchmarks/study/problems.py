@@ -16,6 +16,7 @@ from benchmarks.study.scenes import scene_of_analyses
 from benchmarks.study.solved import Road, Solved, Step, bands_asked, further_resolutions
 from benchmarks.units import consistent_unit, conversion
 from fem.adaptivity.estimation import SurveyError, Surveyor
+from fem.analysis.pilot import run_pilot_solves
 from fem.analysis.solving import OUR_SOLVERS, Analysis, Solvers, request_of
 from fem.problem import Problem, quantity_label
 from fem.readings.fields import FIELDS
@@ -74,8 +75,14 @@ def problem_steps(case: Case, design: Any, fidelity: str) -> Iterator[Step]:
 
 def problem_road(case: Case, design: Any, options: Options, accuracies: Mapping[str, float]) -> Road:
     """The steps that solve the case's problems. `accuracies` are the bands that the quantities need."""
-    problems = problems_of(case, design)
-    surveyors = [Surveyor(problem, accuracies) for problem in problems]
+    problems, surveyors = [], []
+    for stated in problems_of(case, design):
+        problem, starts = run_pilot_solves(stated)
+        if problem is not stated and case.path:
+            problem = _counted_from(problem, case.path.parent)
+        check_names(case, problem.readings, "its problem")
+        problems.append(problem)
+        surveyors.append(Surveyor(problem, accuracies, starts))
     every = [
         series(problem.source, _request(case, problem, options, surveyor))
         for problem, surveyor in zip(problems, surveyors, strict=True)
@@ -132,10 +139,13 @@ def _read(case: Case, analyses: Sequence[Analysis], meshes: Sequence[Mesh]) -> S
         values |= {name: _in_unit(case, analysis.problem, name, v) for name, v in readout.values.items()}
         warnings += readout.warnings
         found |= _suspects(number, analysis)
+    solutions = [analysis.solution for analysis in analyses]
     result = FemResult(
         {name: value.number for name, value in values.items()},
         next((solved.solution for solved in analyses[0].load_cases), None),
-        details={"solution": analyses[0].solution} if case.findings else {},
+        details={"solution": solutions[0], "solutions": solutions} if case.findings else {},
+        scales={name: value.scale for name, value in values.items() if value.scale is not None},
+        least_bands={name: value.least_band for name, value in values.items()},
         magnitudes={name: value.magnitude for name, value in values.items()},
         scattered=[name for name, value in values.items() if value.scatters],
         warnings=list(dict.fromkeys(warnings)),
@@ -157,6 +167,7 @@ def _read(case: Case, analyses: Sequence[Analysis], meshes: Sequence[Mesh]) -> S
         roughness=roughness,
         noise={name: value.noise for name, value in values.items()},
         bounded=bounded,
+        problems=[analysis.problem for analysis in analyses],
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from benchmarks.scene import SolvedScene
-from fem import Body, Problem
+from fem import Body, Problem, Reading
 from fem.analysis.solving import Analysis, Readout
 
 
@@ -14,10 +14,17 @@ def stated_scene(problem: Problem, body: Body) -> SolvedScene:
         supports=list(problem.labelled_supports.values()),
         loads=list(problem.labelled_loads.values()),
         contacts=list(problem.labelled_contacts.values()),
-        readings=problem.named_readings,
+        readings={name: _as_marked(reading) for name, reading in problem.named_readings.items()},
         body=body,
         close_up=problem.close_up,
     )
+
+
+def _as_marked(reading: Reading) -> Reading:
+    """A function does not tell where it found an extreme, so the picture marks its whole place."""
+    if callable(reading.field) and reading.way in ("max", "min"):
+        return replace(reading, mean=reading.place, max=None, min=None)
+    return reading
 
 
 def scene_of_analyses(analyses: Sequence[Analysis], readouts: Sequence[Readout]) -> SolvedScene:

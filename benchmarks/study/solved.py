@@ -8,6 +8,7 @@ from analytic.common.arrays import Array
 from benchmarks.case import Case
 from benchmarks.fem_result import FemResult
 from benchmarks.results.format import Options
+from fem.problem import Problem
 from fem.singularities.candidates import SingularCandidate
 from meshes.mesh import Mesh
 from meshes.sequence.request import FIDELITIES
@@ -61,6 +62,7 @@ class Solved:
     bounded: Collection[str] = ()
     refinement: float | None = None
     could_subdivide: bool = False
+    problems: Sequence[Problem] = ()
 
     @classmethod
     def of(cls, result: FemResult, meshes: Sequence[Mesh], built: bool, **more: Any) -> "Solved":

@@ -37,8 +37,10 @@ class Surveyor:
         accuracies: By quantity, the band that it needs, as a fraction.
     """
 
-    def __init__(self, problem: Problem, accuracies: Mapping[str, float]) -> None:
-        self._problem = problem
+    def __init__(
+        self, problem: Problem, accuracies: Mapping[str, float], starts: Mapping[str, Solution]
+    ) -> None:
+        self._problem, self._starts = problem, starts
         self._accuracies = {name: accuracies.get(name, _ACCURACY) for name in problem.named_readings}
         self._energy_error = np.inf  # when spots were last granted for it
         self._last: tuple[Mesh, Analysis] | None = None  # that mesh becomes a level, if it asks for nothing
@@ -47,16 +49,23 @@ class Surveyor:
         """The problem on a mesh. The last one that was surveyed is not solved again."""
         if self._last and self._last[0] is mesh:
             (_, analysis), self._last = self._last, None
+            self._starts = analysis.next_starts
             return analysis
         PROGRESS.info(f"solving {mesh.points.size:,} unknowns")
-        return Analysis(self._problem, mesh)
+        return self._new_analysis(mesh)
+
+    def _new_analysis(self, mesh: Mesh) -> Analysis:
+        analysis = Analysis(self._problem, mesh, starts=self._starts)
+        self._starts = analysis.next_starts
+        _ = analysis.readers  # a misspelt place is refused before anything is solved
+        return analysis
 
     def survey(self, mesh: Mesh, given: SizeField, room: float) -> SizeField:
         """The spots that ask for less than the `given` ones, and add no more than `room` unknowns."""
         self._last = None
         PROGRESS.info(f"solving {mesh.points.size:,} unknowns, to see where to refine")
         try:
-            analysis = Analysis(self._problem, mesh)
+            analysis = self._new_analysis(mesh)
             self._last = mesh, analysis
             sizing = Sizing(analysis.body.mesh, given, room)
             self._grant_for_contacts(analysis, sizing)

@@ -1,6 +1,6 @@
 """A problem on one mesh: its body, constraints and loads, solved for each load case and read."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -21,7 +21,7 @@ from fem.model.constraints import Constraint
 from fem.post.nodal_fields import NodalField
 from fem.post.solution import Solution
 from fem.problem import Problem, quantity_label
-from fem.readings.readers import Site, Value
+from fem.readings.readers import Reader, Site, Value
 from fem.singularities.detection import Singularities
 from fem.solvers.eigenvalues import Modes, natural_modes
 from fem.solvers.linear.statics import LinearModel
@@ -82,20 +82,33 @@ class Analysis:
         constraints: All of those.
     """
 
-    def __init__(self, problem: Problem, mesh: Mesh, solvers: Solvers = OUR_SOLVERS) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        mesh: Mesh,
+        solvers: Solvers = OUR_SOLVERS,
+        starts: Mapping[str, Solution] | None = None,
+    ) -> None:
         self.problem, self._solvers = problem, solvers
+        self._starts = dict(starts or {})
+        self.next_starts: dict[str, Solution] = {}
         self._regions = Regions(prepared(problem, mesh))
         self.body = body_of(problem, self._regions)
         self.supports = self._find_supports()
         self.constraints = [constraint for own in self.supports.values() for constraint in own]
         self._loads = [(load, self._nodal(label, load)) for label, load in problem.labelled_loads.items()]
-        site = Site(self.body, self._regions, self.constraints)
         self._nonlinear = NonlinearAnalysis(problem, self.body, self._regions, self.constraints)
-        readings, sides = problem.named_readings.items(), self._nonlinear.sides
-        self._readers = {
-            n: reader_of(n, reading, site, sides) for n, reading in readings if n not in problem.frequencies
-        }
         self._solved: dict[str, Singularities] = {}  # by load case
+
+    @cached_property
+    def readers(self) -> dict[str, Reader]:
+        """The reader of each quantity that is not a frequency. Making a reader finds its place."""
+        site, sides = Site(self.body, self._regions, self.constraints), self._nonlinear.sides
+        return {
+            name: reader_of(name, reading, site, sides)
+            for name, reading in self.problem.named_readings.items()
+            if name not in self.problem.frequencies
+        }
 
     def solution(self, load_case: str = "") -> Solution:
         """That of a load case, which is solved when it is first asked for."""
@@ -122,7 +135,7 @@ class Analysis:
         """Solve the load cases and the modes that the quantities name, and read them."""
         problem, values = self.problem, {}
         of_solutions: list[str] = []
-        for name, reader in self._readers.items():
+        for name, reader in self.readers.items():
             reading = problem.named_readings[name]
             solved = self._solve(reading.load_case)
             with self._regions.about(quantity_label(name)):
@@ -137,6 +150,7 @@ class Analysis:
             *problem.warnings,
             *self._regions.warnings,
             *of_solutions,
+            *(value.warning for value in values.values() if value.warning),
             *problem_warnings(problem, self.body, self._regions),
             *body_warnings(self.body, list(self._nonlinear.interfaces.values())),
         ]
@@ -191,7 +205,9 @@ class Analysis:
                     solution = self._linear_solution(forces, thermal)
                 else:
                     loads = [load for load, _ in self._loads if load.acts_in(load_case)]
-                    solution = self._nonlinear.solve(loads, forces, thermal)
+                    start = self._starts.pop(load_case, None)
+                    solution = self._nonlinear.solve(loads, forces, thermal, start=start)
+                    self.next_starts[load_case] = solution
             except SolveError as error:
                 raise InputError(str(error)) from None
             self._solved[load_case] = Singularities(solution, self.supports, point_forces, acting)

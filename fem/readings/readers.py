@@ -62,17 +62,32 @@ class Seen:
 
 @dataclass(frozen=True)
 class Value:
-    """What a reader read.
+    """The value of one quantity on one mesh, with what the convergence study must know about it.
+
+    A function reading may return a `Value` in place of a number.
+
+    Args:
+        number: The value, in the unit of its quantity.
+        magnitude: The largest value of the same field anywhere in the body. A change from mesh to mesh that
+            is tiny against the magnitude counts as round-off.
+        singular: The reason why the value has no limit as the mesh is refined, or "" if it has a limit.
+        scatters: Whether the error jumps from mesh to mesh even where all meshes refine one pattern, as at
+            the end of a contact. Such a value gets a wider uncertainty band.
+        least_band: Known noise that three meshes may hide, in the unit of `number`. The band is never
+            narrower than this, and the study does not refine further to get below it.
+        scale: What errors are divided by, in place of the quantity's scale. Give it for a value near zero.
+        warning: A remark that is shown with the results, if the finest mesh gives it.
+
+    The remaining attributes are filled in by the built-in readers.
 
     Attributes:
-        number: The value.
-        magnitude: The largest of its kind anywhere in the body, by which round-off is judged.
-        singular: Why it has no limit; "" if it has one.
-        scatters: Whether its error jumps from mesh to mesh even where the meshes refine one pattern.
-        profile: Of a reading along a path, whose `number` is then its largest value.
-        seen: Where it was read, if that is at points.
-        roughness: Of a stress: the jumps between cells there, as a share of it.
-        noise: An error that meshes may share by chance, so that their differences hide it.
+        profile: For a reading along a path, the field on that path. `number` is then its largest value.
+        seen: The points that the value was taken from, at which the mesh may be refined.
+        roughness: For a stress, the jump between neighbouring cells as a fraction of the stress.
+        noise: An error that all meshes may share by chance, so that their differences hide it.
+
+    >>> Value(12.5, least_band=0.1).number
+    12.5
     """
 
     number: float
@@ -83,6 +98,9 @@ class Value:
     seen: Seen | None = None
     roughness: float | None = None
     noise: float = 0.0
+    least_band: float = 0.0
+    scale: float | None = None
+    warning: str = ""
 
 
 class Reader(ABC):

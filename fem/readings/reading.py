@@ -14,10 +14,12 @@ from fem.loads.load import check_number, check_vector
 from fem.model.body import dimension_of
 from fem.post.solution import Solution
 from fem.readings.fields import FIELDS, field_name
+from fem.readings.readers import Value
 from meshes.places.place import Place, PlaceLike, as_place
 from meshes.text.names import naming
 
 WAYS = ("at", "mean", "max", "min", "total", "along", "mode")
+_WAYS_OF_FUNCTIONS = ("at", "mean", "max", "min")
 MOST_MODES = 200
 
 
@@ -27,7 +29,9 @@ class Reading:
 
     Args:
         field: A name such as "uy", "sxx", "von_mises", "reaction_y" or "strain_energy", as in a case file.
-            Or a function of your own from the `Solution` to a number, which takes no way to read it.
+            Or a function of your own from the `Solution` to a number or a `Value`. A function that
+            reads a stress may say where, with `at`, `mean`, `max` or `min`. That place is then checked for
+            singularities and marked in the report's picture. It does not change what the function gets.
         at: A point.
         mean: A place to average over.
         max: A place in which to find the largest signed value.
@@ -43,7 +47,7 @@ class Reading:
     'max'
     """
 
-    field: str | Callable[[Solution], float]
+    field: str | Callable[[Solution], float | Value]
     _: KW_ONLY
     at: Sequence[float] | Array | None = None
     mean: PlaceLike = None
@@ -83,8 +87,13 @@ class Reading:
         """Refuse what is wrong without a mesh, in a model of this `kind`."""
         given = self._given_ways
         if callable(self.field):
-            if given or self.within is not None:
-                raise InputError("a function reads the solution by itself. Give it a load_case at most.")
+            if len(given) > 1 or not set(given) <= set(_WAYS_OF_FUNCTIONS) or self.within is not None:
+                raise InputError(
+                    "a function reads the solution by itself. Give it a load_case at most, and one of "
+                    f"{_listed(_WAYS_OF_FUNCTIONS)} to say where it reads."
+                )
+            with naming(self.way):
+                self._check_way(dimension_of(kind))
             return
         with naming("field"):
             name = field_name(str(self.field), kind)

@@ -82,7 +82,7 @@ def _as_mesh(item: Any) -> Mesh | MeshFile:
 
 def _usual_built(builder: Builder, request: Request) -> Iterator[Stage]:
     for resolution in request.resolutions:
-        mesh = _built(builder, resolution, request)
+        mesh = built_mesh(builder, resolution, request)
         request.check_unknowns(
             mesh.points.size, f"the mesh of resolution {resolution} has", "Use a coarser one"
         )
@@ -91,13 +91,13 @@ def _usual_built(builder: Builder, request: Request) -> Iterator[Stage]:
 
 def _further_built(builder: Builder, request: Request) -> Iterator[Stage]:
     for resolution in request.further_resolutions:
-        mesh = _built(builder, resolution, request)
+        mesh = built_mesh(builder, resolution, request)
         request.check_budget(mesh.points.size)
         yield Stage(mesh)
     raise NoFinerMeshError(NO_FINER_RESOLUTION)
 
 
-def _built(builder: Builder, resolution: Any, request: Request) -> Mesh:
+def built_mesh(builder: Builder, resolution: Any, request: Request) -> Mesh:
     mesh = builder(resolution)
     if not isinstance(mesh, Mesh):
         raise InputError(f"its function gave a {type(mesh).__name__}. Return a meshes.Mesh.")

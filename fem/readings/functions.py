@@ -1,0 +1,53 @@
+"""The reader that calls a user's function of the solution."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analytic.common.arrays import Array
+from analytic.common.errors import InputError
+from fem.post.solution import Solution
+from fem.readings.facets import locate_on_facets
+from fem.readings.readers import Reader, Site, Value
+from fem.readings.reading import Reading
+from fem.singularities.detection import Singularities
+
+
+class FunctionReader(Reader):
+    """Calls the function. If the reading names a place, the stress there is checked for singularities."""
+
+    def __init__(self, reading: Reading, site: Site) -> None:
+        assert callable(reading.field)
+        self._function, self._is_extreme = reading.field, reading.way in ("max", "min")
+        self._nodes: Array | None = None
+        if reading.way == "at":
+            self._nodes = locate_on_facets(site.body.mesh, np.array(reading.at, float))[0].bearing_nodes
+        elif reading.way != "total":
+            self._nodes = site.regions.nodes(reading.place).nodes
+
+    def read(self, solution: Solution, singularities: Singularities) -> Value:
+        given = self._function(solution)
+        value = given if isinstance(given, Value) else Value(given)
+        try:
+            value = replace(value, number=float(value.number))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"its function gave a {type(value.number).__name__}. Return one number, or a fem.Value."
+            ) from None
+        if any(hit.between_nodes for hit in solution.probes.values()):
+            value = replace(value, scatters=True)
+        return value if value.singular else self._checked_at_place(value, singularities)
+
+    def _checked_at_place(self, value: Value, singularities: Singularities) -> Value:
+        """Mark the value as singular if the stress in the named place has no limit.
+
+        The function does not tell where it found an extreme, so one singular node in the place is enough.
+        """
+        nodes = self._nodes
+        if nodes is None:
+            return value
+        for reason, mask in singularities.of_stress.items():
+            if mask[nodes].any() if self._is_extreme else mask[nodes].all():
+                roughness = singularities.roughness_at(nodes[mask[nodes]])
+                return replace(value, singular=reason, roughness=roughness)
+        return value
