@@ -274,6 +274,8 @@ class Surface:
         load_case: That of the displacement and the stress.
         quantities: Those that are read from it, as far as is known.
         read_stress: As `SurfaceField.read`, for the von Mises stress.
+        close_up: The place whose cells are drawn, as the user wrote it. Empty if the whole model is drawn.
+        marks_outside: The legend's text for each mark that lies wholly outside the close-up.
     """
 
     dim: int
@@ -292,6 +294,8 @@ class Surface:
     load_case: str = ""
     quantities: list[str] = field(default_factory=list)
     read_stress: list[float] = field(default_factory=list)
+    close_up: str = ""
+    marks_outside: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

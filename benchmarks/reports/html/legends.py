@@ -1,4 +1,4 @@
-"""The words and colours around a picture: its legend, and the fields that can be chosen."""
+"""The text and colours around a picture: its legend, its caption, and the fields that can be chosen."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -19,9 +19,9 @@ _COLOURS = {
         *("#8c5a32", "#d92118", "#74a800", "#3b3f9e", "#c95fc4", "#5f6b78"),
     ),
 }
-_GROUP_KINDS = ("nodes", "curves", "faces", "volumes")  # by dimension; a report loads no mesh code
+_GROUP_KINDS = ("nodes", "curves", "faces", "volumes")  # by dimension; repeated here to import no mesh code
 _DRAWN_AS = {"pair": "contact"} | dict.fromkeys(_GROUP_KINDS, "group")
-_FEW_GROUPS = 6  # more curves or nodes than these are a CAD file's own, and would bury the faces' numbers
+_FEW_GROUPS = 6  # more groups of curves or nodes come from a CAD file, and would hide the faces' numbers
 _LONGEST_CHOICE = 70  # characters; a drop-down list is as wide as its longest entry
 
 
@@ -30,8 +30,10 @@ class Key:
     """A mark's entry in the legend.
 
     Attributes:
-        style: How its swatch looks: "area", "line", "cone", "arrow", "tag", or "everywhere".
-        tag: The letter or number that stands beside it in the picture.
+        label, text: The mark's name, and its description.
+        colour: The mark's colour, in CSS notation.
+        style: The look of the colour sample: "area", "line", "cone", "arrow", "tag" or "everywhere".
+        tag: The letter or number that stands beside the mark in the picture.
     """
 
     label: str
@@ -42,7 +44,7 @@ class Key:
 
 
 def keys(surface: Surface) -> list[Key]:
-    """One for each mark, in their order."""
+    """Return the legend's entry for each mark of the surface, in the order of the marks."""
     found, seen = [], Counter[str]()
     for mark in surface.marks:
         kind = _DRAWN_AS.get(mark.kind, mark.kind)
@@ -64,7 +66,7 @@ def keys(surface: Surface) -> list[Key]:
 
 
 def group_kinds(surface: Surface) -> dict[str, bool]:
-    """The kinds of group that a mesh has, and whether each is shown at first."""
+    """Return the kinds of group that a mesh has, and whether each kind is shown when the page opens."""
     counts = Counter(mark.kind for mark in surface.marks)
     sides, cells = _GROUP_KINDS[surface.dim - 1 : surface.dim + 1]
     shown = {kind: count <= _FEW_GROUPS or kind == sides for kind, count in counts.items()}
@@ -74,7 +76,7 @@ def group_kinds(surface: Surface) -> dict[str, bool]:
 
 
 def choices(surface: Surface) -> list[tuple[str, str]]:
-    """The value and the label of each field that can be chosen. The von Mises stress comes first."""
+    """Return the value and label of each option in the list of fields. The von Mises stress comes first."""
     listed = {"von_mises": ("stress", "von Mises stress"), "u": ("displacement", "displacement")}
     if not surface.elastic:
         listed = {}
@@ -88,23 +90,33 @@ def choices(surface: Surface) -> list[tuple[str, str]]:
 
 
 def has_pair(surface: Surface) -> bool:
-    """Whether two bodies touch, and so hide their contact."""
+    """Return whether two bodies are in contact. The bodies then hide the contact faces from view."""
     return any(mark.kind == "pair" for mark in surface.marks)
 
 
 def touches(surface: Surface) -> bool:
+    """Return whether the model has a contact, with another body or with an obstacle."""
     return any(mark.kind in ("pair", "contact") for mark in surface.marks)
 
 
-def wholeness(surface: Surface) -> str:
-    """What of the picture was modelled, in a sentence."""
+def symmetry_note(surface: Surface) -> str:
+    """Say in a sentence which part of the picture was modelled, if the picture adds copies of that part."""
     if surface.revolved:
         return "The darker section was modelled."
-    if surface.copies:
-        has_loads = any(mark.kind == "load" for mark in surface.marks)
-        share = ", and the legend's totals are its share" if has_loads else ""
-        return f"The darker 1/{len(surface.copies) + 1} was modelled{share}."
-    return ""
+    if not surface.copies:
+        return ""
+    part = "part" if surface.close_up else f"1/{len(surface.copies) + 1}"
+    has_loads = any(mark.kind == "load" for mark in surface.marks)
+    loads = " The loads in the legend are those on the model, without its copies." if has_loads else ""
+    return f"The darker {part} was modelled.{loads}"
+
+
+def close_up_note(surface: Surface) -> str:
+    """Say that the picture is a close-up, and name the marks that lie outside it. Otherwise return ""."""
+    if not surface.close_up:
+        return ""
+    outside = f" Outside the picture: {'; '.join(surface.marks_outside)}." if surface.marks_outside else ""
+    return f"This close-up shows only the cells of '{surface.close_up}'.{outside}"
 
 
 def _label(name: str, field: SurfaceField) -> str:
@@ -116,6 +128,6 @@ def _label(name: str, field: SurfaceField) -> str:
 
 
 def _letters(number: int) -> str:
-    """A to Z, then A2 and so on."""
+    """Return the tag of a probe by its number from 0: A to Z, then A2 to Z2, and so on."""
     rounds, place = divmod(number, len(ascii_uppercase))
     return ascii_uppercase[place] + (str(rounds + 1) if rounds else "")

@@ -1,1 +1,1 @@
-"""What a picture shows: the skin, its marks and fields, the copies that make it whole, and obstacles."""
+"""The 3D pictures of a model: its outer faces, its fields, and the marks of its supports and loads."""

@@ -1,10 +1,11 @@
-"""The marks of contacts: their faces, and the rigid obstacles that those touch."""
+"""The marks of contacts: the contact faces, and the rigid obstacles that the faces touch."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from analytic.common.arrays import Array
+from benchmarks.reports.picture.drawn_cells import DrawnCells
 from benchmarks.reports.picture.marks import Mark, mark_on, place_text
 from benchmarks.reports.picture.obstacles import prism, region
 from fem import Body, Contact
@@ -17,17 +18,20 @@ from meshes.mesh import Group, merge_blocks
 from meshes.places.place import PlaceLike, as_place
 from meshes.places.regions import Regions
 
-_TRIAL_POINTS = 20  # of the faces, at which an obstacle is compared with its copies
-_NEARBY = 1e-3  # of the mesh's extent: a copy that lies no further off is the obstacle itself
+_TRIAL_POINTS = 20  # points of the contact faces at which an obstacle is compared with its copies
+_NEARBY = 1e-3  # a copy within this fraction of the mesh's extent counts as the same obstacle
 
 
 def contact_marks(
-    label: str, contact: Contact | PlaceLike, body: Body, regions: Regions, copies: Array
+    label: str, contact: Contact | PlaceLike, body: Body, regions: Regions, drawn: DrawnCells, copies: Array
 ) -> Iterator[Mark]:
-    mesh = body.mesh
+    """Yield the mark of a contact's faces, and then the mark of its rigid obstacle if it has one.
+
+    `contact` may also be only the place of the faces. `copies` (n, 4, 4) complete a symmetric part.
+    """
     if not isinstance(contact, Contact):
         on = as_place(contact)
-        yield mark_on(mesh, faces_of(on, regions).group, "contact", label, place_text(on))
+        yield mark_on(drawn, faces_of(on, regions).group, "contact", label, place_text(on))
         return
     interface, place = contact.on_mesh(body, regions), place_text(contact.place)
     faces, other, terms = interface.own.group, interface.other, ""
@@ -38,15 +42,21 @@ def contact_marks(
     if isinstance(other, Surface):
         both = Group(label, faces.dim, merge_blocks([*faces.blocks, *other.group.blocks]))
         yield mark_on(
-            mesh, both, "pair", label, f"{place} against {place_text(as_place(contact.against))}{terms}"
+            drawn, both, "pair", label, f"{place} against {place_text(as_place(contact.against))}{terms}"
         )
         return
-    yield mark_on(mesh, faces, "contact", label, f"{place} on the obstacle{terms}")
-    yield _obstacle_mark(label, other, mesh.points[faces.nodes], body, copies)
+    mark = mark_on(drawn, faces, "contact", label, f"{place} on the obstacle{terms}")
+    yield mark
+    if not mark.is_outside:
+        yield _obstacle_mark(label, other, body.mesh.points[drawn.crop(faces).nodes], body, copies)
 
 
 def _obstacle_mark(label: str, distance: Distance, points: Array, body: Body, copies: Array) -> Mark:
-    """A cam is its own copy, and is drawn once, all round. One of several rollers is drawn on each copy."""
+    """Return the mark of an obstacle near the `points` (n, dim) of the contact faces.
+
+    An obstacle that has the part's symmetry, such as a cam, is drawn once and whole. Any other obstacle,
+    such as one of several rollers, is drawn again on each copy of the part.
+    """
     dim, extent = body.mesh.dim, body.mesh.extent
     matrices = np.vstack([np.eye(4)[None], copies])
     images = in_space(points[:: 1 + len(points) // _TRIAL_POINTS]) @ matrices[:, :3, :3].swapaxes(1, 2)
@@ -57,7 +67,7 @@ def _obstacle_mark(label: str, distance: Distance, points: Array, body: Body, co
         nearby = np.nan_to_num(formula(images[0] + _NEARBY * extent))
     is_kept = np.abs(values - values[0]).max(axis=1) <= np.abs(nearby - values[0]).max()
 
-    corners = np.array([own for matrix in matrices[is_kept] for own in _bounds(points, matrix)])
+    corners = np.array([corner for matrix in matrices[is_kept] for corner in _bounds(points, matrix)])
     low, high = corners.min(axis=0), corners.max(axis=0)
     centres = matrices[:, :3, :3] @ in_space(images[is_kept].mean(axis=(0, 1))) + matrices[:, :3, 3]
     apart = np.linalg.norm(centres[:, None] - centres, axis=2) > _NEARBY * extent
@@ -67,7 +77,7 @@ def _obstacle_mark(label: str, distance: Distance, points: Array, body: Body, co
 
 
 def _bounds(points: Array, matrix: Array) -> tuple[Array, Array]:
-    """The lowest and the highest corner (dim,) around a copy of the points."""
+    """Return the lowest and highest corner (dim,) of the box around the points, after `matrix` moves them."""
     moved = (in_space(points) @ matrix[:3, :3].T + matrix[:3, 3])[:, : points.shape[1]]
     return moved.min(axis=0), moved.max(axis=0)
 

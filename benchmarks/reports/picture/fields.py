@@ -1,4 +1,4 @@
-"""The fields that a picture offers: the one that each quantity reads, and a model's further ones."""
+"""The fields that a picture offers: the field that each quantity reads, and a model's extra fields."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -17,25 +17,29 @@ from fem.post.stress import COLUMNS, ROWS, as_tensors
 from fem.readings.fields import FIELDS, Samples
 from meshes.places.regions import Regions
 
-_OF_CONTACTS = ("contact_pressure", "gap")  # a solution with contacts has each at its nodes
-# A displacement, a tensor and a position with no symmetry of their own, to see how a copy changes a field.
+_OF_CONTACTS = ("contact_pressure", "gap")  # the names of nodal arrays of a ContactSolution
+# An arbitrary displacement, tensor and position. They show how a mirror or a rotation changes a component.
 _TRIAL_VECTOR = np.array([0.3, -0.7, 0.5])
 _TRIAL_TENSOR = np.array([0.9, -0.4, 0.2, 0.6, -0.3, 0.7])
 _TRIAL_OFFSET = np.array([0.37, 0.23, 0.11])
-_SAME_VALUE = 1e-3  # of the trial's values, which are near 1
+_SAME_VALUE = 1e-3  # the tolerance for comparing the trial values, which are of the order of 1
 
 
 @dataclass(frozen=True)
-class Offer:
-    """A field by its name in a case file, in one load case, and the quantities that read it."""
+class OfferedField:
+    """A field in one load case, named as in a case file, with the quantities that read the field."""
 
     field: str
     load_case: str
     quantities: list[str]
 
 
-def offers_of(scene: SolvedScene) -> list[Offer]:
-    """A quantity that has no value at each point gets the von Mises stress of its load case."""
+def offered_fields(scene: SolvedScene) -> list[OfferedField]:
+    """List the fields that the scene's quantities read, and the pressure and gap of any contact.
+
+    A reaction, an energy or a user's function has no nodal field. If such a quantity is read in a later load
+    case, the von Mises stress of that load case is offered, so that every load case can be seen.
+    """
     readers: dict[tuple[str, str], list[str]] = {}
     for name, reading in scene.readings.items():
         if reading.load_case not in scene.solutions or reading.way == "mode":
@@ -48,13 +52,16 @@ def offers_of(scene: SolvedScene) -> list[Offer]:
         if isinstance(solution, ContactSolution):
             for name in _OF_CONTACTS:
                 readers.setdefault((name, load_case), [])
-    return [Offer(*key, quantities) for key, quantities in readers.items()]
+    return [OfferedField(*key, quantities) for key, quantities in readers.items()]
 
 
-def read_field(
-    offer: Offer, scene: SolvedScene, nodes: Array, copies: Array, sound: Mapping[str, int]
+def named_field(
+    offer: OfferedField, scene: SolvedScene, nodes: Array, copies: Array, regular_nodes: Mapping[str, int]
 ) -> SurfaceField | None:
-    """At the skin's `nodes`; None if it has no value there. `sound` is as for `values_read`."""
+    """Pack an offered field at the skin's `nodes`. Return None if the field has no value at any of them.
+
+    `copies` (n, 4, 4) complete a symmetric part. `values_read` explains `regular_nodes`.
+    """
     solution = scene.solutions[offer.load_case]
     field = _scalar(offer.field, FIELDS[offer.field].unit, _values(offer.field, solution, nodes))
     is_first = offer.load_case == next(iter(scene.solutions))
@@ -64,22 +71,22 @@ def read_field(
         load_case=offer.load_case,
         displacement=None if is_first else pack(in_space(solution.displacement[nodes])),
         signs=_signs(offer.field, scene.body, copies),
-        read=values_read(offer.field, offer.load_case, scene, sound),
+        read=values_read(offer.field, offer.load_case, scene, regular_nodes),
     )
 
 
 def can_be_drawn(field: NodalField) -> bool:
-    """A scalar may be NaN where it has no value, as a contact's pressure is off its faces."""
+    """Return whether a field is finite. A scalar field may be NaN in places, as a contact pressure is."""
     if field.values.ndim == 1:
         return bool(np.isfinite(field.values).any() and not np.isinf(field.values).any())
     return bool(np.isfinite(field.values).all())
 
 
-def further_field(field: NodalField, scene: SolvedScene, nodes: Array) -> SurfaceField | None:
-    """At the skin's `nodes`; None if it has no value there."""
+def extra_field(field: NodalField, scene: SolvedScene, nodes: Array) -> SurfaceField | None:
+    """Pack an extra field, such as a mode shape, at the skin's `nodes`. Return None if it is NaN there."""
     if field.values.ndim == 1:
         return _scalar(field.name, field.unit, field.values[nodes])
-    modes = {name: f"mode_{own.mode:g}" for name, own in scene.readings.items() if own.mode}
+    modes = {name: f"mode_{reading.mode:g}" for name, reading in scene.readings.items() if reading.mode}
     quantities = [name for name, mode in modes.items() if mode == field.name]
     return SurfaceField(field.name, field.unit, pack(in_space(field.values[nodes])), quantities=quantities)
 
@@ -93,12 +100,12 @@ def _scalar(name: str, unit: str, values: Array) -> SurfaceField | None:
 
 
 def nodes_read(scene: SolvedScene, regions: Regions) -> dict[str, int]:
-    """By quantity, the node nearest to its point, or where its `max` or `min` is found."""
+    """Return by quantity the node nearest to its point, or the node where its `max` or `min` is found."""
     found = {}
     for name, reading in scene.readings.items():
         if reading.way == "at":
             found[name] = int(np.linalg.norm(scene.body.mesh.points - reading.at, axis=1).argmin())
-        elif reading.way in ("max", "min") and reading.load_case in scene.solutions:
+        elif reading.way in ("max", "min") and _is_nodal(reading) and reading.load_case in scene.solutions:
             nodes = regions.nodes(reading.place, required=False).nodes
             values = _values(str(reading.field), scene.solutions[reading.load_case], nodes)
             if np.isfinite(values).any():
@@ -106,11 +113,20 @@ def nodes_read(scene: SolvedScene, regions: Regions) -> dict[str, int]:
     return found
 
 
-def values_read(name: str, load_case: str, scene: SolvedScene, sound: Mapping[str, int]) -> list[float]:
-    """A field where quantities of its kind are read. `sound` has the node of each one that has a limit."""
-    kind = FIELDS[name].source
-    readings = {quantity: scene.readings[quantity] for quantity in sound}
-    nodes = [sound[q] for q, own in readings.items() if (own.source, own.load_case) == (kind, load_case)]
+def values_read(
+    name: str, load_case: str, scene: SolvedScene, regular_nodes: Mapping[str, int]
+) -> list[float]:
+    """Return the values of the field `name` that the colour bar must reach.
+
+    `regular_nodes` gives the node of each quantity that is not singular. The values are taken at the nodes of
+    the quantities that read the same source (displacement, stress or strain) in the same load case.
+    """
+    wanted = FIELDS[name].source, load_case
+    nodes = [
+        node
+        for quantity, node in regular_nodes.items()
+        if (scene.readings[quantity].source, scene.readings[quantity].load_case) == wanted
+    ]
     if not nodes:
         return []
     values = _values(name, scene.solutions[load_case], np.array(nodes))
@@ -124,7 +140,7 @@ def _is_nodal(reading: Reading) -> bool:
 
 
 def _values(name: str, solution: Solution, nodes: Array) -> Array:
-    """A field at these nodes, and NaN where it has no value. Between materials it is that of one of them."""
+    """Return a field at the nodes, or NaN where it has none. Between materials, one side's value is used."""
     if name in _OF_CONTACTS:
         return getattr(solution, name, np.full(len(solution.displacement), np.nan))[nodes]
     field = FIELDS[name]
@@ -139,7 +155,7 @@ def _values(name: str, solution: Solution, nodes: Array) -> Array:
 
 
 def _signs(name: str, body: Body, copies: Array) -> list[int]:
-    """What the field is multiplied by on each copy: 1, −1, or 0 where it takes other values altogether."""
+    """Return the field's factor on each copy: 1, −1, or 0 if the copy's values are not a multiple."""
     if name in _OF_CONTACTS or not len(copies):
         return []
     field, dim = FIELDS[name], body.mesh.dim
@@ -152,5 +168,8 @@ def _signs(name: str, body: Body, copies: Array) -> list[int]:
     else:
         vectors = (turns @ as_tensors(_TRIAL_TENSOR) @ turns.swapaxes(1, 2))[:, ROWS, COLUMNS]
     assert field.component is not None
-    own, *others = field.component(Samples(body, vectors, positions))
-    return [next((sign for sign in (1, -1) if abs(sign * own - other) < _SAME_VALUE), 0) for other in others]
+    original, *on_copies = field.component(Samples(body, vectors, positions))
+    return [
+        next((sign for sign in (1, -1) if abs(sign * original - value) < _SAME_VALUE), 0)
+        for value in on_copies
+    ]

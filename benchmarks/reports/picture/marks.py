@@ -1,37 +1,38 @@
-"""A mark on the picture: the faces that it paints, and its own lines, triangles and symbols."""
+"""A mark shows one support, load, contact, probe or group in a picture, with colour, lines and symbols."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from analytic.common.arrays import Array, evenly_thinned
+from benchmarks.reports.picture.drawn_cells import DrawnCells, cells_within
 from benchmarks.reports.picture.skin import Skin, is_member, outer_faces, triangulated
 from benchmarks.results.format import SurfaceMark
 from benchmarks.results.packing import pack, pack_counts, pack_integers
 from fem.model.axis import in_space
 from meshes.measure import jacobians, side_normals, unit_vectors
-from meshes.mesh import Cells, Group, Mesh, merge_blocks
+from meshes.mesh import Cells, Group, Mesh
 from meshes.places.groups import node_mask
 from meshes.places.place import Place
 from meshes.rows import label_rows, occurs_once
 
-_MOST_LINES, _MOST_TRIANGLES = 8000, 16_000  # of a mark's own: their points then count in 16 bits
-_MOST_CANDIDATES = 3000  # among which symbols are spread
+_MOST_LINES, _MOST_TRIANGLES = 8000, 16_000  # in one mark, so that its point numbers fit into 16 bits
+_MOST_SITES = 3000  # of each kind of cell, from which the positions of the symbols are chosen
 _MOST_SYMBOLS = 24
-_SYMBOL_SPACING = 0.06  # of the mesh's extent; nearer symbols would hide each other
-_SAME_POINT = 1e-9  # of a mark's size
+_SYMBOL_SPACING = 0.06  # as a fraction of the picture's extent; closer symbols would hide each other
+_SAME_POINT = 1e-9  # points closer than this fraction of a mark's size are merged
 
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """See `SurfaceMark` for `kind`, `label`, `text`, `symbols`, `arrows` and `copies`.
+    """A mark before it is packed. `SurfaceMark` explains the attributes that are not listed here.
 
     Attributes:
-        painted: The group whose outer faces take its colour.
-        lines: Their ends, (lines, 2, dim), in mm.
-        triangles: Their corners, (triangles, 3, dim), in mm.
+        painted: The group whose outer faces get the mark's colour.
+        lines: The two ends of each line, (lines, 2, dim), in mm.
+        triangles: The corners of each triangle, (triangles, 3, dim), in mm.
+        is_outside: Whether the mark lies wholly outside a close-up. It is then named, but not drawn.
     """
 
     kind: str
@@ -43,12 +44,14 @@ class Mark:
     symbols: Array = field(default_factory=partial(np.empty, (0, 9)))
     arrows: bool = False
     copies: list[int] = field(default_factory=list)
+    is_outside: bool = False
 
     def packed(self, skin: Skin) -> SurfaceMark:
+        """Return the mark as results.json stores it, with the painted faces numbered as in `skin`."""
         faces = skin.faces_in(self.painted) if self.painted else np.empty(0, int)
         lines = in_space(evenly_thinned(self.lines, _MOST_LINES))
         triangles = in_space(evenly_thinned(self.triangles, _MOST_TRIANGLES))
-        points, numbers = _welded(np.vstack([lines.reshape(-1, 3), triangles.reshape(-1, 3)]))
+        points, numbers = _merged_points(np.vstack([lines.reshape(-1, 3), triangles.reshape(-1, 3)]))
         ends, corners = np.split(numbers, [2 * len(lines)])
         return SurfaceMark(
             self.kind,
@@ -64,8 +67,14 @@ class Mark:
         )
 
 
-def mark_on(mesh: Mesh, group: Group, kind: str, label: str, text: str) -> Mark:
-    """One that covers a group: with paint on the skin, triangles inside the body, or lines along curves."""
+def mark_on(drawn: DrawnCells, group: Group, kind: str, label: str, text: str) -> Mark:
+    """Return a mark that covers the drawn part of a group. `kind`, `label` and `text` are for the legend.
+
+    Outer faces are painted, inner faces become triangles, and curves become lines.
+    """
+    mesh, group = drawn.mesh, drawn.crop(group)
+    if not len(group):
+        return Mark(kind, label, text, is_outside=True)
     if group.dim < 2:
         return Mark(kind, label, text, lines=border(mesh, group))
     inner = []
@@ -75,7 +84,7 @@ def mark_on(mesh: Mesh, group: Group, kind: str, label: str, text: str) -> Mark:
 
 
 def border(mesh: Mesh, group: Group) -> Array:
-    """Lines (n, 2, dim) along a group of curves, or around one of faces."""
+    """Return lines (n, 2, dim) along a group of curves, or around the edge of a group of faces."""
     if group.dim not in (1, 2) or not len(group):
         return np.empty((0, 2, mesh.dim))
     edges = Mesh(mesh.points, group.blocks).entities(1)[0].nodes
@@ -84,24 +93,19 @@ def border(mesh: Mesh, group: Group) -> Array:
     return mesh.points[np.vstack([edges[:, [0, 2]], edges[:, [2, 1]]])]
 
 
-def within(blocks: Iterable[Cells], inside: Array) -> tuple[Cells, ...]:
-    """The cells whose nodes are all `inside`, a mask (nodes,)."""
-    return merge_blocks(Cells(block.kind, block.nodes[inside[block.nodes].all(axis=1)]) for block in blocks)
-
-
 def place_text(place: Place) -> str:
-    """As the user wrote it."""
+    """Return a place as the user wrote it, such as "bore, z > 0"."""
     return ", ".join(filter(None, (" + ".join(place.groups), place.where))) or "the whole body"
 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Where symbols may stand: at the middles of a group's members.
+    """The positions where symbols can be drawn: the centres of the cells, faces, edges or nodes of a group.
 
     Attributes:
-        blocks: Those members.
-        positions: (sites, 3), in mm.
-        normals: Unit vectors out of the body, (sites, 3); zero unless the members are sides.
+        blocks: These members of the group, a block for each kind.
+        positions: The centre of each member, (sites, 3), in mm.
+        normals: The outward unit normals, (sites, 3). They are zero unless the members are sides of cells.
     """
 
     blocks: tuple[Cells, ...]
@@ -110,11 +114,11 @@ class Sites:
 
     @classmethod
     def on(cls, mesh: Mesh, group: Group) -> "Sites":
-        """A solid's cells have theirs on their outer faces, if they have any."""
+        """Return the sites of a group. For solid cells, they lie on the cells' outer faces if any exist."""
         blocks = group.blocks
         if group.dim == 3:
-            blocks = within(outer_faces(mesh), node_mask(mesh, group.nodes)) or blocks
-        blocks = tuple(Cells(block.kind, evenly_thinned(block.nodes, _MOST_CANDIDATES)) for block in blocks)
+            blocks = cells_within(outer_faces(mesh), node_mask(mesh, group.nodes)) or blocks
+        blocks = tuple(Cells(block.kind, evenly_thinned(block.nodes, _MOST_SITES)) for block in blocks)
         positions, normals = [], []
         for block in blocks:
             shapes, gradients = block.type.shapes(block.type.corners.mean(axis=0, keepdims=True))
@@ -127,16 +131,21 @@ class Sites:
         return cls(blocks, in_space(np.vstack(positions)), in_space(np.vstack(normals)))
 
     def means(self, nodal: Array) -> Array:
-        """Of values (nodes, ...) over each member. Corners are left out, as they carry little of a load."""
+        """Average values (nodes, ...) over each member, without the corners, which carry little load."""
         between = [b.nodes[:, len(b.type.corners) :] if b.type.dim else b.nodes for b in self.blocks]
         return np.concatenate([nodal[nodes].mean(axis=1) for nodes in between])
 
     def middle(self) -> Array:
-        """A symbol (1, 9) with no direction, on the site nearest to the middle of them all."""
+        """Return a dot symbol (1, 9) on the site that is nearest to the centre of all sites."""
         return self.symbols(np.zeros(3), np.array([_most_central(self.positions)]))
 
     def spread(self, extent: float, among: Array | None = None) -> Array:
-        """A few sites that lie far apart on a mesh of this extent. `among` is a mask of those allowed."""
+        """Return the indices of a few sites that lie far apart.
+
+        Args:
+            extent: The size of the picture, in mm.
+            among: A mask (sites,) of the sites that may be chosen. By default all may.
+        """
         allowed = np.arange(len(self.positions)) if among is None else np.flatnonzero(among)
         if not len(allowed):
             return allowed
@@ -150,13 +159,13 @@ class Sites:
         return allowed[chosen]
 
     def symbols(self, directions: Array, chosen: Array) -> Array:
-        """Rows of `SurfaceMark.symbols` at the `chosen` sites, from one direction or one for every site."""
+        """Return rows of `SurfaceMark.symbols` at the `chosen` sites. `directions` is (3,) or (sites, 3)."""
         directions = np.broadcast_to(directions, self.positions.shape)
         return np.hstack([self.positions, directions, self.normals])[chosen]
 
 
 def dot(point: Array) -> Array:
-    """A symbol (1, 9) with no direction."""
+    """Return a symbol (1, 9) without a direction, which is drawn as a dot."""
     return np.concatenate([in_space(point), np.zeros(6)])[None]
 
 
@@ -165,8 +174,8 @@ def _most_central(points: Array) -> int:
     return int(np.linalg.norm(points - middle, axis=1).argmin())
 
 
-def _welded(points: Array) -> tuple[Array, Array]:
-    """The distinct ones among points (n, 3), and the place of each point among those."""
+def _merged_points(points: Array) -> tuple[Array, Array]:
+    """Merge equal points (n, 3). Return the distinct points, and the index (n,) of each given point."""
     if not len(points):
         return points, np.empty(0, int)
     offsets = points - points.min(axis=0)

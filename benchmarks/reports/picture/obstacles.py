@@ -1,4 +1,4 @@
-"""Rigid obstacles as triangles: filled in a plane model, and closed all round in a solid one."""
+"""Triangulates rigid obstacles: as a filled area in a plane model, and as a closed surface in a solid one."""
 
 from collections.abc import Callable
 from itertools import permutations
@@ -12,15 +12,19 @@ from fem.contact.outline import Outline
 _Formula = Callable[[Array], Array]
 
 _OUTLINE_POINTS = 240
-_DIVISIONS = {2: 48, 3: 20}  # of a box's edges, by the dimension
-_MARGIN = 0.25  # of the contact's size: how much of an obstacle that goes on is drawn beyond the faces
-_FEWEST = 4  # divisions of a short edge
-_HALVINGS = 10  # of an edge of the grid, to find the surface on it
-_NARROWINGS = 7  # of the box, in search of a small obstacle
+_DIVISIONS = {2: 48, 3: 20}  # grid cells along the longest edge of the box, by the model's dimension
+_MARGIN = 0.25  # an endless obstacle is drawn this fraction of the contact's size beyond the faces
+_FEWEST = 4  # grid cells along a short edge of the box
+_HALVINGS = 10  # bisection steps that find the obstacle's surface on an edge of the grid
+_NARROWINGS = 7  # how many times the box is shrunk in the search for a small obstacle
 
 
 def prism(outline: Outline, low: Array, high: Array) -> Array:
-    """Triangles (n, 3, dim). In a solid model it reaches along z as far as the box from `low` to `high`."""
+    """Return the triangles (n, 3, dim) of an obstacle that is given by its outline.
+
+    `low` and `high` (dim,) are opposite corners of a box. In a solid model the outline is extruded along z
+    through that box.
+    """
     loop = outline.samples[np.unique(np.linspace(0, len(outline.samples) - 1, _OUTLINE_POINTS).astype(int))]
     section = loop[scipy.spatial.Delaunay(loop).simplices]
     section = section[outline(section.mean(axis=1))[0] < 0]
@@ -36,14 +40,20 @@ def prism(outline: Outline, low: Array, high: Array) -> Array:
 
 
 def region(formula: _Formula, low: Array, high: Array, least_x: float = -np.inf) -> Array:
-    """Triangles (n, 3, dim) of where a formula is negative, in and around the box from `low` to `high`."""
+    """Return the triangles (n, 3, dim) of the region where a formula is negative.
+
+    Args:
+        formula: A function from positions (n, dim) to values (n,).
+        low, high: Opposite corners (dim,) of the box in and around which the region is drawn, in mm.
+        least_x: Nothing is drawn at a smaller x, such as beyond the axis of an axisymmetric model.
+    """
     dim = len(low)
     reach = np.full(dim, np.linalg.norm(high - low))
     values = _on_grid(formula, low - reach, high + reach, [_DIVISIONS[dim]] * dim)[1]
     varies = np.array([np.diff(values, axis=axis).any() for axis in range(dim)])
     goes_on = any((values.take([0, -1], axis) < 0).any() for axis in np.flatnonzero(varies))
     margin = reach * (_MARGIN if goes_on else 1)
-    margin[~varies & (high > low)] = 0  # a prism ends where the faces do
+    margin[~varies & (high > low)] = 0  # an extruded obstacle ends where the contact faces end
     low, high = low - margin, high + margin
     low[0] = max(low[0], least_x)
     counts = np.where(varies, _DIVISIONS[dim], 1).tolist()
@@ -56,7 +66,7 @@ def region(formula: _Formula, low: Array, high: Array, least_x: float = -np.inf)
 
 
 def _narrowed(formula: _Formula, least: Array, most: Array, counts: list[int]) -> tuple[Array, Array]:
-    """The box around the negative region. A grid may at first hit only a part of a thin one, or none."""
+    """Shrink the box to the negative region, in steps, because a coarse grid can miss a thin region."""
     low, high = least, most
     for _ in range(_NARROWINGS):
         points, values = _on_grid(formula, low, high, counts)
@@ -68,7 +78,7 @@ def _narrowed(formula: _Formula, least: Array, most: Array, counts: list[int]) -
 
 
 class _Grid:
-    """A formula's values on a box of points."""
+    """A formula's values on a regular grid of points."""
 
     def __init__(self, formula: _Formula, low: Array, high: Array, counts: list[int]) -> None:
         points, values = _on_grid(formula, low, high, counts)
@@ -76,7 +86,7 @@ class _Grid:
         self.points, self.values = points.reshape(-1, len(low)), values.ravel()
 
     def inside(self) -> Array:
-        """Triangles (n, 3, dim) that fill the negative region, or in three dimensions enclose it."""
+        """Return triangles (n, 3, dim) that fill the negative region, or in three dimensions enclose it."""
         if self.numbers.ndim == 2:
             return _negative_parts(self, _simplices(self.numbers))
         walls = [_simplices(np.moveaxis(self.numbers, axis, 0)[end]) for axis in range(3) for end in (0, -1)]
@@ -86,7 +96,7 @@ class _Grid:
 
 
 def _on_grid(formula: _Formula, low: Array, high: Array, counts: list[int]) -> tuple[Array, Array]:
-    """Points (..., dim) and the formula's values (...). Where it has none, there is no obstacle."""
+    """Return grid points (..., dim) and the formula's values (...). An undefined value counts as outside."""
     axes = [np.linspace(start, end, count + 1) for start, end, count in zip(low, high, counts, strict=True)]
     points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     flat = points.reshape(-1, len(low))
@@ -97,22 +107,25 @@ def _on_grid(formula: _Formula, low: Array, high: Array, counts: list[int]) -> t
 
 
 def _simplices(numbers: Array) -> Array:
-    """Kuhn's triangles or tetrahedra in a grid of point numbers: one for each order of the axes in a box."""
+    """Split a grid of point numbers into triangles or tetrahedra (Kuhn's triangulation)."""
     first = numbers[(slice(-1),) * numbers.ndim].ravel()
     strides = [int(np.diff(numbers, axis=axis).flat[0]) for axis in range(numbers.ndim)]
     return np.vstack([first[:, None] + np.cumsum([0, *order]) for order in permutations(strides)])
 
 
 class _Cut:
-    """Simplices of which `count` corners are negative. Those come first."""
+    """The simplices in which the formula is negative at exactly `count` corners. Those corners come first."""
 
     def __init__(self, grid: _Grid, simplices: Array, count: int) -> None:
-        own = simplices[(grid.values[simplices] < 0).sum(axis=1) == count]
-        self.corners = grid.points[np.take_along_axis(own, grid.values[own].argsort(axis=1), axis=1)]
+        cut = simplices[(grid.values[simplices] < 0).sum(axis=1) == count]
+        self.corners = grid.points[np.take_along_axis(cut, grid.values[cut].argsort(axis=1), axis=1)]
         self._formula = grid.formula
 
     def zero(self, inner: int, outer: int) -> Array:
-        """Where the edge between two corners crosses zero, (n, dim), by halving: a formula may have kinks."""
+        """Return the points (n, dim) where the formula is zero on the edge between two corners.
+
+        The search is by bisection, because a formula may have kinks.
+        """
         inside, outside = self.corners[:, inner], self.corners[:, outer]
         for _ in range(_HALVINGS if len(inside) else 0):
             middle = (inside + outside) / 2
@@ -141,7 +154,7 @@ def _zero_surface(grid: _Grid, tetrahedra: Array) -> Array:
 
 
 def _fan(*corners: Array) -> Array:
-    """The triangles (n, 3, dim) of polygons, from each of their corners (polygons, dim) in turn."""
+    """Split polygons into triangles (n, 3, dim). Each argument is one corner of all, (polygons, dim)."""
     return np.vstack(
         [np.stack([corners[0], *corners[i : i + 2]], axis=1) for i in range(1, len(corners) - 1)]
     )

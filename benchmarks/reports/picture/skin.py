@@ -1,4 +1,4 @@
-"""The faces of a mesh that are drawn, on few enough points to travel in a page."""
+"""The skin of a mesh: the faces that are drawn, on few enough points to be stored in a web page."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,8 +10,9 @@ from meshes.mesh import Cells, Group, Mesh, joined_indices, with_starts
 from meshes.places.groups import node_mask
 from meshes.rows import distinct, find_rows
 
-_THINNED_SHARE = 0.75  # of the most points: triangles take more room than the faces that they replace
-_FINEST_GRID = 2000  # boxes along the part, when points are merged
+# A thinned skin gets this fraction of the allowed points, as its triangles take more room than the faces did.
+_THINNED_FRACTION = 0.75
+_FINEST_GRID = 2000  # boxes along the part in the first grid that is tried for merging points
 _GRID_GROWTH = 1.2
 
 
@@ -20,10 +21,12 @@ class Skin:
     """The outer faces of a solid, or the cells of a plane mesh.
 
     Attributes:
-        detail: Whether it has all their nodes, their corners, or fewer still.
-        nodes: The mesh's node at each of its points.
-        faces: Blocks with a row of points for each face.
-        origins: For each of those, counted block after block, the place of its face in `outer_faces`.
+        mesh: The mesh whose faces these are.
+        detail: Whether the skin has all nodes of the faces, only their corners, or only some corners.
+        nodes: For each point of the skin, its node number in the mesh.
+        faces: A block for each kind of face, with a row of point numbers for each face.
+        origins: For each face of the skin, the index of the mesh's face in `outer_faces`. Both are counted
+            block after block.
     """
 
     mesh: Mesh
@@ -33,7 +36,7 @@ class Skin:
     origins: Array
 
     def faces_in(self, group: Group) -> Array:
-        """The places of the faces that are members of a group, or that belong to its cells."""
+        """Return the indices of the skin's faces that are members of a group, or belong to its cells."""
         blocks = outer_faces(self.mesh)
         chosen = np.zeros(sum(map(len, blocks)), bool)
         inside = node_mask(self.mesh, group.nodes)
@@ -46,11 +49,12 @@ class Skin:
 
 
 def outer_faces(mesh: Mesh) -> tuple[Cells, ...]:
+    """Return the boundary faces of a solid mesh, or the cells of a plane mesh."""
     return mesh.boundary.blocks if mesh.dim == 3 else mesh.blocks
 
 
 def is_member(cells: Cells, group: Group) -> Array:
-    """A mask of the cells that the group has too."""
+    """Return for each of the cells whether it is a member of the group."""
     found = np.zeros(len(cells), bool)
     for block in group.blocks:
         if block.corners.shape[1] == cells.corners.shape[1]:
@@ -59,9 +63,10 @@ def is_member(cells: Cells, group: Group) -> Array:
 
 
 def skin_of(mesh: Mesh, importance: Array, most_points: int) -> Skin:
-    """On all its nodes if they are few, else on its corners, else on clusters of those.
+    """Return the skin of a mesh on at most `most_points` points.
 
-    A cluster keeps the node of the greatest `importance` (nodes,), so that peaks survive.
+    The skin keeps all nodes if they fit, or else only the corner nodes. If those are still too many, nearby
+    corners are merged into the one with the greatest `importance` (nodes,), so that peaks stay visible.
     """
     blocks = outer_faces(mesh)
     every_face = np.arange(sum(map(len, blocks)))
@@ -71,7 +76,7 @@ def skin_of(mesh: Mesh, importance: Array, most_points: int) -> Skin:
     nodes, faces = _renumbered([block.corners for block in blocks])
     if len(nodes) <= most_points:
         return Skin(mesh, "corners", nodes, faces, every_face)
-    kept, clusters = _clustered(mesh.points[nodes], importance[nodes], _THINNED_SHARE * most_points)
+    kept, clusters = _clustered(mesh.points[nodes], importance[nodes], _THINNED_FRACTION * most_points)
     triangles, origins = triangulated(faces)
     triangles = clusters[triangles]
     whole = np.flatnonzero((triangles != np.roll(triangles, 1, axis=1)).all(axis=1))
@@ -80,7 +85,7 @@ def skin_of(mesh: Mesh, importance: Array, most_points: int) -> Skin:
 
 
 def triangulated(faces: list[Array]) -> tuple[Array, Array]:
-    """Triangles (n, 3) from blocks of corners, and the face (n,) that each comes from."""
+    """Split faces, given as blocks of corners. Return the triangles (n, 3) and each triangle's face (n,)."""
     triangles, origins, start = [np.empty((0, 3), int)], [], 0
     for block in faces:
         for corner in range(1, block.shape[1] - 1):
@@ -91,13 +96,16 @@ def triangulated(faces: list[Array]) -> tuple[Array, Array]:
 
 
 def _renumbered(faces: list[Array]) -> tuple[Array, list[Array]]:
-    """The nodes that these faces use, and the faces by their nodes' places in that list."""
+    """Return the nodes that the faces use, and the faces with indices into that list of nodes."""
     nodes = distinct(joined_indices(block.ravel() for block in faces))
     return nodes, [np.searchsorted(nodes, block) for block in faces]
 
 
 def _clustered(points: Array, importance: Array, most: float) -> tuple[Array, Array]:
-    """The most important point in each box of a grid, and for each point the number of its box."""
+    """Return the most important point in each box of a grid, and the number of each point's box.
+
+    The boxes grow until at most `most` of them hold a point.
+    """
     order = np.argsort(-importance, kind="stable")
     offsets = points[order] - points.min(axis=0)
     box, grid = float(offsets.max()) / _FINEST_GRID, (_FINEST_GRID + 2,) * points.shape[1]

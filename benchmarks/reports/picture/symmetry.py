@@ -1,4 +1,4 @@
-"""The planes of symmetry and the cuts among a model's supports, and the copies that make the part whole."""
+"""Finds mirror planes and cyclic symmetry in the supports, so that the picture can show the whole part."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,8 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from analytic.common.arrays import Array
+from benchmarks.reports.picture.drawn_cells import DrawnCells
 from benchmarks.reports.picture.marks import Mark, Sites, mark_on
-from benchmarks.reports.picture.supports import Held, direction
+from benchmarks.reports.picture.supports import LocatedSupport, direction
 from fem import Body
 from fem.model.axis import in_space
 from fem.supports.cyclic import sector_angle
@@ -16,19 +17,21 @@ from meshes.mesh import Group, merge_blocks
 from meshes.places.groups import node_mask
 
 NO_COPIES = np.empty((0, 4, 4))
-_FLAT = 1e-5  # of the mesh's extent: files in single precision leave a plane's nodes that far off it
-_ALIGNED = 1e-3  # how far a cosine may be from 0 or 1
-_WHOLE_COUNT = 5e-3  # how near an angle must come to dividing the circle, as a share of the count
-_MOST_COPIES = 1000  # mirrors that would make more enclose the part, as a pattern without end does
+# Nodes within this fraction of the mesh's extent lie on a plane. Single precision moves nodes that far.
+_FLAT = 1e-5
+_ALIGNED = 1e-3  # the tolerance within which a cosine counts as 1
+_WHOLE_COUNT = 5e-3  # the relative tolerance within which 360° divided by an angle counts as a whole number
+_MOST_COPIES = 1000  # more copies mean that the mirrors enclose the part, and repeat it without end
 
 
 @dataclass(frozen=True, eq=False)
-class Whole:
-    """How the modelled part makes the whole.
+class Symmetry:
+    """The copies that, with the modelled part, form the whole part.
 
     Attributes:
-        copies: A matrix (4, 4) for each, which takes a position (x, y, z, 1) there; the nearest come first.
-        cuts: By the label of its support, the mark of each face at which copies meet.
+        copies: For each copy, the matrix that takes a position (x, y, z, 1) of the model to the copy,
+            (copies, 4, 4). The copies nearest to the model come first.
+        cuts: The marks of the faces where the model meets a copy, by the label of their support.
     """
 
     copies: Array
@@ -37,11 +40,11 @@ class Whole:
 
 @dataclass(frozen=True, eq=False)
 class _Mirror:
-    """The plane normal · x = offset, whose normal (3,) points out of the body, and what holds it."""
+    """A mirror plane, normal · x = offset, and its support. The `normal` (3,) points out of the body."""
 
     normal: Array
     offset: float
-    support: Held
+    support: LocatedSupport
 
     @property
     def matrix(self) -> Array:
@@ -50,36 +53,49 @@ class _Mirror:
         return matrix
 
 
-def whole_of(body: Body, supports: Sequence[Held]) -> Whole:
-    mirrors = _in_whole_angles([mirror for held in supports for mirror in _mirrors(held, supports, body)])
+def symmetry_of(body: Body, supports: Sequence[LocatedSupport], drawn: DrawnCells) -> Symmetry:
+    """Return the symmetry that the supports imply. A close-up gets only the copies that join on to it."""
+    mirrors = [mirror for support in supports for mirror in _mirrors(support, supports, body)]
+    mirrors = [mirror for mirror in _compatible(mirrors) if _touches(mirror, drawn)]
     steps: list[Array] = []
     cuts = {}
-    for held in supports:
-        if held.other_cut is not None and not steps and (count := _sector_count(held, body)):
+    for support in supports:
+        if support.other_cut is not None and not steps and (count := _sector_count(support, body, drawn)):
             steps = [_turn(body, 2 * np.pi / count), _turn(body, -2 * np.pi / count)]
             both = Group(
-                held.place, held.group.dim, merge_blocks([*held.group.blocks, *held.other_cut.blocks])
+                support.place,
+                support.group.dim,
+                merge_blocks([*support.group.blocks, *support.other_cut.blocks]),
             )
-            cuts[held.label] = mark_on(
-                body.mesh, both, "cut", held.label, f"{held.place}: repeats {count} times"
+            cuts[support.label] = mark_on(
+                drawn, both, "cut", support.label, f"{support.place}: repeats {count} times"
             )
             mirrors = [mirror for mirror in mirrors if abs(mirror.normal @ body.axis.unit) > 1 - _ALIGNED]
-    for held in (mirror.support for mirror in mirrors):
-        text = f"{held.place}: mirror, {held.words(body.mesh.dim)}"
-        cuts[held.label] = mark_on(body.mesh, held.group, "cut", held.label, text)
-    copies = _closure(
+    for support in (mirror.support for mirror in mirrors):
+        text = f"{support.place}: mirror, {support.description(body.mesh.dim)}"
+        cuts[support.label] = mark_on(drawn, support.group, "cut", support.label, text)
+    copies = _all_products(
         [*steps, *(mirror.matrix for mirror in mirrors)], in_space(body.mesh.points.mean(axis=0))
     )
-    return Whole(copies, cuts if len(copies) else {})
+    return Symmetry(copies, cuts if len(copies) else {})
 
 
-def _mirrors(held: Held, supports: Sequence[Held], body: Body) -> list[_Mirror]:
-    """The planes of a support that fixes flat faces along their normal alone, with the body behind them."""
+def _mirrors(support: LocatedSupport, supports: Sequence[LocatedSupport], body: Body) -> list[_Mirror]:
+    """Return the mirror planes of a support.
+
+    A plane is a mirror if the support fixes all faces in the plane along their normal only, and the whole
+    body lies on one side of the plane.
+    """
     mesh = body.mesh
-    if held.group.dim != mesh.dim - 1 or held.other_cut is not None or held.moved or len(held.fixed) != 1:
+    if (
+        support.group.dim != mesh.dim - 1
+        or support.other_cut is not None
+        or support.moved
+        or len(support.fixed) != 1
+    ):
         return []
-    sites = Sites.on(mesh, held.group)
-    if np.abs((direction(held.fixed[0], sites, body) * sites.normals).sum(axis=1)).min() < 1 - _ALIGNED:
+    sites = Sites.on(mesh, support.group)
+    if np.abs((direction(support.fixed[0], sites, body) * sites.normals).sum(axis=1)).min() < 1 - _ALIGNED:
         return []
     mirrors: list[_Mirror] = []
     left = np.ones(len(sites.positions), bool)
@@ -97,28 +113,41 @@ def _mirrors(held: Held, supports: Sequence[Held], body: Body) -> list[_Mirror]:
             or len(mirrors) == 2 * mesh.dim
         ):
             return []
-        if not _slides_all_over(held, supports, body, heights > -_FLAT):
+        if not _slides_all_over(support, supports, body, heights > -_FLAT):
             return []
-        mirrors.append(_Mirror(normal, offset, held))
+        mirrors.append(_Mirror(normal, offset, support))
         left &= np.abs(sites.positions @ normal - offset) > _FLAT * mesh.extent
     return mirrors
 
 
-def _slides_all_over(held: Held, supports: Sequence[Held], body: Body, on_plane: Array) -> bool:
-    """Whether all sides whose nodes are `on_plane` are held as `held` is, and none in another way too."""
+def _touches(mirror: _Mirror, drawn: DrawnCells) -> bool:
+    """Return whether a drawn node lies on the mirror plane."""
+    mesh = drawn.mesh
+    heights = mesh.points[drawn.has_node] @ mirror.normal[: mesh.dim] - mirror.offset
+    return bool(heights.max() > -_FLAT * mesh.extent)
+
+
+def _slides_all_over(
+    support: LocatedSupport, supports: Sequence[LocatedSupport], body: Body, on_plane: Array
+) -> bool:
+    """Return whether all sides in a plane are fixed like `support`, and no other support covers them all.
+
+    `on_plane` is a mask (nodes,) of the nodes in that plane.
+    """
     alike = np.zeros(len(on_plane), bool)
     sides = [block.nodes[on_plane[block.nodes].all(axis=1)] for block in body.mesh.boundary.blocks]
     for other in supports:
-        holds = node_mask(body.mesh, other.group.nodes)
-        if other.fixed == held.fixed and not other.moved:
-            alike |= holds
-        elif other.prescribed and other.group.dim < body.mesh.dim and all(holds[own].all() for own in sides):
+        is_supported = node_mask(body.mesh, other.group.nodes)
+        covers_plane = all(is_supported[nodes].all() for nodes in sides)
+        if other.fixed == support.fixed and not other.moved:
+            alike |= is_supported
+        elif other.prescribed and other.group.dim < body.mesh.dim and covers_plane:
             return False
-    return all(alike[own].all() for own in sides)
+    return all(alike[nodes].all() for nodes in sides)
 
 
-def _in_whole_angles(mirrors: list[_Mirror]) -> list[_Mirror]:
-    """Without those that face another, as in plane strain, or meet it at no whole fraction of 180°."""
+def _compatible(mirrors: list[_Mirror]) -> list[_Mirror]:
+    """Drop mirrors that face each other, as in plane strain, or whose angle is not 180°/n for a whole n."""
     unfit = set()
     for pair in combinations(mirrors, 2):
         cosine = pair[0].normal @ pair[1].normal
@@ -128,16 +157,19 @@ def _in_whole_angles(mirrors: list[_Mirror]) -> list[_Mirror]:
 
 
 def _count(angle: float) -> int:
-    """How many of this angle, in radians, make a circle; 0 if no whole number does."""
+    """Return how many times an angle in radians fits into a circle, or 0 if that is not a whole number."""
     if angle < 2 * np.pi / _MOST_COPIES:
         return 0
     count = 2 * np.pi / angle
     return round(count) if abs(count / round(count) - 1) < _WHOLE_COUNT else 0
 
 
-def _sector_count(held: Held, body: Body) -> int:
-    assert held.other_cut is not None
-    return _count(abs(sector_angle(body, held.group, held.other_cut, [])))
+def _sector_count(support: LocatedSupport, body: Body, drawn: DrawnCells) -> int:
+    """Return the number of sectors in the ring, or 0 if copies of the drawn cells form no closed ring."""
+    assert support.other_cut is not None
+    if not (len(drawn.crop(support.group)) and len(drawn.crop(support.other_cut))):
+        return 0
+    return _count(abs(sector_angle(body, support.group, support.other_cut, [])))
 
 
 def _turn(body: Body, angle: float) -> Array:
@@ -147,8 +179,11 @@ def _turn(body: Body, angle: float) -> Array:
     return matrix
 
 
-def _closure(steps: Sequence[Array], inner_point: Array) -> Array:
-    """All products (n, 4, 4) of the steps but the identity, told apart by where they take a point."""
+def _all_products(steps: Sequence[Array], inner_point: Array) -> Array:
+    """Return all distinct products (n, 4, 4) of the matrices in `steps`, without the identity.
+
+    Two products count as equal if they take `inner_point` (3,) to the same position.
+    """
     point = np.append(inner_point, 1)
     apart = min((float(np.linalg.norm(step @ point - point)) for step in steps), default=0) / 2
     found, images = [np.eye(4)], point[None]

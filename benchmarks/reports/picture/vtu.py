@@ -12,7 +12,11 @@ from meshes.formats.vtu import vtk_blocks
 
 
 def vtu_bytes(result: FemResult) -> bytes:
-    """Displacement in mm; stress (xx, yy, zz, xy, yz, zx) and von Mises stress in MPa; any further fields."""
+    """Return the contents of a .vtu file of the whole model.
+
+    The file holds the displacement in mm, the stress (xx, yy, zz, xy, yz, zx) and the von Mises stress in
+    MPa, and the result's extra fields.
+    """
     mesh, solution = result.shown_mesh, result.solution
     assert mesh is not None
     fields = {}

@@ -1,9 +1,11 @@
 """What a picture holds, checked against the geometry of blocks, rings and balls."""
 
+import html
 import json
 from dataclasses import replace
 from pathlib import Path
 
+import meshio
 import numpy as np
 import pytest
 
@@ -11,16 +13,20 @@ from benchmarks import FemResult, Scene
 from benchmarks.reports.files import write_reports
 from benchmarks.reports.picture import surface
 from benchmarks.reports.picture.obstacles import prism, region
+from benchmarks.reports.picture.scenes import scene_of
 from benchmarks.reports.picture.surface import surface_of, with_pictures
+from benchmarks.reports.picture.vtu import vtu_bytes
 from benchmarks.results.format import CaseResult
 from benchmarks.results.loading import load_run
 from benchmarks.results.packing import unpack
 from benchmarks.results.storage import save_run
 from fem import (
     Body,
+    BodyForce,
     Contact,
     Fixed,
     Force,
+    GuidedSupport,
     LinearModel,
     Material,
     Moment,
@@ -231,3 +237,83 @@ def test_damage_in_results_json_costs_the_picture_alone(tmp_path, damage, note, 
     assert (case.surface and (len(case.surface.fields), len(case.surface.marks))) == left
     write_reports(loaded, tmp_path)
     assert note.replace("'", "&#39;") in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_guided_support_has_double_arrows_and_is_no_mirror():
+    skin = picture(BLOCK, supports=[GuidedSupport("z == 2", "Z")])
+    (mark,) = skin.marks
+    assert mark.text == "z == 2: guided, all nodes move together in z" and mark.arrows and not skin.copies
+    assert painted(skin, mark)[..., 2] == pytest.approx(np.full((16, 4), 2))
+    up, down = np.split(unpack(mark.symbols), 2)
+    assert up[:, :3] == pytest.approx(down[:, :3]) and up[:, 3:6] == pytest.approx(-down[:, 3:6])
+    assert up[:, 3:5] == pytest.approx(0) and (up[:, 5] > 0).all()
+
+
+def test_a_function_that_states_its_place_is_marked_there_and_offers_no_field():
+    def corner(solution):
+        return solution.displacement_at((4, 3, 2))[0]
+
+    readings = {"corner": Reading(corner, at=(4, 3, 2)), "peak": Reading(corner, max="x == 4")}
+    result = stretched(BLOCK, readings=readings)
+    corner(result.solution)
+    skin = surface_of(result)
+    assert [(mark.label, mark.text) for mark in skin.marks] == [
+        ("corner", "at (4, 3, 2)"),
+        ("peak", "over x == 4"),
+    ]
+    assert unpack(skin.marks[1].points)[:, 0] == pytest.approx(4) and skin.fields == []
+
+
+def close_up(mesh, place, **stated):
+    result = stretched(mesh, **stated)
+    return replace(result, scene=replace(scene_of(result), close_up=place))
+
+
+def test_a_close_up_has_only_its_cells_with_their_marks_and_values(tmp_path):
+    result = close_up(
+        BLOCK,
+        "x <= 2",
+        supports=[Support("y == 0", "y"), Support("x == 4")],
+        loads=[Pressure("z == 2", 5), BodyForce("x >= 3", [0, 0, 1])],
+        contacts=[Contact("z == 0 and x >= 3", obstacle="z")],
+        readings={
+            "near": Reading("ux", at=(1, 0, 0)),
+            "far": Reading("ux", max="all"),
+            "path": Reading("ux", along=[(0, 1, 1), (4, 1, 1)]),
+        },
+    )
+    case = with_pictures(load_run(RELEASED).cases[0], result)
+    skin = case.surface
+    assert unpack(skin.points).max(axis=0) == pytest.approx([2, 3, 2])
+    assert [mark.label for mark in skin.marks] == ["support 1", "load 1", "near", "path"]
+    assert [text.split(" (")[0] for text in skin.marks_outside] == ["support 2", "load 2", "contact 1", "far"]
+    assert len(painted(skin, skin.marks[1])) == 8
+    assert unpack(skin.marks[1].symbols)[:, 0].max() < 2
+    assert unpack(skin.marks[3].points)[:, 0].max() == pytest.approx(2, abs=0.25)  # half a node spacing
+    (field,) = skin.fields  # ux is a thousandth of x
+    assert unpack(field.values).max() == pytest.approx(0.002) and field.read == pytest.approx([0.001])
+
+    write_reports(replace(load_run(RELEASED), cases=[case]), tmp_path)
+    page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert "only the cells of 'x <= 2'. Outside the picture: support 2 (x == 4: clamped)" in page
+    (tmp_path / "whole.vtu").write_bytes(vtu_bytes(result))
+    assert len(meshio.read(tmp_path / "whole.vtu").points) == len(BLOCK.points)
+
+
+@pytest.mark.parametrize(
+    ("mesh", "supports", "place", "pieces"),
+    [
+        (BLOCK, [Support("x == 0", "x"), Support("y == 0", "y")], "x <= 2", 4),
+        (BLOCK, [Support("x == 0", "x"), Support("y == 0", "y")], "x >= 2", 2),
+        (sector(90), [Support("start", repeats="end")], "hypot(x, y) < 1.5", 4),
+        (sector(90), [Support("start", repeats="end")], "x > y", 1),
+    ],
+)
+def test_a_close_up_is_copied_only_across_the_cuts_that_it_touches(mesh, supports, place, pieces):
+    assert len(surface_of(close_up(mesh, place, supports=supports)).copies) + 1 == pieces
+
+
+def test_a_wrong_close_up_gives_the_whole_model_and_a_note():
+    case = with_pictures(CaseResult("part"), close_up(BLOCK, "nowhere"))
+    assert unpack(case.surface.points).max(axis=0) == pytest.approx([4, 3, 2])
+    assert "close_up" in case.picture_notes[0] and "nowhere" in case.picture_notes[0]
