@@ -2,4 +2,4 @@
 
 
 class SolveError(RuntimeError):
-    """A solve did not converge or failed its own checks. It gives no number; its message says why."""
+    """A solve did not converge, or its result failed a check. No value is returned; the message says why."""

@@ -1,4 +1,4 @@
-"""From points, cells and groups as a file or a mesher lists them to a sound `Mesh`."""
+"""Building a valid `Mesh` from the points, cells and groups that a file or a mesher lists."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -16,24 +16,25 @@ from meshes.rows import distinct, find_rows, first_rows
 
 __all__ = ["mapped"]
 
-_PLANE_WITHIN = 1e-9  # the spread of z over the mesh's width that counts as round-off
-_LARGEST_COORDINATE = 1e30  # mm, beyond which products of lengths overflow
+_PLANE_WITHIN = 1e-9  # a mesh is plane if z varies by less than this fraction of the mesh's width
+_LARGEST_COORDINATE = 1e30  # mm; beyond this, products of lengths overflow
 _UNUSED = -1  # the new index of a node that no cell of the body has
 
 
 def build_mesh(
     points: Array, cells: Iterable[Cells], groups: Sequence[Group] = (), rounded: bool = False
 ) -> Mesh:
-    """The mesh of the cells of the highest dimension.
+    """Build a mesh from the cells of the highest dimension.
 
-    Linear cells become quadratic, clockwise ones are turned, repeated cells and unused points go.
+    Linear cells are made quadratic, and clockwise cells are reversed. Repeated cells and unused points are
+    removed.
 
     Args:
-        points: Coordinates in mm, (nodes, 2 or 3).
-        cells: Blocks of any dimension.
-        groups: Their cells may be of any order and orientation: they are replaced by the body's own, which
-            are found by their corners.
-        rounded: Whether the points come from a file, whose rounding may have folded cells slightly.
+        points: The coordinates of the nodes in mm, (nodes, 2 or 3).
+        cells: Blocks of cells of any dimension.
+        groups: The named groups. Their cells may have any order and orientation, because each is replaced by
+            the cell, side or edge of the body that has the same corners.
+        rounded: Whether the points come from a file, whose rounding may have folded some cells slightly.
     """
     body = _body(merge_blocks(cells), len(points))
     used = np.zeros(len(points), bool)
@@ -51,10 +52,10 @@ def build_mesh(
 
 
 def mapped(mesh: Mesh, points: Array) -> Mesh:
-    """Move a mesh's nodes, to bend a `meshes.grid.grid` into shape.
+    """Return the mesh with its nodes moved, for example to bend a `meshes.grid.grid` into shape.
 
     Args:
-        mesh: The mesh, whose groups are kept.
+        mesh: The mesh to move. Its groups are kept.
         points: The new coordinates in mm, (nodes, dim). They may mirror the mesh, but must not tangle it.
 
     Example:
@@ -71,7 +72,7 @@ def mapped(mesh: Mesh, points: Array) -> Mesh:
 
 
 def _body(blocks: Sequence[Cells], node_count: int) -> list[Cells]:
-    """The cells of the highest dimension, each once."""
+    """Return the cells of the highest dimension, without repeats."""
     _refuse_unsupported(blocks)
     dim = max((block.type.dim for block in blocks), default=0)
     if dim < 2:
@@ -82,16 +83,16 @@ def _body(blocks: Sequence[Cells], node_count: int) -> list[Cells]:
 
 
 def _refuse_unsupported(blocks: Sequence[Cells]) -> None:
-    foreign = ", ".join(f"{len(block)} {block.kind}" for block in blocks if block.kind not in CELL_TYPES)
-    if foreign:
+    unsupported = ", ".join(f"{len(block)} {block.kind}" for block in blocks if block.kind not in CELL_TYPES)
+    if unsupported:
         raise InputError(
-            f"the mesh has cells of an unsupported type: {foreign}. Mesh it with triangles, quadrilaterals, "
-            "tetrahedra, hexahedra, prisms or pyramids of first or second order."
+            f"the mesh has cells of an unsupported type: {unsupported}. Mesh the part with triangles, "
+            "quadrilaterals, tetrahedra, hexahedra, prisms or pyramids of first or second order."
         )
 
 
 def _coordinates(points: Array, dim: int) -> Array:
-    """The first `dim` coordinates. Any other must be constant."""
+    """Return the first `dim` coordinates of the points, after checking that any other is constant."""
     if not (np.abs(points) < _LARGEST_COORDINATE).all():
         raise InputError("a node's coordinates are not finite numbers. Export the mesh again.")
     if points.shape[1] > dim and np.ptp(points[:, dim:]) > _PLANE_WITHIN * np.ptp(points, axis=0).max():
@@ -103,7 +104,11 @@ def _coordinates(points: Array, dim: int) -> Array:
 
 
 def _uniquely_named(groups: Sequence[Group]) -> list[Group]:
-    """Groups that share a name are joined, or told apart by their dimension: "fixed (faces)"."""
+    """Give each group a unique name.
+
+    Groups of the same name and dimension are merged. Groups of the same name and different dimensions get a
+    suffix, as in "fixed (faces)".
+    """
     joined: dict[tuple[str, int], Group] = {}
     for group in groups:
         key = group.name, group.dim
@@ -119,7 +124,10 @@ def _uniquely_named(groups: Sequence[Group]) -> list[Group]:
 
 
 def _attached(mesh: Mesh, group: Group, new_node: Array) -> Group:
-    """The group in terms of the body's own cells, sides, edges or nodes."""
+    """Return the group with each entry replaced by the matching cell, side, edge or node of the mesh.
+
+    `new_node` maps the listed node indices to the mesh's. Entries with no match are counted as `detached`.
+    """
     listed = merge_blocks(group.blocks)
     _refuse_unsupported(listed)
     wanted = [block.renumbered(new_node).sorted_corners for block in listed]
@@ -141,9 +149,9 @@ def _attached(mesh: Mesh, group: Group, new_node: Array) -> Group:
                 rows = find_rows(table, corners)
                 is_matched |= rows >= 0
                 hits.append(rows[rows >= 0])
-        own = distinct(joined_indices(hits))
-        blocks.append(candidate.subset(own))
-        indices.append(start + own)
+        matched_rows = distinct(joined_indices(hits))
+        blocks.append(candidate.subset(matched_rows))
+        indices.append(start + matched_rows)
     missing = sum(map(len, listed)) - sum(int(is_matched.sum()) for is_matched in matched)
     return replace(
         group,

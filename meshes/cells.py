@@ -29,20 +29,22 @@ from meshes.elements import (
 )
 
 # The polynomial degrees that the Gauss rules integrate exactly.
-_FULL_DEGREE = 5  # three points along each edge of a square or cube
-_REDUCED_DEGREE = 2  # one point for each corner
+_FULL_DEGREE = 5  # gives three points along each edge of a square or a cube
+_REDUCED_DEGREE = 2  # gives as many points as the cell has corners
 
 
 @dataclass(frozen=True, eq=False)
 class CellType:
-    """A reference cell within the unit cube. Corners come first, then mid-edge, mid-face and centre nodes.
+    """A reference cell within the unit cube.
+
+    Its nodes are in VTK's order: corners first, then mid-edge nodes, mid-face nodes and the centre node.
 
     Attributes:
         name: The shape and the number of nodes, such as "tet10".
-        corners: Reference coordinates, (corners, dim).
-        middles: For each further node, the corners that it lies between.
-        sides: The corners of each side, so ordered that its normal points out.
-        element: scikit-fem's class for the shape functions.
+        corners: The reference coordinates of the corners, (corners, dim).
+        middles: For each node that is not a corner, the corners that it lies midway between.
+        sides: The corners of each side, in the order that makes the side's normal point outwards.
+        element: The scikit-fem class that has the shape functions.
     """
 
     name: str
@@ -53,10 +55,12 @@ class CellType:
 
     @property
     def dim(self) -> int:
+        """The dimension of the cell, from 0 for a vertex to 3 for a solid."""
         return int(self.corners.shape[1])
 
     @property
     def simplex(self) -> bool:
+        """Whether the cell is a vertex, a line, a triangle or a tetrahedron."""
         return len(self.corners) == self.dim + 1
 
     @property
@@ -76,14 +80,15 @@ class CellType:
 
     @cached_property
     def mirror(self) -> Array:
-        """The node order that turns the cell inside out, by swapping its first two axes."""
+        """The permutation of the nodes that reverses the cell's orientation, by swapping two axes."""
         swapped_axes = [1, 0, 2][: self.dim]
         return nearest_rows(self.nodes, self.nodes[:, swapped_axes])
 
     def entities(self, dim: int) -> list[tuple["CellType", Array]]:
-        """This cell's nodes, edges or faces, or itself: each type of them with its local nodes, a row each.
+        """Return the cell's entities of dimension `dim`: its nodes, edges or faces, or the cell itself.
 
-        Only the faces of prisms and pyramids are of two types.
+        Each item is a type of entity, with the local node indices (entities, nodes of an entity). There is
+        one item, except for the faces of prisms and pyramids, which are triangles and quadrilaterals.
         """
         every_node = np.arange(len(self.nodes))
         if dim == self.dim:
@@ -98,13 +103,13 @@ class CellType:
         return [(kind, np.array(local)) for kind, local in rows.items()]
 
     def _type_of(self, outline: tuple[int, ...]) -> "CellType":
-        """The type of the edge or face with these corners."""
+        """Return the cell type of the edge or face that has the corners `outline`."""
         node_count = len(outline) + sum(set(parents) <= set(outline) for parents in self.middles)
         shape = {2: "line", 3: "tri", 4: "quad"}[len(outline)]
         return CELL_TYPES[f"{shape}{node_count}"]
 
     def linear_shapes(self, points: Array) -> Array:
-        """The corners' (multi)linear shape functions, (points, corners), at reference points."""
+        """Return the corners' (multi)linear shape functions at reference `points`, (points, corners)."""
         if self.simplex:
             return np.column_stack([1 - points.sum(axis=1), points])
         if issubclass(self.element, NodalElement):
@@ -113,7 +118,7 @@ class CellType:
         return along_each_axis.prod(axis=2)
 
     def clipped(self, points: Array) -> Array:
-        """Reference points, (points, dim), with those outside the cell moved onto its boundary."""
+        """Return the reference `points` (points, dim), with any outside the cell moved onto its boundary."""
         if self.simplex:
             weights = np.maximum(self.linear_shapes(points), 0)
             return weights[:, 1:] / weights.sum(axis=1, keepdims=True)
@@ -125,7 +130,10 @@ class CellType:
         return inside
 
     def shapes(self, points: Array) -> tuple[Array, Array]:
-        """Shape functions (points, nodes) and their reference gradients (points, nodes, dim)."""
+        """Evaluate the shape functions at reference `points` (points, dim).
+
+        Returns their values (points, nodes) and their reference gradients (points, nodes, dim).
+        """
         if self.dim == 0:
             return np.ones((len(points), 1)), np.zeros((len(points), 1, 0))
         if issubclass(self.element, NodalElement):
@@ -142,10 +150,10 @@ class Rule:
     """A quadrature rule in a reference cell.
 
     Attributes:
-        points: Reference coordinates, (points, dim).
-        weights: (points,), which add up to the reference cell's size.
-        shapes: The shape functions there, (points, nodes).
-        gradients: Their reference gradients, (points, nodes, dim).
+        points: The reference coordinates of the points, (points, dim).
+        weights: The weights, (points,), which add up to the reference cell's length, area or volume.
+        shapes: The shape functions at the points, (points, nodes).
+        gradients: The reference gradients of the shape functions, (points, nodes, dim).
     """
 
     points: Array
@@ -156,7 +164,7 @@ class Rule:
 
 @cache
 def rule(kind: CellType, reduced: bool = False) -> Rule:
-    """The full Gauss rule of a cell, or the reduced one, which has one point for each corner."""
+    """Return the full Gauss rule of a cell, or the `reduced` rule, which has one point for each corner."""
     if kind.dim == 0:
         points, weights = np.zeros((0, 1)), np.ones(1)
     else:
@@ -170,7 +178,10 @@ def rule(kind: CellType, reduced: bool = False) -> Rule:
 
 @cache
 def divided_rule(kind: CellType, divisions: int, reduced: bool = False) -> tuple[Array, Array]:
-    """The points and weights of a side's `rule` on each of its parts, if its edges have `divisions`."""
+    """Return the points and weights of a composite Gauss rule on a reference side.
+
+    Each edge of the side is divided into `divisions` equal parts, and `rule` is applied to each sub-cell.
+    """
     gauss = rule(kind, reduced)
     if divisions == 1:
         return gauss.points, gauss.weights
@@ -183,13 +194,13 @@ def divided_rule(kind: CellType, divisions: int, reduced: bool = False) -> tuple
 
 
 def nearest_rows(table: Array, queries: Array) -> Array:
-    """For each of a few points, the index of the nearest row of `table`."""
+    """Return for each of a few `queries` (points, dim) the index of the nearest row of `table`."""
     distances = np.abs(queries[:, None] - table).sum(axis=2)
     return distances.argmin(axis=1)
 
 
 def _loop(*corners: int) -> Entities:
-    """The edges of a closed polygon."""
+    """Return the edges of the closed polygon that has these corners."""
     return tuple(zip(corners, corners[1:] + corners[:1], strict=True))
 
 
@@ -232,5 +243,5 @@ CELL_TYPES = {
         CellType("pyramid14", PYRAMID, (*PYRAMID_EDGES, PYRAMID_BASE), _PYRAMID_FACES, ElementPyramid14),
     )
 }
-# The kind that is left of a solid without its nodes on faces and inside. Those that are left come first.
+# The serendipity cell that remains of a solid cell without its face and centre nodes, which are listed last.
 SERENDIPITY_KINDS = {"hex27": "hex20", "prism18": "prism15", "pyramid14": "pyramid13"}

@@ -1,4 +1,4 @@
-"""Places where cells lie against each other without being joined: hanging nodes, doubled nodes and slits."""
+"""Finding cells that touch but are not joined: hanging nodes, duplicate nodes and slits."""
 
 from dataclasses import dataclass
 
@@ -10,35 +10,43 @@ from analytic.common.errors import InputError
 from meshes.mesh import Mesh, point_text
 from meshes.rows import distinct, first_rows, label_rows, occurs_once
 
-_OPPOSITE = -0.9  # the cosine between the normals of two sides that face each other
-_BEYOND_RIM = 0.05  # of a side's radius: how far outside it a point still counts as over it
-# A hanging node may have been moved onto the curve that the coarse side cuts short. That opens a gap, up to a
-# share of the side's radius, or an overlap, up to a share of the depth of its cell's centre.
+_OPPOSITE = -0.9  # two sides face each other if the cosine between their normals is below this
+# A point still lies over a side if it is outside the side's outline by this fraction of the side's radius.
+_BEYOND_OUTLINE = 0.05
+# A mesher may move a hanging node onto the true curve, of which the coarse side is a chord. That opens a gap
+# or an overlap. A gap may be the first fraction of the side's radius, and an overlap the second fraction of
+# the distance from the side to its cell's centre.
 _WIDEST_GAP, _DEEPEST_OVERLAP = 0.2, 0.25
-_NEIGHBOURS = 6  # the nearest sides, among which one that a side lies on is sought
+_NEIGHBOURS = 6  # so many nearest sides are tested for lying against each side
 _PAIRS_AT_ONCE = 200_000
 
-SEPARATE_BODIES = "separate bodies touch"  # how the note starts that is no defect where they are in contact
+# The start of the note about unbonded bodies. That note is dropped if the bodies are in a stated contact.
+SEPARATE_BODIES = "separate bodies touch"
 
 
 def unjoined(mesh: Mesh) -> list[str]:
-    """Notes on the places where the body is slit, which may be meant. Nothing is merged.
+    """Return notes on where cells touch without being joined. The mesh is not changed.
+
+    A slit gives only a note, because the user may mean it as a crack.
 
     Raises:
-        InputError: If neighbours share the corners of a side but not the side, which nobody means.
+        InputError: If the mesh is not conforming, as with hanging nodes: neighbouring cells share the corners
+            of a side, but not the side itself.
     """
-    skin = _Skin.of(mesh)
-    over, under, gaps = skin.facing_pairs()
-    _refuse_hanging(mesh, skin, over, under)
-    doubled, twins = _doubled_nodes(mesh)
+    boundary = _BoundarySides.of(mesh)
+    over, under, gaps = boundary.facing_pairs()
+    _refuse_hanging(mesh, boundary, over, under)
+    doubled, originals = _doubled_nodes(mesh)
     if len(doubled):
         what = f"{len(doubled)} node(s) are doubled"
-        return [_note(mesh, what, mesh.points[doubled], doubled, twins)]
+        return [_note(mesh, what, mesh.points[doubled], doubled, originals)]
     touching = np.abs(gaps) <= 2 * mesh.round_off
     if touching.any():
         over, under = over[touching], under[touching]
         what = f"{len(distinct(over))} side(s) of cells lie on others that they do not match"
-        return [_note(mesh, what, skin.centres[over], skin.corners[over, 0], skin.corners[under, 0])]
+        return [
+            _note(mesh, what, boundary.centres[over], boundary.corners[over, 0], boundary.corners[under, 0])
+        ]
     joints = ragged_joints(mesh)
     if len(joints):
         place = point_text(mesh.points[joints[0]].mean(axis=0))
@@ -50,37 +58,40 @@ def unjoined(mesh: Mesh) -> list[str]:
 
 
 def ragged_joints(mesh: Mesh) -> Array:
-    """The nodes (joints, 1) or edges (joints, 2) where the boundary meets itself, as at lost cells."""
+    """Return where the boundary touches itself, as it does where cells are missing.
+
+    The result holds nodes (joints, 1) in two dimensions, and the end nodes of edges (joints, 2) in three.
+    """
     joints = [np.empty((0, mesh.dim - 1), np.int64)]
     for block in mesh.boundary.blocks:
-        corners = block.corners[~_repeats(block.corners)]
+        corners = block.corners[~_has_repeated_node(block.corners)]
         if mesh.dim == 2:
             joints.append(corners.reshape(-1, 1))
         else:
             joints.append(np.stack([corners, np.roll(corners, 1, axis=1)], axis=-1).reshape(-1, 2))
     rows = np.sort(np.vstack(joints), axis=1)
     labels = label_rows(rows)
-    crowded = rows[np.bincount(labels)[labels] > 2]
-    return crowded[first_rows(crowded)]
+    non_manifold = rows[np.bincount(labels)[labels] > 2]
+    return non_manifold[first_rows(non_manifold)]
 
 
-def _repeats(corners: Array) -> Array:
-    """A mask of the rows that hold a node twice, as those of collapsed cells do."""
+def _has_repeated_node(corners: Array) -> Array:
+    """Return a mask of the rows of `corners` that list a node twice, as collapsed cells do."""
     return np.asarray((np.diff(np.sort(corners, axis=1), axis=1) == 0).any(axis=1))
 
 
 @dataclass(frozen=True)
-class _Skin:
-    """The boundary's sides, as flat polygons.
+class _BoundarySides:
+    """The sides on a mesh's boundary, approximated as flat polygons.
 
     Attributes:
-        corners: Nodes, (sides, 2 or 4). A triangle repeats its last.
-        is_triangle: (sides,).
-        outlines: Where the corners lie, (sides, 2 or 4, dim), in mm.
-        centres: (sides, dim), in mm.
-        normals: Outward unit normals, (sides, dim); zero for a side that is collapsed to nothing.
-        radii: From the centre to the farthest corner, (sides,), in mm.
-        depths: How far the centre of the side's cell lies behind it, (sides,), in mm.
+        corners: The corner nodes, (sides, 2 or 4). A triangle repeats its last corner.
+        is_triangle: A mask (sides,) of the triangles.
+        outlines: The coordinates of the corners, (sides, 2 or 4, dim), in mm.
+        centres: The centres of the sides, (sides, dim), in mm.
+        normals: The outward unit normals, (sides, dim). A fully collapsed side has a zero normal.
+        radii: The distance from each centre to the farthest corner, (sides,), in mm.
+        depths: The distance from each side to the centre of its cell, (sides,), in mm.
     """
 
     corners: Array
@@ -92,7 +103,7 @@ class _Skin:
     depths: Array
 
     @classmethod
-    def of(cls, mesh: Mesh) -> "_Skin":
+    def of(cls, mesh: Mesh) -> "_BoundarySides":
         blocks, width = mesh.boundary.blocks, 2 if mesh.dim == 2 else 4
         padded = [np.pad(b.corners, ((0, 0), (0, width - b.corners.shape[1])), "edge") for b in blocks]
         corners = np.vstack([np.empty((0, width), int), *padded])
@@ -112,7 +123,11 @@ class _Skin:
         return cls(corners, is_triangle, outlines, centres, normals, radii, depths)
 
     def facing_pairs(self) -> tuple[Array, Array, Array]:
-        """Sides whose centre lies closely over another, those others, and the gaps between them in mm."""
+        """Find the pairs of sides that face each other closely.
+
+        Returns three arrays (pairs,): the sides `over`, the sides `under` over which their centres lie, and
+        the gaps between the two in mm.
+        """
         found = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
         candidates = self._candidates()
         for start in range(0, len(candidates), _PAIRS_AT_ONCE):
@@ -129,7 +144,7 @@ class _Skin:
         return over, under, gaps
 
     def _candidates(self) -> Array:
-        """Pairs of sides, (pairs, 2), that share a corner or have near centres."""
+        """Return the pairs of sides, (pairs, 2), that share a corner or whose centres are close."""
         count, width = self.corners.shape
         if not count:
             return np.empty((0, 2), int)
@@ -142,8 +157,8 @@ class _Skin:
         return np.vstack([np.column_stack(sharing), np.column_stack(near)])
 
     def lies_over(self, points: Array, sides: Array) -> Array:
-        """A mask of the points that lie within the rim of their side, seen along its normal."""
-        outlines, margin = self.outlines[sides], _BEYOND_RIM * self.radii[sides, None]
+        """Return a mask of the `points` that lie within the outline of their side, seen along its normal."""
+        outlines, margin = self.outlines[sides], _BEYOND_OUTLINE * self.radii[sides, None]
         edges = np.roll(outlines, -1, axis=1) - outlines
         inwards = edges if outlines.shape[1] == 2 else np.cross(self.normals[sides, None], edges)
         distances = _dot(points[:, None] - outlines, inwards)  # times the edge's length
@@ -154,46 +169,57 @@ def _dot(first: Array, second: Array) -> Array:
     return np.einsum("...i,...i->...", first, second)
 
 
-def _refuse_hanging(mesh: Mesh, skin: _Skin, over: Array, under: Array) -> None:
-    """Refuse a side all of whose corners belong to other sides that lie on it."""
-    is_shared = (skin.corners[under, :, None] == skin.corners[over, None]).any(axis=2)  # (pairs, corners)
-    is_own = (skin.corners[over, :, None] == skin.corners[under, None]).any(axis=2)
-    # Two collapsed bricks may repeat different corners of their common face. Its edges are joined even so.
-    is_collapsed = ~skin.is_triangle & _repeats(skin.corners)
-    are_alike = is_collapsed[over] & is_collapsed[under] & is_shared.all(axis=1) & is_own.all(axis=1)
-    covered = np.zeros(skin.corners.shape, bool)
-    np.logical_or.at(covered, under[~are_alike], is_shared[~are_alike])
+def _refuse_hanging(mesh: Mesh, boundary: _BoundarySides, over: Array, under: Array) -> None:
+    """Raise `InputError` at hanging nodes, and at faces that share their corners but do not match.
+
+    Both show as a side whose corners all belong to other sides that lie against it.
+    """
+    under_is_shared = (boundary.corners[under, :, None] == boundary.corners[over, None]).any(
+        axis=2
+    )  # (pairs, corners)
+    over_is_shared = (boundary.corners[over, :, None] == boundary.corners[under, None]).any(axis=2)
+    # Two collapsed bricks may repeat different corners of their common face, and still be properly joined.
+    is_collapsed = ~boundary.is_triangle & _has_repeated_node(boundary.corners)
+    are_alike = (
+        is_collapsed[over] & is_collapsed[under] & under_is_shared.all(axis=1) & over_is_shared.all(axis=1)
+    )
+    covered = np.zeros(boundary.corners.shape, bool)
+    np.logical_or.at(covered, under[~are_alike], under_is_shared[~are_alike])
     is_unmatched = np.asarray(covered.all(axis=1))
     if not is_unmatched.any():
         return
-    over, under, is_own = (array[is_unmatched[under]] for array in (over, under, is_own))
-    pairs, columns = np.nonzero(~is_own)
-    others = skin.corners[over[pairs], columns]  # the further corners of the sides that lie on it
-    hanging = distinct(others[skin.lies_over(mesh.points[others], under[pairs])])
+    over, under, over_is_shared = (array[is_unmatched[under]] for array in (over, under, over_is_shared))
+    pairs, columns = np.nonzero(~over_is_shared)
+    others = boundary.corners[over[pairs], columns]  # the other corners of the sides that lie against it
+    hanging = distinct(others[boundary.lies_over(mesh.points[others], under[pairs])])
     if len(hanging):
         place = point_text(mesh.points[hanging[0]])
         raise InputError(
-            f"the mesh has {len(hanging)} hanging node(s), the first at {place}: each lies on the side of a "
-            "cell that does not have it, so the body would gape there. Export a conforming mesh."
+            f"the mesh has {len(hanging)} hanging node(s), the first at {place}. A hanging node lies on the "
+            "side of a cell but is not a node of that cell, so a gap would open there. Export a conforming "
+            "mesh."
         )
-    # At the rim of a crack, the further corners are those of its open banks.
-    at_crack = under[pairs[~np.isin(others, skin.corners[is_unmatched])]]
-    unlike = np.setdiff1d(under, at_crack)
-    if len(unlike):
+    # At the tip of a crack, the other corners belong to the two faces of the crack.
+    at_crack = under[pairs[~np.isin(others, boundary.corners[is_unmatched])]]
+    mismatched = np.setdiff1d(under, at_crack)
+    if len(mismatched):
         raise InputError(
             "neighbouring cells share the corners of a face, but their faces do not match, first at "
-            f"{point_text(skin.centres[unlike[0]])}. Join bricks to tetrahedra by pyramids, and give all "
-            "cells one order."
+            f"{point_text(boundary.centres[mismatched[0]])}. Join bricks to tetrahedra by pyramids, "
+            "and give all cells the same order."
         )
 
 
 def _doubled_nodes(mesh: Mesh) -> tuple[Array, Array]:
-    """Nodes that lie on an earlier one, and those earlier ones. If corners are, only these count."""
+    """Return the nodes that coincide with a node of a lower index, and those earlier nodes.
+
+    If any corner nodes coincide, only corner nodes are returned.
+    """
     is_corner, is_collapsed = np.zeros((2, len(mesh.points)), bool)
     for block in mesh.blocks:
         is_corner[block.corners] = True
-        collapsed = block.nodes[_repeats(block.corners)]
-        is_collapsed[collapsed] = True  # such a cell has several nodes in one place by design
+        collapsed = block.nodes[_has_repeated_node(block.corners)]
+        is_collapsed[collapsed] = True  # a collapsed cell has coincident nodes by design
     nodes = np.flatnonzero(is_corner | ~is_collapsed)
     nodes = nodes[_may_coincide(mesh.points[nodes], 2 * mesh.round_off)]
     tree = scipy.spatial.KDTree(mesh.points[nodes], balanced_tree=False, compact_nodes=False)
@@ -207,7 +233,10 @@ def _doubled_nodes(mesh: Mesh) -> tuple[Array, Array]:
 
 
 def _may_coincide(points: Array, tolerance: float) -> Array:
-    """A mask of the points that are this near to another along one skew line, which a sort finds quickly."""
+    """Return a mask of the points that may lie within `tolerance` of another point.
+
+    This is a quick filter: it projects the points onto one skew line, and sorts them.
+    """
     weights = np.sqrt([2, 3, 5][: points.shape[1]])
     along = points @ weights / weights.sum()
     order = np.argsort(along)
@@ -217,15 +246,20 @@ def _may_coincide(points: Array, tolerance: float) -> Array:
     return mask
 
 
-def _note(mesh: Mesh, what: str, places: Array, nodes: Array, facing_nodes: Array) -> str:
-    """`nodes` and `facing_nodes` lie on the two banks of each place."""
+def _note(mesh: Mesh, what: str, positions: Array, nodes: Array, facing_nodes: Array) -> str:
+    """Return the note on an unjoined region: `what` is wrong, where, and how to mend it.
+
+    `positions` are the points of the defect. `nodes` and `facing_nodes` lie on its two opposite faces.
+    """
     bodies = body_of_node(mesh)
     in_one_body = bodies[nodes] == bodies[facing_nodes]
     if in_one_body.any():
-        places = places[in_one_body]
-    places = np.where(np.abs(places) <= mesh.round_off, 0.0, places)
-    low, high = point_text(places.min(axis=0)), point_text(places.max(axis=0))
-    where = f"at {low}" if low == high else f"at {point_text(places[0])} and elsewhere from {low} to {high}"
+        positions = positions[in_one_body]
+    positions = np.where(np.abs(positions) <= mesh.round_off, 0.0, positions)
+    low, high = point_text(positions.min(axis=0)), point_text(positions.max(axis=0))
+    where = (
+        f"at {low}" if low == high else f"at {point_text(positions[0])} and elsewhere from {low} to {high}"
+    )
     fix = "merge the nodes in the mesher, or fuse the bodies of the geometry"
     if in_one_body.any():
         return f"{what}, so the body is slit {where}. Unless a crack is meant, {fix}"
@@ -233,7 +267,7 @@ def _note(mesh: Mesh, what: str, places: Array, nodes: Array, facing_nodes: Arra
 
 
 def body_of_node(mesh: Mesh) -> Array:
-    """For each node, the number of the connected body that it belongs to."""
+    """Return for each node the index of the connected body that it belongs to, (nodes,)."""
     firsts = np.concatenate([np.repeat(block.nodes[:, 0], block.nodes.shape[1]) for block in mesh.blocks])
     others = np.concatenate([block.nodes.ravel() for block in mesh.blocks])
     links = scipy.sparse.coo_array(

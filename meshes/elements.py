@@ -1,8 +1,8 @@
-"""The scikit-fem elements that scikit-fem lacks: prisms and pyramids, with their Gauss rules.
+"""Prism and pyramid elements with their Gauss rules, which scikit-fem lacks.
 
 The reference prism is the unit triangle times 0 ≤ z ≤ 1. The reference pyramid has the unit square as its
-base and its apex at (0, 0, 1). On their faces the shape functions are those of tetrahedra and hexahedra, so
-all four shapes join without gaps.
+base, and its apex at (0, 0, 1). On their faces, the shape functions equal those of tetrahedra and hexahedra,
+so all four shapes join without gaps.
 """
 
 from itertools import product
@@ -16,7 +16,7 @@ from skfem.refdom import Refdom, RefLine, RefTri
 
 from analytic.common.arrays import Array
 
-Entities = tuple[tuple[int, ...], ...]  # edges or faces, by their corners
+Entities = tuple[tuple[int, ...], ...]  # edges or faces, each given by its corners
 
 PRISM = np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1]])
 PRISM_EDGES = ((0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3), (0, 3), (1, 4), (2, 5))
@@ -25,22 +25,22 @@ PYRAMID = np.array([[0.0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1]])
 PYRAMID_EDGES = ((0, 1), (1, 2), (2, 3), (3, 0), (0, 4), (1, 4), (2, 4), (3, 4))
 PYRAMID_BASE = (0, 3, 2, 1)
 
-_AT_APEX = 1e-12  # the distance below the apex at which a point's direction from it is lost in round-off
+_AT_APEX = 1e-12  # nearer to the apex than this, round-off hides a point's direction from the apex
 
 
 def node_positions(corners: Array, middles: Entities) -> Array:
-    """The corners, and then a node at the mean of the corners of each of `middles`: (nodes, dim)."""
+    """Return the positions of all nodes, (nodes, dim): the corners, then the midpoint of each `middles`."""
     return np.vstack([corners, *(corners[list(parents)].mean(axis=0) for parents in middles)])
 
 
 class NodalElement(skfem.ElementH1):
-    """Shape functions that span `monomials`, each being 1 at its own node and 0 at the others.
+    """A Lagrange element: its shape functions span `monomials`, and each is 1 at one node and 0 at the rest.
 
-    scikit-fem cannot number the faces of a cell that has two kinds. So every node counts as a vertex of the
-    reference domain, and a mesh lists them all.
+    scikit-fem cannot number the faces of a cell that has two kinds of face. So every node counts as a vertex
+    of the reference domain, and a mesh lists all nodes.
 
     Attributes:
-        doflocs: The nodes, (nodes, 3).
+        doflocs: The reference coordinates of the nodes, (nodes, 3).
         powers: The three exponents of each monomial.
     """
 
@@ -48,7 +48,8 @@ class NodalElement(skfem.ElementH1):
     dofnames: ClassVar[list[str]] = ["u"]  # type: ignore[misc]
     doflocs: Array
     powers: ClassVar[list[tuple[int, ...]]]
-    _coefficients: ClassVar[Array]  # of the monomials in each shape function, (nodes, monomials)
+    # The coefficient of each monomial in each shape function, (nodes, monomials).
+    _coefficients: ClassVar[Array]
 
     def __init_subclass__(cls) -> None:
         if "doflocs" in vars(cls):
@@ -66,17 +67,20 @@ class NodalElement(skfem.ElementH1):
 
     @classmethod
     def monomials(cls, points: Array) -> tuple[Array, Array]:
-        """Their values (monomials, ...) and gradients (monomials, 3, ...) at points (3, ...)."""
+        """Return the values (monomials, ...) and gradients (monomials, 3, ...) at `points` (3, ...)."""
         raise NotImplementedError
 
     @classmethod
     def gauss_rule(cls, degree: int) -> tuple[Array, Array]:
-        """Points (3, points) and weights that are exact to this degree. Degree 2 has a point per corner."""
+        """Return the points (3, points) and weights of a rule that is exact to this polynomial `degree`.
+
+        The rule of degree 2 has one point for each corner.
+        """
         raise NotImplementedError
 
     @classmethod
     def tabulate(cls, points: Array) -> tuple[Array, Array]:
-        """All shape functions (nodes, ...) and their gradients (nodes, 3, ...) at points (3, ...)."""
+        """Return the shape functions (nodes, ...) and gradients (nodes, 3, ...) at `points` (3, ...)."""
         values, gradients = cls.monomials(points)
         return np.tensordot(cls._coefficients, values, 1), np.tensordot(cls._coefficients, gradients, 1)
 
@@ -86,12 +90,12 @@ class NodalElement(skfem.ElementH1):
 
 
 def _power(base: Array, exponent: int) -> Array:
-    """A negative exponent arises only in a derivative that has the factor zero."""
+    """Return base ** exponent, or 1 for a negative exponent, which occurs only with a factor of zero."""
     return base ** max(exponent, 0)
 
 
 class _Prism(NodalElement):
-    """Polynomials xⁱ yʲ zᵏ."""
+    """A prism element, whose monomials are xⁱ yʲ zᵏ."""
 
     @classmethod
     def monomials(cls, points: Array) -> tuple[Array, Array]:
@@ -116,17 +120,17 @@ class _Prism(NodalElement):
 
 
 class _Pyramid(NodalElement):
-    """Rational functions aⁱ bʲ sᵏ with k ≥ max(i, j), where s = 1 − z, a = x/s and b = y/s.
+    """A pyramid element, whose "monomials" are the rational functions aⁱ bʲ sᵏ with k ≥ max(i, j).
 
-    No space of polynomials can match both a square base and triangular faces. This one also holds every
-    polynomial of the element's order.
+    Here s = 1 − z, a = x/s and b = y/s. No space of polynomials can match both a square base and triangular
+    faces. This rational space does, and it contains every polynomial of the element's order.
     """
 
     @classmethod
     def monomials(cls, points: Array) -> tuple[Array, Array]:
         x, y, z = points
         s = 1 - z
-        # At the apex the gradients depend on the direction, so those along the axis are taken.
+        # At the apex the gradients depend on the direction of approach. Take the limit along the axis.
         off_apex = np.abs(s) > _AT_APEX
         a = np.divide(x, s, out=np.full(np.shape(s), 0.5), where=off_apex)
         b = np.divide(y, s, out=np.full(np.shape(s), 0.5), where=off_apex)
@@ -149,16 +153,17 @@ class _Pyramid(NodalElement):
     def gauss_rule(cls, degree: int) -> tuple[Array, Array]:
         if degree <= 2:
             return _five_point_rule()
-        # The cube of a, b and s is the pyramid, with dx dy dz = s² da db ds.
+        # The unit cube in a, b and s maps onto the pyramid, with dx dy dz = s² da db ds.
         (across,), across_weights = get_quadrature(RefLine, degree)
-        roots, depth_weights = scipy.special.roots_jacobi(len(across), 0, 2)  # on -1 to 1, for (1 + t)²
+        # Gauss–Jacobi points on -1 ≤ t ≤ 1, for the weight function (1 + t)².
+        roots, depth_weights = scipy.special.roots_jacobi(len(across), 0, 2)
         points = [[a * s, b * s, 1 - s] for a, b, s in product(across, across, (1 + roots) / 2)]
         weights = np.einsum("a,b,s->abs", across_weights, across_weights, depth_weights / 8)
         return np.array(points).T, weights.ravel()
 
 
 def _five_point_rule() -> tuple[Array, Array]:
-    """Equal weights, at points that match the pyramid's centroid z = 1/4 and its second moments."""
+    """Return a rule with five equal weights that gives the pyramid's exact centroid and second moments."""
     drop = np.sqrt(15) / 40
     off_axis = [(dx, dy, 1 / 4 - drop) for dx, dy in product((-1 / 4, 1 / 4), repeat=2)]
     points = [[(1 - z) / 2 + dx, (1 - z) / 2 + dy, z] for dx, dy, z in [*off_axis, (0, 0, 1 / 4 + 4 * drop)]]

@@ -7,13 +7,13 @@ import numpy as np
 from analytic.common.arrays import Array
 from meshes.mesh import Cells, Group, Mesh, with_starts
 
-_BITS = 10  # for each axis: 1024 steps tell apart the neighbourhoods that fit into a cache
+_BITS = 10  # bits for each axis; 1024 steps resolve regions that are small enough to fit the cache
 
 
 def localised(mesh: Mesh) -> Mesh:
-    """The same mesh and groups with nodes and cells along a Z-order curve.
+    """Return the same mesh and groups, with the nodes and cells renumbered along a Z-order curve.
 
-    Meshers number almost at random, so that assembly and every sweep of a large model wait on the cache.
+    Meshers number almost at random, which slows assembly and iteration on a large model by cache misses.
     """
     node_order = np.argsort(_z_order(mesh.points), kind="stable")
     new_node = np.argsort(node_order)
@@ -36,11 +36,11 @@ def localised(mesh: Mesh) -> Mesh:
 
 
 def _z_order(points: Array) -> Array:
-    """Each point's position along the curve: the bits of its coordinates, interleaved."""
+    """Return each point's position along the Z-order curve, by interleaving the bits of its coordinates."""
     dim, width = points.shape[1], np.ptp(points, axis=0).max()
     steps = ((points - points.min(axis=0)) * (2**_BITS - 1) / width).astype(np.int64)
     every_step = np.arange(2**_BITS)
-    spread = np.zeros_like(every_step)  # each step, with dim - 1 zeros put between its bits
+    spread = np.zeros_like(every_step)  # each step number, with dim - 1 zeros inserted between its bits
     for bit in range(_BITS):
         spread |= ((every_step >> bit) & 1) << (dim * bit)
     return spread[steps] @ 2 ** np.arange(dim)

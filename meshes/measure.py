@@ -14,10 +14,10 @@ class Quadrature:
     """The Gauss points of a block of cells.
 
     Attributes:
-        shapes: The shape functions, (points, nodes).
-        positions: In mm, (cells, points, dim).
-        weights: The length, area or volume that each point stands for, (cells, points); 1 at a vertex.
-        normals: Unit normals, (cells, points, dim), of sides only.
+        shapes: The shape functions at the points, (points, nodes).
+        positions: The positions of the points, (cells, points, dim), in mm.
+        weights: The integration weights as lengths, areas or volumes, (cells, points). A vertex has 1.
+        normals: The unit normals, (cells, points, dim), if the cells are sides. Otherwise None.
     """
 
     shapes: Array
@@ -27,12 +27,15 @@ class Quadrature:
 
 
 def jacobians(coordinates: Array, gradients: Array) -> Array:
-    """dx/dξ, (cells, points, x, ξ), from (cells, nodes, x) and reference gradients (points, nodes, ξ)."""
+    """Return the Jacobians dx/dξ, (cells, points, x, ξ).
+
+    `coordinates` is (cells, nodes, x), and the reference `gradients` are (points, nodes, ξ).
+    """
     return np.tensordot(coordinates, gradients, axes=(1, 1)).transpose(0, 2, 1, 3)
 
 
 def determinants(j: Array) -> Array:
-    """Determinants of many matrices of up to 3 × 3, far faster than LAPACK's."""
+    """Return the determinants of matrices (..., n, n) with n up to 3. This is far faster than LAPACK."""
     if j.shape[-1] == 1:
         return j[..., 0, 0]
     if j.shape[-1] == 2:
@@ -45,14 +48,17 @@ def determinants(j: Array) -> Array:
 
 
 def side_normals(j: Array) -> Array:
-    """Normals (..., x) of sides from Jacobians (..., x, ξ), as long as the true over the reference area."""
+    """Return the normals (..., x) of sides, from their Jacobians (..., x, ξ).
+
+    The length of a normal is the ratio of the true area to the reference area.
+    """
     if j.shape[-1] == 1:
         return np.stack([j[..., 1, 0], -j[..., 0, 0]], axis=-1)
     return np.cross(j[..., 0], j[..., 1])
 
 
 def quadrature(points: Array, cells: Cells) -> Quadrature:
-    """The Gauss points of cells of any dimension, whose nodes lie at `points` (nodes, dim), in mm."""
+    """Return the Gauss points of `cells` of any dimension, whose nodes are at `points` (nodes, dim)."""
     gauss, coordinates = rule(cells.type), points[cells.nodes]
     jacobian = jacobians(coordinates, gauss.gradients)
     normals = None
@@ -70,11 +76,11 @@ def quadrature(points: Array, cells: Cells) -> Quadrature:
 
 
 def measure(mesh: Mesh, group: str | Group | None = None) -> float:
-    """The volume in mm³, area in mm², length in mm or node count of a group; by default of the body."""
+    """Return a group's volume in mm³, area in mm², length in mm or number of nodes; by default the body's."""
     blocks = mesh.blocks if group is None else mesh.group(group).blocks
     return float(sum(quadrature(mesh.points, block).weights.sum() for block in blocks))
 
 
 def unit_vectors(vectors: Array) -> Array:
-    """Vectors (..., dim) scaled to a length of one. Zero stays zero."""
+    """Return `vectors` (..., dim) scaled to unit length. A zero vector stays zero."""
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)

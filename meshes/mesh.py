@@ -14,11 +14,13 @@ from meshes.rows import distinct, first_rows, label_rows, occurs_once
 
 DIMENSION_WORDS = ("nodes", "curves", "faces", "volumes")  # what a group of each dimension holds
 
-# The round-off that any mesh may have: a share of its extent, and one of its largest coordinate.
-_NEAR, _SINGLE_PRECISION = 1e-6, 2e-7
-# Of the shortest edge: the most that this round-off and a file's rounding may be, to stay off the next nodes.
-_MOST_ASSUMED, _MOST_ROUNDED = 0.02, 0.1
-_COLLAPSED = 1e-8  # of the extent: a shorter edge is that of a collapsed cell
+# The round-off that is assumed for any mesh: a fraction of its extent, plus a fraction of its largest
+# coordinate.
+_ROUND_OFF_OF_EXTENT, _SINGLE_PRECISION = 1e-6, 2e-7
+# Upper limits on the assumed round-off and on a file's rounding, as fractions of the shortest edge. They keep
+# the tolerance from reaching the neighbouring nodes.
+_MAX_ASSUMED, _MAX_ROUNDED = 0.02, 0.1
+_COLLAPSED = 1e-8  # an edge below this fraction of the extent belongs to a collapsed cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +28,8 @@ class Cells:
     """A block of cells of one kind.
 
     Attributes:
-        kind: "tet10", "line3", "vertex", ...
-        nodes: Indices into the mesh's points, (cells, nodes of a cell), in VTK's order.
+        kind: The name of the cell type, such as "tet10", "line3" or "vertex".
+        nodes: The indices of each cell's nodes in the mesh, (cells, nodes of a cell), in VTK's order.
     """
 
     kind: str
@@ -48,34 +50,35 @@ class Cells:
 
     @property
     def sorted_corners(self) -> Array:
-        """Rows that are equal for the same cell, whatever its order and orientation."""
+        """Each cell's corner nodes in ascending order, which identify the cell in any orientation."""
         return np.sort(self.corners, axis=1)
 
     def subset(self, chosen: Array) -> "Cells":
-        """The cells that a mask or an array of indices chooses."""
+        """Return the cells that `chosen` selects, which is a mask or an array of indices."""
         return Cells(self.kind, self.nodes[chosen])
 
     def serendipity(self) -> "Cells":
-        """The same solids without their nodes on faces and inside."""
+        """Return the same cells without face and centre nodes. Cells that are not solids are unchanged."""
         kind = SERENDIPITY_KINDS.get(self.kind, self.kind)
         return Cells(kind, self.nodes[:, : len(CELL_TYPES[kind].nodes)])
 
     def renumbered(self, new_node: Array) -> "Cells":
-        """The same cells, with `new_node[i]` in place of node i."""
+        """Return the same cells, with each node i replaced by `new_node[i]`."""
         return Cells(self.kind, new_node[self.nodes])
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """A named set of volumes, faces, curves or nodes. On the boundary, its sides' normals point out.
+    """A named set of volumes, faces, curves or nodes. The normals of sides on the boundary point outwards.
 
     Attributes:
-        name: As the file or the caller gave it.
+        name: The name that the file or the caller gave to the group.
         dim: 0 for nodes, 1 for curves, 2 for faces, 3 for volumes.
-        blocks: Its cells, a block for each kind.
-        number: Its number in the file, if it has one.
-        indices: For a group of the body's cells, their indices in the mesh, counted block after block.
-        detached: How many more cells the file listed that are no part of the body.
+        blocks: The group's cells, with one block for each kind of cell.
+        number: The group's number in the mesh file, if it has one.
+        indices: For a group of the body's cells, their indices in the mesh, counted through all blocks. None
+            for a group of a lower dimension.
+        detached: The number of further cells that the file lists in the group, but that are not on the body.
     """
 
     name: str
@@ -90,38 +93,44 @@ class Group:
 
     @cached_property
     def nodes(self) -> Array:
-        """The indices of its nodes, ascending."""
+        """The indices of the group's nodes, in ascending order."""
         return distinct(joined_indices(block.nodes.ravel() for block in self.blocks))
 
 
 @dataclass(frozen=True, eq=False)
 class Parent:
-    """The `mesh` that another was cut from, and the old nodes' `bearing` on the new, (new, old)."""
+    """The coarser mesh from which a mesh was made by subdivision.
+
+    Attributes:
+        mesh: The coarser mesh.
+        weights: The magnitudes of the weights that interpolate the new nodes, as a sparse (new, old) matrix.
+    """
 
     mesh: "Mesh"
-    bearing: Any
+    weights: Any
 
     def handed_down(self, mask: Array) -> Array:
-        """A mask of the new nodes that lie among none but these old ones."""
-        return np.asarray(self.bearing @ ~mask == 0)
+        """Return a mask of the new nodes that are interpolated only from the old nodes in `mask`."""
+        return np.asarray(self.weights @ ~mask == 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """A body of quadratic cells, with named groups.
+    """A mesh of quadratic cells, with named groups.
 
-    Get one from `read_mesh`, `Geometry.mesh` or `meshes.grid.grid`.
+    Get a mesh from `read_mesh`, `Geometry.mesh` or `meshes.grid.grid`.
 
     Attributes:
-        points: The nodes' coordinates in mm, (nodes, dim). Every node belongs to a cell.
-        blocks: The body's cells, a block for each kind.
-        groups: By name.
-        notes: What was mended, set aside or found doubtful when the mesh was read.
-        precision: By how much its file's rounding may have moved a coordinate, in mm.
-        model_kinds: The kinds of model that its file's cells are meant for, such as "axisymmetric".
-        has_true_shape: Whether its nodes lie on a geometry, so that a kink in its surface is no facet.
-        is_refined_locally: Whether its cells were made small at spots, where values are read.
-        parent: The mesh that it was subdivided from, if any.
+        points: The coordinates of the nodes in mm, (nodes, dim). Every node belongs to a cell.
+        blocks: The body's cells, with one block for each kind of cell.
+        groups: The groups, by name.
+        notes: Sentences on what was repaired, left out or found doubtful when the mesh was read.
+        precision: The largest error that the rounding in the mesh file may have given a coordinate, in mm.
+        model_kinds: The kinds of model that the file's elements are meant for, such as "axisymmetric".
+        has_true_shape: Whether the nodes lie on a geometry. A kink in the surface is then a real edge, and
+            not the joint between two flat facets.
+        is_refined_locally: Whether the cells were made smaller around the points where values are read.
+        parent: The coarser mesh, if this mesh was made by subdividing one.
 
     Example:
         >>> from meshes.grid import at, grid
@@ -143,7 +152,7 @@ class Mesh:
 
     @property
     def dim(self) -> int:
-        """2 or 3."""
+        """The number of coordinates of a node: 2 or 3."""
         return int(self.points.shape[1])
 
     @property
@@ -153,20 +162,20 @@ class Mesh:
 
     @property
     def extent(self) -> float:
-        """The diagonal of the bounding box, in mm."""
+        """The length of the diagonal of the bounding box, in mm."""
         return float(np.linalg.norm(np.ptp(self.points, axis=0)))
 
     @cached_property
     def round_off(self) -> float:
-        """How far a node may be from where it is meant to be, along each axis, in mm."""
+        """The tolerance on a coordinate in mm: how far a node may be from its intended position."""
         extent, shortest = self.extent, np.inf
         for block in self.blocks:
             for first, second in block.type.edges:
                 spans = self.points[block.nodes[:, first]] - self.points[block.nodes[:, second]]
                 lengths = np.linalg.norm(spans, axis=1)
                 shortest = lengths[lengths > _COLLAPSED * extent].min(initial=shortest)
-        assumed = _NEAR * extent + _SINGLE_PRECISION * np.abs(self.points).max()
-        return float(min(assumed, _MOST_ASSUMED * shortest) + min(self.precision, _MOST_ROUNDED * shortest))
+        assumed = _ROUND_OFF_OF_EXTENT * extent + _SINGLE_PRECISION * np.abs(self.points).max()
+        return float(min(assumed, _MAX_ASSUMED * shortest) + min(self.precision, _MAX_ROUNDED * shortest))
 
     @property
     def body(self) -> Group:
@@ -174,14 +183,14 @@ class Mesh:
         return Group("body", self.dim, self.blocks, indices=np.arange(self.cell_count))
 
     def group(self, key: "str | int | Group") -> Group:
-        """Look a group up.
+        """Return the group that has a given name or number.
 
         Args:
-            key: Its name, in any letter case where that is unambiguous, or its number. A group is
-                returned as it is.
+            key: The group's name or number. The letter case matters only where two names differ in nothing
+                else. A `Group` is returned unchanged.
 
         Raises:
-            InputError: If there is no such group, or it does not lie on the body.
+            InputError: If there is no such group, or if the group does not lie on the body.
         """
         if isinstance(key, Group):
             return key
@@ -200,20 +209,21 @@ class Mesh:
         if group.detached or not len(group):
             raise InputError(
                 f"group '{group.name}' has {len(group)} cells on the body and {group.detached} that are no "
-                "part of it. Embed it in the geometry, so that it shares the body's nodes."
+                "part of it. Embed the group in the geometry, so that it shares the body's nodes."
             )
         return group
 
     def select(self, name: str, dim: int, where: Callable[[Array], Array]) -> Group:
-        """Make a group of the nodes, edges, faces or cells, inner ones too, that meet a condition.
+        """Make a group of the nodes, edges, faces or cells that meet a condition, including inner ones.
 
         Args:
             name: The new group's name.
             dim: 0 for nodes, 1 for edges, 2 for faces, 3 for volumes.
-            where: From points (nodes, dim) in mm to a mask (nodes,). All nodes of an entity must meet it.
+            where: A function from the points (nodes, dim) in mm to a mask (nodes,). An edge, a face or a cell
+                is selected if the mask is true at all of its nodes.
 
         Returns:
-            The group, which `with_groups` adds to the mesh.
+            The group. Use `with_groups` to add it to the mesh.
         """
         inside = np.broadcast_to(np.asarray(where(self.points), bool), len(self.points))
         if dim == self.dim:
@@ -227,21 +237,23 @@ class Mesh:
         return Group(name, dim, tuple(blocks))
 
     def cell_group(self, name: str, indices: Array) -> Group:
-        """Make a group of the body's cells.
+        """Make a group of some of the body's cells.
 
         Args:
             name: The new group's name.
-            indices: The cells, counted from 0, block after block.
+            indices: The indices of the cells, counted from 0 through all blocks.
         """
         indices = distinct(indices)
         return Group(name, self.dim, tuple(cells_at(self.blocks, indices)), indices=indices)
 
     def entities(self, dim: int, touching: Array | None = None) -> tuple[Cells, ...]:
-        """Each cell's nodes, edges or faces, a block for each kind. Shared ones are repeated.
+        """Return the nodes, edges or faces of every cell, with one block for each kind.
+
+        An entity that several cells share is listed once for each of those cells.
 
         Args:
             dim: 0 for nodes, 1 for edges, 2 for faces.
-            touching: A mask (nodes,). If given, only the cells that have one of these nodes count.
+            touching: A mask (nodes,). If it is given, only the cells that contain a marked node count.
         """
         found = []
         for block in self.blocks:
@@ -252,7 +264,10 @@ class Mesh:
 
     @cached_property
     def side_labels(self) -> tuple[Array, Array]:
-        """For every side, in the order of `entities`: its cell, and a label that it shares with its twin."""
+        """Two arrays for all sides, in the order of `entities`: each side's cell, and a label.
+
+        Two entries have the same label if they are the same side, seen from its two cells.
+        """
         owners_by_kind: dict[str, list[Array]] = {}
         for start, block in with_starts(self.blocks):
             for kind, local in block.type.entities(self.dim - 1):
@@ -267,22 +282,22 @@ class Mesh:
 
     @cached_property
     def boundary(self) -> Group:
-        """The sides that belong to one cell only."""
+        """The group of the outer sides, which are the sides that belong to only one cell."""
         _, labels = self.side_labels
         free = np.flatnonzero(occurs_once(labels))
         return Group("boundary", self.dim - 1, tuple(cells_at(self.entities(self.dim - 1), free)))
 
     def with_groups(self, *groups: Group) -> "Mesh":
-        """The same mesh with more groups.
+        """Return the same mesh with more groups.
 
         Args:
-            groups: Each replaces any group of the same name.
+            groups: The groups to add. Each replaces any existing group of the same name.
         """
         return replace(self, groups={**self.groups, **{group.name: group for group in groups}})
 
 
 def merge_blocks(blocks: Iterable[Cells]) -> tuple[Cells, ...]:
-    """One block for each kind of cell, in order of first appearance, empty ones left out."""
+    """Merge blocks into one for each kind of cell, in order of first appearance. Drop empty blocks."""
     by_kind: dict[str, list[Array]] = {}
     for block in blocks:
         if len(block):
@@ -291,7 +306,7 @@ def merge_blocks(blocks: Iterable[Cells]) -> tuple[Cells, ...]:
 
 
 def with_starts(blocks: Iterable[Cells]) -> Iterator[tuple[int, Cells]]:
-    """Each block, after the index of its first cell when cells are counted block after block."""
+    """Yield (start, block) for each block, where start is the index of its first cell among all cells."""
     start = 0
     for block in blocks:
         yield start, block
@@ -299,18 +314,18 @@ def with_starts(blocks: Iterable[Cells]) -> Iterator[tuple[int, Cells]]:
 
 
 def cells_at(blocks: Iterable[Cells], indices: Array) -> Iterator[Cells]:
-    """The cells at these indices, which count block after block. Blocks that have none are left out."""
+    """Yield the cells with these `indices`, counted through all blocks. Empty blocks are left out."""
     for start, block in with_starts(blocks):
-        own = indices[(indices >= start) & (indices < start + len(block))]
-        if len(own):
-            yield block.subset(own - start)
+        in_block = indices[(indices >= start) & (indices < start + len(block))]
+        if len(in_block):
+            yield block.subset(in_block - start)
 
 
 def joined_indices(parts: Iterable[Array]) -> Array:
-    """Arrays of indices, perhaps none, as one."""
+    """Concatenate arrays of indices. If there are no arrays, return an empty array of integers."""
     return np.concatenate([np.empty(0, np.int64), *parts])
 
 
 def point_text(point: Array) -> str:
-    """A point as messages give it: "(20, 7.5)"."""
+    """Format a point for a message, such as "(20, 7.5)"."""
     return "(" + ", ".join(f"{coordinate:.6g}" for coordinate in point) + ")"

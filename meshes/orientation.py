@@ -1,4 +1,4 @@
-"""Turning clockwise cells the right way out, and refusing tangled ones."""
+"""Reversing clockwise cells so that all Jacobians are positive, and refusing tangled cells."""
 
 import numpy as np
 
@@ -7,22 +7,26 @@ from analytic.common.errors import InputError
 from meshes.cells import rule
 from meshes.measure import determinants, jacobians, side_normals
 from meshes.mesh import Cells, Mesh, point_text
-from meshes.rows import twin_places
+from meshes.rows import equal_pairs
 
-_CHUNK = 4096  # cells whose Jacobians are held at once
-# Collapsed and quarter-point cells have a zero Jacobian at a node on purpose. So a cell is tangled only
-# where its Jacobian takes the wrong sign by more than this share of its largest value.
+_CHUNK = 4096  # the number of cells whose Jacobians are in memory at once
+# Collapsed cells and quarter-point cells have a zero Jacobian at a node on purpose. So a cell is tangled only
+# if its Jacobian has the wrong sign by more than this fraction of its largest value.
 _WRONG_SIGN_ABOVE = 1e-6
-_ROUNDED_WRONG_SIGN = 0.05  # the same share, at the nodes of a cell whose coordinates were rounded
-_FLAT_BELOW = 1e-12  # the Jacobian over that of a cube of the cell's size: round-off
+_ROUNDED_WRONG_SIGN = 0.05  # the same limit at the nodes of a cell whose coordinates were rounded
+# A cell is flat if its Jacobian is below this fraction of the Jacobian of a cube of the same size.
+_FLAT_BELOW = 1e-12
 
 
 class TangledMeshError(InputError):
-    """Cells fold over themselves or over their neighbours."""
+    """Some cells fold over themselves or over their neighbours."""
 
 
 def jacobian_range(points: Array, cells: Cells, with_nodes: bool = True) -> tuple[Array, Array]:
-    """The least and the greatest Jacobian determinant of each cell, over its Gauss points and its nodes."""
+    """Return the smallest and the largest Jacobian determinant of each cell, as two arrays (cells,).
+
+    The determinant is sampled at the Gauss points and, if `with_nodes` is set, at the nodes.
+    """
     gradients = rule(cells.type).gradients
     if with_nodes:
         _, at_nodes = cells.type.shapes(cells.type.nodes)
@@ -38,7 +42,11 @@ def jacobian_range(points: Array, cells: Cells, with_nodes: bool = True) -> tupl
 def oriented(
     points: Array, blocks: tuple[Cells, ...], rounded: bool = False
 ) -> tuple[tuple[Cells, ...], list[str]]:
-    """The cells with positive Jacobians, and notes on them. `rounded` points may fold a cell at a node."""
+    """Return the blocks with all clockwise cells reversed, and notes for the user on what was found.
+
+    Raises `TangledMeshError` if a cell is tangled or flat. If the points were `rounded` in a file, a cell
+    that folds slightly at a node is accepted, with a note.
+    """
     result, tangled_centres, folded_centres, turned = [], [], [], 0
     for block in blocks:
         least, greatest = jacobian_range(points, block)
@@ -53,35 +61,38 @@ def oriented(
         mirrored = block.nodes[:, block.type.mirror]
         result.append(Cells(block.kind, np.where(clockwise[:, None], mirrored, block.nodes)))
     _refuse(np.vstack(tangled_centres), "tangled or flat")
-    # Among cells of both senses, a clockwise one may be listed backwards, or lie over its neighbours.
+    # If only some cells were clockwise, they were either listed backwards or lie over their neighbours.
     if 0 < turned < sum(map(len, blocks)):
-        _refuse(_folds(Mesh(points, tuple(result))), "tangled: folded over a neighbour")
+        _refuse(_overlapping_sides(Mesh(points, tuple(result))), "tangled: folded over a neighbour")
     notes = [f"{turned} clockwise cell(s) were turned"] if turned else []
     centres = np.vstack(folded_centres)
     if len(centres):
         notes.append(
             f"{len(centres)} cell(s) fold slightly at a node, as rounded quarter-point cells do, the first "
-            f"near {point_text(centres[0])}. They are solved as they are"
+            f"near {point_text(centres[0])}. These cells are used unchanged"
         )
     return tuple(result), notes
 
 
 def _is_tangled(points: Array, cells: Cells, least: Array, greatest: Array, allowed: float) -> Array:
-    """A mask of the cells whose Jacobian takes the wrong sign by more than this share, or vanishes."""
+    """Return a mask of the cells that are flat, or whose Jacobian changes its sign.
+
+    The wrong sign is tolerated up to the fraction `allowed` of the cell's largest Jacobian.
+    """
     largest, of_other_sign = np.maximum(-least, greatest), np.minimum(-least, greatest)
     cube = np.ptp(points[cells.corners], axis=1).max(axis=1) ** cells.type.dim
     return (of_other_sign > allowed * largest) | (largest <= _FLAT_BELOW * cube)
 
 
 def _folds_only_at_nodes(points: Array, cells: Cells) -> Array:
-    """A mask of the cells that are sound at every Gauss point, and nearly so at their nodes."""
+    """Return a mask of the cells that are valid at every Gauss point, and nearly valid at their nodes."""
     at_nodes = _is_tangled(points, cells, *jacobian_range(points, cells), _ROUNDED_WRONG_SIGN)
     inside = _is_tangled(points, cells, *jacobian_range(points, cells, with_nodes=False), 0)
     return ~(at_nodes | inside)
 
 
-def _folds(mesh: Mesh) -> Array:
-    """The centres, (folds, dim), of the sides whose two cells lie on the same side of them."""
+def _overlapping_sides(mesh: Mesh) -> Array:
+    """Return the centres (sides, dim) of the inner sides that have both of their cells on the same side."""
     normals, centres = [], []
     for sides in mesh.entities(mesh.dim - 1):
         coordinates = mesh.points[sides.nodes]
@@ -89,7 +100,7 @@ def _folds(mesh: Mesh) -> Array:
         normals.append(side_normals(jacobians(coordinates, at_centre))[:, 0])
         centres.append(coordinates.mean(axis=1))
     _, labels = mesh.side_labels
-    first, second = twin_places(labels)
+    first, second = equal_pairs(labels)
     normal = np.vstack(normals)
     same_way = (normal[first] * normal[second]).sum(axis=1) > 0
     return np.vstack(centres)[first[same_way]]
@@ -98,6 +109,6 @@ def _folds(mesh: Mesh) -> Array:
 def _refuse(centres: Array, fault: str) -> None:
     if len(centres):
         raise TangledMeshError(
-            f"{len(centres)} cell(s) are {fault}, the first near {point_text(centres[0])}. "
-            "Mesh that region finer, or check the cells' node order."
+            f"{len(centres)} cell(s) are {fault}, the first near {point_text(centres[0])}. Use smaller "
+            "cells in that region, or check the order of the cells' nodes."
         )

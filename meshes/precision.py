@@ -1,20 +1,24 @@
-"""How precisely a file gives its coordinates, judged from the digits that they use."""
+"""Estimating the precision of a mesh file's coordinates from the number of digits that they have."""
 
 import numpy as np
 
 from analytic.common.arrays import Array
 
-_SAMPLE = 30_000  # coordinates, among which every count of digits that the file uses shows
-_NOISE = 1e-9  # of the mesh's width: a smaller coordinate is a zero with round-off
-# The most digits that are looked for, and the relative error with which such a number is stored.
+_SAMPLE = 30_000  # so many coordinates are enough to show every number of digits that a file uses
+_NOISE = 1e-9  # a coordinate below this fraction of the mesh's width is zero with round-off
+# For each floating-point type: the most digits to look for, and the relative error of a stored number.
 _DOUBLE, _SINGLE = (10, 1e-14), (6, 1.2e-7)
-# Round coordinates are exact, not rounded. So the last digit counts as rounded only if it is finer than the
-# first share of the mesh's width, or finer than the second and takes so many different values.
+# Round coordinates such as 2.5 are exact, and not rounded. So the last digit counts as rounded only if its
+# unit is below the first fraction of the mesh's width, or if its unit is below the second fraction and the
+# digit takes at least `_VARIED_DIGITS` different values.
 _SURELY_ROUNDED, _PERHAPS_ROUNDED, _VARIED_DIGITS = 1e-4, 1e-3, 7
 
 
 def written_precision(points: Array) -> float:
-    """By how much the largest coordinates may be off: half a unit of their last digit, or 0 if exact."""
+    """Return the rounding error of the largest coordinates: half a unit of their last digit.
+
+    The result has the unit of `points`, and is 0 if the coordinates do not appear to be rounded.
+    """
     if not points.size or not np.isfinite(points).all():
         return 0.0
     width = np.ptp(points, axis=0).max()
@@ -28,10 +32,10 @@ def written_precision(points: Array) -> float:
         return 0.0
     units = [0.0]
     for has_sign in (values > 0, values < 0):  # in a field of fixed width, a minus sign costs a digit
-        own_digits = digits[has_sign].max(initial=0)
-        if own_digits > 0 and own_digits >= digits.max() - 1:
-            longest = has_sign & (digits == own_digits)
-            unit = 10.0 ** (exponents[longest].max() + 1 - own_digits)
+        most_digits = digits[has_sign].max(initial=0)
+        if most_digits > 0 and most_digits >= digits.max() - 1:
+            longest = has_sign & (digits == most_digits)
+            unit = 10.0 ** (exponents[longest].max() + 1 - most_digits)
             last_digits = np.unique(np.round(np.abs(values[longest]) / unit) % 10)
             limit = _PERHAPS_ROUNDED if len(last_digits) >= _VARIED_DIGITS else _SURELY_ROUNDED
             if unit <= limit * width:
@@ -40,7 +44,7 @@ def written_precision(points: Array) -> float:
 
 
 def _significant_digits(values: Array, exponents: Array) -> Array | None:
-    """Of each value; None if one has more than a writer that rounds would give."""
+    """Return the number of significant digits of each value, or None if any value has full precision."""
     with np.errstate(over="ignore"):
         is_single = np.array_equal(values.astype(np.float32), values)
     most, tolerance = _SINGLE if is_single else _DOUBLE

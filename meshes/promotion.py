@@ -1,4 +1,4 @@
-"""Giving linear cells the further nodes of quadratic ones."""
+"""Converting linear cells to quadratic cells, by adding mid-edge, mid-face and centre nodes."""
 
 from collections.abc import Sequence
 
@@ -16,13 +16,15 @@ _QUADRATIC_KINDS = {
 
 
 def promoted(points: Array, blocks: Sequence[Cells]) -> tuple[Array, tuple[Cells, ...]]:
-    """The points, with the new ones last, and the cells, all quadratic.
+    """Make all cells quadratic. Return the points, with the new nodes last, and the new blocks.
 
-    A new node lies at the mean of the corners that it is between: its parents. Neighbours share it, and a
-    node that a quadratic neighbour already has is used instead.
+    A new node lies at the mean of the corners that it is between, which are called its parents. Neighbouring
+    cells share the new node. If a quadratic neighbour already has a node with those parents, that node is
+    used.
     """
     targets = _QUADRATIC_KINDS
-    if any(block.kind in SERENDIPITY_KINDS.values() for block in blocks):  # whose faces must be matched
+    # Next to serendipity cells, the new cells must be serendipity cells too, so that their faces match.
+    if any(block.kind in SERENDIPITY_KINDS.values() for block in blocks):
         targets = {linear: SERENDIPITY_KINDS.get(kind, kind) for linear, kind in targets.items()}
     quadratic = [block for block in blocks if block.kind not in targets]
     linear = [block for block in blocks if block.kind in targets]
@@ -43,13 +45,13 @@ def promoted(points: Array, blocks: Sequence[Cells]) -> tuple[Array, tuple[Cells
 
 
 def _parents(nodes: Array, kind: CellType, count: int) -> Array:
-    """The sorted parents of each cell's nodes that have `count` of them: (cells × such nodes, count)."""
+    """Return the sorted parents of every mid-node with `count` parents, (cells × such nodes, count)."""
     local = np.array([middle for middle in kind.middles if len(middle) == count], int)
     return np.sort(nodes[:, local].reshape(-1, count), axis=1)
 
 
 def _known_middles(blocks: Sequence[Cells], count: int) -> tuple[Array, Array]:
-    """The parents (nodes, count) of the nodes that lie between `count` corners, and those nodes."""
+    """Return the parents (nodes, count) and the indices of the existing mid-nodes with `count` parents."""
     parents, nodes = [np.empty((0, count), np.int64)], []
     for block in blocks:
         kind = block.type

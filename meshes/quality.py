@@ -1,4 +1,4 @@
-"""How well shaped a mesh's cells are, and how large."""
+"""Measures of the size and the shape of a mesh's cells."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,7 +9,7 @@ from analytic.common.arrays import Array
 from meshes.mesh import Cells, Mesh
 from meshes.orientation import jacobian_range
 
-# The least height of a cell whose edges all have the length 1.
+# The smallest height of a cell whose edges all have the length 1.
 _REGULAR_HEIGHTS = {
     "tri": np.sqrt(3 / 4), "quad": 1.0, "tet": np.sqrt(2 / 3), "hex": 1.0, "prism": np.sqrt(3 / 4),
     "pyramid": np.sqrt(1 / 2),
@@ -18,12 +18,12 @@ _REGULAR_HEIGHTS = {
 
 @dataclass(frozen=True)
 class Quality:
-    """One value for each cell, block after block.
+    """Measures of quality, each with one value for every cell of the mesh, (cells,).
 
     Attributes:
-        longest_edge: In mm, from corner to corner.
-        aspect_ratio: The longest edge over the cell's least height; 1 for a regular cell.
-        jacobian_ratio: The least Jacobian determinant over the greatest; 1 without distortion.
+        longest_edge: The longest distance between the two corners of an edge, in mm.
+        aspect_ratio: The longest edge divided by the smallest height, scaled to be 1 for a regular cell.
+        jacobian_ratio: The smallest Jacobian determinant divided by the largest. It is 1 without distortion.
     """
 
     longest_edge: Array
@@ -32,7 +32,7 @@ class Quality:
 
 
 def quality(mesh: Mesh) -> Quality:
-    """Sizes and shape measures of all cells."""
+    """Return the sizes and the shape measures of all cells."""
     parts = [_block_quality(mesh.points, block) for block in mesh.blocks]
     return Quality(
         np.concatenate([part.longest_edge for part in parts]),
@@ -46,7 +46,7 @@ def _block_quality(points: Array, cells: Cells) -> Quality:
     ends = cells.nodes[:, kind.edges]  # (cells, edges, 2)
     longest = np.linalg.norm(points[ends[..., 0]] - points[ends[..., 1]], axis=-1).max(axis=1)
     least, greatest = jacobian_range(points, cells)
-    # The determinant is the height times the base's own determinant, for every shape.
+    # For every shape, the cell's determinant is its height times the determinant of its base.
     determinant = (least + greatest) / 2
     largest_base = np.max([_side_determinant(points[cells.nodes[:, side]]) for side in kind.sides], axis=0)
     regular_height = _REGULAR_HEIGHTS[kind.shape]
@@ -54,9 +54,9 @@ def _block_quality(points: Array, cells: Cells) -> Quality:
 
 
 def _side_determinant(corners: Array) -> Array:
-    """The length of an edge, the area of a quadrilateral, or twice that of a triangle.
+    """Return the length of each edge, the area of each quadrilateral, or twice the area of each triangle.
 
-    `corners` is (sides, corners, dim).
+    `corners` holds the coordinates of the sides' corners, (sides, corners, dim).
     """
     spokes = (corners[:, 1:] - corners[:, :1]).transpose(1, 0, 2)  # from the first corner to each other one
     if len(spokes) == 1:

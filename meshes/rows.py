@@ -8,14 +8,17 @@ _LARGEST_KEY = np.iinfo(np.int64).max
 
 
 def distinct(indices: Array) -> Array:
-    """The different ones among non-negative integers, ascending: many times faster than `np.unique`."""
+    """Return the distinct values of non-negative integers, ascending.
+
+    This is much faster than `np.unique`.
+    """
     return np.flatnonzero(np.bincount(np.asarray(indices, np.int64)))
 
 
 def label_rows(rows: Array) -> Array:
-    """Labels 0, 1, ... that are equal exactly where the rows of non-negative integers are.
+    """Return a label 0, 1, ... for each row of non-negative integers, so that equal rows get equal labels.
 
-    Each row is packed into one integer, as digits to a large base, which sorts far faster than rows do.
+    Each row is packed into one integer, as digits to a large base. Integers sort far faster than rows do.
     """
     if not len(rows):
         return np.empty(0, np.int64)
@@ -33,13 +36,13 @@ def _ranks(keys: Array) -> Array:
 
 
 def first_rows(rows: Array) -> Array:
-    """The index of each distinct row's first appearance, ascending."""
+    """Return the index of the first appearance of each distinct row, in ascending order."""
     _, first = np.unique(label_rows(rows), return_index=True)
     return np.sort(first)
 
 
 def find_rows(table: Array, queries: Array) -> Array:
-    """For each query, the index of its first appearance in `table`, or -1."""
+    """Return for each row of `queries` the index of its first appearance in `table`, or -1 if it has none."""
     labels = label_rows(np.vstack([table, queries]))
     table_labels, query_labels = labels[: len(table)], labels[len(table) :]
     known, first = np.unique(table_labels, return_index=True)
@@ -49,12 +52,15 @@ def find_rows(table: Array, queries: Array) -> Array:
 
 
 def occurs_once(labels: Array) -> Array:
-    """A mask of the labels that have no equal."""
+    """Return a mask of the entries whose label occurs only once."""
     return np.bincount(labels)[labels] == 1
 
 
-def twin_places(labels: Array) -> tuple[Array, Array]:
-    """The indices of the first and of the second member of each pair of equal labels."""
+def equal_pairs(labels: Array) -> tuple[Array, Array]:
+    """Return two arrays of indices, which pair the entries that have equal labels.
+
+    If a label occurs more than twice, each occurrence is paired with the next.
+    """
     order = np.argsort(labels, kind="stable")
     pairs = np.flatnonzero(np.diff(labels[order]) == 0)
     return order[pairs], order[pairs + 1]

@@ -1,4 +1,4 @@
-"""The bridge to scikit-fem's own meshes, for users who write their own forms."""
+"""Conversion between our meshes and scikit-fem's meshes, for users who write their own forms."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,7 +26,7 @@ class _MeshHex20(skfem.MeshHex2):
 
 @dataclass(repr=False)
 class _NodalMesh(skfem.Mesh):
-    """Prisms or pyramids, with every node as a vertex. It serves integrals over cells, but has no facets."""
+    """A mesh of prisms or pyramids in which every node is a vertex. It has cell integrals, but no facets."""
 
     elem: Any = None
 
@@ -43,24 +43,29 @@ _COMPLETE_KINDS = ("line3", "tri6", "quad9", "tet10", "hex27")
 
 
 def to_skfem(mesh: Mesh) -> Any:
-    """The same curved mesh as one of scikit-fem's.
+    """Convert a mesh to a scikit-fem mesh with the same curved cells.
 
     Args:
-        mesh: A mesh with one kind of cell.
+        mesh: A mesh that has only one kind of cell.
 
     Returns:
-        A `skfem.Mesh`, with the groups of cells as its `subdomains` and those of sides as its `boundaries`.
-        It has no place for groups of lower dimension, nor for the sides of prisms and pyramids; take their
-        coordinates from `mesh`.
+        A `skfem.Mesh`, with the groups of cells as its `subdomains` and the groups of sides as its
+        `boundaries`. It cannot hold groups of a lower dimension, or the sides of prisms and pyramids; take
+        their coordinates from `mesh`.
+
+    >>> from meshes.grid import at, grid
+    >>> plate = grid([0, 10, 20], [0, 5])
+    >>> list(to_skfem(plate.with_groups(plate.select("tip", 1, at(0, 20)))).boundaries)
+    ['tip']
     """
     if len(mesh.blocks) > 1:
         kinds = " and ".join(block.kind for block in mesh.blocks)
-        raise InputError(f"scikit-fem's meshes hold one kind of cell, not {kinds}.")
+        raise InputError(f"scikit-fem's meshes hold one kind of cell, but this mesh has {kinds}.")
     result, nodes = block_to_skfem(mesh.points, mesh.blocks[0])
     subdomains = {name: group.indices for name, group in mesh.groups.items() if group.indices is not None}
     if issubclass(mesh.blocks[0].type.element, NodalElement):
         return replace(result, _subdomains=subdomains)
-    number = np.argsort(nodes)  # of each of our nodes, in scikit-fem's mesh
+    number = np.argsort(nodes)  # the index of each of our nodes in scikit-fem's mesh
     facets = np.sort(result.facets.T, axis=1)
     boundaries = {
         name: find_rows(facets, np.sort(number[group.blocks[0].corners], axis=1))
@@ -71,7 +76,7 @@ def to_skfem(mesh: Mesh) -> Any:
 
 
 def block_to_skfem(points: Array, cells: Cells) -> tuple[Any, Array]:
-    """Cells of one kind as a `skfem.Mesh`, and for each of that mesh's nodes its number among `points`."""
+    """Return a `skfem.Mesh` of cells of one kind, and for each of its nodes the index into `points`."""
     if issubclass(cells.type.element, NodalElement):
         used, compact = np.unique(cells.nodes.T, return_inverse=True)
         return _NodalMesh(points[used].T, compact.reshape(cells.nodes.T.shape), elem=cells.type.element), used
@@ -89,7 +94,7 @@ def block_to_skfem(points: Array, cells: Cells) -> tuple[Any, Array]:
 
 
 def quadratic_cells(mesh: Any) -> Cells | None:
-    """The cells of a `skfem.Mesh` as quadratic ones, with shared nodes numbered; None if we have no such."""
+    """Return the cells of a `skfem.Mesh` as our quadratic `Cells`, or None if we have no such cell type."""
     for kind in (CELL_TYPES[name] for name in _COMPLETE_KINDS):
         element = kind.element()
         if element.refdom is mesh.refdom:

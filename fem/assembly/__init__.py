@@ -1,1 +1,1 @@
-"""From a body to its matrices and internal forces, on scikit-fem's bases."""
+"""Assembly of a body's matrices and internal forces, on scikit-fem's bases."""

@@ -1,7 +1,8 @@
-"""scikit-fem's `Basis` on our meshes, a chunk of cells at a time.
+"""scikit-fem's `Basis` on our meshes, built for one chunk of cells at a time.
 
-Each basis is a scalar one whose unknowns are the mesh's own nodes. So a form that is assembled on it gives
-nodal values directly, and the chunks of a mesh with several kinds of cell simply add up.
+Each basis is scalar, and its unknowns are numbered as the mesh's nodes. A form that is assembled on such a
+basis therefore gives nodal values directly, and the results of all chunks can be added, also on a mesh with
+several kinds of cell.
 """
 
 from collections.abc import Iterator
@@ -18,20 +19,21 @@ from fem.model.body import Body
 from meshes.cells import CellType, Rule, rule
 from meshes.mesh import Cells
 
-_GRADIENTS_PER_CHUNK = 600_000  # fewer, and Python's overhead shows; more, and they fall out of the cache
-_STRAIGHT = 1e-11  # the sag of an edge over its length, below which it is round-off
+# Smaller chunks spend their time in Python's overhead, and larger chunks do not fit the processor's cache.
+_GRADIENTS_PER_CHUNK = 600_000
+_STRAIGHT = 1e-11  # an edge is straight if its sag is below this fraction of its length
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """Cells of one kind with their basis.
+    """Some cells of one kind, with a scikit-fem basis on them.
 
     Attributes:
-        cells: Their nodes.
-        indices: Their places in the mesh, (cells,).
-        basis: scikit-fem's scalar basis on them.
-        positions: Of the Gauss points, (cells, points, dim), in mm.
-        depth: What turns the basis's `dx` into volumes: 1, the thickness or 2πr, (cells, points).
+        cells: The kind and the nodes of the cells.
+        indices: The indices of the cells in the mesh, (cells,).
+        basis: scikit-fem's scalar basis on the cells.
+        positions: The positions of the Gauss points, (cells, points, dim), in mm.
+        depth: The factor that turns the basis's `dx` into volumes, (cells, points). See `Body.depth`.
     """
 
     cells: Cells
@@ -42,15 +44,19 @@ class Chunk:
 
 
 def chunks(body: Body, reduced: bool = False, only: Array | None = None) -> Iterator[Chunk]:
-    """All cells, or those at the places `only`, with the full or the reduced Gauss rule."""
+    """Yield the body's cells in chunks: all cells, or the cells with the indices `only`.
+
+    The chunks use the full Gauss rule, or the reduced rule if `reduced` is set.
+    """
     for cells, indices in _blocks(body, only):
         yield from _split(body, cells, indices, reduced)
 
 
 def stiffness_chunks(body: Body) -> Iterator[Chunk]:
-    """All cells, each with the cheapest Gauss rule that suits its stiffness.
+    """Yield all cells in chunks, each with the cheapest Gauss rule that is enough for its stiffness.
 
-    That is the reduced one for a straight-sided simplex, whose linear stiffness it integrates exactly.
+    A triangle or tetrahedron with straight edges gets the reduced rule, which integrates its linear stiffness
+    exactly. Every other cell, and every cell of an axisymmetric model, gets the full rule.
     """
     for cells, indices in _blocks(body, None):
         straight = np.zeros(len(cells), bool)
@@ -61,7 +67,7 @@ def stiffness_chunks(body: Body) -> Iterator[Chunk]:
 
 
 def _blocks(body: Body, only: Array | None) -> Iterator[tuple[Cells, Array]]:
-    """The cells of each kind, and their places in the mesh."""
+    """Yield the cells of each kind with their indices in the mesh: all cells, or the indices `only`."""
     group = body.mesh.body if only is None else body.mesh.cell_group("chosen", only)
     assert group.indices is not None
     start = 0
@@ -71,6 +77,7 @@ def _blocks(body: Body, only: Array | None) -> Iterator[tuple[Cells, Array]]:
 
 
 def _is_straight(points: Array, cells: Cells) -> Array:
+    """Return a mask of the cells whose mid-edge nodes all lie midway between their corners."""
     straight = np.ones(len(cells), bool)
     for middle, ends in enumerate(cells.type.middles, len(cells.type.corners)):
         first, last = (points[cells.nodes[:, end]] for end in ends)
@@ -80,14 +87,15 @@ def _is_straight(points: Array, cells: Cells) -> Array:
 
 
 def _split(body: Body, cells: Cells, indices: Array, reduced: bool) -> Iterator[Chunk]:
+    """Split cells of one kind into chunks that fit the processor's cache."""
     gauss = rule(cells.type, reduced)
     size = _GRADIENTS_PER_CHUNK // gauss.gradients.size
     for start in range(0, len(cells), size):
-        own = Cells(cells.kind, cells.nodes[start : start + size])
-        basis = _basis(body.mesh.points, own, gauss)
+        part = Cells(cells.kind, cells.nodes[start : start + size])
+        basis = _basis(body.mesh.points, part, gauss)
         positions = np.moveaxis(np.asarray(basis.global_coordinates()), 0, -1)
         depth = np.broadcast_to(body.depth(positions), basis.dx.shape)
-        yield Chunk(own, indices[start : start + size], basis, positions, depth)
+        yield Chunk(part, indices[start : start + size], basis, positions, depth)
 
 
 def _basis(points: Array, cells: Cells, gauss: Rule) -> skfem.CellBasis:
@@ -104,7 +112,7 @@ def _basis(points: Array, cells: Cells, gauss: Rule) -> skfem.CellBasis:
 
 
 class _Tabulated(skfem.ElementH1):
-    """A scikit-fem element in our order of nodes, evaluated once at the points of a Gauss rule."""
+    """A scikit-fem element in our node order, whose shape functions are tabulated at one Gauss rule."""
 
     def __init__(self, kind: CellType, gauss: Rule) -> None:
         self.refdom = kind.element.refdom  # type: ignore[attr-defined]
@@ -115,7 +123,7 @@ class _Tabulated(skfem.ElementH1):
 
 
 class _NodeDofs(Dofs):
-    """One unknown at each node, under the node's own number."""
+    """A numbering for scikit-fem with one unknown for each node, which has the index of that node."""
 
     def __init__(self, nodes: Array, count: int) -> None:
         self.element_dofs = nodes
@@ -123,7 +131,10 @@ class _NodeDofs(Dofs):
 
 
 class _BareMesh(skfem.Mesh):
-    """Cells as they are. scikit-fem's own meshes first find every edge and face, to number the nodes anew."""
+    """A scikit-fem mesh that keeps our node numbers.
+
+    scikit-fem's own mesh classes first find every edge and face in order to renumber the nodes.
+    """
 
     def __post_init__(self) -> None:
         pass
@@ -134,7 +145,10 @@ class _BareMesh(skfem.Mesh):
 
 
 class _Mapping(skfem.MappingIsoparametric):
-    """It serves one Gauss rule, so it inverts the Jacobians once instead of for each shape function."""
+    """An isoparametric mapping that inverts its Jacobians once, and not again for each shape function.
+
+    The stored inverse is valid because each mapping is used with only one Gauss rule.
+    """
 
     _inverse: Array | None = None
 

@@ -1,4 +1,7 @@
-"""A basis's gradients and weights, laid out for batched products and cut to fit the processor's cache."""
+"""Shape function gradients and integration weights, arranged for batched matrix products.
+
+The cells are split into batches that fit the processor's cache.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -15,15 +18,16 @@ _MATRIX_ENTRIES_PER_BATCH = 250_000  # 2 MB
 
 @dataclass(frozen=True)
 class Batch:
-    """Cells of one kind at their Gauss points.
+    """Some cells of one kind, with the data that assembly needs at their Gauss points.
 
     Attributes:
-        cells: Their nodes.
-        indices: Their places in the mesh, (cells,).
-        positions: Of the points, (cells, points, dim), in mm.
-        gradients: Of the shape functions, (cells, points, dim, nodes), in 1/mm.
-        volumes: What each point stands for, (cells, points), in mm³.
-        hoop: In an axisymmetric model, the shape functions over the radius, (cells, points, nodes).
+        cells: The kind and the nodes of the cells.
+        indices: The indices of the cells in the mesh, (cells,).
+        positions: The positions of the Gauss points, (cells, points, dim), in mm.
+        gradients: The gradients of the shape functions, (cells, points, dim, nodes), in 1/mm.
+        volumes: The integration weight of each Gauss point, (cells, points), in mm³.
+        hoop: In an axisymmetric model, the shape functions divided by the radius, (cells, points, nodes), in
+            1/mm. They give the hoop strain. None in other models.
         lam, mu: Lamé's constants, (cells, 1), in MPa.
     """
 
@@ -38,17 +42,20 @@ class Batch:
 
 
 def batches(body: Body) -> Iterator[Batch]:
-    """All cells, at the Gauss points that integrate their stiffness."""
+    """Yield all cells in batches, with the Gauss points that integrate their stiffness."""
     return _batches(body, stiffness_chunks(body))
 
 
 def sampling_batches(body: Body, only: Array | None = None) -> Iterator[Batch]:
-    """All cells, or those at the places `only`, at the reduced Gauss points, where stresses are best."""
+    """Yield cells in batches, with the reduced Gauss points, where stresses are most accurate.
+
+    `only` gives the indices of the cells. By default, all cells are yielded.
+    """
     return _batches(body, chunks(body, reduced=True, only=only))
 
 
 def whole_batch(body: Body, chunk: Chunk) -> Batch:
-    """All the cells of a chunk as one batch."""
+    """Return all the cells of a chunk as one batch."""
     shapes = [function for (function,) in chunk.basis.basis]
     gradients = np.array([shape.grad for shape in shapes])  # (nodes, dim, cells, points)
     hoop = None
@@ -67,16 +74,16 @@ def whole_batch(body: Body, chunk: Chunk) -> Batch:
     )
 
 
-def _batches(body: Body, found: Iterable[Chunk]) -> Iterator[Batch]:
-    for chunk in found:
+def _batches(body: Body, cell_chunks: Iterable[Chunk]) -> Iterator[Batch]:
+    for chunk in cell_chunks:
         whole = whole_batch(body, chunk)
         unknowns = chunk.cells.nodes.shape[1] * body.mesh.dim
         size = _MATRIX_ENTRIES_PER_BATCH // unknowns**2
         for start in range(0, len(chunk.cells), size):
-            yield _part(whole, slice(start, start + size))
+            yield _slice(whole, slice(start, start + size))
 
 
-def _part(batch: Batch, cells: slice) -> Batch:
+def _slice(batch: Batch, cells: slice) -> Batch:
     return Batch(
         Cells(batch.cells.kind, batch.cells.nodes[cells]),
         batch.indices[cells],

@@ -16,7 +16,10 @@ def _mass(u: Any, v: Any, w: Any) -> Any:
 
 
 def nodal_mass(body: Body, cells: Array | None = None) -> sparse.csr_array:
-    """(nodes, nodes), in tonnes, of all cells or of these. It is the same for each direction of motion."""
+    """Assemble the consistent mass matrix (nodes, nodes) in tonnes, for one direction of motion.
+
+    The matrix is the same for every direction. `cells` gives the indices of the cells; by default, all count.
+    """
     mass = sparse.csr_array((len(body.mesh.points),) * 2)
     for chunk in chunks(body, only=cells):
         densities = body.property_of(chunk.indices, "density")

@@ -1,4 +1,4 @@
-"""Heat in a body that is held still: the stress −β α ΔT in every direction, and its nodal forces."""
+"""Thermal loads: the stress −β α ΔT in a fully restrained body, and the equivalent nodal forces."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,13 +16,13 @@ from fem.model.heating import Heat, thermal_strain
 
 @dataclass(frozen=True, eq=False)
 class ThermalLoad:
-    """All the heat of one load case.
+    """The combined thermal load of one load case.
 
     Attributes:
-        heating: Each rise with its cells.
-        forces: The nodal forces that stand in for it, (nodes, dim), in N. They balance each other.
-        energy: The strain energy while no node moves, in N·mm.
-        largest_stress: The largest stress in that state, in MPa.
+        heating: Each rise in temperature, with the cells that it heats.
+        forces: The equivalent nodal forces, (nodes, dim), in N. They are in equilibrium with each other.
+        energy: The strain energy if no node is allowed to move, in N·mm.
+        largest_stress: The largest magnitude of stress if no node is allowed to move, in MPa.
     """
 
     heating: Sequence[Heat]
@@ -41,26 +41,29 @@ def _energy(w: Any) -> Any:
     return w.stress * w.dilatation / 2
 
 
-def held_stresses(body: Body, heating: Sequence[Heat]) -> Iterator[tuple[Chunk, Array, Array]]:
-    """Each chunk of heated cells with, at its Gauss points, the dilatation that is resisted and β α ΔT.
+def restrained_stresses(body: Body, heating: Sequence[Heat]) -> Iterator[tuple[Chunk, Array, Array]]:
+    """Yield the thermal stress that would arise if no node could move, for each chunk of heated cells.
 
-    β = E / (1 − 2ν), or in plane stress E / (1 − ν).
+    Each item holds the chunk, the thermal dilatation that is prevented, and the compressive stress β α ΔT in
+    MPa. Both arrays are (cells, points). β is E / (1 − 2ν), or E / (1 − ν) in plane stress.
     """
-    directions = 2 if body.kind == "plane-stress" else 3  # in which the strain is resisted
+    directions = 2 if body.kind == "plane-stress" else 3  # the directions in which expansion is prevented
     heated = np.flatnonzero(np.any([heat.cells for heat in heating], axis=0))
     for chunk in chunks(body, only=heated):
         with np.errstate(all="ignore"):
             strain = thermal_strain(body, heating, chunk.indices, chunk.positions)
         if not np.isfinite(strain).all():
-            raise InputError("a temperature is not finite everywhere. Look for a division by zero.")
+            raise InputError(
+                "a temperature is not finite everywhere. Check its formula for a division by zero."
+            )
         lam, mu = body.lame[chunk.indices].T
         yield chunk, directions * strain, (directions * lam + 2 * mu)[:, None] * strain
 
 
 def thermal_load(body: Body, heating: Sequence[Heat]) -> ThermalLoad:
-    """∫ β α ΔT div v for each shape function."""
+    """Assemble the thermal load, whose nodal forces are ∫ β α ΔT div v for each shape function v."""
     forces, energy, largest = np.zeros(body.mesh.points.shape), 0.0, 0.0
-    for chunk, dilatation, stress in held_stresses(body, heating):
+    for chunk, dilatation, stress in restrained_stresses(body, heating):
         largest = max(largest, float(np.abs(stress).max()))
         energy += _energy.assemble(chunk.basis, stress=stress * chunk.depth, dilatation=dilatation)
         for axis in range(body.mesh.dim):

@@ -1,1 +1,1 @@
-"""Loads: as a problem states them, and as nodal forces."""
+"""Loads, as a problem states them and as nodal forces on a mesh."""

@@ -16,21 +16,29 @@ from meshes.mesh import Group
 from meshes.places.patches import Patch
 from meshes.places.regions import Regions
 
-_ROUND = 0.03  # of the radius: how far the flat facets of a coarse mesh lie from their circle
-_LEAST_TURN = 1e-3  # the mean square of the normals across their chief direction; less is a plane
-_ALONG_BORE = 0.02  # the sine by which a normal or the force may lean along the bore's axis
-_SIDEWAYS = 0.01  # of the force: a smaller resultant across it is the error of integration
-_LEAST_REACH = 0.05  # the mean of cos² over the place; below, the pin all but misses it
+# The radius of a bore may vary by this fraction, because a coarse mesh has flat facets.
+_ROUNDNESS = 0.03
+# A place is flat if the mean square of its normals across their main direction is below this.
+_MIN_NORMAL_SPREAD = 1e-3
+# The sine of the largest angle by which a normal or the force may lean towards the bore's axis.
+_MAX_AXIAL_SINE = 0.02
+# A resultant across the force that is below this fraction of the force is an error of integration.
+_NEGLIGIBLE_SIDE_FORCE = 0.01
+# If the mean of cos² over the place is below this, the pin hardly presses on the place.
+_MIN_COVERAGE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Bearing(Load):
-    """A pin's force, as a cosine pressure on the half of a bore that it pushes.
+    """The force of a pin in a bore, applied as a cosine pressure on the half of the bore that is pushed.
 
     Args:
-        on: A round bore, or the part of one that a model with planes of symmetry has.
-        force: The total on that place, a vector in N across the bore.
-        load_case: A name or a list of names; by default it acts in all.
+        on: The faces of a round bore. In a model with planes of symmetry, the part of the bore that is
+            modelled.
+        force: The total force on that place: a vector in N, perpendicular to the bore's axis.
+        load_case: The name of the load case that the load acts in, or a list of names. By default, all.
+
+    >>> pin = Bearing("eye", [0, -5000, 0])
     """
 
     key = "bearing"
@@ -39,7 +47,7 @@ class Bearing(Load):
     def check(self, kind: str) -> None:
         if kind == "axisymmetric":
             raise InputError(
-                "a pin pushes one side of a bore, which no axisymmetric model has. Model a solid."
+                "a pin pushes on one side of a bore, so its load is not axisymmetric. Use a solid model."
             )
         check_vector(self.force, dimension_of(kind))
         for component in self.force:
@@ -47,36 +55,43 @@ class Bearing(Load):
 
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
         bore, force = sides_of(self.place, regions), np.array(self.force, float)
-        across = _check_bore(body, bore)
-        size = np.linalg.norm(force)
-        if not size:
+        cross_section = _check_bore(body, bore)
+        magnitude = np.linalg.norm(force)
+        if not magnitude:
             return NodalLoad(np.zeros(body.mesh.points.shape))
-        direction = force / size
-        if np.linalg.norm(direction - across @ (direction @ across)) > _ALONG_BORE:
-            raise InputError("a pin cannot push along its bore. Give that part as a force of its own.")
+        direction = force / magnitude
+        if np.linalg.norm(direction - cross_section @ (direction @ cross_section)) > _MAX_AXIAL_SINE:
+            raise InputError(
+                "a pin cannot push along its bore. Give the axial component as a separate force."
+            )
 
         def cosine(normals: Array) -> Array:
             return np.maximum(-normals @ direction, 0)[..., None]
 
         forces = side_integral(body, bore, lambda _, normals: -cosine(normals) * normals, body.mesh.dim)
-        reach = forces.sum(axis=0) @ direction
-        if reach < _LEAST_REACH * side_integral(body, bore, lambda *_: np.ones(1), 1).sum():
+        resultant = forces.sum(axis=0) @ direction
+        if resultant < _MIN_COVERAGE * side_integral(body, bore, lambda *_: np.ones(1), 1).sum():
             raise InputError(
-                "the place is not on the side of the bore that this force pushes. Name the whole bore."
+                "the place is not on the side of the bore that this force pushes against. Name the whole "
+                "bore."
             )
-        forces *= size / reach
-        sideways = forces.sum(axis=0) - force
-        if np.linalg.norm(sideways) > _SIDEWAYS * size:
+        forces *= magnitude / resultant
+        side_force = forces.sum(axis=0) - force
+        if np.linalg.norm(side_force) > _NEGLIGIBLE_SIDE_FORCE * magnitude:
             regions.warnings.append(
-                f"its place has only part of the half that the pin pushes, so the pressure also makes "
-                f"{np.linalg.norm(sideways):.3g} N across the force, as it should at a plane of symmetry."
+                "the place covers only part of the half of the bore that the pin pushes, so the pressure "
+                f"also gives {np.linalg.norm(side_force):.3g} N across the force. That is correct if the "
+                "model is cut at a plane of symmetry."
             )
             return NodalLoad(forces)
-        return NodalLoad(forces - np.outer(forces @ direction / size, sideways))
+        return NodalLoad(forces - np.outer(forces @ direction / magnitude, side_force))
 
 
 def _check_bore(body: Body, bore: Group | Patch) -> Array:
-    """Refuse what is no hollow circular cylinder. Returns two directions across it, (dim, 2)."""
+    """Check that the place is the inside of a circular cylinder, or raise `InputError`.
+
+    Returns two unit vectors that span the bore's cross-section, as the columns of (dim, 2).
+    """
     if isinstance(bore, Group):
         check_outer_sides(body, bore, "a pressure")
         rules = [quadrature(body.mesh.points, block) for block in bore.blocks]
@@ -85,22 +100,24 @@ def _check_bore(body: Body, bore: Group | Patch) -> Array:
     points = np.vstack([gauss.positions[gauss.weights > 0] for gauss in rules])
     normals = np.vstack([np.asarray(gauss.normals)[gauss.weights > 0] for gauss in rules])
 
-    squares, directions = np.linalg.eigh(normals.T @ normals / len(normals))  # ascending
-    across = directions[:, -2:]
-    if squares[-2] < _LEAST_TURN:
-        raise _no_bore("it is flat")
-    if squares[:-2].sum() > _ALONG_BORE**2:
-        raise _no_bore("it is no cylinder")
-    flat = (points - points.mean(axis=0)) @ across
-    # A circle is |p|² = 2 c·p + k, which is linear in its centre c.
-    centre = np.linalg.lstsq(np.column_stack([2 * flat, np.ones(len(flat))]), (flat**2).sum(axis=1))[0][:2]
-    radii = np.linalg.norm(flat - centre, axis=1)
-    if np.abs(radii / radii.mean() - 1).max() > _ROUND:
-        raise _no_bore("it is not one circle")
-    if (((flat - centre) * (normals @ across)).sum(axis=1) > 0).any():
-        raise _no_bore("it is the outside of a shaft")
-    return across
+    squares, directions = np.linalg.eigh(normals.T @ normals / len(normals))  # ascending eigenvalues
+    cross_section = directions[:, -2:]
+    if squares[-2] < _MIN_NORMAL_SPREAD:
+        raise _no_bore_error("it is flat")
+    if squares[:-2].sum() > _MAX_AXIAL_SINE**2:
+        raise _no_bore_error("it is no cylinder")
+    projected = (points - points.mean(axis=0)) @ cross_section
+    # Fit a circle by least squares: |p|² = 2 c·p + k is linear in the centre c.
+    centre = np.linalg.lstsq(
+        np.column_stack([2 * projected, np.ones(len(projected))]), (projected**2).sum(axis=1)
+    )[0][:2]
+    radii = np.linalg.norm(projected - centre, axis=1)
+    if np.abs(radii / radii.mean() - 1).max() > _ROUNDNESS:
+        raise _no_bore_error("it is not one circle")
+    if (((projected - centre) * (normals @ cross_section)).sum(axis=1) > 0).any():
+        raise _no_bore_error("it is the outside of a shaft")
+    return cross_section
 
 
-def _no_bore(why: str) -> InputError:
+def _no_bore_error(why: str) -> InputError:
     return InputError(f"the place is no bore: {why}. Name the faces of one round hole, or give a force.")

@@ -20,12 +20,12 @@ from meshes.places.regions import Regions
 
 @dataclass(frozen=True, eq=False)
 class Force(Load):
-    """A total force, spread evenly over its place. Separate points share it equally.
+    """A total force, distributed uniformly over a place. Separate points each take an equal part.
 
     Args:
-        on: Any place.
-        force: A vector in N. In an axisymmetric model it is the total around the circle.
-        load_case: A name or a list of names; by default it acts in all.
+        on: The place where the force acts: cells, faces, curves or points.
+        force: The force vector, in N. In an axisymmetric model, give the total around the whole circle.
+        load_case: The name of the load case that the load acts in, or a list of names. By default, all.
 
     >>> Force("tip", [0, 0, -1000]).place.groups
     ('tip',)
@@ -40,40 +40,44 @@ class Force(Load):
             check_number(component)
 
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
-        carrier = carrier_of(self.place, regions)
-        return NodalLoad(total_force(body, carrier, self.force), has_no_area(carrier, body), carrier=carrier)
+        region = carrier_of(self.place, regions)
+        return NodalLoad(total_force(body, region, self.force), has_no_area(region, body), region=region)
 
 
 @dataclass(frozen=True, eq=False)
 class Traction(Load):
-    """A force per area.
+    """A force per unit area, in a given direction.
 
     Args:
-        on: Faces, or in two dimensions curves.
-        traction: A vector in MPa, whose components may be functions of positions (..., dim); or one function
-            that gives vectors (..., dim).
-        load_case: A name or a list of names; by default it acts in all.
+        on: The place where the traction acts: faces, or curves in a two-dimensional model.
+        traction: The traction vector, in MPa. Each component is a number or a function of the positions
+            (points, dim). One function that returns whole vectors (points, dim) is accepted too.
+        load_case: The name of the load case that the load acts in, or a list of names. By default, all.
+
+    >>> bending = Traction("end", [lambda p: 20 * p[:, 1], 0])  # along x, in proportion to y
     """
 
     key = "traction"
     traction: Distribution
 
     def check(self, kind: str) -> None:
-        _check_density(self.traction, dimension_of(kind))
+        _check_force_density(self.traction, dimension_of(kind))
 
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
         sides = sides_of(self.place, regions)
-        return NodalLoad(distributed(body, sides, vector_field(self.traction)), carrier=sides)
+        return NodalLoad(distributed(body, sides, vector_field(self.traction)), region=sides)
 
 
 @dataclass(frozen=True, eq=False)
 class Pressure(Load):
-    """A pressure that pushes into the body.
+    """A pressure normal to the surface. A positive pressure pushes into the body.
 
     Args:
-        on: Faces of the boundary, or in two dimensions curves.
-        pressure: In MPa: a number, or a function of positions (..., dim).
-        load_case: A name or a list of names; by default it acts in all.
+        on: The place where the pressure acts: outer faces, or outer curves in a two-dimensional model.
+        pressure: The pressure in MPa: a number, or a function of the positions (points, dim).
+        load_case: The name of the load case that the load acts in, or a list of names. By default, all.
+
+    >>> inside = Pressure("bore", 80, load_case="proof test")
     """
 
     key = "pressure"
@@ -91,42 +95,51 @@ class Pressure(Load):
 
 @dataclass(frozen=True, eq=False)
 class BodyForce(Load):
-    """A force per volume.
+    """A force per unit volume.
 
     Args:
-        on: Cells, or "all".
-        body_force: A vector in N/mm³, which may vary as a `Traction` does.
-        load_case: A name or a list of names; by default it acts in all.
+        on: The cells where the force acts, or "all".
+        body_force: The force vector, in N/mm³. It may depend on the position, as in a `Traction`.
+        load_case: The name of the load case that the load acts in, or a list of names. By default, all.
+
+    >>> weight_of_steel = BodyForce("all", [0, 0, -7.85e-9 * 9810])
     """
 
     key = "body_force"
     body_force: Distribution
 
     def check(self, kind: str) -> None:
-        _check_density(self.body_force, dimension_of(kind))
+        _check_force_density(self.body_force, dimension_of(kind))
 
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
         return NodalLoad(distributed(body, regions.cells(self.place), vector_field(self.body_force)))
 
 
 def sides_of(place: Place, regions: Regions) -> Group | Patch:
-    """The sides that a place means, or the exact part of them where its border cuts through some."""
+    """Return the sides that make up a place, or an exact `Patch` if the place's border cuts through sides."""
     return cut_patch(place, regions) or regions.sides(place)
 
 
 def carrier_of(place: Place, regions: Regions) -> Group | Patch:
-    """What a total is spread over. A condition means a surface or less, not the cells behind it."""
+    """Return the cells, sides, edges or nodes over which a total force or a mean at `place` is integrated.
+
+    A condition selects a surface, a curve or points, and never the cells behind them.
+    """
     dim = regions.mesh.dim
     highest = dim - 1 if place.condition else dim
     return cut_patch(place, regions) or regions.spread(place, range(highest, 0, -1))
 
 
-def has_no_area(carrier: Group | Patch, body: Body) -> bool:
-    return isinstance(carrier, Group) and carrier.dim < body.mesh.dim - 1
+def has_no_area(region: Group | Patch, body: Body) -> bool:
+    """Return whether a load on `region` is concentrated: on points, or on a curve in a 3-D model."""
+    return isinstance(region, Group) and region.dim < body.mesh.dim - 1
 
 
 def vector_field(vector: Distribution) -> Distribution:
-    """A function of position, from one or from components that are numbers or such functions."""
+    """Return a function from positions (..., dim) to vectors (..., dim).
+
+    `vector` is a user's function that returns vectors, or a list of components that are numbers or functions.
+    """
 
     def field(positions: Array) -> Array:
         if callable(vector):
@@ -136,7 +149,7 @@ def vector_field(vector: Distribution) -> Distribution:
     return field
 
 
-def _check_density(density: Distribution, dim: int) -> None:
+def _check_force_density(density: Distribution, dim: int) -> None:
     if not callable(density):
         check_vector(density, dim)
         for component in density:

@@ -1,4 +1,4 @@
-"""What every load of a problem has."""
+"""The base class of a problem's loads, and their common checks."""
 
 import numbers
 from abc import ABC, abstractmethod
@@ -23,59 +23,70 @@ from meshes.text.names import folded
 
 @dataclass(frozen=True)
 class NodalLoad:
-    """A load on one mesh.
+    """A load as nodal forces on one mesh.
 
     Attributes:
-        forces: (nodes, dim), in N.
-        concentrated: Whether they act on no area.
-        heat: That of a temperature.
-        carrier: What they are spread over, if they may shear it.
+        forces: The nodal forces, (nodes, dim), in N.
+        concentrated: Whether the load acts on no area: on points, or on a curve in a 3-D model.
+        heat: The rise in temperature, if the load is a `Temperature`.
+        region: The region that the load is distributed over, if the load can have a shear component. The
+            search for singularities looks for abrupt ends of the shear there.
     """
 
     forces: Array
     concentrated: bool = False
     heat: Heat | None = None
-    carrier: Group | Patch | None = None
+    region: Group | Patch | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Load(ABC):
-    """A load on the place `on`. It acts in the load cases that `load_case` names, or in all."""
+    """The base class of all loads.
 
-    key: ClassVar[str]  # its name in a case file and in messages
-    needs: ClassVar[str] = ""  # a property of the material, beyond its elasticity
+    Args:
+        on: The place where the load acts.
+        load_case: The name of the load case that the load acts in, or a list of names. By default, all.
+    """
+
+    key: ClassVar[str]  # the load's name in a case file and in messages
+    needs: ClassVar[str] = ""  # the optional material property that the load needs, such as "density"
 
     on: PlaceLike
     load_case: str | Sequence[str] = field(default=(), kw_only=True)
 
     @cached_property
     def place(self) -> Place:
+        """The place that `on` describes."""
         return as_place(self.on)
 
     @cached_property
     def load_cases(self) -> tuple[str, ...]:
-        """The names in `load_case`, without their letter case."""
+        """The names in `load_case`, in lower case. An empty tuple means all load cases."""
         names = [self.load_case] if isinstance(self.load_case, str) else self.load_case
         return tuple(folded(name) for name in names if name)
 
     def acts_in(self, load_case: str) -> bool:
+        """Return whether the load acts in `load_case`, whose name is given in lower case."""
         return not self.load_cases or load_case in self.load_cases
 
     @abstractmethod
     def check(self, kind: str) -> None:
-        """Refuse what is wrong without a mesh, in a model of this kind."""
+        """Raise `InputError` for any fault that shows without a mesh, in a model of this `kind`."""
 
     @abstractmethod
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
-        """Its nodal forces."""
+        """Return the load's nodal forces on the mesh of `body`. `regions` finds places on that mesh."""
 
     def following(self, body: Body, regions: Regions) -> list[Following]:
-        """How those change in large displacement. Most loads keep their size and direction."""
+        """Return the follower loads that say how the nodal forces change in large displacement.
+
+        The list is empty for a load that keeps its magnitude and direction, as most loads do.
+        """
         return []
 
 
 def check_vector(vector: Any, dim: int) -> None:
-    """Refuse what has not one component for each axis."""
+    """Raise `InputError` unless `vector` is a list, tuple or array with `dim` components."""
     if not isinstance(vector, list | tuple | np.ndarray):
         raise InputError(f"a {dim}-D model takes a list of {dim} components, not {vector!r}.")
     if len(vector) != dim:
@@ -83,9 +94,9 @@ def check_vector(vector: Any, dim: int) -> None:
 
 
 def check_number(value: Any, may_vary: bool = False) -> None:
-    """Refuse what is neither a finite number nor, where it `may_vary`, a function of position."""
+    """Raise `InputError` unless `value` is a finite number or, with `may_vary`, a function of position."""
     if may_vary and callable(value):
         return
     if not isinstance(value, numbers.Real) or not np.isfinite(float(value)):
         wanted = "a finite number or a function of position" if may_vary else "a finite number"
-        raise InputError(f"it must be {wanted}, not {value!r}.")
+        raise InputError(f"the value must be {wanted}, not {value!r}.")

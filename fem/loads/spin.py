@@ -15,12 +15,14 @@ from meshes.places.regions import Regions
 
 @dataclass(frozen=True, eq=False)
 class Spin(Load):
-    """A steady turn about the model's axis. The materials need their `density`.
+    """The centrifugal load of a steady rotation about the model's axis. The materials need a `density`.
 
     Args:
-        on: Cells, or "all".
-        angular_speed: In rad/s.
-        load_case: A name or a list of names; by default it acts in all.
+        on: The cells that rotate, or "all".
+        angular_speed: The angular speed, in rad/s.
+        load_case: The name of the load case that the load acts in, or a list of names. By default, all.
+
+    >>> at_3000_rpm = Spin("all", 3000 * 2 * np.pi / 60)
     """
 
     key = "spin"
@@ -40,12 +42,12 @@ class Spin(Load):
 
         forces = np.zeros(body.mesh.points.shape)
         for density in np.unique(densities):
-            alike = body.mesh.cell_group("alike", cells[densities == density])
-            forces += density * distributed(body, alike, acceleration)
+            same_density = body.mesh.cell_group("alike", cells[densities == density])
+            forces += density * distributed(body, same_density, acceleration)
         return NodalLoad(forces)
 
     def following(self, body: Body, regions: Regions) -> list[Following]:
-        """The force grows with the radius that each point has moved to."""
+        """Return the follower load: the centrifugal force grows as a point moves away from the axis."""
         mass, dim = nodal_mass(body, regions.cells(self.place).indices), body.mesh.dim
         outward = (np.eye(3) - np.outer(body.axis.unit, body.axis.unit))[:dim, :dim]
         return [LinearFollowing([(mass, self.angular_speed**2 * outward)])]

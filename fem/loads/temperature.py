@@ -14,14 +14,16 @@ from meshes.places.regions import Regions
 
 @dataclass(frozen=True, eq=False)
 class Temperature(Load):
-    """A rise above the stress-free state. The materials need their `expansion`.
+    """A rise in temperature above the stress-free state. The materials need an `expansion`.
 
-    Stresses are net of the thermal strain, and strains include it.
+    The strains that are read include the thermal strain. The stresses come from the elastic strain alone.
 
     Args:
-        on: Cells, or "all".
-        rise: In K: a number, or a function of positions (..., dim).
-        load_case: A name or a list of names; by default it acts in all.
+        on: The cells that are heated, or "all".
+        rise: The rise in K: a number, or a function of the positions (points, dim).
+        load_case: The name of the load case that the load acts in, or a list of names. By default, all.
+
+    >>> warm_hub = Temperature("hub", 60)
     """
 
     key = "temperature"
@@ -34,6 +36,6 @@ class Temperature(Load):
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
         cells = regions.cells(self.place).indices
         assert cells is not None
-        body.property_of(cells, "expansion")
+        body.property_of(cells, "expansion")  # raises an error if a heated cell's material has no expansion
         heated = np.isin(np.arange(body.mesh.cell_count), cells)
         return NodalLoad(np.zeros(body.mesh.points.shape), heat=Heat(heated, partial(evaluate, self.rise)))

@@ -1,1 +1,1 @@
-"""What is solved: a body, its materials and the constraints on its nodes."""
+"""The model that is solved: a body, its materials and the constraints on its nodes."""

@@ -13,22 +13,26 @@ from fem.model.materials import Material, lacking
 from fem.model.pattern import Pattern
 from meshes.mesh import Mesh
 
-KINDS = {"solid": 3, "plane-stress": 2, "plane-strain": 2, "axisymmetric": 2}  # with their dimensions
-_ON_AXIS = 1e-9  # of the mesh's extent
+# The dimension of the mesh that each kind of model needs.
+KINDS = {"solid": 3, "plane-stress": 2, "plane-strain": 2, "axisymmetric": 2}
+_ON_AXIS = 1e-9  # a node this near to x = 0 is on the axis; a fraction of the mesh's extent
 
 
 def dimension_of(kind: str) -> int:
-    """That of the meshes which a kind of model takes."""
+    """Return the dimension, 2 or 3, of the meshes that this `kind` of model needs."""
     if kind not in KINDS:
         raise InputError(unknown_name("model kind", kind, KINDS))
     return KINDS[kind]
 
 
 def check_dimension(kind: str, dim: int, mesh_name: str) -> None:
-    """Refuse a mesh that does not suit the kind of model."""
+    """Raise `InputError` if a mesh of dimension `dim` does not suit this `kind` of model."""
     if dimension_of(kind) != dim:
-        fitting = ", ".join(other for other, own in KINDS.items() if own == dim)
-        raise InputError(f"{mesh_name} is {dim}-D, but the model's kind is '{kind}'. It suits: {fitting}.")
+        fitting = ", ".join(other for other, other_dim in KINDS.items() if other_dim == dim)
+        raise InputError(
+            f"{mesh_name} is {dim}-D, but the model's kind is '{kind}'. The kinds that suit this mesh are: "
+            f"{fitting}."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +40,20 @@ class Body:
     """An elastic body on one mesh.
 
     Args:
-        mesh: Its cells, in mm.
-        material: One for all cells, or one for each named group of cells.
-        kind: "solid", "plane-stress", "plane-strain" or "axisymmetric". In the last, x is the radius, y the
-            axis, and forces are totals around the whole circle.
-        thickness: Of a plane model, in mm.
-        axis: That of cylindrical components and of a spin.
-        is_sector: Whether it repeats about that axis.
-        zones: A number for each cell. Stress is never averaged between zones, as it is not between materials.
+        mesh: The body's mesh, with coordinates in mm.
+        material: One material for all cells, or a dict from the name of a group of cells to its material.
+        kind: "solid", "plane-stress", "plane-strain" or "axisymmetric". In an axisymmetric model, x is the
+            radius, y runs along the axis, and forces are totals around the whole circle.
+        thickness: The thickness of a plane model, in mm.
+        axis: The axis that cylindrical components and a `Spin` refer to.
+        is_sector: Whether the mesh is one sector of a body with cyclic symmetry about `axis`.
+        zones: An integer label for each cell, (cells,). Nodal stresses are never averaged between cells of
+            different zones, just as they are never averaged between different materials.
+
+    >>> from meshes.grid import grid
+    >>> plate = Body(grid([0, 10, 20], [0, 5]), Material(210e3, 0.3), "plane-stress", thickness=2)
+    >>> plate.unknowns  # 15 nodes, with two components each
+    30
     """
 
     mesh: Mesh
@@ -59,10 +69,16 @@ class Body:
         if not 0 < self.thickness < np.inf:
             raise InputError(f"thickness must be a positive number, not {self.thickness:g}.")
         if self.axisymmetric and self.mesh.points[:, 0].min() < -_ON_AXIS * self.mesh.extent:
-            raise InputError("in an axisymmetric model x is the radius, but the mesh reaches x < 0. Move it.")
-        if any(material.on is not None for material in self._distinct):
-            raise InputError("a material's `on` is for a Problem. Give a Body its materials by group name.")
-        self.cell_materials  # noqa: B018 (computing it checks that each cell has exactly one)
+            raise InputError(
+                "in an axisymmetric model x is the radius, but the mesh reaches x < 0. Move the mesh to x "
+                "≥ 0."
+            )
+        if any(material.on is not None for material in self._distinct_materials):
+            raise InputError(
+                "a material's `on` works only in a Problem. For a Body, give a dict from group names to "
+                "materials."
+            )
+        self.cell_materials  # noqa: B018 (computing this checks that each cell has exactly one material)
 
     @property
     def axisymmetric(self) -> bool:
@@ -71,7 +87,7 @@ class Body:
 
     @property
     def unknowns(self) -> int:
-        """How many components of displacement the nodes have, held ones included."""
+        """The number of displacement components of all nodes, including the prescribed components."""
         return int(self.mesh.points.size)
 
     @cached_property
@@ -83,74 +99,85 @@ class Body:
 
     @property
     def materials(self) -> tuple[Material, ...]:
-        """The distinct materials. One that lies in several zones counts once for each."""
+        """The distinct materials. A material that lies in several zones is listed once for each zone."""
         return self._by_zone[0]
 
     @property
     def cell_materials(self) -> Array:
-        """For each cell, the number of its material in `materials`."""
+        """For each cell, the index of its material in `materials`, (cells,)."""
         return self._by_zone[1]
 
     def property_of(self, cells: Array, name: str) -> Array:
-        """The "density" or "expansion" of the cells at these places. It is an error if one has none."""
+        """Return a material property for each of the `cells`, which are given by their indices.
+
+        `name` is "density" or "expansion". Raises `InputError` if a cell's material lacks that property.
+        """
         values = np.array([getattr(material, name) for material in self.materials], float)  # None is NaN
-        own = values[self.cell_materials[cells]]
-        if np.isnan(own).any():
+        cell_values = values[self.cell_materials[cells]]
+        if np.isnan(cell_values).any():
             raise lacking(name)
-        return own
+        return cell_values
 
     @cached_property
-    def _distinct(self) -> tuple[Material, ...]:
+    def _distinct_materials(self) -> tuple[Material, ...]:
         given = [self.material] if isinstance(self.material, Material) else self.material.values()
         return tuple(dict.fromkeys(given))
 
     @cached_property
     def _by_zone(self) -> tuple[tuple[Material, ...], Array]:
-        numbers = self._distinct_of_cells()
+        """`materials` and `cell_materials`, with one entry for each pair of material and zone."""
+        numbers = self._distinct_material_numbers()
         if self.zones is None:
-            return self._distinct, numbers
-        pairs, of_cells = np.unique(np.column_stack([numbers, self.zones]), axis=0, return_inverse=True)
-        return tuple(self._distinct[number] for number in pairs[:, 0]), of_cells.ravel()
+            return self._distinct_materials, numbers
+        pairs, pair_of_cell = np.unique(np.column_stack([numbers, self.zones]), axis=0, return_inverse=True)
+        return tuple(self._distinct_materials[number] for number in pairs[:, 0]), pair_of_cell.ravel()
 
-    def _distinct_of_cells(self) -> Array:
+    def _distinct_material_numbers(self) -> Array:
+        """Return for each cell the index of its material in `_distinct_materials`, (cells,)."""
         if isinstance(self.material, Material):
             return np.zeros(self.mesh.cell_count, int)
         numbers = np.full(self.mesh.cell_count, -1)
         for name, material in self.material.items():
-            cells, number = self.mesh.group(name).indices, self._distinct.index(material)
+            cells, number = self.mesh.group(name).indices, self._distinct_materials.index(material)
             if cells is None:
                 raise InputError(
-                    f"a material needs a group of the body's cells; '{name}' has a lower dimension."
+                    f"a material needs a group of the body's cells, but '{name}' has a lower dimension."
                 )
-            if clashes := np.count_nonzero(~np.isin(numbers[cells], (-1, number))):
+            if overlap_count := np.count_nonzero(~np.isin(numbers[cells], (-1, number))):
                 raise InputError(
-                    f"{clashes} cells of '{name}' have two materials. Use groups that do not overlap."
+                    f"{overlap_count} cells of '{name}' have two materials. Use groups that do not overlap."
                 )
             numbers[cells] = number
-        self._refuse_bare(numbers < 0)
+        self._refuse_cells_without_material(numbers < 0)
         return numbers
 
     @cached_property
     def lame(self) -> Array:
-        """λ and μ of each cell, (cells, 2), in MPa."""
+        """Lamé's constants λ and μ of each cell, (cells, 2), in MPa."""
         constants = [material.lame(self.kind == "plane-stress") for material in self.materials]
         return np.array(constants)[self.cell_materials]
 
     @cached_property
     def pattern(self) -> Pattern:
-        """The sparsity of its stiffness matrix."""
+        """The sparsity pattern of the body's stiffness matrix."""
         return Pattern(self.mesh)
 
     def depth(self, positions: Array) -> Array | float:
-        """What turns the mesh's areas into volumes at these positions (..., dim): 1, the thickness or 2πr."""
+        """Return the out-of-plane factor of integrals over the mesh, at `positions` (..., dim).
+
+        The factor is 1 in a solid, the thickness in a plane model, and 2πr in an axisymmetric model.
+        """
         if self.axisymmetric:
             return 2 * np.pi * positions[..., 0]
         return 1.0 if self.kind == "solid" else self.thickness
 
-    def _refuse_bare(self, bare: Array) -> None:
-        if not bare.any():
+    def _refuse_cells_without_material(self, missing: Array) -> None:
+        if not missing.any():
             return
         groups = self.mesh.groups.values()
-        names = [group.name for group in groups if group.indices is not None and bare[group.indices].any()]
-        fix = f"Give one to: {', '.join(names)}." if names else "Put them in a group and give it one."
-        raise InputError(f"{bare.sum()} of {len(bare)} cells have no material. {fix}")
+        names = [group.name for group in groups if group.indices is not None and missing[group.indices].any()]
+        if names:
+            fix = f"Give a material to these groups: {', '.join(names)}."
+        else:
+            fix = "Put those cells in a group, and give a material to that group."
+        raise InputError(f"{missing.sum()} of {len(missing)} cells have no material. {fix}")

@@ -6,17 +6,22 @@ from typing import Any
 from analytic.common.arrays import Array
 from meshes.mesh import Group
 
-LEAST_SLACK = 1e-4  # radians: what a direction may be off by where a file's coordinates have few digits
+# The smallest tolerance on a direction, in radians. It allows for files whose coordinates have few digits.
+LEAST_SLACK = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Fixed:
-    """Prescribes the displacement of a group's nodes.
+    """A Dirichlet condition that prescribes the displacement of a group's nodes along x, y or z.
 
     Args:
-        on: The group, or its name.
-        axes: The directions that are held, such as "xz"; by default all.
-        value: The displacement along each of them in mm: a number, or one for each of the group's nodes.
+        on: A group of the mesh, or the name of a group.
+        axes: The directions in which the displacement is prescribed, such as "xz". By default, all of them.
+        value: The displacement in each of those directions, in mm. Give one number for all nodes, or an array
+            with a number for each of the group's nodes, in the order of `group.nodes`.
+
+    >>> clamp = Fixed("root")
+    >>> pressed_down = Fixed("top", "z", -0.1)
     """
 
     on: str | Group
@@ -26,31 +31,33 @@ class Fixed:
 
 @dataclass(frozen=True, eq=False)
 class HeldAlong:
-    """Prescribes the displacement of a group's nodes, each along a direction of its own.
+    """A Dirichlet condition that prescribes each node's displacement along a direction given for that node.
 
     Args:
-        on: The group.
-        directions: A unit vector for each of its nodes, (nodes, dim).
-        value: The displacement along it in mm: a number, or one for each node.
-        slack: How far the directions may be off, in radians. Two that are closer count as one.
+        on: The group of the nodes.
+        directions: A unit vector for each node of the group, (nodes, dim).
+        value: The displacement along the direction, in mm: one number, or a number for each node.
+        angle_tolerance: The possible error of the directions, in radians. Two directions at one node that
+            differ by less than this angle count as the same direction.
     """
 
     on: Group
     directions: Array
     value: Any = 0.0
-    slack: float = LEAST_SLACK
+    angle_tolerance: float = LEAST_SLACK
 
 
 @dataclass(frozen=True, eq=False)
 class Tied:
-    """Each follower node moves as its leader does: a periodic or a glued joint.
+    """A multi-point constraint: each follower node moves as its leader does, as in a periodic joint.
 
     Args:
-        followers: Nodes.
-        leaders: As many nodes, or a sparse matrix (followers, nodes) that interpolates between nodes.
-        rotation: Turns a leader's displacement into its follower's, (dim, dim).
-        cuts: The two groups of sides that it joins, if it stands for cyclic symmetry.
-        axes: The directions in which they follow, such as "z"; by default all.
+        followers: The indices of the dependent nodes.
+        leaders: The index of a leader node for each follower. Or a sparse matrix (followers, mesh nodes) that
+            interpolates each leader's displacement from the nodes around it.
+        rotation: The matrix (dim, dim) that rotates a leader's displacement into its follower's.
+        cuts: For cyclic symmetry, the two groups of sides along which the sector is cut from the ring.
+        axes: The directions in which the followers are tied, such as "z". By default, all of them.
     """
 
     followers: Array
@@ -62,7 +69,10 @@ class Tied:
 
 @dataclass(frozen=True, eq=False)
 class HeldOnAverage:
-    """Σ weights · displacement = 0, for `weights` (nodes, dim): it holds a mean shift or turn."""
+    """The constraint Σ weights · displacement = 0, which fixes a mean translation or a mean rotation.
+
+    `weights` has the shape (mesh nodes, dim).
+    """
 
     weights: Array
 

@@ -1,4 +1,4 @@
-"""The directions in which each node is held, once all constraints that meet there are put together."""
+"""The Dirichlet conditions of each node, combined from all the constraints that act on that node."""
 
 from collections.abc import Sequence
 
@@ -10,55 +10,65 @@ from fem.model.constraints import Constraint, Fixed, HeldAlong
 from meshes.mesh import Mesh
 from meshes.places.place import AXES
 
-_SAME_DISPLACEMENT = 1e-12  # of the mesh's extent
-_SLACK_MARGIN = 3  # how many times a direction's slack two prescribed displacements may differ by
+_SAME_DISPLACEMENT = 1e-12  # displacements this close are equal; a fraction of the mesh's extent
+# Two displacements along nearly the same direction may differ by this many times the difference that the
+# direction's angle tolerance can explain.
+_TOLERANCE_MARGIN = 3
 
 
 class DirichletConditions:
-    """What `Fixed` and `HeldAlong` constraints do to each node.
+    """The combined effect of all `Fixed` and `FixedAlong` constraints on each node.
+
+    Raises `InputError` if two constraints prescribe different displacements in the same direction.
 
     Attributes:
-        fixed: A mask (nodes, dim) of the components that a `Fixed` prescribes.
-        displacement: Each node's displacement in its held directions, (nodes, dim), in mm.
-        skew_nodes: The nodes that a `HeldAlong` reaches, ascending.
+        fixed: A mask (nodes, dim) of the displacement components that a `Fixed` prescribes.
+        displacement: Each node's prescribed displacement, (nodes, dim), in mm. It is zero in free directions.
+        skew_nodes: The ascending indices of the nodes that have a `FixedAlong` constraint.
     """
 
     def __init__(self, mesh: Mesh, constraints: Sequence[Constraint]) -> None:
-        values = _prescribed(mesh, [c for c in constraints if isinstance(c, Fixed)])
+        values = _prescribed_displacements(mesh, [c for c in constraints if isinstance(c, Fixed)])
         self.fixed, self.displacement = ~np.isnan(values), np.nan_to_num(values)
-        skew = sorted((c for c in constraints if isinstance(c, HeldAlong)), key=lambda c: c.slack)
+        skew = sorted((c for c in constraints if isinstance(c, HeldAlong)), key=lambda c: c.angle_tolerance)
         self.skew_nodes = np.unique(np.concatenate([np.empty(0, int), *(c.on.nodes for c in skew)]))
         self._skew_projectors = self.fixed[self.skew_nodes, :, None] * np.eye(mesh.dim)
-        for held in skew:  # the most exact first, so that those decide where two are the same
-            self._add(held, mesh.extent)
+        # The most accurate directions come first, so they are kept where two directions are the same.
+        for condition in skew:
+            self._add(condition, mesh.extent)
 
     def projectors(self, nodes: Array) -> Array:
-        """Onto the held directions of each of these nodes, (nodes, dim, dim)."""
+        """Return for each of `nodes` the projection matrix onto its fixed directions, (nodes, dim, dim)."""
         projectors = self.fixed[nodes, :, None] * np.eye(self.fixed.shape[1])
         is_skew = np.isin(nodes, self.skew_nodes)
         projectors[is_skew] = self._skew_projectors[np.searchsorted(self.skew_nodes, nodes[is_skew])]
         return projectors
 
-    def _add(self, held: HeldAlong, extent: float) -> None:
-        """One step of Gram and Schmidt at each node. A direction that is already held adds nothing."""
-        nodes, directions = held.on.nodes, held.directions
-        places = np.searchsorted(self.skew_nodes, nodes)
-        new = directions - np.einsum("nij,nj->ni", self._skew_projectors[places], directions)
-        lengths = np.linalg.norm(new, axis=1)
-        lacking = held.value - (self.displacement[nodes] * directions).sum(axis=1)
-        adds = lengths > held.slack
+    def _add(self, condition: HeldAlong, extent: float) -> None:
+        """Add the directions of one constraint to the projectors, by a Gram–Schmidt step at each node.
 
-        moved = np.linalg.norm(self.displacement[nodes], axis=1)
-        allowed = _SLACK_MARGIN * held.slack * moved + _SAME_DISPLACEMENT * extent
-        if (np.abs(lacking) > allowed)[~adds].any():
-            raise _conflict(held.on.name, "")
-        units = new[adds] / lengths[adds, None]
-        self._skew_projectors[places[adds]] += units[:, :, None] * units[:, None]
-        self.displacement[nodes[adds]] += units * (lacking[adds] / lengths[adds])[:, None]
+        A direction that is already fixed adds nothing, but its displacement must agree with the earlier one.
+        """
+        nodes, directions = condition.on.nodes, condition.directions
+        rows = np.searchsorted(self.skew_nodes, nodes)
+        orthogonal = directions - np.einsum("nij,nj->ni", self._skew_projectors[rows], directions)
+        lengths = np.linalg.norm(orthogonal, axis=1)
+        remainder = condition.value - (self.displacement[nodes] * directions).sum(axis=1)
+        is_independent = lengths > condition.angle_tolerance
+
+        magnitudes = np.linalg.norm(self.displacement[nodes], axis=1)
+        allowed = _TOLERANCE_MARGIN * condition.angle_tolerance * magnitudes + _SAME_DISPLACEMENT * extent
+        if (np.abs(remainder) > allowed)[~is_independent].any():
+            raise _conflict_error(condition.on.name, "")
+        units = orthogonal[is_independent] / lengths[is_independent, None]
+        self._skew_projectors[rows[is_independent]] += units[:, :, None] * units[:, None]
+        self.displacement[nodes[is_independent]] += (
+            units * (remainder[is_independent] / lengths[is_independent])[:, None]
+        )
 
 
-def _prescribed(mesh: Mesh, supports: Sequence[Fixed]) -> Array:
-    """The displacement (nodes, dim) that the supports prescribe, NaN where they do not."""
+def _prescribed_displacements(mesh: Mesh, supports: Sequence[Fixed]) -> Array:
+    """Return the displacements (nodes, dim) that the supports prescribe, with NaN for free components."""
     values, names = np.full(mesh.points.shape, np.nan), AXES[: mesh.dim]
     for support in supports:
         group = mesh.group(support.on)
@@ -71,13 +81,13 @@ def _prescribed(mesh: Mesh, supports: Sequence[Fixed]) -> Array:
                 raise InputError(f"a {mesh.dim}-D model has no axis '{axis}' to fix. Use {', '.join(names)}.")
             earlier = values[group.nodes, names.index(axis)]
             if (np.abs(earlier - support.value) > _SAME_DISPLACEMENT * mesh.extent).any():
-                raise _conflict(group.name, f"{axis} ")
+                raise _conflict_error(group.name, f"{axis} ")
             values[group.nodes, names.index(axis)] = support.value
     return values
 
 
-def _conflict(name: str, axis: str) -> InputError:
+def _conflict_error(name: str, axis: str) -> InputError:
     return InputError(
-        f"'{name}' shares nodes with another support that prescribes a different {axis}displacement. "
-        "Make them agree or keep them apart."
+        f"'{name}' shares nodes with another support that prescribes a different {axis}displacement. Give "
+        "both supports the same displacement, or choose places that share no nodes."
     )

@@ -1,4 +1,4 @@
-"""A rise in temperature, and the strain that it would cause in a free body."""
+"""A rise in temperature, and the thermal strain that it causes."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,14 +11,22 @@ from fem.model.body import Body
 
 @dataclass(frozen=True, eq=False)
 class Heat:
-    """A rise in K, as a function of positions (..., dim), in the cells that a mask (cells,) marks."""
+    """A rise in temperature in some cells.
+
+    Attributes:
+        cells: A mask (cells,) of the heated cells.
+        rise: A function from positions (..., dim) in mm to the rise (...) in K.
+    """
 
     cells: Array
     rise: Callable[[Array], Array]
 
 
 def thermal_strain(body: Body, heating: Sequence[Heat], cells: Array, positions: Array) -> Array:
-    """α ΔT, (cells, points), at positions (cells, points, dim) in the `cells` at these places."""
+    """Return the thermal strain α ΔT, (cells, points), summed over all rises in `heating`.
+
+    `cells` holds cell indices, and `positions` (cells, points, dim) holds points within those cells.
+    """
     rise = np.zeros(positions.shape[:-1])
     for heat in heating:
         heated = heat.cells[cells]

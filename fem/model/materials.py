@@ -1,4 +1,4 @@
-"""What a body is made of."""
+"""The material of a body."""
 
 import math
 from dataclasses import dataclass, field
@@ -6,20 +6,21 @@ from dataclasses import dataclass, field
 from analytic.common.errors import InputError
 from meshes.places.place import PlaceLike
 
-PROPERTY_EXAMPLES = {"density": "7.85e-9 t/mm³", "expansion": "12e-6 per K"}  # those that may be left out
+# The optional properties of a material, each with steel's value as an example for messages.
+PROPERTY_EXAMPLES = {"density": "7.85e-9 t/mm³", "expansion": "12e-6 per K"}
 
 
 @dataclass(frozen=True)
 class Material:
-    """Linear isotropic elasticity.
+    """A linear elastic, isotropic material.
 
     Args:
-        youngs_modulus: In MPa.
-        poisson: Poisson's ratio, below 0.5.
-        density: In t/mm³, as steel's 7.85e-9; needed for a spin or a frequency.
-        expansion: The coefficient of thermal expansion in 1/K; needed for a temperature.
-        on: In a `Problem` with several materials, the place of its cells. One material without a place
-            fills what the others leave.
+        youngs_modulus: Young's modulus, in MPa.
+        poisson: Poisson's ratio, above -1 and below 0.5.
+        density: The density in t/mm³; steel has 7.85e-9. A `Spin` load and a frequency need the density.
+        expansion: The coefficient of thermal expansion, in 1/K. A `Temperature` load needs it.
+        on: In a `Problem` with several materials, the place that consists of this material. One material may
+            be given without a place, and then fills all remaining cells.
 
     >>> Material(260, 0.3).lame()
     (150.0, 100.0)
@@ -44,7 +45,10 @@ class Material:
             raise InputError(f"expansion must be a finite number, not {self.expansion:g}.")
 
     def lame(self, plane_stress: bool = False) -> tuple[float, float]:
-        """Lamé's λ and μ; in `plane_stress`, with the thickness strain condensed out of λ."""
+        """Return Lamé's constants λ and μ, in MPa.
+
+        With `plane_stress`, λ is the reduced value that makes the stress across the thickness zero.
+        """
         e, nu = self.youngs_modulus, self.poisson
         shear_modulus = e / (2 * (1 + nu))
         if plane_stress:
@@ -53,5 +57,7 @@ class Material:
 
 
 def lacking(name: str) -> InputError:
-    """The error for a load or a reading that needs a property which a material does not have."""
-    return InputError(f"it needs the material's {name}. Add that, such as steel's {PROPERTY_EXAMPLES[name]}.")
+    """Return the error for a load or a reading that needs the material property `name`, which is missing."""
+    return InputError(
+        f"it needs the material's {name}. Add `{name}` to the material; steel has {PROPERTY_EXAMPLES[name]}."
+    )

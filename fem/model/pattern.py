@@ -1,4 +1,4 @@
-"""The sparsity of a mesh's stiffness matrix."""
+"""The sparsity pattern of a mesh's stiffness matrix."""
 
 import numpy as np
 from scipy import sparse
@@ -8,7 +8,7 @@ from meshes.mesh import Mesh
 
 
 def incidence(mesh: Mesh) -> sparse.csr_array:
-    """Cells × nodes, true where the cell has the node."""
+    """Return a sparse mask (cells, nodes) that is true where the node belongs to the cell."""
     nodes = np.concatenate([block.nodes.ravel() for block in mesh.blocks]).astype(np.int32)
     counts = np.concatenate([[0], *(np.full(len(block), block.nodes.shape[1]) for block in mesh.blocks)])
     arrays = np.ones(len(nodes), bool), nodes, np.cumsum(counts, dtype=np.int32)
@@ -16,7 +16,11 @@ def incidence(mesh: Mesh) -> sparse.csr_array:
 
 
 class Pattern:
-    """A dim × dim block for each two nodes that share a cell, on and below the diagonal."""
+    """The positions of the non-zero blocks on and below the diagonal of a stiffness matrix.
+
+    There is one block for each pair of nodes that share a cell. A block has `dim` rows and columns; by
+    default `dim` is the mesh's dimension.
+    """
 
     def __init__(self, mesh: Mesh, dim: int | None = None) -> None:
         cells = incidence(mesh)
@@ -26,5 +30,5 @@ class Pattern:
         self._slots = sparse.csr_array((np.arange(graph.nnz, dtype=np.int32), graph.indices, graph.indptr))
 
     def zeros(self) -> SymmetricMatrix:
-        """A matrix of this pattern."""
+        """Return a new matrix with this pattern, filled with zeros."""
         return SymmetricMatrix(self._slots, self._dim)

@@ -15,9 +15,13 @@ from meshes.scikit_fem import quadratic_cells
 
 @dataclass(frozen=True, eq=False)
 class NodalField:
-    """A scalar (nodes,), which colours the mesh, or a vector (nodes, dim), which deforms it too.
+    """A named field with a value at each node of a mesh.
 
-    A scalar is NaN where it has no value.
+    Attributes:
+        name: The name that the report and the .vtu file show.
+        unit: The unit of the values.
+        values: A scalar field (nodes,), which colours the picture and is NaN where it has no value. Or a
+            vector field (nodes, dim), which also deforms the mesh in the picture.
     """
 
     name: str
@@ -26,10 +30,11 @@ class NodalField:
 
 
 def sample_skfem(basis: Any, vector: Array, name: str, unit: str) -> tuple[Mesh | None, list[NodalField]]:
-    """The mesh of any scikit-fem cell basis as ours, and the function with these coefficients at its nodes.
+    """Convert a scikit-fem solution into one of our meshes, with fields at its nodes.
 
-    Where the function jumps between cells, it is averaged. A composite basis gives a field for each of its
-    parts. The mesh is None for a kind of cell that we cannot show.
+    `basis` is any cell basis, and `vector` holds the solution's coefficients. Where the solution jumps
+    between cells, the values are averaged. A composite basis gives a field for each of its parts. The
+    returned mesh is None if we cannot show that kind of cell.
     """
     cells = quadratic_cells(basis.mesh)
     if cells is None:
@@ -44,7 +49,7 @@ def sample_skfem(basis: Any, vector: Array, name: str, unit: str) -> tuple[Mesh 
     )
 
     def averaged(values: Any) -> Array:
-        """From scikit-fem's (..., cells, nodes of a cell) to (nodes, components)."""
+        """Average values of the shape (..., cells, nodes of a cell) to (nodes, components)."""
         components = np.asarray(values).reshape(-1, cells.nodes.size)
         sums = [np.bincount(cells.nodes.ravel(), component, len(used)) for component in components]
         return np.transpose(sums) / np.bincount(cells.nodes.ravel())[:, None]
@@ -55,23 +60,28 @@ def sample_skfem(basis: Any, vector: Array, name: str, unit: str) -> tuple[Mesh 
     if not isinstance(parts, tuple):
         return Mesh(points, blocks), _fields(name, unit, averaged(parts), cells.type.dim)
     fields = [_fields(f"{name} {n}", "", averaged(part), cells.type.dim) for n, part in enumerate(parts, 1)]
-    return Mesh(points, blocks), [field for own in fields for field in own]
+    return Mesh(points, blocks), [field for part_fields in fields for field in part_fields]
 
 
 def check_skfem(basis: Any, vector: Any) -> Array:
-    """The coefficients as an array, if they suit the basis."""
+    """Return `vector` as an array of floats, or raise `InputError` if it does not suit the `basis`."""
     if not isinstance(basis, skfem.CellBasis):
-        raise InputError(f"from_skfem takes a skfem.Basis over cells first, not a {type(basis).__name__}.")
+        raise InputError(
+            "the first argument of from_skfem must be a skfem.Basis over cells, not a "
+            f"{type(basis).__name__}."
+        )
     coefficients = np.asarray(vector)
     if coefficients.shape != (basis.N,) or not np.isrealobj(coefficients):
         raise InputError(
             f"the basis has {basis.N} unknowns, but the vector has the shape {coefficients.shape} and holds "
-            f"{coefficients.dtype}. Give one real number for each, those on the boundary included."
+            f"{coefficients.dtype}. Give one real number for each unknown, including the unknowns on the "
+            "boundary."
         )
     return coefficients.astype(float)
 
 
 def _fields(name: str, unit: str, values: Array, dim: int) -> list[NodalField]:
+    """Turn `values` (nodes, components) into a scalar field, a vector field, or a field per component."""
     count = values.shape[1]
     if count == 1:
         return [NodalField(name, unit, values[:, 0])]

@@ -1,4 +1,4 @@
-"""How much of each node's reaction belongs to a place."""
+"""Support reactions, and the part of each node's reaction that belongs to a given place."""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,40 +13,44 @@ from meshes.measure import quadrature
 from meshes.mesh import Cells, Group, Mesh
 from meshes.places.groups import node_mask
 
-_NO_AREA = 1e-4  # of a node's largest: a direction that is held there on less area counts as held on none
+# A direction counts as fixed on no area if its area at a node is below this fraction of the largest there.
+_NO_AREA = 1e-4
 
 
 def reaction_shares(body: Body, place: Group, constraints: Sequence[Constraint]) -> Array:
-    """For each of the place's nodes, the matrix that gives its part of the reaction, (nodes, dim, dim).
+    """Return a matrix for each node of `place`, (nodes, dim, dim), that extracts the place's reaction.
 
-    On its rim a face takes, in each direction, its share of the area that is held in that direction. So it
-    does not count the reaction of a neighbour's support, and adjoining faces add up to the whole.
+    A node on the border of a face also carries reaction from the neighbouring faces. In each direction, the
+    face gets the fraction that it contributes to the area that is fixed in that direction at the node. So a
+    neighbour's support is not counted, and the reactions of adjoining faces add up to the total.
     """
     mesh, nodes = body.mesh, place.nodes
     inside = node_mask(mesh, nodes)
-    own_cuts = cuts_within(place, constraints)
-    held = DirichletConditions(mesh, constraints).projectors(
-        nodes
-    )  # not what keeps nodes on an axis of symmetry
+    place_cuts = cuts_within(place, constraints)
+    # This leaves out the condition that keeps the nodes of an axisymmetric model on the axis.
+    projectors = DirichletConditions(mesh, constraints).projectors(nodes)
     on_average = [c.weights[nodes].any(axis=1) for c in constraints if isinstance(c, HeldOnAverage)]
-    for wholly in (*on_average, *(np.isin(nodes, cut.nodes) for cut in own_cuts)):
-        held[wholly] = np.eye(mesh.dim)
+    for fully_counted in (*on_average, *(np.isin(nodes, cut.nodes) for cut in place_cuts)):
+        projectors[fully_counted] = np.eye(mesh.dim)
     if not any(inside[sides.nodes].all(axis=1).any() for sides in mesh.boundary.blocks):
-        return held
+        return projectors
 
-    # Each is a sum of area × d dᵀ, over the held sides at a node and the directions d that they are held in.
-    own, whole = np.zeros((2, len(nodes), mesh.dim, mesh.dim))
-    for holding, directions in _held_directions(mesh, constraints, own_cuts):
+    # Both are sums of area × d dᵀ over the fixed sides at a node, and over their fixed directions d.
+    place_area, total_area = np.zeros((2, len(nodes), mesh.dim, mesh.dim))
+    for fixed_nodes, directions in _fixed_directions(mesh, constraints, place_cuts):
         products = directions[nodes, :, None] * directions[nodes, None]
-        own += _areas(mesh, holding & inside, inside)[nodes, None, None] * products
-        whole += _areas(mesh, holding, inside)[nodes, None, None] * products
-    inverse = np.linalg.pinv(whole, _NO_AREA, hermitian=True)
-    on_no_area = held @ (np.eye(mesh.dim) - whole @ inverse)
-    return own @ inverse + on_no_area
+        place_area += _areas(mesh, fixed_nodes & inside, inside)[nodes, None, None] * products
+        total_area += _areas(mesh, fixed_nodes, inside)[nodes, None, None] * products
+    inverse = np.linalg.pinv(total_area, _NO_AREA, hermitian=True)
+    on_no_area = projectors @ (np.eye(mesh.dim) - total_area @ inverse)
+    return place_area @ inverse + on_no_area
 
 
 def _areas(mesh: Mesh, within: Array, touching: Array) -> Array:
-    """At each node, the area of its outer sides that lie `within` one mask of nodes and touch another."""
+    """Return for each node the total area of some boundary sides that contain it, (mesh nodes,).
+
+    A side counts if all its nodes are in the mask `within`, and at least one is in the mask `touching`.
+    """
     at_nodes = np.zeros(len(mesh.points))
     for sides in mesh.boundary.blocks:
         chosen = sides.nodes[within[sides.nodes].all(axis=1) & touching[sides.nodes].any(axis=1)]
@@ -56,30 +60,28 @@ def _areas(mesh: Mesh, within: Array, touching: Array) -> Array:
 
 
 def support_reactions(solution: Solution) -> Array:
-    """The reactions (nodes, dim) without the forces that pass through a sector's cuts."""
+    """Return the reactions (nodes, dim) in N, without the forces that pass through a sector's cut faces."""
     ties = _cyclic_ties(solution.constraints or ())
     if not ties:
         return solution.reactions
-    reactions, holds = (
-        solution.reactions.copy(),
-        DirichletConditions(solution.body.mesh, solution.constraints or ()),
-    )
+    reactions = solution.reactions.copy()
+    dirichlet = DirichletConditions(solution.body.mesh, solution.constraints or ())
     for tie in ties:
-        held = np.einsum("nij,nj->ni", holds.projectors(tie.followers), reactions[tie.followers])
-        passed = reactions[tie.followers] - held
-        reactions[tie.followers] = held
-        reactions += tie.leaders.T @ (passed @ tie.rotation)
+        from_supports = np.einsum("nij,nj->ni", dirichlet.projectors(tie.followers), reactions[tie.followers])
+        through_cut = reactions[tie.followers] - from_supports
+        reactions[tie.followers] = from_supports
+        reactions += tie.leaders.T @ (through_cut @ tie.rotation)
     return reactions
 
 
 def cuts_within(place: Group, constraints: Sequence[Constraint]) -> list[Group]:
-    """Those of a sector's cuts that belong to a place. Only then do their forces count as its reaction."""
+    """Return the cut faces of a sector that `place` overlaps. Their forces count as the place's reaction."""
     cuts = (cut for tie in _cyclic_ties(constraints) for cut in tie.cuts)
     return [cut for cut in cuts if _has_sides_of(place, cut)]
 
 
 def _has_sides_of(place: Group, cut: Group) -> bool:
-    """Whether the place has whole sides of the cut, rather than just crossing it."""
+    """Return whether the place contains whole sides of the cut face, and does not merely cross it."""
     return any(np.isin(sides.nodes, place.nodes).all(axis=1).any() for sides in cut.blocks)
 
 
@@ -87,15 +89,18 @@ def _cyclic_ties(constraints: Sequence[Constraint]) -> list[Tied]:
     return [constraint for constraint in constraints if isinstance(constraint, Tied) and constraint.cuts]
 
 
-def _held_directions(
+def _fixed_directions(
     mesh: Mesh, constraints: Sequence[Constraint], cuts: Sequence[Group]
 ) -> Iterator[tuple[Array, Array]]:
-    """Masks of nodes that are held together, each with the directions (nodes of the mesh, dim) of that."""
+    """Yield a mask of nodes that are fixed together, and their fixed directions (mesh nodes, dim).
+
+    The nodes of the `cuts` count as fixed along every axis.
+    """
     fixed = DirichletConditions(mesh, [c for c in constraints if isinstance(c, Fixed)]).fixed
     for axis, direction in enumerate(np.eye(mesh.dim)):
         for mask in (fixed[:, axis], *(node_mask(mesh, cut.nodes) for cut in cuts)):
             yield mask, np.broadcast_to(direction, fixed.shape)
-    for held in (c for c in constraints if isinstance(c, HeldAlong)):
+    for condition in (c for c in constraints if isinstance(c, HeldAlong)):
         directions = np.zeros(fixed.shape)
-        directions[held.on.nodes] = held.directions
-        yield node_mask(mesh, held.on.nodes), directions
+        directions[condition.on.nodes] = condition.directions
+        yield node_mask(mesh, condition.on.nodes), directions

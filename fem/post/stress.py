@@ -1,4 +1,4 @@
-"""Smooth nodal stresses. Six components: xx, yy, zz, xy, yz, zx."""
+"""Recovery of nodal stresses, and measures of stress. The six components are xx, yy, zz, xy, yz, zx."""
 
 from collections.abc import Callable
 from functools import cache
@@ -15,10 +15,11 @@ ROWS, COLUMNS = [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
 
 
 def recover(body: Body, cells: Array, tensors: Callable[[Batch], Array]) -> Array:
-    """Nodal stresses or strains (nodes, 6) from the `cells` at these places; NaN at the other nodes.
+    """Return averaged nodal stresses or strains (nodes, 6), from the cells with the indices `cells`.
 
-    Each cell's `tensors` are taken at its reduced Gauss points, where they are most accurate and free of the
-    oscillation that thin curved cells show, and are extrapolated to its nodes. Neighbours are averaged.
+    `tensors` gives the values at a batch's reduced Gauss points. There they are most accurate, and free of
+    the oscillation that thin curved cells show. The values are extrapolated to each cell's nodes, and
+    averaged between neighbouring cells. Nodes outside the `cells` get NaN.
     """
     total, count = np.zeros((len(body.mesh.points), 6)), np.zeros(len(body.mesh.points))
     for batch in sampling_batches(body, cells):
@@ -31,25 +32,25 @@ def recover(body: Body, cells: Array, tensors: Callable[[Batch], Array]) -> Arra
 
 
 def von_mises(stress: Array) -> Array:
-    """The equivalent stress of stresses (..., 6)."""
+    """Return the von Mises stress (...) of stresses (..., 6)."""
     normal, shear = stress[..., :3], stress[..., 3:]
     differences = normal - np.roll(normal, 1, axis=-1)
     return np.sqrt((differences**2).sum(axis=-1) / 2 + 3 * (shear**2).sum(axis=-1))
 
 
 def as_tensors(components: Array) -> Array:
-    """From (..., 6) to (..., 3, 3)."""
+    """Return the symmetric tensors (..., 3, 3) that have these `components` (..., 6)."""
     return components[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
 
 
 def principal(stress: Array) -> Array:
-    """The principal stresses (..., 3), largest first; NaN where the stress is."""
+    """Return the principal stresses (..., 3) of stresses (..., 6), largest first. NaN stays NaN."""
     values = np.linalg.eigvalsh(np.nan_to_num(as_tensors(stress)))[..., ::-1]
     return np.where(np.isnan(stress[..., :1]), np.nan, values)
 
 
 def normal_stress(stress: Array, direction: Array) -> Array:
-    """The normal stress along unit vectors of two or three components."""
+    """Return the normal stress n · σ n of stresses (..., 6), for unit vectors `direction` (..., 2 or 3)."""
     n = np.zeros((*np.shape(direction)[:-1], 3))
     n[..., : np.shape(direction)[-1]] = direction
     return (stress * n[..., ROWS] * n[..., COLUMNS] * [1, 1, 1, 2, 2, 2]).sum(axis=-1)
@@ -57,5 +58,5 @@ def normal_stress(stress: Array, direction: Array) -> Array:
 
 @cache
 def extrapolation(kind: CellType) -> Array:
-    """From values at a cell's reduced Gauss points to its nodes, (nodes, points)."""
+    """Return the matrix (nodes, points) that extrapolates from a cell's reduced Gauss points to its nodes."""
     return kind.linear_shapes(kind.nodes) @ np.linalg.inv(kind.linear_shapes(rule(kind, reduced=True).points))

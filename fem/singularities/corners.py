@@ -1,6 +1,7 @@
-"""Corners and edges where elasticity gives infinite stress, found from the shape, materials and supports.
+"""Corners and edges where the elastic stress is infinite, found from the shape, materials and supports.
 
-Three free meshes can make such a stress look settled, and a single mesh says nothing at all.
+Convergence alone cannot reveal them. On three unstructured meshes such a stress may appear to converge, and a
+single mesh shows nothing at all.
 """
 
 from collections import defaultdict
@@ -13,166 +14,196 @@ from analytic.common.arrays import Array
 from fem.model.body import Body
 from fem.model.constraints import Constraint, Tied
 from fem.model.dirichlet import DirichletConditions
-from fem.singularities.rims import Rims
-from fem.singularities.wedges import SINGULAR_BELOW, Held, Wedge, least_exponent
+from fem.singularities.edges import FaceEdges
+from fem.singularities.wedges import SINGULAR_BELOW, FixedDirections, Wedge, least_exponent
 from meshes.mesh import Mesh, joined_indices
 from meshes.places.groups import node_mask
 from meshes.places.normals import SHARP
 
 _RE_ENTRANT = "it is read at a sharp re-entrant corner. Model the fillet, or read it further away."
 _CLAMP = "it is read at the edge of a clamp. Model the real support, or read it further away."
-_JUNCTION = "it is read where the joint between two materials ends or turns. Read it further away, or a mean."
-_HELD_ALIKE = 0.5  # the most that the projectors of two faces under one support differ by
-_FLAT_WITHIN = {True: 4.0, False: SHARP}  # degrees, for wedges together; by whether the mesh has a true shape
+_JUNCTION = (
+    "it is read where the joint between two materials ends or turns. Read it further away, or read a mean."
+)
+# Two faces count as having the same support if the entries of their projectors differ by less than this.
+_SAME_SUPPORT = 0.5
+# Wedges whose angles add up to 180° within so many degrees form a flat surface. The key is `has_true_shape`.
+_FLAT_WITHIN = {True: 4.0, False: SHARP}
 
 
 @dataclass(frozen=True)
 class _Corners:
-    """The wedge of one material at each edge of its surface. Pairs of values are those of its two faces.
+    """The wedge of material at each edge of each material's surface. A wedge lies between two faces.
 
     Attributes:
-        nodes: The edge's, its middle last, (edges, 3 or 1).
-        materials, angles: The wedge's.
-        far_corners: What tells its faces from the others at that edge, (edges, 2).
-        held: Whether each face is held along r, θ and the edge, (edges, 2, dim).
-        is_seam: Whether it lies within one smooth face that is held alike throughout.
+        nodes: The nodes of the edge, with the middle node last, (edges, 3 or 1).
+        materials: The index of the wedge's material, (edges,).
+        angles: The interior angle of the wedge in degrees, (edges,).
+        far_corners: A node that identifies each of the two faces among all faces at the edge, (edges, 2).
+        fixed: Whether each of the two faces is fixed along r, θ and the edge, (edges, 2, dim).
+        is_smooth: Whether the edge lies inside a smooth surface, with the same support on both faces.
     """
 
     nodes: Array
     materials: Array
     angles: Array
     far_corners: Array
-    held: Array
-    is_seam: Array
+    fixed: Array
+    is_smooth: Array
 
 
 def singular_stress(body: Body, constraints: Sequence[Constraint]) -> dict[str, Array]:
-    """Masks of nodes by the reason, in words, why their stress has no limit."""
+    """Return the nodes at which the stress is infinite: a mask (nodes,) for each reason, given in words."""
     parts = zip(*_corners(body, constraints), strict=True)
-    corners = _Corners(*(np.concatenate(own) for own in parts))
+    corners = _Corners(*(np.concatenate(arrays) for arrays in parts))
     found: dict[str, list[Array]] = {_RE_ENTRANT: [], _CLAMP: [], _JUNCTION: []}
     middles = corners.nodes[:, -1]
     is_alone = np.bincount(middles)[middles] == 1
-    for reason, edges in (*_single_wedges(body, corners, is_alone), *_fans(body, corners, ~is_alone)):
+    for reason, edges in (
+        *_single_wedges(body, corners, is_alone),
+        *_joined_wedges(body, corners, ~is_alone),
+    ):
         found[reason].append(corners.nodes[edges].ravel())
     return {reason: node_mask(body.mesh, joined_indices(nodes)) for reason, nodes in found.items()}
 
 
 def _single_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[tuple[str, Array]]:
-    """Each reason with singular edges, among those where only one material meets."""
-    is_held = corners.held.any(axis=(1, 2))
+    """Yield each reason with the indices of its singular edges, among the `chosen` edges of one wedge."""
+    is_fixed = corners.fixed.any(axis=(1, 2))
     yield _RE_ENTRANT, np.flatnonzero(chosen & (corners.angles > 180))
-    # Two planes of symmetry meet on the axis of a sector, which is no edge of the whole part.
-    mirrors = _slides(corners.held).all(axis=1)
-    edges = np.flatnonzero(chosen & (corners.angles <= 180) & is_held & ~corners.is_seam & ~mirrors)
-    held = corners.held[edges].reshape(len(edges), 2 * body.mesh.dim)
-    table = np.column_stack([corners.materials[edges], corners.angles[edges].round(), held])
+    # Two planes of symmetry meet on the axis of a sector, but the whole part has no edge there.
+    between_symmetry_planes = _is_symmetry_plane(corners.fixed).all(axis=1)
+    edges = np.flatnonzero(
+        chosen & (corners.angles <= 180) & is_fixed & ~corners.is_smooth & ~between_symmetry_planes
+    )
+    fixed = corners.fixed[edges].reshape(len(edges), 2 * body.mesh.dim)
+    table = np.column_stack([corners.materials[edges], corners.angles[edges].round(), fixed])
     _, examples, kinds = np.unique(table, axis=0, return_index=True, return_inverse=True)
     for kind, edge in enumerate(edges[examples]):
-        wedges, ends = (_wedge(body, corners, edge),), (_held(corners, edge, 0), _held(corners, edge, 1))
+        wedges = (_wedge(body, corners, edge),)
+        ends = _fixed_on_face(corners, edge, 0), _fixed_on_face(corners, edge, 1)
         if least_exponent(wedges, ends, body.mesh.dim) < SINGULAR_BELOW:
             yield _reason(wedges, ends), edges[kinds.ravel() == kind]
 
 
-def _fans(body: Body, corners: _Corners, chosen: Array) -> Iterator[tuple[str, Array]]:
-    """Likewise where several materials, or zones of one, meet."""
+def _joined_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[tuple[str, Array]]:
+    """Yield each reason with its singular edges, among the `chosen` edges where several wedges meet.
+
+    The wedges belong to different materials, or to different zones of one material.
+    """
     middles = corners.nodes[:, -1]
-    is_bent = np.bincount(middles, corners.angles != 180)[middles] > 0  # else it lies within a smooth joint
+    # An edge at which all wedges are flat lies inside a smooth interface, and is not singular.
+    is_bent = np.bincount(middles, corners.angles != 180)[middles] > 0
     by_edge = defaultdict(list)
-    for place in np.flatnonzero(chosen & is_bent).tolist():
-        by_edge[middles[place]].append(place)
-    for places in by_edge.values():
-        chain, ends = _chained(corners, places)
-        wedges = tuple(_wedge(body, corners, place) for place in chain)
+    for index in np.flatnonzero(chosen & is_bent).tolist():
+        by_edge[middles[index]].append(index)
+    for indices in by_edge.values():
+        chain, ends = _ordered_wedges(corners, indices)
+        wedges = tuple(_wedge(body, corners, index) for index in chain)
         total = sum(wedge.angle for wedge in wedges)
         if ends is None or abs(total - 180) < _FLAT_WITHIN[body.mesh.has_true_shape]:
             whole = 360 if ends is None else 180
             wedges = tuple(Wedge(wedge.angle * whole / total, wedge.lam, wedge.mu) for wedge in wedges)
         if least_exponent(wedges, ends, body.mesh.dim) < SINGULAR_BELOW:
-            yield _reason(wedges, ends), np.array(places[:1])
+            yield _reason(wedges, ends), np.array(indices[:1])
 
 
-def _reason(wedges: Sequence[Wedge], ends: tuple[Held, Held] | None) -> str:
+def _reason(wedges: Sequence[Wedge], ends: tuple[FixedDirections, FixedDirections] | None) -> str:
+    """Return the message that names the cause of the singularity at these wedges."""
     if ends is None or len({(wedge.lam, wedge.mu) for wedge in wedges}) > 1:
         return _JUNCTION
     is_free = [not any(end) for end in ends]
-    is_notch = all(is_free) or (any(is_free) and _slides(np.array(ends)).any())  # perhaps half of one
+    # A free face beside a plane of symmetry is half of a notch.
+    is_notch = all(is_free) or (any(is_free) and _is_symmetry_plane(np.array(ends)).any())
     return _RE_ENTRANT if is_notch else _CLAMP
 
 
-def _chained(corners: _Corners, places: list[int]) -> tuple[list[int], tuple[Held, Held] | None]:
-    """The wedges at one edge in their order round it, and how the outer faces are held if there are any."""
-    faces = [(place, side, corners.far_corners[place, side]) for place in places for side in (0, 1)]
+def _ordered_wedges(
+    corners: _Corners, indices: list[int]
+) -> tuple[list[int], tuple[FixedDirections, FixedDirections] | None]:
+    """Return the wedges at one edge in their order around the edge, and the supports of the outer faces.
+
+    The supports are None if the wedges fill the whole circle.
+    """
+    faces = [(index, side, corners.far_corners[index, side]) for index in indices for side in (0, 1)]
     names = [name for *_, name in faces]
     outer = [face for face in faces if names.count(face[2]) == 1]
-    place, side, _ = (outer or faces)[0]
-    first, chain = _held(corners, place, side), [place]
+    index, side, _ = (outer or faces)[0]
+    first, chain = _fixed_on_face(corners, index, side), [index]
     while True:
-        exit_name = corners.far_corners[place, 1 - side]
+        exit_name = corners.far_corners[index, 1 - side]
         following = [face for face in faces if face[2] == exit_name and face[0] not in chain]
         if not following:
-            return chain, (first, _held(corners, place, 1 - side)) if outer else None
-        place, side, _ = following[0]
-        chain.append(place)
+            return chain, (first, _fixed_on_face(corners, index, 1 - side)) if outer else None
+        index, side, _ = following[0]
+        chain.append(index)
 
 
-def _wedge(body: Body, corners: _Corners, place: int) -> Wedge:
-    lam, mu = body.materials[corners.materials[place]].lame(body.kind == "plane-stress")
-    return Wedge(max(float(corners.angles[place].round()), 1.0), lam, mu)
+def _wedge(body: Body, corners: _Corners, index: int) -> Wedge:
+    lam, mu = body.materials[corners.materials[index]].lame(body.kind == "plane-stress")
+    return Wedge(max(float(corners.angles[index].round()), 1.0), lam, mu)
 
 
-def _held(corners: _Corners, place: int, side: int) -> Held:
-    return tuple(corners.held[place, side].tolist())
+def _fixed_on_face(corners: _Corners, index: int, side: int) -> FixedDirections:
+    return tuple(corners.fixed[index, side].tolist())
 
 
-def _slides(held: Array) -> Array:
-    """Whether faces (..., dim) are held along their normal alone, as a plane of symmetry is."""
-    return np.logical_and(held[..., 1], held.sum(axis=-1) == 1)
+def _is_symmetry_plane(fixed: Array) -> Array:
+    """Return a mask of the symmetry planes: the faces (..., dim) that are fixed only along their normal."""
+    return np.logical_and(fixed[..., 1], fixed.sum(axis=-1) == 1)
 
 
 def _corners(body: Body, constraints: Sequence[Constraint]) -> Iterator[tuple[Array, ...]]:
-    """The fields of `_Corners`, for each material."""
-    mesh, holds = body.mesh, DirichletConditions(body.mesh, constraints)
+    """Yield the fields of `_Corners` for each material."""
+    mesh, dirichlet = body.mesh, DirichletConditions(body.mesh, constraints)
     cuts = (cut.nodes for tie in constraints if isinstance(tie, Tied) for cut in tie.cuts)
     on_cut = node_mask(mesh, joined_indices(cuts))
     for number in np.unique(body.cell_materials):
-        own = mesh
+        material_mesh = mesh
         if len(body.materials) > 1:
-            own = Mesh(mesh.points, mesh.cell_group("", np.flatnonzero(body.cell_materials == number)).blocks)
-        rims = Rims.of(mesh, own.boundary.blocks)
-        one, other = rims.pairs()
+            material_mesh = Mesh(
+                mesh.points, mesh.cell_group("", np.flatnonzero(body.cell_materials == number)).blocks
+            )
+        face_edges = FaceEdges.of(mesh, material_mesh.boundary.blocks)
+        one, other = face_edges.pairs()
         pairs = np.column_stack([one, other])
-        held, projectors = held_directions(body, holds, rims)
-        angles = rims.angles(one, other, mesh.has_true_shape)
-        is_alike = (angles == 180) & (held[one].sum(axis=1) == held[other].sum(axis=1))
-        is_alike &= np.abs(projectors[one] - projectors[other]).max(axis=(1, 2)) < _HELD_ALIKE
-        keep = ~on_cut[rims.nodes[one]].all(axis=1) | (angles > 180)  # a sector's cut makes no edge
+        fixed, projectors = fixed_directions(body, dirichlet, face_edges)
+        angles = face_edges.angles(one, other, mesh.has_true_shape)
+        is_smooth = (angles == 180) & (fixed[one].sum(axis=1) == fixed[other].sum(axis=1))
+        is_smooth &= np.abs(projectors[one] - projectors[other]).max(axis=(1, 2)) < _SAME_SUPPORT
+        # The cut faces of a sector make no edge in the whole part.
+        keep = ~on_cut[face_edges.nodes[one]].all(axis=1) | (angles > 180)
         fields = (
-            rims.nodes[one],
+            face_edges.nodes[one],
             np.full(len(one), number),
             angles,
-            rims.far_corners[pairs],
-            held[pairs],
-            is_alike,
+            face_edges.far_corners[pairs],
+            fixed[pairs],
+            is_smooth,
         )
         yield tuple(field[keep] for field in fields)
 
 
-def held_directions(body: Body, holds: DirichletConditions, rims: Rims) -> tuple[Array, Array]:
-    """Whether each rim's face is held along r, θ and the rim, (rims, dim), and the projector onto those.
+def fixed_directions(
+    body: Body, dirichlet: DirichletConditions, face_edges: FaceEdges
+) -> tuple[Array, Array]:
+    """Return in which directions the face of each entry of `face_edges` is fixed.
 
-    A face is held as the least held of its nodes is. The axis of revolution is held as a mirror is.
+    The first result is a mask (edges, dim) for the directions r (into the face), θ (its normal) and along the
+    edge. The second is the projector onto the fixed directions, (edges, dim, dim). A face takes the support
+    of the sampled node with the fewest fixed directions. The axis of an axisymmetric model counts as a plane
+    of symmetry.
     """
-    dim, nodes = body.mesh.dim, np.hstack([rims.nodes[:, -1:], rims.off_rim])
-    every = holds.projectors(nodes.ravel()).reshape(*nodes.shape, dim, dim)
-    ranks = every.trace(axis1=2, axis2=3).round()
-    projectors = every[np.arange(len(nodes)), ranks.argmin(axis=1)]
+    dim, nodes = body.mesh.dim, np.hstack([face_edges.nodes[:, -1:], face_edges.off_edge])
+    node_projectors = dirichlet.projectors(nodes.ravel()).reshape(*nodes.shape, dim, dim)
+    ranks = node_projectors.trace(axis1=2, axis2=3).round()
+    projectors = node_projectors[np.arange(len(nodes)), ranks.argmin(axis=1)]
     on_axis = body.on_axis[nodes].all(axis=1)
     projectors[on_axis] = np.diag([1.0, 0, 0][:dim])
     ranks[on_axis] = 1
-    frames = [rims.inwards, rims.normals]
+    frames = [face_edges.inwards, face_edges.normals]
     if dim == 3:
-        frames.append(np.cross(rims.inwards, rims.normals))
-    shares = np.einsum("fri,rij,frj->rf", frames, projectors, frames)
-    place_by_share = np.argsort(np.argsort(-shares, axis=1), axis=1)
-    return place_by_share < ranks.min(axis=1, keepdims=True), projectors
+        frames.append(np.cross(face_edges.inwards, face_edges.normals))
+    alignments = np.einsum("fri,rij,frj->rf", frames, projectors, frames)
+    alignment_ranks = np.argsort(np.argsort(-alignments, axis=1), axis=1)
+    return alignment_ranks < ranks.min(axis=1, keepdims=True), projectors

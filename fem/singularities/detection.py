@@ -1,4 +1,4 @@
-"""Where the values of one solution have no limit as the mesh is refined."""
+"""The singularities of one solution: the nodes at which values have no limit as the mesh is refined."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -21,18 +21,24 @@ UNDER_FORCE = "it is read under a force that acts on no area. Spread the force, 
 _ON_POINT_SUPPORT = (
     "it is read at {}, which carries load on no area. Spread the support, or read it further away."
 )
-_SINKS = "{} carries load on a point or a line, which sinks in without end. Spread it over an area."
+_POINT_SUPPORT_SINKS = (
+    "{} carries load on a point or a line, so it sinks in further on every finer mesh. Spread the support "
+    "over an area."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Singularities:
-    """The singular places of a solution. Each kind is sought only when a value needs it.
+    """The singularities of a solution. Each kind is searched for only when a value needs it.
+
+    A "reason" is a sentence for the user, which says why a value has no limit and what to change. The methods
+    that return a reason return "" if the value has a limit.
 
     Attributes:
-        solution: Any.
-        supports: Its constraints, by the label of the support that they come from.
+        solution: The solution to examine.
+        supports: The solution's constraints, by the label of the support that they come from.
         point_forces: A mask (nodes, dim) of the nodal forces that act on no area.
-        loads: Those of its load case, where they are known one by one.
+        loads: The separate loads of the solution's load case, if they are known.
     """
 
     solution: Solution
@@ -42,8 +48,8 @@ class Singularities:
 
     @cached_property
     def of_stress(self) -> dict[str, Array]:
-        """Masks of nodes by the reason, in words, why their stress has no limit."""
-        constraints = [constraint for own in self.supports.values() for constraint in own]
+        """For each reason, a mask (nodes,) of the nodes at which the stress has no limit for that reason."""
+        constraints = [constraint for group in self.supports.values() for constraint in group]
         return {
             UNDER_FORCE: np.any(self.point_forces, axis=1),
             **self.solution.singular_places,
@@ -54,7 +60,7 @@ class Singularities:
 
     @cached_property
     def point_supports(self) -> dict[str, Array]:
-        """By label, a mask of the nodes of each support that carries load on a point or a line."""
+        """A mask (nodes,) for each support that carries load on a point or a line, by the support's label."""
         return {label: np.any(mask, axis=1) for label, mask in self._loaded_supports.items()}
 
     @cached_property
@@ -63,58 +69,69 @@ class Singularities:
 
     @cached_property
     def error_indicator(self) -> ErrorIndicator:
-        """How far the stress jumps between cells."""
+        """The solution's error indicator, from the jumps in stress between cells."""
         return ErrorIndicator.of(self.solution)
 
     @cached_property
     def of_any_stress(self) -> Array:
-        """A mask of the nodes whose stress has no limit."""
+        """A mask (nodes,) of the nodes at which the stress has no limit, for any reason."""
         return np.any(list(self.of_stress.values()), axis=0)
 
     @cached_property
     def near_singular(self) -> Array:
-        """A mask of the nodes of the cells that have such a node."""
+        """A mask (nodes,) of all nodes of the cells that contain a node with singular stress."""
         mesh = self.solution.body.mesh
         return node_mask(mesh, neighbourhood(mesh, np.flatnonzero(self.of_any_stress)))
 
     @cached_property
     def of_energy(self) -> Array:
-        """A mask of the nodes around which the energy has no limit."""
+        """A mask (nodes,) of the nodes around which the strain energy has no limit."""
         return np.any([self.point_forces.any(axis=1), *self.point_supports.values()], axis=0)
 
     def stress_on(self, nodes: Array) -> str:
-        """Why the stress has no limit on all of these nodes; "" if it has one."""
-        return next((why for why, mask in self.of_stress.items() if mask[nodes].all()), "")
+        """Return a reason that makes the stress singular at all of these `nodes`, or ""."""
+        return next((reason for reason, mask in self.of_stress.items() if mask[nodes].all()), "")
 
     def stress_near(self, nodes: Array) -> str:
-        """The same for a peak at these nodes. A recovered peak may lie a node away from its cause."""
+        """Return a reason that makes the stress singular in any cell around these `nodes`, or "".
+
+        Use this for a peak, since the recovered peak may lie one node away from its cause.
+        """
         around = neighbourhood(self.solution.body.mesh, nodes)
-        return next((why for why, mask in self.of_stress.items() if mask[around].any()), "")
+        return next((reason for reason, mask in self.of_stress.items() if mask[around].any()), "")
 
     def displacement_on(self, nodes: Array, axis: int) -> str:
-        """Why the displacement along an axis has no limit on all of these nodes; "" if it has one."""
+        """Return a reason that makes the displacement along `axis` singular at all these `nodes`, or ""."""
         return UNDER_FORCE if self.point_forces[nodes, axis].all() else ""
 
     def energy_in(self, nodes: Array) -> str:
-        """Why the strain energy of the cells with these nodes has no limit; "" if it has one."""
+        """Return a reason that makes the strain energy of the cells with these `nodes` infinite, or ""."""
         if self.point_forces[nodes].any():
             return UNDER_FORCE
         return next(
-            (_SINKS.format(label) for label, on in self.point_supports.items() if on[nodes].any()), ""
+            (
+                _POINT_SUPPORT_SINKS.format(label)
+                for label, mask in self.point_supports.items()
+                if mask[nodes].any()
+            ),
+            "",
         )
 
     def drift_along(self, axis: int) -> str:
-        """Why no displacement along an axis has a limit, wherever it is read; "" if they have."""
+        """Return a reason why the displacement along `axis` has no limit anywhere in the body, or "".
+
+        That happens if a point support carries load along the axis, since the whole body sinks with it.
+        """
         sinking = (label for label, loaded in self._loaded_supports.items() if loaded[:, axis].any())
-        return next(map(_SINKS.format, sinking), "")
+        return next(map(_POINT_SUPPORT_SINKS.format, sinking), "")
 
     def roughness_at(self, nodes: Array) -> float:
-        """The jumps between cells at these nodes, as a share of the stress there."""
+        """Return the largest jump in stress at these `nodes`, divided by the largest stress at them."""
         stress = np.abs(self.solution.stress[nodes]).max()
         return float(self.error_indicator.at_nodes[nodes].max() / stress) if stress else 0.0
 
 
 def neighbourhood(mesh: Mesh, nodes: Array) -> Array:
-    """The nodes of all cells that have one of these, with repeats."""
+    """Return the nodes of all cells that contain one of these `nodes`. The result has repeats."""
     marked = node_mask(mesh, nodes)
     return np.concatenate([block.nodes[marked[block.nodes].any(axis=1)].ravel() for block in mesh.blocks])

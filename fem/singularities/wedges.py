@@ -1,7 +1,8 @@
-"""Whether the stress is infinite where wedges of material meet, by Williams's (1952) eigenvalue problem.
+"""Williams's (1952) eigenvalue problem, which says whether the stress is infinite where wedges meet.
 
-Near the tip the displacement goes as r^λ f(θ), so the stress is infinite if some λ lies between 0 and 1.
-Here f is a polynomial on each piece of a wedge, which serves any materials, angles and supports alike.
+Near the tip, the displacement is r^λ f(θ), so the stress is infinite if some λ lies between 0 and 1. We do
+not solve the characteristic equation of each special case. Instead f is a piecewise polynomial in θ, which
+works for any materials, angles and supports.
 """
 
 import math
@@ -13,17 +14,19 @@ from numpy.polynomial import legendre
 
 from analytic.common.arrays import Array
 
-# Above this the stress grows by less than 7 % while the cells shrink a thousandfold.
+# A larger exponent counts as regular: the stress grows by less than 7 % while the cells shrink by 1000 times.
 SINGULAR_BELOW = 0.99
-_RIGID = 0.01  # a smaller λ is that of a rigid shift, which is zero
-_DEGREE, _WIDEST_PIECE = 6, 90.0  # of the polynomials; degrees
+_RIGID = 0.01  # a smaller λ belongs to a rigid translation, whose exact λ is zero
+_DEGREE = 6  # of the polynomial on each piece of a wedge
+_MAX_PIECE_ANGLE = 90.0  # degrees
 
-Held = tuple[bool, ...]  # of a face: whether it is held along r, along θ and, in a solid, along the edge
+# Whether a face is fixed along r, along θ and, in a solid, along the edge.
+FixedDirections = tuple[bool, ...]
 
 
 @dataclass(frozen=True)
 class Wedge:
-    """An `angle` of material in degrees, with Lamé's constants."""
+    """A wedge of one material: its `angle` in degrees, and Lamé's constants `lam` and `mu`."""
 
     angle: float
     lam: float
@@ -31,8 +34,15 @@ class Wedge:
 
 
 @cache
-def least_exponent(wedges: tuple[Wedge, ...], ends: tuple[Held, Held] | None, dim: int) -> float:
-    """The least real part of a λ. `ends` are the two outer faces, or None where the wedges fill the circle.
+def least_exponent(
+    wedges: tuple[Wedge, ...], ends: tuple[FixedDirections, FixedDirections] | None, dim: int
+) -> float:
+    """Return the smallest positive real part of the exponents λ. Below 1, the stress is infinite.
+
+    Args:
+        wedges: The wedges that meet at the edge, in their order around it.
+        ends: The supports of the first and the last face, or None if the wedges fill the whole circle.
+        dim: 2 for a plane model, or 3 to include the displacement along the edge.
 
     >>> free = (False, False)
     >>> round(least_exponent((Wedge(360, 1, 1),), (free, free), 2), 4)  # a crack
@@ -41,10 +51,10 @@ def least_exponent(wedges: tuple[Wedge, ...], ends: tuple[Held, Held] | None, di
     pieces = [
         Wedge(wedge.angle / count, wedge.lam, wedge.mu)
         for wedge in wedges
-        for count in [math.ceil(wedge.angle / _WIDEST_PIECE)]
+        for count in [math.ceil(wedge.angle / _MAX_PIECE_ANGLE)]
         for _ in range(count)
     ]
-    is_closed = ends is None  # its last node is then its first
+    is_closed = ends is None  # the last node is then the same as the first
     size = dim * (_DEGREE * len(pieces) + (0 if is_closed else 1))
     matrices = np.zeros((3, size, size))
     for number, piece in enumerate(pieces):
@@ -63,7 +73,10 @@ def least_exponent(wedges: tuple[Wedge, ...], ends: tuple[Held, Held] | None, di
 
 
 def _matrices(piece: Wedge, dim: int) -> Array:
-    """A, B and C of (A + λ B - λ² C) f = 0: the work of the stress of r^λ f on the strain of r^-λ g."""
+    """Return the matrices A, B and C of (A + λ B − λ² C) f = 0, for one piece of a wedge.
+
+    The equation is the virtual work of the stress of r^λ f(θ) on the strain of a test function r^−λ g(θ).
+    """
     points, weights = legendre.leggauss(_DEGREE + 1)
     nodes = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
     coefficients, half = np.linalg.inv(legendre.legvander(nodes, _DEGREE)), math.radians(piece.angle) / 2

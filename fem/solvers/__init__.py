@@ -1,1 +1,1 @@
-"""Direct and iterative solvers, Newton's method, and CalculiX as a check."""
+"""The solvers: linear and nonlinear statics, natural frequencies, and CalculiX as a cross-check."""

@@ -1,4 +1,4 @@
-"""Rigid-body motion: finding it, and refusing a model that can make one."""
+"""Rigid-body motions: finding them, and refusing a model whose supports allow one."""
 
 from collections.abc import Sequence
 from typing import TypeGuard
@@ -15,47 +15,59 @@ from fem.model.dofs import DegreesOfFreedom
 from fem.model.pattern import incidence
 from meshes.places.groups import node_group
 
-_MOST_PARTS = 400  # their motions make a dense eigenproblem
-_FREE = 1e-13  # the eigenvalue of a motion that nothing resists, over the largest
-_IN_SPAN = 1e-2  # a singular value of unit vectors
+_MAX_PARTS = 400  # the motions of all parts form a dense eigenvalue problem
+_FREE = 1e-13  # a motion is free if its eigenvalue is below this fraction of the largest
+_IN_SPAN = 1e-2  # a smaller singular value of a set of unit vectors counts as zero
 _ALONG_AXIS = 1 - 1e-5
-_WITHIN_SLACK = 0.25  # a mean square; slack is the largest error, and a true support gives many times more
-_CUT_SLACK = 10 * LEAST_SLACK  # of the body's size: how far two meshes of a curved cut may lie apart
+# A motion is free if its mean square violation of the constraints, in units of their tolerance, is below
+# this. The tolerance is the largest error of the mesh, and a real support gives many times more.
+_WITHIN_TOLERANCE = 0.25
+# How far apart the meshes of a sector's two curved cut faces may lie, as a fraction of the body's size.
+_CUT_TOLERANCE = 10 * LEAST_SLACK
 
 
 def supported(body: Body, constraints: Sequence[Constraint]) -> DegreesOfFreedom:
-    """The freedoms of a body that its constraints hold still."""
-    freedoms = freedoms_of(body, constraints)
-    refuse_free_motion(body, freedoms)
+    """Return the body's degrees of freedom, after checking that the constraints stop every rigid motion.
+
+    Raises `InputError`, which names the motion, if the body or a part of it can move freely.
+    """
+    dofs = freedoms_of(body, constraints)
+    refuse_free_motion(body, dofs)
     if any(map(_is_inexact, constraints)):
         motions = nearly_free_motions(body, constraints)
         if len(motions):
             raise InputError(motions.describe())
-    return freedoms
+    return dofs
 
 
 def freedoms_of(body: Body, constraints: Sequence[Constraint]) -> DegreesOfFreedom:
-    """The freedoms that constraints leave. Nodes on an axis of revolution stay on it."""
+    """Return the degrees of freedom that the constraints leave, without checking for rigid motions.
+
+    In an axisymmetric model, the nodes on the axis are also fixed in the radial direction.
+    """
     if body.on_axis.any():
         constraints = [*constraints, Fixed(node_group("the axis", np.flatnonzero(body.on_axis)), "x")]
     return DegreesOfFreedom(body.mesh, constraints)
 
 
 def rigid_modes(body: Body, positions: Array) -> Array:
-    """Translations, then rotations of about the same size, (nodes, dim, modes)."""
+    """Return the rigid-body modes at `positions` (nodes, dim), as displacements (nodes, dim, modes).
+
+    The translations come first. The rotations are scaled to give displacements of about the same size.
+    """
     dim = body.mesh.dim
-    shifts = np.broadcast_to(np.eye(dim), (len(positions), dim, dim))
+    translations = np.broadcast_to(np.eye(dim), (len(positions), dim, dim))
     if body.axisymmetric:
-        return shifts[..., 1:]
-    arms = np.zeros((len(positions), 3))
-    arms[:, :dim] = (positions - body.mesh.points.mean(axis=0)) / body.mesh.extent
+        return translations[..., 1:]
+    offsets = np.zeros((len(positions), 3))
+    offsets[:, :dim] = (positions - body.mesh.points.mean(axis=0)) / body.mesh.extent
     axes = np.eye(3) if dim == 3 else np.eye(3)[2:]
-    turns = [np.cross(axis, arms)[:, :dim] for axis in axes]
-    return np.concatenate([shifts, np.stack(turns, axis=-1)], axis=-1)
+    rotations = [np.cross(axis, offsets)[:, :dim] for axis in axes]
+    return np.concatenate([translations, np.stack(rotations, axis=-1)], axis=-1)
 
 
 def parts_of(body: Body) -> tuple[int, Array]:
-    """How many sets of cells are joined by whole sides, and the set of each cell."""
+    """Return the number of parts, and the part of each cell. A part is a set of cells joined by sides."""
     cells, sides = body.mesh.side_labels
     count = body.mesh.cell_count
     size = count + int(sides.max()) + 1
@@ -65,27 +77,29 @@ def parts_of(body: Body) -> tuple[int, Array]:
 
 
 class FreeMotions:
-    """The ways in which a body or its parts can move without straining.
+    """The rigid motions that the constraints allow to a body or to its parts.
 
-    A part is a set of cells joined by whole sides, so a piece that hangs on one node or edge is found too.
+    A part is a set of cells that are joined by whole sides. So a piece that is attached by only one node or
+    one edge is a separate part, and its rotation is found too. `len` gives the number of free motions.
 
     Attributes:
-        amplitudes: How much of each part's rigid modes each free motion has, (parts, modes, motions).
+        amplitudes: The amplitude of each part's rigid-body modes in each free motion,
+            (parts, modes, motions).
     """
 
-    def __init__(self, body: Body, freedoms: DegreesOfFreedom) -> None:
+    def __init__(self, body: Body, dofs: DegreesOfFreedom) -> None:
         self._body = body
         count, self._part_of_cell = parts_of(body)
-        if count > _MOST_PARTS:
+        if count > _MAX_PARTS:
             raise InputError(f"the mesh falls into {count} separate parts. Merge its coincident nodes.")
-        # A node is a member of each part that has it. Members are sorted by node.
+        # A "member" is a pair of a node and a part that contains the node. Members are sorted by node.
         cells = np.arange(body.mesh.cell_count)
         membership = sparse.csr_array((np.ones(len(cells)), (self._part_of_cell, cells))) @ incidence(
             body.mesh
         )
         self._node, self._part = membership.T.tocsr().nonzero()
         self._nodal, mismatch = self._member_motions(body.mesh.points)
-        violation = sparse.vstack([self._nodal - freedoms.basis @ self._nodal[freedoms.kept], mismatch])
+        violation = sparse.vstack([self._nodal - dofs.basis @ self._nodal[dofs.kept], mismatch])
         values, vectors = np.linalg.eigh((violation.T @ violation).toarray())
         free = vectors[:, values <= _FREE * max(values[-1], 1.0)]
         self.amplitudes = free.reshape(count, len(values) // count, free.shape[1])
@@ -94,60 +108,71 @@ class FreeMotions:
         return int(self.amplitudes.shape[-1])
 
     def displacements(self, positions: Array | None = None) -> Array:
-        """The flat displacement of each motion, (unknowns, motions), with the nodes at `positions`."""
+        """Return the displacements of the free motions, (unknowns, motions).
+
+        The rotations are evaluated with the nodes at `positions` (nodes, dim); by default, undeformed.
+        """
         nodal = self._nodal if positions is None else self._member_motions(positions)[0]
         return nodal @ self.amplitudes.reshape(nodal.shape[1], len(self))
 
     def named(self, mixture: Array) -> tuple[str, str]:
-        """Words for the part that a `mixture` (motions,) moves most, and for how it moves."""
+        """Describe a linear combination of the free motions, whose factors are `mixture` (motions,).
+
+        Returns the name of the part that moves most, and its motion, such as "translation along x".
+        """
         amplitudes = self.amplitudes @ mixture
         part = int(np.linalg.norm(amplitudes, axis=1).argmax())
         centre = self._body.mesh.points[self._node[self._part == part]].mean(axis=0)
-        name = "the body" if len(amplitudes) == 1 else f"the body around ({_numbers(centre.round(9), 4)})"
+        name = "the body" if len(amplitudes) == 1 else f"the body around ({_vector_text(centre.round(9), 4)})"
         return name, _in_words(self._body, amplitudes[part, :, None] / np.linalg.norm(amplitudes[part]))
 
     def describe(self) -> str:
-        """The motion of the loosest part in words, and the fix."""
+        """Return the message that names the free motions of the part that moves most, and the remedy."""
         count = len(self.amplitudes)
-        loose = int(np.linalg.norm(self.amplitudes, axis=(1, 2)).argmax())
-        motions = _in_words(self._body, self.amplitudes[loose])
+        floating = int(np.linalg.norm(self.amplitudes, axis=(1, 2)).argmax())
+        motions = _in_words(self._body, self.amplitudes[floating])
         if count == 1:
             return f"the model can move as a rigid body: {motions}. Add a support that stops it."
-        centre = self._body.mesh.points[self._node[self._part == loose]].mean(axis=0)
+        centre = self._body.mesh.points[self._node[self._part == floating]].mean(axis=0)
         return (
-            f"of the mesh's {count} parts, that of {(self._part_of_cell == loose).sum()} cells around "
-            f"({_numbers(centre.round(9), 6)}) is loose: {motions}. Support it, or let it share nodes with "
-            "the rest (in gmsh: BooleanFragments)."
+            f"the mesh has {count} separate parts, and the part with "
+            f"{(self._part_of_cell == floating).sum()} cells around ({_vector_text(centre.round(9), 6)}) "
+            f"can move freely: {motions}. Support that part, or let it share nodes with the rest (in gmsh: "
+            "BooleanFragments)."
         )
 
     def _member_motions(self, positions: Array) -> tuple[sparse.csr_array, sparse.csr_array]:
-        """From the parts' amplitudes to the flat displacement, and to how far shared nodes tear apart."""
+        """Return two sparse matrices that act on the amplitudes of all parts' rigid-body modes.
+
+        The first gives the flat displacement. The second gives how far the parts separate at shared nodes.
+        """
         dim = self._body.mesh.dim
         modes = rigid_modes(self._body, positions[self._node])  # (members, dim, modes)
         width = modes.shape[-1]
         columns = np.broadcast_to(width * self._part[:, None, None] + np.arange(width), modes.shape)
         motion = sparse.csr_array((modes.ravel(), columns.ravel(), np.arange(0, modes.size + 1, width)))
 
-        def of(members: Array) -> sparse.csr_array:
+        def rows_of(members: Array) -> sparse.csr_array:
             return motion[(dim * members[:, None] + np.arange(dim)).ravel()]
 
         members = np.arange(len(self._node))
         first = np.searchsorted(self._node, self._node)  # the first member with the same node
-        further = members != first
-        return of(members[~further]), of(members[further]) - of(first[further])
+        is_repeat = members != first
+        return rows_of(members[~is_repeat]), rows_of(members[is_repeat]) - rows_of(first[is_repeat])
 
 
-def refuse_free_motion(body: Body, freedoms: DegreesOfFreedom) -> None:
+def refuse_free_motion(body: Body, dofs: DegreesOfFreedom) -> None:
     """Raise `InputError`, naming the motion, if the body or a part of it can move without straining."""
-    motions = FreeMotions(body, freedoms)
+    motions = FreeMotions(body, dofs)
     if len(motions):
         raise InputError(motions.describe())
 
 
 def nearly_free_motions(body: Body, constraints: Sequence[Constraint]) -> FreeMotions:
-    """The free motions, with those that are held only because directions or cuts are meshed inexactly.
+    """Return the free motions, including those that only the inaccuracy of the mesh would stop.
 
-    The normals of a meshed bore are a little off, so they would seem to stop a shaft from turning in it.
+    For example, the normals of a meshed bore are slightly wrong, so they would seem to stop a shaft from
+    turning in the bore. The cut faces of a sector are inaccurate in the same way.
     """
     inexact = list(filter(_is_inexact, constraints))
     motions = FreeMotions(body, freedoms_of(body, [c for c in constraints if c not in inexact]))
@@ -155,55 +180,64 @@ def nearly_free_motions(body: Body, constraints: Sequence[Constraint]) -> FreeMo
         return motions
     moved = motions.displacements().reshape(*body.mesh.points.shape, -1)
     moved /= np.sqrt(np.mean(np.sum(moved**2, axis=1)))
-    # For each constraint, the mean square of what the motions violate it by, over what its slack explains.
+    # For each constraint, take the mean square of the motions' violations, in units of its tolerance.
     violations = [_violation(constraint, moved) for constraint in inexact]
-    squares, mixtures = np.linalg.eigh(sum(own.T @ own / len(own) for own in violations))
-    motions.amplitudes = motions.amplitudes @ mixtures[:, squares < _WITHIN_SLACK]
+    squares, mixtures = np.linalg.eigh(
+        sum(violation.T @ violation / len(violation) for violation in violations)
+    )
+    motions.amplitudes = motions.amplitudes @ mixtures[:, squares < _WITHIN_TOLERANCE]
     return motions
 
 
 def _is_inexact(constraint: Constraint) -> TypeGuard[HeldAlong | Tied]:
+    """Return whether the constraint depends on meshed directions or cut faces, which have small errors."""
     return isinstance(constraint, HeldAlong) or (isinstance(constraint, Tied) and bool(constraint.cuts))
 
 
 def _violation(constraint: HeldAlong | Tied, moved: Array) -> Array:
-    """How far each of the motions (nodes, dim, motions) breaks a constraint at its nodes, over its slack."""
+    """Return how far each motion violates the constraint, divided by the tolerance, (equations, motions).
+
+    `moved` holds the displacements of the motions, (nodes, dim, motions).
+    """
     if isinstance(constraint, HeldAlong):
-        return np.einsum("ni,nim->nm", constraint.directions, moved[constraint.on.nodes]) / constraint.slack
+        return (
+            np.einsum("ni,nim->nm", constraint.directions, moved[constraint.on.nodes])
+            / constraint.angle_tolerance
+        )
     leading = (constraint.leaders @ moved.reshape(len(moved), -1)).reshape(-1, *moved.shape[1:])
     apart = moved[constraint.followers] - np.asarray(constraint.rotation) @ leading
-    return apart.reshape(-1, moved.shape[-1]) / _CUT_SLACK
+    return apart.reshape(-1, moved.shape[-1]) / _CUT_TOLERANCE
 
 
 def _in_words(body: Body, amplitudes: Array) -> str:
-    """The space that the columns of `amplitudes` (modes, motions) span, as translations and rotations."""
+    """Name the translations and rotations that the columns of `amplitudes` (modes, motions) span."""
     if body.axisymmetric:
         return "translation along y"
     dim = body.mesh.dim
     space = _span(amplitudes)
-    turns = _span(space[dim:])
-    without_turn = np.linalg.svd(space[dim:])[2][turns.shape[1] :].T
-    shifts = _span(space @ without_turn)[:dim]
-    words = [f"translation along {axis}" for axis in _axes(shifts, "xyz")]
-    words += [f"rotation about {axis}" for axis in _axes(turns, "xyz" if dim == 3 else "z")]
+    rotations = _span(space[dim:])
+    without_rotation = np.linalg.svd(space[dim:])[2][rotations.shape[1] :].T
+    translations = _span(space @ without_rotation)[:dim]
+    words = [f"translation along {axis}" for axis in _axes(translations, "xyz")]
+    words += [f"rotation about {axis}" for axis in _axes(rotations, "xyz" if dim == 3 else "z")]
     return ", ".join(words)
 
 
 def _span(vectors: Array) -> Array:
-    """An orthonormal basis of the columns."""
+    """Return an orthonormal basis of the space that the columns of `vectors` span."""
     basis, sizes, _ = np.linalg.svd(vectors, full_matrices=False)
     return basis[:, sizes > _IN_SPAN]
 
 
 def _axes(space: Array, names: str) -> list[str]:
-    """The coordinate axes that lie in a space by name, then its other directions by their components."""
+    """Name the directions of a `space`: coordinate axes by their letter, and others by their components."""
     lies_in = np.linalg.norm(space, axis=1) > _ALONG_AXIS
     words = [names[i] for i in np.flatnonzero(lies_in)]
     for direction in _span(np.where(lies_in[:, None], 0, space)).T:
         forward = direction * np.sign(direction[np.abs(direction).argmax()])
-        words.append(f"({_numbers(forward.round(3), 3)})")
+        words.append(f"({_vector_text(forward.round(3), 3)})")
     return words
 
 
-def _numbers(vector: Array, digits: int) -> str:
+def _vector_text(vector: Array, digits: int) -> str:
     return ", ".join(f"{x:.{digits}g}" for x in vector + 0.0)  # adding zero turns −0 into 0

@@ -1,4 +1,4 @@
-"""Formulas: arithmetic on floating-point numbers and arrays, and nothing else."""
+"""Formulas that users write. They do arithmetic on numbers and arrays, and cannot run any other code."""
 
 import ast
 import keyword
@@ -15,8 +15,8 @@ from simpleeval import SimpleEval
 from analytic.common.errors import InputError, unknown_name
 from meshes.text.names import half_width
 
-_LONGEST = 2000  # characters
-_DEEPEST = 100  # levels of nesting; far more would overflow Python's stack
+_MAX_LENGTH = 2000  # characters
+_MAX_DEPTH = 100  # levels of nesting; far more would overflow Python's stack
 _SPELLINGS = {"^": "**", "−": "-", "–": "-", "×": "*", "·": "*", "²": "**2", "³": "**3", "⁴": "**4",
               "π": "pi", "≤": "<=", "≥": ">=", "&&": " and ", "||": " or ", "\n": " "}  # fmt: skip
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -29,7 +29,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": lambda *a: reduce(np.minimum, a),
     "max": lambda *a: reduce(np.maximum, a),
 }  # fmt: skip
-# Functions that make only planes of planes, as atan2(y, x) == 0.5 and abs(x) == 2 do.
+# Functions whose level sets are planes if their arguments are linear, as in atan2(y, x) == 0.5 or abs(x) ==
+# 2.
 _KEEP_PLANES = ("abs", "sign", "floor", "ceil", "min", "max", "radians", "degrees", "atan", "atan2")
 _OPERATORS = {
     ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power,
@@ -49,24 +50,33 @@ _ALLOWED = (ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.Call
 
 OPERATOR_WORDS = ("and", "or", "not", "if", "else")
 
-Slack = Callable[[str, Any], Any]
+# A function of a comparison's operator and of its left side minus its right side, which returns its
+# tolerance.
+Tolerance = Callable[[str, Any], Any]
 
 
 @lru_cache(maxsize=4096)
 def identifier(name: str) -> str:
-    """A parameter's name as Python's parser will spell it; `lambda` and `yield` are fair names here."""
+    """Return the Python identifier for a parameter's name.
+
+    The name is normalised as Python's parser does it. A keyword gets a trailing underscore, so that `lambda`
+    and `yield` can be parameters.
+    """
     name = unicodedata.normalize("NFKC", name)
     return f"{name}_" if keyword.iskeyword(name) and name not in OPERATOR_WORDS else name
 
 
 class Formula:
-    """A checked expression. `^` is a power, and comparisons give 1 or 0.
+    """An arithmetic expression, parsed and checked. `^` is a power, and a comparison gives 1 or 0.
 
     Attributes:
-        text: As it was written, cut short for messages.
-        tree: Its syntax tree.
-        names: The parameters and coordinates in it, as `identifier` spells them.
-        relations: Its comparisons, such as "==".
+        text: The formula as it was written, shortened for messages if it is long.
+        tree: The formula's syntax tree.
+        names: The parameters and coordinates that the formula uses, as `identifier` spells them.
+        relations: The operators of the formula's comparisons, such as "==".
+
+    >>> float(Formula("b*h^3/12")({"b": 2, "h": 3}))
+    4.5
     """
 
     def __init__(self, text: str) -> None:
@@ -81,19 +91,23 @@ class Formula:
 
     @cached_property
     def curved(self) -> bool:
-        """Whether a border that it describes may be curved."""
+        """Whether the surface or border that the formula describes may be curved."""
         return any(map(_may_curve, ast.walk(self.tree)))
 
     def check(self, known: Collection[str]) -> None:
-        """Refuse unknown names."""
+        """Raise `InputError` if the formula uses a name that is not among the `known` names."""
         if unknown := self.names - {*map(identifier, known), "pi"}:
             raise InputError(f"in '{self.text}': " + unknown_name("parameter", min(unknown), known))
 
-    def __call__(self, values: Mapping[str, Any], slack: Slack | None = None) -> Any:
-        """`slack(relation, difference)` is how far a comparison may miss and still hold."""
+    def __call__(self, values: Mapping[str, Any], tolerance: Tolerance | None = None) -> Any:
+        """Evaluate the formula for `values`, which maps each name to a number or an array.
+
+        `tolerance(relation, difference)` returns by how much a comparison may be violated and still count as
+        true. By default, comparisons are exact.
+        """
         names = {"pi": np.pi, **{identifier(name): value for name, value in values.items()}}
         with np.errstate(all="ignore"):
-            return _Evaluator(names, slack).eval(self.text, self.tree)
+            return _Evaluator(names, tolerance).eval(self.text, self.tree)
 
     def _check_syntax(self, nodes: list[ast.AST], text: str) -> None:
         for node in nodes:
@@ -122,8 +136,8 @@ class Formula:
         for written, meant in _SPELLINGS.items():
             spelled = spelled.replace(written, meant)
         spelled = re.sub(r"[^\W\d]\w*", lambda word: identifier(word[0]), spelled).strip()
-        if len(spelled) > _LONGEST:
-            raise InputError(f"'{self.text}' is too long for a formula. Make parameters of its parts.")
+        if len(spelled) > _MAX_LENGTH:
+            raise InputError(f"'{self.text}' is too long for a formula. Define parts of it as parameters.")
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -135,21 +149,26 @@ class Formula:
                 hint = "Write the decimal mark as a point."
             else:
                 hint = (
-                    "Check its brackets and write every product with *. A unit can follow only a lone number."
+                    "Check its brackets, and write every product with *. A unit can follow only a single "
+                    "number, not a formula."
                 )
             raise InputError(f"'{self.text}' is neither a number with a unit nor a formula. {hint}") from None
-        if _depth(tree) > _DEEPEST:
-            raise InputError(f"'{self.text}' is too deeply nested. Make parameters of its parts.")
+        if _depth(tree) > _MAX_DEPTH:
+            raise InputError(f"'{self.text}' is too deeply nested. Define parts of it as parameters.")
         return tree
 
 
 def _names(tree: ast.AST) -> set[str]:
+    """Return the names of the variables in a syntax tree, without the names of called functions."""
     called = {node.func for node in ast.walk(tree) if isinstance(node, ast.Call)}
     return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and node not in called}
 
 
 def _may_curve(node: ast.AST) -> bool:
-    """Whether it is a power, a root, a product or quotient of coordinates, or a function that bends them."""
+    """Return whether this node of a syntax tree may make a surface curved.
+
+    That is true of powers, roots, products and quotients of coordinates, and nonlinear functions of them.
+    """
     if isinstance(node, ast.Call):
         name = ast.unparse(node.func)
         return name in ("hypot", "sqrt") or (name not in _KEEP_PLANES and _varies(node))
@@ -161,7 +180,7 @@ def _may_curve(node: ast.AST) -> bool:
 
 
 def _varies(tree: ast.AST) -> bool:
-    """Whether it changes smoothly with x, y or z. A comparison only switches."""
+    """Return whether the expression depends on x, y or z and has no comparison, which would only switch."""
     switches = any(isinstance(node, ast.Compare) for node in ast.walk(tree))
     return not switches and not _names(tree).isdisjoint("xyz")
 
@@ -174,11 +193,11 @@ def _depth(tree: ast.AST) -> int:
 
 
 class _Evaluator(SimpleEval):
-    """Works on arrays, and in floating point only: 9**9**9 overflows instead of filling the memory."""
+    """Evaluates formulas on arrays. All numbers are floats, so 9**9**9 overflows and cannot fill memory."""
 
-    def __init__(self, names: Mapping[str, Any], slack: Slack | None) -> None:
+    def __init__(self, names: Mapping[str, Any], tolerance: Tolerance | None) -> None:
         super().__init__(_OPERATORS, FUNCTIONS, names)
-        self._slack = slack
+        self._tolerance = tolerance
 
     def _eval_constant(self, node: ast.Constant) -> Any:
         return np.float64(str(node.value))
@@ -194,10 +213,10 @@ class _Evaluator(SimpleEval):
         sides, holds = [self._eval(side) for side in (node.left, *node.comparators)], np.True_
         for operator, left, right in zip(node.ops, sides, sides[1:], strict=False):
             relation, difference = _RELATIONS[type(operator)], np.subtract(left, right)
-            slack = self._slack(relation, difference) if self._slack else 0.0
+            tolerance = self._tolerance(relation, difference) if self._tolerance else 0.0
             if relation in ("==", "!="):
-                holds = holds & ((np.abs(difference) <= slack) == (relation == "=="))
+                holds = holds & ((np.abs(difference) <= tolerance) == (relation == "=="))
             else:
                 excess = difference if relation[0] == "<" else -difference
-                holds = holds & (excess <= slack if "=" in relation else excess < slack)
+                holds = holds & (excess <= tolerance if "=" in relation else excess < tolerance)
         return 1.0 * holds

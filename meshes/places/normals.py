@@ -1,4 +1,4 @@
-"""Outward normals at the nodes of a surface, which is cut into smooth pieces at its sharp edges."""
+"""Outward normals at the nodes of a surface, which is split into smooth pieces at its sharp edges."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,20 +10,23 @@ from scipy.sparse.csgraph import connected_components
 from analytic.common.arrays import Array
 from meshes.measure import jacobians, side_normals, unit_vectors
 from meshes.mesh import Cells, Group, Mesh, merge_blocks
-from meshes.rows import twin_places
+from meshes.rows import equal_pairs
 
-SHARP = 35.0  # degrees of turn; less may be the facets of a smooth surface
-_CURVING = 0.05  # of the turn within a face: about what its normals miss the true surface's by, at the most
+# An edge is sharp if the normals differ by more degrees than this. A smaller kink may come from the facets of
+# a smooth surface.
+SHARP = 35.0
+# The largest error of a face's normals, as a fraction of the angle by which they turn within the face.
+_ERROR_PER_TURN = 0.05
 
 
 @dataclass(frozen=True)
 class SmoothPiece:
-    """Sides that meet at no sharp edge.
+    """A part of a surface that has no sharp edge inside.
 
     Attributes:
-        sides: As a group.
-        normals: Outward unit ones, for each of that group's nodes, (nodes, dim).
-        error: About the most that they may be off, in radians. It is zero on a plane.
+        sides: The group of the piece's sides.
+        normals: The outward unit normal at each node of that group, (nodes, dim).
+        error: An estimate of the largest error of the normals, in radians. It is zero on a plane.
     """
 
     sides: Group
@@ -32,8 +35,8 @@ class SmoothPiece:
 
 
 def smooth_pieces(mesh: Mesh, surface: Group) -> Iterator[SmoothPiece]:
-    """The pieces of a group of the boundary's sides."""
-    # Each node of each side is a member, with that side's normal there.
+    """Split `surface`, a group of sides on the boundary, at its sharp edges, and yield the pieces."""
+    # A "member" is a pair of a side and one of its nodes. It has the side's normal at that node.
     sides = np.repeat(
         np.arange(len(surface)), np.concatenate([[b.nodes.shape[1]] * len(b) for b in surface.blocks])
     )
@@ -44,7 +47,7 @@ def smooth_pieces(mesh: Mesh, surface: Group) -> Iterator[SmoothPiece]:
     for piece in range(count):
         chosen = np.split(piece_of_side == piece, starts[1:-1])
         blocks = merge_blocks(
-            Cells(b.kind, b.nodes[own]) for b, own in zip(surface.blocks, chosen, strict=True)
+            Cells(b.kind, b.nodes[mask]) for b, mask in zip(surface.blocks, chosen, strict=True)
         )
         members = piece_of_side[sides] == piece
         yield _averaged(
@@ -53,25 +56,29 @@ def smooth_pieces(mesh: Mesh, surface: Group) -> Iterator[SmoothPiece]:
 
 
 def _nodal_normals(mesh: Mesh, block: Cells) -> Array:
-    """(sides, nodes of a side, dim)."""
+    """Return each side's unit normal at each of its nodes, (sides, nodes of a side, dim)."""
     normals = side_normals(jacobians(mesh.points[block.nodes], block.type.shapes(block.type.nodes)[1]))
     return unit_vectors(normals)
 
 
 def _pieces(surface: Group, sides: Array, nodes: Array, normals: Array) -> tuple[int, Array]:
-    """Two sides are joined where they share a node and turn little there."""
-    one, other = twin_places(nodes)
+    """Return the number of smooth pieces, and the piece of each side.
+
+    Two sides belong to one piece if they share a node at which their normals differ by less than `SHARP`.
+    """
+    one, other = equal_pairs(nodes)
     smooth = (normals[one] * normals[other]).sum(axis=1) > np.cos(np.radians(SHARP))
     joints = np.ones(smooth.sum()), (sides[one[smooth]], sides[other[smooth]])
     return connected_components(sparse.coo_array(joints, shape=(len(surface),) * 2), directed=False)
 
 
 def _averaged(piece: Group, sides: Array, nodes: Array, normals: Array) -> SmoothPiece:
-    places = np.searchsorted(piece.nodes, nodes)
+    """Average the normals of the sides at each node of a piece, and estimate their error."""
+    rows = np.searchsorted(piece.nodes, nodes)
     sums = np.zeros((len(piece.nodes), normals.shape[1]))
-    np.add.at(sums, places, normals)
+    np.add.at(sums, rows, normals)
     mean = unit_vectors(sums)
-    between_sides = np.linalg.norm(normals - mean[places], axis=1).max()
+    between_sides = np.linalg.norm(normals - mean[rows], axis=1).max()
     first_of_side = np.searchsorted(sides, sides)
     within_sides = np.linalg.norm(normals - normals[first_of_side], axis=1).max()
-    return SmoothPiece(piece, mean, float(max(2 * between_sides, _CURVING * within_sides)))
+    return SmoothPiece(piece, mean, float(max(2 * between_sides, _ERROR_PER_TURN * within_sides)))

@@ -1,6 +1,7 @@
-"""Part of a surface whose border runs through the sides of cells, such as "z == 10 and x > 90".
+"""A patch: a part of a surface whose border cuts through sides of cells, such as "z == 10 and x > 90".
 
-Whole sides would make its area jump from mesh to mesh, so the cut ones are integrated on a fine lattice.
+If only whole sides were taken, the patch's area would jump from mesh to mesh. So the sides that the border
+cuts are integrated on a fine lattice of points.
 """
 
 from dataclasses import dataclass
@@ -16,19 +17,22 @@ from meshes.places.conditions import Border
 from meshes.places.place import Place
 from meshes.places.regions import Regions
 
-_FINE_LATTICE = {1: 2000, 2: 40}  # points along a cut side, by its dimension
-_COARSE_LATTICE = 5  # and along any side, to see whether it is cut
+_FINE_LATTICE = {1: 2000, 2: 40}  # points along each direction of a cut side, by the side's dimension
+_COARSE_LATTICE = 5  # points along each direction of any side, to test whether the border cuts it
 
 
 @dataclass(frozen=True)
 class Patch:
-    """Sides with their integration points; those outside the patch have no weight."""
+    """The sides of a patch, in blocks with their integration points. Points outside have zero weight."""
 
     pieces: list[tuple[Cells, Quadrature]]
 
 
 def cut_patch(place: Place, regions: Regions) -> Patch | None:
-    """The patch that a place means, or None unless it is a part of the boundary that cuts through sides."""
+    """Return the patch that `place` describes, or None if the place needs no patch.
+
+    A place needs a patch if it is a part of a surface, and its border cuts through sides of cells.
+    """
     mesh = regions.mesh
     relations = place.condition.relations if place.condition else set()
     has_border = bool(relations - {"==", "!="})
@@ -55,27 +59,39 @@ def cut_patch(place: Place, regions: Regions) -> Patch | None:
 
 
 def _whole_and_cut(sides: Cells, place: Place, regions: Regions) -> tuple[Cells, Cells]:
-    """The sides that lie inside the place, and those that its border runs through."""
+    """Return the sides that lie wholly inside the place, and the sides that the place's border cuts."""
     kind = sides.type
     probes = kind.shapes(np.vstack([kind.nodes, _lattice(kind, _COARSE_LATTICE)[0]]))[0]
     positions = probes @ regions.mesh.points[sides.nodes]
-    inside = regions.holds(place, positions, Border.INCLUDED, regions.looseness(place)).all(axis=1)
-    touched = regions.holds(place, positions, Border.EXCLUDED, regions.looseness(place)).any(axis=1)
+    inside = regions.holds(place, positions, Border.INCLUDED, regions.surface_tolerance_factor(place)).all(
+        axis=1
+    )
+    touched = regions.holds(place, positions, Border.EXCLUDED, regions.surface_tolerance_factor(place)).any(
+        axis=1
+    )
     return Cells(sides.kind, sides.nodes[touched & inside]), Cells(sides.kind, sides.nodes[touched & ~inside])
 
 
 def _lattice_quadrature(sides: Cells, place: Place, regions: Regions) -> Quadrature:
-    local, share = _lattice(sides.type, _FINE_LATTICE[sides.type.dim])
+    """Return a midpoint rule on a fine lattice over the `sides`, with zero weight outside the place."""
+    local, reference_weight = _lattice(sides.type, _FINE_LATTICE[sides.type.dim])
     shapes, gradients = sides.type.shapes(local)
     nodes = regions.mesh.points[sides.nodes]
     normals, positions = side_normals(jacobians(nodes, gradients)), shapes @ nodes
     stretch = np.linalg.norm(normals, axis=-1)
-    weights = np.where(regions.holds(place, positions, loosen=regions.looseness(place)), share * stretch, 0)
+    weights = np.where(
+        regions.holds(place, positions, loosen=regions.surface_tolerance_factor(place)),
+        reference_weight * stretch,
+        0,
+    )
     return Quadrature(shapes, positions, weights, normals / stretch[..., None])
 
 
 def _lattice(kind: CellType, count: int) -> tuple[Array, float]:
-    """The centres of a reference side's equal parts, and the size of one."""
+    """Divide a reference side into equal parts, `count` along each edge.
+
+    Returns the centres of the parts, (points, side dimension), and the length or area of one part.
+    """
     corners = np.array(list(product(range(count), repeat=kind.dim)), float)
     if kind.dim == 2 and kind.simplex:
         centres = np.vstack([corners + 1 / 3, corners + 2 / 3]) / count

@@ -1,4 +1,4 @@
-"""A place on a part, stated without a mesh."""
+"""A place on a part, described without reference to a particular mesh."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -17,15 +17,17 @@ AXES = ("x", "y", "z")
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    """Groups, the part of them where a condition holds, or with neither the whole body.
+    """A place on a part: named groups, the points where a condition is true, or both together.
 
-    Wherever a place is asked for, a group's name, a list of names or a condition alone will do.
+    With both `on` and `where`, the place is the part of the groups where the condition is true. With neither,
+    it is the whole body. Wherever a place is expected, you can also give just a group's name, a list of
+    names, or a condition as text.
 
     Args:
-        on: A group's name in any letter case, its number, or a list of these.
-        where: A condition on x, y and z in mm, such as "x == 0" or "hypot(x, y) == R and z > 0".
-            `==` allows for round-off.
-        parameters: The values of the other names in the condition.
+        on: The name of a group in any letter case, the number of a group, or a list of names and numbers.
+        where: A condition on the coordinates x, y and z in mm, such as "x == 0" or "hypot(x, y) == R and z >
+            0". The operator `==` allows for round-off.
+        parameters: The values of any other names that the condition uses.
 
     >>> Place("bore", where="z > h", parameters={"h": 5}).groups
     ('bore',)
@@ -37,24 +39,27 @@ class Place:
 
     def __post_init__(self) -> None:
         if not isinstance(self.where, str):
-            raise InputError('a condition is text, such as "x == 0". Write numbers into it with an f-string.')
-        self.groups, self.condition  # noqa: B018 (working them out checks them)
+            raise InputError(
+                'a condition must be text, such as "x == 0". To put numbers into it, use an f-string.'
+            )
+        self.groups, self.condition  # noqa: B018 (computing them checks the input)
 
     @cached_property
     def groups(self) -> tuple[str, ...]:
-        """The names in `on`."""
+        """The names and numbers in `on`, as strings."""
         names: Any = self.on if isinstance(self.on, list | tuple) else [self.on]
         for name in names:
             if not isinstance(name, str | int):
                 raise InputError(
-                    f'a place is a name or a condition such as "x == 0", not a {type(name).__name__}. '
-                    "To name cells of your own choice, add them to the mesh with `with_groups`."
+                    f'a place is a name or a condition such as "x == 0", not a {type(name).__name__}. To '
+                    "use cells that you have selected yourself, add them to the mesh as a group, with "
+                    "`with_groups`."
                 )
         return tuple(map(str, names))
 
     @cached_property
     def condition(self) -> Formula | None:
-        """The formula in `where`."""
+        """The parsed formula of `where`, or None if the place has no condition."""
         if not self.where:
             return None
         formula = Formula(self.where)
@@ -68,7 +73,7 @@ PlaceLike = Place | str | int | Sequence[str | int] | None
 
 
 def as_place(given: PlaceLike) -> Place:
-    """The place that a name, a list of names or a condition means. None is the whole body."""
+    """Convert a group's name, a list of names or a condition to a `Place`. None gives the whole body."""
     if isinstance(given, Place):
         return given
     if isinstance(given, str) and is_condition(given):
@@ -77,10 +82,10 @@ def as_place(given: PlaceLike) -> Place:
 
 
 def is_condition(text: str) -> bool:
-    """Whether a text is meant as a condition, not as a group's name."""
+    """Return whether a text is a condition rather than a group's name: whether it has a comparison sign."""
     return re.search("[<>=≤≥]", text) is not None
 
 
 def coordinates(positions: Array) -> dict[str, Any]:
-    """x, y and z of positions (..., dim), for a formula. A plane model lies at z = 0."""
+    """Return the values of x, y and z at `positions` (..., dim), for a formula. In a plane model, z is 0."""
     return {"z": 0.0, **dict(zip(AXES, np.moveaxis(positions, -1, 0), strict=False))}

@@ -1,4 +1,4 @@
-"""Cutting keeps the cells and their volume, and adds the two lips to the boundary."""
+"""Cutting keeps the cells and their volume, and adds the two faces of the slit to the boundary."""
 
 import numpy as np
 import pytest
@@ -11,8 +11,8 @@ from meshes.measure import measure
 @pytest.mark.parametrize("simplices", [False, True])
 @pytest.mark.parametrize("dim", [2, 3])
 @pytest.mark.parametrize(("length", "doubled"), [(2, 5), (1, 2)])
-def test_a_slit_has_two_lips(dim, simplices, length, doubled):
-    """A slit that ends inside the body leaves the nodes of its tip whole."""
+def test_a_slit_has_two_faces(dim, simplices, length, doubled):
+    """A slit that ends inside the body does not duplicate the nodes of its tip."""
     mesh = grid(*[[0, 1, 2], [0, 1, 2], [0, 1]][:dim], simplices=simplices)
     slit = mesh.select("slit", dim - 1, lambda p: at(0, 1)(p) & (p[:, 1] <= length))
     mesh = mesh.with_groups(slit, mesh.select("left", dim, lambda p: p[:, 0] <= 1))

@@ -1,3 +1,5 @@
+"""Renumbering a mesh changes neither its geometry nor its groups."""
+
 import numpy as np
 import pytest
 

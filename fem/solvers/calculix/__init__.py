@@ -1,1 +1,1 @@
-"""CalculiX as a second solver, which checks our assembly and our solvers."""
+"""CalculiX as a second solver, to cross-check our assembly and our solvers."""

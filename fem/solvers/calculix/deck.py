@@ -1,4 +1,4 @@
-"""A linear solid as a CalculiX input deck."""
+"""Writing a linear elastic solid as a CalculiX input deck."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -16,24 +16,30 @@ from meshes.cells import SERENDIPITY_KINDS
 from meshes.mesh import Cells, Mesh
 from meshes.places.groups import node_group
 
-_ELEMENTS = {"tet10": "C3D10", "hex20": "C3D20", "prism15": "C3D15"}  # whose node order is VTK's
-_PER_LINE = 12  # numbers; CalculiX reads 16 of them, and 132 characters
+# These elements have VTK's node order, as our cells do.
+_ELEMENTS = {"tet10": "C3D10", "hex20": "C3D20", "prism15": "C3D15"}
+# CalculiX reads at most 16 numbers and 132 characters from a line.
+_NUMBERS_PER_LINE = 12
 NO_PYRAMIDS = "CalculiX has no pyramids, so it cannot solve this mesh."
 
 
 def has_pyramids(mesh: Mesh) -> bool:
-    """A collapsed brick cannot stand in for one: beside a tetrahedron it fails the patch test."""
+    """Return whether the mesh has pyramids, which CalculiX cannot solve.
+
+    A collapsed brick cannot replace a pyramid: next to a tetrahedron, it fails the patch test.
+    """
     return any(block.type.shape == "pyramid" for block in mesh.blocks)
 
 
 @dataclass(frozen=True)
 class Deck:
-    """A body in the cells that CalculiX has: each loses its face and centre nodes.
+    """A body converted to the elements of CalculiX, which have no nodes on faces or at the centre.
 
     Attributes:
-        body, freedoms: Those on the nodes that remain.
-        nodes: Their numbers in the original mesh.
-        interpolation: From them to all of the original's nodes.
+        body: The body on the remaining nodes.
+        dofs: The degrees of freedom of the remaining nodes.
+        nodes: The indices of the remaining nodes in the original mesh.
+        interpolation: The matrix (original nodes, remaining nodes) that interpolates the dropped nodes.
     """
 
     body: Body
@@ -43,6 +49,7 @@ class Deck:
 
     @classmethod
     def of(cls, body: Body, supports: Sequence[Constraint]) -> "Deck":
+        """Convert a solid body and its supports. Raises `SolveError` if the mesh has pyramids."""
         mesh = body.mesh
         blocks = [block.serendipity() for block in mesh.blocks]
         if has_pyramids(mesh):
@@ -52,7 +59,7 @@ class Deck:
         reduced = Mesh(
             mesh.points[nodes], tuple(Cells(b.kind, np.searchsorted(nodes, b.nodes)) for b in blocks)
         )
-        moved = [_moved(support, mesh, nodes, interpolation) for support in supports]
+        moved = [_on_remaining_nodes(support, mesh, nodes, interpolation) for support in supports]
         groups = [
             reduced.cell_group(str(i), np.flatnonzero(body.cell_materials == i))
             for i in range(len(body.materials))
@@ -66,12 +73,15 @@ class Deck:
         )
 
     def text(self, forces: Array, report: Array | None = None, fields: str = "U, RF") -> str:
-        """The deck under `forces` on its own nodes. It prints `fields` at the nodes `report`, or all."""
+        """Return the deck of a static solve under `forces`, (remaining nodes, 3), in N.
+
+        CalculiX will print the `fields` at the nodes `report`, or by default at all nodes.
+        """
         return "\n".join([*self._mesh_lines(), *self._equations(), *self._step(forces, report, fields), ""])
 
     def modal_text(self, count: int, is_free: bool) -> str:
-        """The deck for the lowest `count` modes, those of a free body's rigid motions included."""
-        # Without a bound below zero, some of a free body's rigid motions would be left out.
+        """Return the deck that computes the lowest `count` modes, counting any rigid-body modes."""
+        # Without a lower bound below zero, CalculiX would omit some rigid-body modes of a free body.
         lower_bound = ", -1" if is_free else ""
         step = ["*STEP", f"*FREQUENCY\n{count}{lower_bound}", *self._boundary(moved=False), "*END STEP"]
         return "\n".join([*self._mesh_lines(), *self._equations(), *step, ""])
@@ -92,23 +102,26 @@ class Deck:
             yield f"*SOLID SECTION, ELSET=E{name}, MATERIAL=M{name}"
 
     def _equations(self) -> Iterator[str]:
-        """One for each unknown that follows others. A further node, moved by 1, supplies constants."""
-        freedoms, unit = self.dofs, 3 * len(self.nodes)
-        following = np.setdiff1d(np.flatnonzero(~self._prescribed), freedoms.kept)
-        if len(following):
+        """Yield an *EQUATION for each unknown that depends on other unknowns.
+
+        An equation cannot have a constant term. So an extra node is displaced by 1, and supplies constants.
+        """
+        dofs, unit_unknown = self.dofs, 3 * len(self.nodes)
+        dependent = np.setdiff1d(np.flatnonzero(~self._prescribed), dofs.kept)
+        if len(dependent):
             yield f"*NODE\n{len(self.nodes) + 1}, 0, 0, 0"
-        for unknown in following:
-            row = slice(*freedoms.basis.indptr[unknown : unknown + 2])
-            leaders = zip(freedoms.kept[freedoms.basis.indices[row]], -freedoms.basis.data[row], strict=True)
+        for unknown in dependent:
+            row = slice(*dofs.basis.indptr[unknown : unknown + 2])
+            leaders = zip(dofs.kept[dofs.basis.indices[row]], -dofs.basis.data[row], strict=True)
             terms = [(unknown, 1.0), *leaders]
-            if freedoms.prescribed[unknown]:
-                terms.append((unit, -freedoms.prescribed[unknown]))
+            if dofs.prescribed[unknown]:
+                terms.append((unit_unknown, -dofs.prescribed[unknown]))
             yield f"*EQUATION\n{len(terms)}"
             yield from (f"{_node_and_axis(term)}, {weight:.12e}" for term, weight in terms)
 
     @property
     def _prescribed(self) -> Array:
-        """A mask of the unknowns that depend on no free one."""
+        """A mask of the unknowns that are fully prescribed, and so depend on no free unknown."""
         return np.diff(self.dofs.basis.indptr) == 0
 
     def _boundary(self, moved: bool) -> Iterator[str]:
@@ -136,30 +149,37 @@ def _node_and_axis(unknown: int | np.integer) -> str:
 
 
 def _wrapped(numbers: list[int]) -> str:
-    lines = (numbers[start : start + _PER_LINE] for start in range(0, len(numbers), _PER_LINE))
+    lines = (
+        numbers[start : start + _NUMBERS_PER_LINE] for start in range(0, len(numbers), _NUMBERS_PER_LINE)
+    )
     return ",\n".join(", ".join(map(str, line)) for line in lines)
 
 
 def _interpolation(mesh: Mesh) -> sparse.csr_array:
-    """The identity, but that a cell's face and centre nodes follow its others."""
+    """Return a matrix (nodes, nodes): the identity, plus rows that interpolate the face and centre nodes.
+
+    Only the columns of the remaining nodes are meant to be used.
+    """
     count = len(mesh.points)
     matrix = sparse.eye_array(count, format="csr")
     is_done = np.zeros(count, bool)
     for block in (block for block in mesh.blocks if block.kind in SERENDIPITY_KINDS):
         kept = block.serendipity()
         width = kept.nodes.shape[1]
-        shapes = kept.type.shapes(block.type.nodes[width:])[0]  # (further nodes, kept nodes)
-        further, first_use = np.unique(block.nodes[:, width:], return_index=True)
-        further, first_use = further[~is_done[further]], first_use[~is_done[further]]
-        is_done[further] = True
+        shapes = kept.type.shapes(block.type.nodes[width:])[0]  # (dropped nodes, kept nodes)
+        dropped, first_use = np.unique(block.nodes[:, width:], return_index=True)
+        dropped, first_use = dropped[~is_done[dropped]], first_use[~is_done[dropped]]
+        is_done[dropped] = True
         cell, local = np.divmod(first_use, len(shapes))
-        rows, columns = np.repeat(further, width), kept.nodes[cell].ravel()
+        rows, columns = np.repeat(dropped, width), kept.nodes[cell].ravel()
         matrix = matrix + sparse.csr_array((shapes[local].ravel(), (rows, columns)), shape=(count, count))
     return matrix
 
 
-def _moved(support: Constraint, mesh: Mesh, nodes: Array, interpolation: sparse.csr_array) -> Constraint:
-    """The same support on the remaining nodes."""
+def _on_remaining_nodes(
+    support: Constraint, mesh: Mesh, nodes: Array, interpolation: sparse.csr_array
+) -> Constraint:
+    """Return the constraint `support`, restated on the `nodes` that remain in the deck."""
     if isinstance(support, HeldOnAverage):
         return HeldOnAverage(interpolation.T @ support.weights)
     if isinstance(support, Fixed | HeldAlong):

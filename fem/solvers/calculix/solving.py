@@ -20,10 +20,11 @@ from fem.solvers.eigenvalues import Modes
 from fem.solvers.linear.statics import LinearModel
 from fem.solvers.rigid_motion import nearly_free_motions
 
-_SPARE_MODES = 2  # its Lanczos method may miss one of two equal modes at the end of those asked for
+_SPARE_MODES = 2  # extra modes to ask for, since CalculiX may miss one of two equal modes at the end
 
 
 def find_calculix() -> str:
+    """Return the path of CalculiX's program ccx, or raise `InputError` if it is not installed."""
     program = shutil.which("ccx")
     if program is None:
         raise InputError("CalculiX's ccx is not on the PATH. On Debian: sudo apt-get install calculix-ccx")
@@ -31,7 +32,10 @@ def find_calculix() -> str:
 
 
 def solve_with_calculix(model: LinearModel, forces: Array | None = None) -> Solution:
-    """Displacements and reactions are CalculiX's; stresses are recovered from them as from our own."""
+    """Solve the `model` under nodal `forces` (nodes, 3) with CalculiX.
+
+    The displacements and reactions come from CalculiX. Our own code recovers the stresses from them.
+    """
     forces = np.zeros(model.body.mesh.points.shape) if forces is None else np.reshape(forces, (-1, 3))
     deck = Deck.of(model.body, model.supports)
     loads = deck.interpolation.T @ forces
@@ -49,18 +53,21 @@ def solve_with_calculix(model: LinearModel, forces: Array | None = None) -> Solu
 
 
 def modes_with_calculix(body: Body, constraints: Sequence[Constraint], count: int) -> Modes:
-    """The frequencies are CalculiX's, from its own mass matrix. The shapes are not read, and are zero."""
+    """Return the lowest `count` natural frequencies from CalculiX, which uses its own mass matrix.
+
+    The mode shapes are not read, and are returned as zeros.
+    """
     rigid = len(nearly_free_motions(body, constraints))
     printed = _run(Deck.of(body, constraints).modal_text(rigid + count + _SPARE_MODES, is_free=rigid > 0))
     eigenvalues = read_eigenvalues(printed)
     if len(eigenvalues) < rigid + count:
         raise SolveError(f"CalculiX failed: it found {len(eigenvalues)} of {rigid + count} modes.")
     frequencies = np.sqrt(np.abs(eigenvalues[rigid : rigid + count])) / (2 * np.pi)
-    return Modes(frequencies, np.zeros((count, *body.mesh.points.shape)), rigid)
+    return Modes(frequencies, np.zeros((count, *body.mesh.points.shape)))
 
 
 def _run(deck: str) -> str:
-    """What CalculiX prints to its .dat file for a deck."""
+    """Run CalculiX on the text of a deck, and return the text of the .dat file that it writes."""
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "job.inp").write_text(deck)
         run = subprocess.run(
@@ -75,13 +82,13 @@ def _run(deck: str) -> str:
 
 
 def read_eigenvalues(printed: str) -> Array:
-    """Those in the text of a .dat file, ascending, in 1/s²."""
+    """Return the eigenvalues ω² in the text of a .dat file, ascending, in 1/s²."""
     table = printed.partition("P A R T I C I P A T I O N")[0]
     return np.sort(np.array(re.findall(r"(?m)^ *\d+ +(\S+)(?: +\S+){3} *$", table), float))
 
 
 def read_vectors(path: Path) -> Array:
-    """The nodal vectors of a .dat file, table after table."""
+    """Return the nodal vectors of all tables in a .dat file, one table after another, (rows, 3)."""
     return _vectors(path.read_text())
 
 

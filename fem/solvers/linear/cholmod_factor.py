@@ -1,4 +1,4 @@
-"""A read-only view of CHOLMOD's supernodal factor, which cvxopt hands out only inside a capsule."""
+"""A read-only view of CHOLMOD's supernodal factor, which cvxopt returns only inside an opaque capsule."""
 
 import ctypes
 from typing import Any
@@ -21,34 +21,34 @@ class _Header(ctypes.Structure):
 
 
 class FactorView:
-    """The lower triangular factor L in a capsule of `cvxopt.cholmod.symbolic`.
+    """A view of the lower triangular factor L in the capsule that `cvxopt.cholmod.symbolic` returns.
 
-    A supernode is a run of columns that have the same rows. Its values are stored column by column.
+    A supernode is a run of columns that have the same non-zero rows. Its values are stored column by column.
     """
 
     def __init__(self, capsule: Any) -> None:
-        self._capsule = capsule  # owns the memory
+        self._capsule = capsule  # keeps the factor's memory alive
         self._header = header = _Header.from_address(capsule_address(capsule))
         if not 0 < header.nsuper <= header.n <= header.ssize <= header.xsize:
             raise SolveError(UNKNOWN_LAYOUT)
 
     @property
     def bytes(self) -> int:
-        """The memory that the values of L take."""
+        """The number of bytes that the values of L take."""
         return int(self._header.xsize) * ctypes.sizeof(ctypes.c_double)
 
     @property
     def failed_column(self) -> int:
-        """The column of L whose pivot was not positive."""
+        """After a failed factorisation, the column of L whose pivot was not positive."""
         return int(self._header.minor)
 
     @property
     def permutation(self) -> Array:
-        """For each column of L, the column of the matrix that it stands for."""
+        """For each column of L, the index of the corresponding column of the original matrix."""
         return array_at(self._header.Perm, self._header.n)
 
-    def block(self, places: Array) -> Array:
-        """L at the rows and columns `places`, as a dense (places, places) array."""
+    def block(self, indices: Array) -> Array:
+        """Return the dense submatrix of L that has these `indices` as its rows and its columns."""
         header = self._header
         first_column = array_at(header.super, header.nsuper + 1)
         first_row = array_at(header.pi, header.nsuper + 1)
@@ -57,15 +57,15 @@ class FactorView:
         values = array_at(header.x, header.xsize, ctypes.c_double)
 
         row_in_block = np.full(header.n, -1)
-        row_in_block[places] = np.arange(len(places))
-        supernodes = np.searchsorted(first_column, places, "right") - 1
-        block = np.zeros((len(places), len(places)))
-        for column, (place, supernode) in enumerate(zip(places, supernodes, strict=True)):
-            own_rows = rows[first_row[supernode] : first_row[supernode + 1]]
-            diagonal = place - first_column[supernode]
-            start = first_value[supernode] + diagonal * len(own_rows)
-            column_values = values[start + diagonal : start + len(own_rows)]
-            targets = row_in_block[own_rows[diagonal:]]
+        row_in_block[indices] = np.arange(len(indices))
+        supernodes = np.searchsorted(first_column, indices, "right") - 1
+        block = np.zeros((len(indices), len(indices)))
+        for column, (index, supernode) in enumerate(zip(indices, supernodes, strict=True)):
+            supernode_rows = rows[first_row[supernode] : first_row[supernode + 1]]
+            diagonal = index - first_column[supernode]
+            start = first_value[supernode] + diagonal * len(supernode_rows)
+            column_values = values[start + diagonal : start + len(supernode_rows)]
+            targets = row_in_block[supernode_rows[diagonal:]]
             wanted = targets >= 0
             block[targets[wanted], column] = column_values[wanted]
         return block

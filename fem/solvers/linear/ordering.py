@@ -1,4 +1,4 @@
-"""An order of the unknowns that keeps a Cholesky factor sparse, and the pattern that it fills."""
+"""A fill-reducing ordering of the unknowns, and a small pattern for the symbolic Cholesky factorisation."""
 
 import numpy as np
 from cvxopt import amd, matrix, spmatrix
@@ -9,47 +9,54 @@ from meshes.mesh import Mesh
 
 
 def fill_reducing_order(stiffness: sparse.csr_array, nodes: Array, mesh: Mesh | None = None) -> Array:
-    """The unknowns in the order of their elimination. `nodes` names the node of each.
+    """Return the unknowns in the order in which to eliminate them. `nodes` gives the node of each unknown.
 
-    The nodes are ordered, since their graph is several times smaller; a node's unknowns stay together.
-    Given the `mesh`, only its corners are: that is eight times quicker again, and fills about as much.
+    The graph of the nodes is ordered, since it is several times smaller than the graph of the unknowns. A
+    node's unknowns stay together. If the `mesh` is given, only its corner nodes are ordered, which is eight
+    times faster still and gives about the same fill.
     """
     ordered = np.arange(len(nodes))
     if mesh is not None:
         corners = np.concatenate([block.corners.ravel() for block in mesh.blocks])
         ordered = np.flatnonzero(np.isin(nodes, corners))
         stiffness = stiffness[ordered][:, ordered]
-    names, first_unknown, node_of_unknown = np.unique(nodes[ordered], return_index=True, return_inverse=True)
+    node_indices, first_unknown, node_of_unknown = np.unique(
+        nodes[ordered], return_index=True, return_inverse=True
+    )
     ranks = np.full(nodes.max() + 1 if mesh is None else len(mesh.points), np.inf)
-    ranks[names] = np.argsort(_order_graph(_node_graph(stiffness[first_unknown], node_of_unknown)))
+    ranks[node_indices] = np.argsort(_order_graph(_node_graph(stiffness[first_unknown], node_of_unknown)))
     if mesh is not None:
-        _rank_middles(mesh, ranks)
+        _rank_mid_nodes(mesh, ranks)
     return np.argsort(ranks[nodes], kind="stable")
 
 
-def skeleton(cells: sparse.csr_array, order: Array) -> sparse.csr_array:
-    """A lower triangle whose factor has room for all of the stiffness's, if both are taken in this `order`.
+def sparse_equivalent_pattern(cells: sparse.csr_array, order: Array) -> sparse.csr_array:
+    """Return a lower triangular pattern with few entries, whose factor has room for the stiffness's factor.
 
-    `cells` × unknowns tells which unknowns each cell has. Here they are coupled only to the one that is
-    eliminated first, since its elimination couples them all. That leaves far fewer entries to analyse.
+    Both are meant to be factorised in this `order`. `cells` is a mask (cells, unknowns). The pattern couples
+    the unknowns of a cell only to the unknown that is eliminated first, because that elimination couples them
+    all. So the symbolic analysis has far fewer entries to read.
     """
     counts = np.diff(cells.indptr)
     has_any = counts > 0
     first_ranks = np.minimum.reduceat(np.argsort(order)[cells.indices], cells.indptr[:-1][has_any])
     firsts = np.repeat(order[first_ranks], counts[has_any])
-    places = np.maximum(firsts, cells.indices), np.minimum(firsts, cells.indices)
-    return sparse.csr_array((np.ones(cells.nnz), places), shape=(len(order), len(order)))
+    coordinates = np.maximum(firsts, cells.indices), np.minimum(firsts, cells.indices)
+    return sparse.csr_array((np.ones(cells.nnz), coordinates), shape=(len(order), len(order)))
 
 
-def _rank_middles(mesh: Mesh, ranks: Array) -> None:
-    """A node between corners goes just before the first of them, so a separator keeps only its own."""
+def _rank_mid_nodes(mesh: Mesh, ranks: Array) -> None:
+    """Rank each mid-node just before the first of the corners that it lies between, in place.
+
+    A separator of the nested dissection then contains only the mid-nodes that lie within the separator.
+    """
     for block in mesh.blocks:
         for middle, parents in enumerate(block.type.middles, len(block.type.corners)):
             ranks[block.nodes[:, middle]] = ranks[block.nodes[:, parents]].min(axis=1) - 0.5
 
 
 def _node_graph(rows: sparse.csr_array, node_of_unknown: Array) -> sparse.csr_array:
-    """Which nodes are coupled, from one row of the matrix for each: symmetric, with an empty diagonal."""
+    """Return the symmetric adjacency matrix of the nodes, given one row of the stiffness for each node."""
     count = rows.shape[0]
     entries = np.ones(rows.nnz, bool), node_of_unknown[rows.indices], rows.indptr
     graph = sparse.csr_array(entries, shape=(count, count))
@@ -59,7 +66,7 @@ def _node_graph(rows: sparse.csr_array, node_of_unknown: Array) -> sparse.csr_ar
 
 
 def _order_graph(graph: sparse.csr_array) -> Array:
-    """By METIS's nested dissection; by minimum degree on Windows, for which PyMetis has no wheel."""
+    """Order a graph by METIS's nested dissection. Without PyMetis, as on Windows, use minimum degree."""
     try:
         import pymetis
     except ImportError:

@@ -1,4 +1,4 @@
-"""Moments, bearings, spin and heat against closed forms, on free meshes."""
+"""Moments, bearings, spin and heat against closed forms, on unstructured meshes."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The half-stored matrix against a dense one."""
+"""The symmetric matrix, which stores only its lower half, against a dense matrix."""
 
 import numpy as np
 import pytest

@@ -1,3 +1,5 @@
+"""Singular corners and edges, against the classical solutions for wedges."""
+
 import numpy as np
 import pytest
 

@@ -1,4 +1,4 @@
-"""Exponents against the roots of the classical equations."""
+"""The singularity exponents against the roots of the classical characteristic equations."""
 
 import numpy as np
 import pytest
@@ -28,7 +28,7 @@ def test_a_square_clamp_has_williams_root():
 
 
 def test_a_butt_joint_has_bogys_root():
-    """With Dundurs's α and β of steel on a tenth as stiff a material."""
+    """α and β are the Dundurs parameters of two materials whose stiffnesses differ by a factor of ten."""
     ratio, kappa = 10, 3 - 4 * 0.3
     alpha, beta = (ratio - 1) / (ratio + 1), (ratio - 1) * (kappa - 1) / ((ratio + 1) * (kappa + 1))
 
@@ -46,7 +46,7 @@ def test_a_butt_joint_has_bogys_root():
 
 
 def test_shear_along_the_edge_counts_in_a_solid():
-    """Held along the edge on one face alone, the warping goes as r^(90° / angle)."""
+    """If only one face is fixed along the edge, the warping is proportional to r^(90° / angle)."""
     ends = ((False, False, True), (False, False, False))
     assert least_exponent((wedge(120),), ends, 3) == pytest.approx(0.75, abs=1e-5)
 

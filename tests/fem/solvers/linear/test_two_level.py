@@ -1,4 +1,4 @@
-"""The iterative solver against the direct one, and its way out when it stalls."""
+"""The iterative solver against the direct solver, and the fallback when the iteration stalls."""
 
 import numpy as np
 import pytest

@@ -22,7 +22,7 @@ FACETS = 6
     ],
 )
 def test_every_spelling_of_a_circle_finds_all_its_facets(where, tmp_path):
-    """Only the corners lie on the circle. Held at those alone, a bore would be too soft."""
+    """Only the corners lie on the circle. A bore that is fixed only at the corners would be too soft."""
     radius, angle = np.meshgrid([10, 20], np.linspace(0, np.pi / 2, FACETS + 1))
     points = np.stack([5 + radius * np.cos(angle), 5 + radius * np.sin(angle), 0 * angle], axis=-1)
     cells = 2 * np.arange(FACETS)[:, None] + [0, 1, 3, 2]

@@ -1,4 +1,4 @@
-"""Which values are said to have no limit, on one coarse mesh. The truth is that of the classical wedges."""
+"""Which values are reported as singular on one coarse mesh, against the classical solutions for wedges."""
 
 import numpy as np
 import pytest
@@ -11,13 +11,13 @@ from meshes.grid import grid
 from tests.exact.problems import TUNING
 
 STEEL, BRONZE = Material(200e3, 0.3), Material(110e3, 0.34, on="x > 4")
-MIRRORS = [Support("x == 0", fix="x"), Support("y == 0", fix="y")]
+SYMMETRY = [Support("x == 0", fix="x"), Support("y == 0", fix="y")]
 PULL = Traction("x == 8", [100, 0])
 
 
 def reasons(readings, mesh=None, **more):
     mesh = mesh or grid(np.linspace(0, 8, 9), np.linspace(0, 2, 5))
-    stated = {"materials": STEEL, "supports": MIRRORS, "loads": [PULL], "kind": "plane-strain"} | more
+    stated = {"materials": STEEL, "supports": SYMMETRY, "loads": [PULL], "kind": "plane-strain"} | more
     problem = Problem(mesh, readings=dict(enumerate(readings)), **stated)
     return [value.singular for value in Analysis(problem, mesh).read().values.values()]
 
@@ -33,9 +33,9 @@ def meshed(tmp_path, script, size):
 
 def test_a_joint_is_singular_at_its_free_edge_alone():
     readings = [*stresses([4, 2], [4, 1], [4, 0]), Reading("sxx", mean="x == 4"), Reading("sxx", max="all")]
-    edge, inside, on_mirror, mean, peak = reasons(readings, materials=[STEEL, BRONZE])
+    edge, inside, on_symmetry_plane, mean, peak = reasons(readings, materials=[STEEL, BRONZE])
     assert "two materials" in edge and "two materials" in peak
-    assert inside == on_mirror == mean == ""
+    assert inside == on_symmetry_plane == mean == ""
 
 
 def test_the_corner_of_an_inclusion_is_singular():
@@ -57,7 +57,7 @@ def test_a_mild_corner_of_a_geometry_is_singular_and_a_tangent_joint_is_not(tmp_
         more = {
             "kind": "solid",
             "loads": [Pressure("x == 8", -1)],
-            "supports": [*MIRRORS, Support("z == 0", "z")],
+            "supports": [*SYMMETRY, Support("z == 0", "z")],
         }
     points = [[*point, *depth] for point in ([5, 2], [2.4, 0.5], [2, 1], [8, 2])]
     kink, *smooth = reasons(stresses(*points), meshed(tmp_path, script, 1), **more)
@@ -96,7 +96,7 @@ def test_a_torque_on_a_seat_ends_abruptly(tmp_path):
 
 def test_a_knife_edge_spoils_displacements_and_energy_but_not_stress():
     readings = [Reading("uy", at=[0, 1]), Reading("strain_energy"), Reading("sxx", at=[0, 0])]
-    supports = [MIRRORS[0], Support("x == 8 and y == 0", fix="y")]
+    supports = [SYMMETRY[0], Support("x == 8 and y == 0", fix="y")]
     sag, energy, stress = reasons(readings, supports=supports, loads=[Pressure("y == 2", 1)])
     assert "sinks" in sag and "sinks" in energy and not stress
     assert not any(reasons(readings, supports=supports))  # pulled along x, it carries nothing
@@ -118,7 +118,7 @@ def test_within_selects_between_groups_of_one_material():
     """A force on the joint stretches the left part alone."""
     mesh = grid(np.linspace(0, 8, 9), np.linspace(0, 2, 3))
     readings = {side: Reading("sxx", at=[4, 1], within=side) for side in ("x < 4", "x > 4")}
-    stated = {"supports": MIRRORS, "loads": [Traction("x == 4", [100, 0])], "kind": "plane-stress"}
+    stated = {"supports": SYMMETRY, "loads": [Traction("x == 4", [100, 0])], "kind": "plane-stress"}
     values = (
         Analysis(Problem(mesh, materials=Material(1, 0), readings=readings, **stated), mesh).read().values
     )

@@ -36,7 +36,7 @@ def body_of(mesh, material=STEEL):
     return Body(mesh, material, "solid" if mesh.dim == 3 else "plane-strain")
 
 
-def held(mesh, field):
+def prescribed_on_boundary(mesh, field):
     nodes = mesh.boundary.nodes
     return [Fixed(mesh.boundary, axis, field[nodes, i]) for i, axis in enumerate("xyz"[: mesh.dim])]
 
@@ -64,7 +64,7 @@ def test_patch_of_distorted_curved_cells(dim, family):
     strain[:dim, :dim] = (gradient + gradient.T) / 2
     lam, mu = STEEL.lame()
     stress = (lam * np.trace(strain) * np.eye(3) + 2 * mu * strain)[[0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]]
-    solution = LinearModel(body_of(mesh), held(mesh, exact)).solve()
+    solution = LinearModel(body_of(mesh), prescribed_on_boundary(mesh, exact)).solve()
     assert solution.displacement == pytest.approx(exact, abs=1e-13)
     assert solution.stress == pytest.approx(np.broadcast_to(stress, solution.stress.shape), abs=1e-7)
     for point in (
@@ -84,14 +84,16 @@ def test_manufactured_solution_converges_at_third_order(dim, family):
     for cells in (3, 6) if dim == 3 else (8, 16):
         mesh = block(dim, cells, family, wobble=0.03)
         body = body_of(mesh)
-        model = LinearModel(body, held(mesh, np.outer(np.sin(mesh.points @ wave), amplitude)))
+        model = LinearModel(
+            body, prescribed_on_boundary(mesh, np.outer(np.sin(mesh.points @ wave), amplitude))
+        )
         solution = model.solve(distributed(body, mesh.body, lambda x: np.sin(x @ wave)[..., None] * density))
         gauss = quadrature(mesh.points, mesh.blocks[0])
-        miss = (
+        error = (
             gauss.shapes @ solution.displacement[mesh.blocks[0].nodes]
             - np.sin(gauss.positions @ wave)[..., None] * amplitude
         )
-        errors.append(np.sqrt((gauss.weights[..., None] * miss**2).sum()))
+        errors.append(np.sqrt((gauss.weights[..., None] * error**2).sum()))
     assert np.log2(errors[0] / errors[1]) == pytest.approx(3, abs=0.15)
 
 
@@ -180,9 +182,10 @@ def test_free_motions_are_named(dim, supports, words):
 
 
 @pytest.mark.parametrize(
-    ("shared", "words"), [(2, "loose: rotation about z"), (4, "loose: translation along x")]
+    ("shared", "words"),
+    [(2, "can move freely: rotation about z"), (4, "can move freely: translation along x")],
 )
-def test_a_part_that_hangs_on_one_node_or_none_is_loose(shared, words):
+def test_a_part_that_hangs_on_one_node_or_none_is_floating(shared, words):
     points = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [1, 1], [2, 1], [2, 2], [1, 2]])
     mesh = build_mesh(points, [Cells("quad4", np.array([[0, 1, 2, 3], [shared, 5, 6, 7]]))])
     with pytest.raises(InputError, match=words):

@@ -36,7 +36,7 @@ def test_the_bordered_factor_gives_the_flexibility_and_still_solves(metis, monke
 @pytest.mark.parametrize("constraint", ["fixed", "skew", "tied", "mean"])
 def test_a_factor_that_is_laid_out_from_the_cells_misses_no_coupling(simplices, constraint):
     mesh = grid(range(6), range(4), range(2), simplices=simplices)
-    held = mesh.select("whole cells", 3, lambda points: points[:, 0] <= 1)
+    clamped = mesh.select("whole cells", 3, lambda points: points[:, 0] <= 1)
     tip, middle = (mesh.select("plane", 2, at(0, x)).nodes for x in (5, 3))
     top = mesh.select("top", 2, lambda points: (points[:, 1] == 3) & (points[:, 0] >= 2))
     rng = np.random.default_rng(0)
@@ -46,16 +46,16 @@ def test_a_factor_that_is_laid_out_from_the_cells_misses_no_coupling(simplices, 
         "tied": Tied(tip, middle),
         "mean": HeldOnAverage(rng.random(mesh.points.shape) * (mesh.points[:, :1] == 5)),
     }
-    freedoms = DegreesOfFreedom(mesh, [Fixed(held), further[constraint]])
-    lower = freedoms.reduce_matrix(stiffness(Body(mesh, Material(1.0, 0.3))))
+    dofs = DegreesOfFreedom(mesh, [Fixed(clamped), further[constraint]])
+    lower = dofs.reduce_matrix(stiffness(Body(mesh, Material(1.0, 0.3))))
     inverse = np.linalg.inv((lower + sparse.tril(lower, -1).T).toarray())
     rows = sparse.random_array((5, len(inverse)), density=0.01, format="csr", random_state=1)
 
-    cholesky, right = Cholesky(freedoms.kept // 3), rng.normal(size=len(inverse))
-    flexibility = cholesky.condense(lower, rows, freedoms.of_cells)
+    cholesky, right = Cholesky(dofs.kept // 3), rng.normal(size=len(inverse))
+    flexibility = cholesky.condense(lower, rows, dofs.of_cells)
     assert flexibility == pytest.approx(rows @ inverse @ rows.T, rel=1e-4, abs=1e-4)
     assert cholesky.solve(right) == pytest.approx(inverse @ right)
-    assert cholesky.factorise(lower, freedoms.of_cells).solve(right) == pytest.approx(inverse @ right)
+    assert cholesky.factorise(lower, dofs.of_cells).solve(right) == pytest.approx(inverse @ right)
 
 
 @pytest.mark.parametrize("density", [0, 0.02, 0.5])
