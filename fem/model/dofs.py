@@ -48,9 +48,9 @@ class DegreesOfFreedom:
         if averages := [c.weights.ravel() for c in constraints if isinstance(c, HeldOnAverage)]:
             self._fix_averages(np.array(averages))
 
-    def expand(self, free: Array) -> Array:
-        """Return the displacement (unknowns,) for these values of the free unknowns, without `prescribed`."""
-        return self.basis @ free
+    def expand(self, values: Array) -> Array:
+        """Return the displacement (unknowns,) for these `values` of the free unknowns, without `prescribed`."""
+        return self.basis @ values
 
     def reduce(self, forces: Array) -> Array:
         """Return the generalised forces on the free unknowns, basisᵀ · forces, for `forces` (unknowns,)."""
@@ -91,13 +91,13 @@ class DegreesOfFreedom:
         Each such node keeps the components along which it can move most. The other components depend on them.
         """
         nodes, dim = dirichlet.skew_nodes, dirichlet.fixed.shape[1]
-        free = np.eye(dim) - dirichlet.projectors(nodes)  # projects onto the node's free directions
-        mobility = np.diagonal(free, axis1=1, axis2=2)
+        projectors = np.eye(dim) - dirichlet.projectors(nodes)  # onto the node's free directions
+        mobility = np.diagonal(projectors, axis1=1, axis2=2)
         ranks = np.argsort(np.argsort(-mobility, axis=1), axis=1)
         keeps = ranks < np.rint(mobility.sum(axis=1, keepdims=True))  # (nodes, dim)
         # `follow` maps the kept components to the motion, within the free directions, that has them.
-        among_kept = np.where(keeps[:, :, None] & keeps[:, None], free, np.eye(dim))
-        follow = np.where(keeps[:, None], free, 0) @ np.linalg.inv(among_kept)
+        among_kept = np.where(keeps[:, :, None] & keeps[:, None], projectors, np.eye(dim))
+        follow = np.where(keeps[:, None], projectors, 0) @ np.linalg.inv(among_kept)
         follow[np.abs(follow) < _ROUND_OFF] = 0
         offsets = dirichlet.displacement[nodes] - np.einsum(
             "nij,nj->ni", follow, dirichlet.displacement[nodes]

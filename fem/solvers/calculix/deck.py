@@ -1,7 +1,7 @@
 """Writing a linear elastic solid as a CalculiX input deck."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -91,7 +91,8 @@ class Deck:
         yield "*NODE"
         for node, (x, y, z) in enumerate(mesh.points.tolist(), 1):
             yield f"{node}, {x:.12e}, {y:.12e}, {z:.12e}"  # CalculiX reads 20 characters of a number
-        for name, material in zip(mesh.groups, self.body.materials, strict=True):
+        assert isinstance(self.body.material, Mapping)
+        for name, material in self.body.material.items():  # several zones may share one material
             for block in mesh.groups[name].blocks:
                 yield f"*ELEMENT, TYPE={_ELEMENTS[block.kind]}, ELSET=E{name}"
                 yield from (_wrapped([next(numbers), *cell]) for cell in (block.nodes + 1).tolist())
