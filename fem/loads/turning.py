@@ -132,7 +132,7 @@ class _FollowerMoment:
             self.moment, 0 * displacement
         )
 
-    def add_stiffness(self, matrix: SymmetricMatrix, displacement: Array, share: float) -> None:
+    def add_stiffness(self, matrix: SymmetricMatrix, displacement: Array, load_factor: float) -> None:
         """Add nothing: the derivative of these forces is skew-symmetric, so its symmetric part is zero."""
 
 

@@ -49,7 +49,7 @@ class DegreesOfFreedom:
             self._fix_averages(np.array(averages))
 
     def expand(self, values: Array) -> Array:
-        """Return the displacement (unknowns,) for these `values` of the free unknowns, without `prescribed`."""
+        """Return the displacement (unknowns,) for `values` of the free unknowns, without `prescribed`."""
         return self.basis @ values
 
     def reduce(self, forces: Array) -> Array:
@@ -99,9 +99,8 @@ class DegreesOfFreedom:
         among_kept = np.where(keeps[:, :, None] & keeps[:, None], projectors, np.eye(dim))
         follow = np.where(keeps[:, None], projectors, 0) @ np.linalg.inv(among_kept)
         follow[np.abs(follow) < _ROUND_OFF] = 0
-        offsets = dirichlet.displacement[nodes] - np.einsum(
-            "nij,nj->ni", follow, dirichlet.displacement[nodes]
-        )
+        displacement = dirichlet.displacement[nodes]
+        offsets = displacement - np.einsum("nij,nj->ni", follow, displacement)
 
         unknowns = dim * nodes[:, None] + np.arange(dim)
         is_dependent = ~keeps & ~dirichlet.fixed[nodes]

@@ -29,8 +29,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": lambda *a: reduce(np.minimum, a),
     "max": lambda *a: reduce(np.maximum, a),
 }  # fmt: skip
-# Functions whose level sets are planes if their arguments are linear, as in atan2(y, x) == 0.5 or abs(x) ==
-# 2.
+# Functions whose level sets are planes if their arguments are linear, such as atan2(y, x) or abs(x).
 _KEEP_PLANES = ("abs", "sign", "floor", "ceil", "min", "max", "radians", "degrees", "atan", "atan2")
 _OPERATORS = {
     ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power,

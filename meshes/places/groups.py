@@ -51,8 +51,8 @@ def without_repeats(blocks: Sequence[Cells]) -> tuple[Cells, ...]:
 def _is_surface_with_companions(by_dim: dict[int, Group], dim: int) -> bool:
     """Return whether the groups that share one name all describe the same surface.
 
-    `by_dim` holds those groups by their dimension. They do if, beside the group of sides, there are only the
-    cells behind the sides and the set of the sides' nodes.
+    `by_dim` holds those groups by their dimension. The answer is yes if, beside the group of sides, there are
+    only the cells behind the sides and the set of the sides' nodes.
     """
     if dim - 1 not in by_dim or not by_dim.keys() <= {0, dim - 1, dim}:
         return False

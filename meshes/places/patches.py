@@ -63,12 +63,9 @@ def _whole_and_cut(sides: Cells, place: Place, regions: Regions) -> tuple[Cells,
     kind = sides.type
     probes = kind.shapes(np.vstack([kind.nodes, _lattice(kind, _COARSE_LATTICE)[0]]))[0]
     positions = probes @ regions.mesh.points[sides.nodes]
-    inside = regions.holds(place, positions, Border.INCLUDED, regions.surface_tolerance_factor(place)).all(
-        axis=1
-    )
-    touched = regions.holds(place, positions, Border.EXCLUDED, regions.surface_tolerance_factor(place)).any(
-        axis=1
-    )
+    factor = regions.surface_tolerance_factor(place)
+    inside = regions.holds(place, positions, Border.INCLUDED, factor).all(axis=1)
+    touched = regions.holds(place, positions, Border.EXCLUDED, factor).any(axis=1)
     return Cells(sides.kind, sides.nodes[touched & inside]), Cells(sides.kind, sides.nodes[touched & ~inside])
 
 
@@ -79,11 +76,8 @@ def _lattice_quadrature(sides: Cells, place: Place, regions: Regions) -> Quadrat
     nodes = regions.mesh.points[sides.nodes]
     normals, positions = side_normals(jacobians(nodes, gradients)), shapes @ nodes
     stretch = np.linalg.norm(normals, axis=-1)
-    weights = np.where(
-        regions.holds(place, positions, loosen=regions.surface_tolerance_factor(place)),
-        reference_weight * stretch,
-        0,
-    )
+    inside = regions.holds(place, positions, loosen=regions.surface_tolerance_factor(place))
+    weights = np.where(inside, reference_weight * stretch, 0)
     return Quadrature(shapes, positions, weights, normals / stretch[..., None])
 
 

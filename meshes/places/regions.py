@@ -85,7 +85,7 @@ class Regions(Conditions):
         group = self.spread(place, [dim])
         if group.dim != dim:
             raise InputError(
-                f"this entry acts on {DIMENSION_WORDS[dim]}, but '{group.name}' holds only "
+                f"the place must consist of {DIMENSION_WORDS[dim]}, but '{group.name}' holds only "
                 f"{DIMENSION_WORDS[group.dim]}. Choose another place, or give a total force."
             )
         return group
