@@ -1,1 +1,1 @@
-"""Everything that is written for people and other programs from a run's results."""
+"""The reports that are made from a run's results, for people and for other programs."""

@@ -1,4 +1,4 @@
-"""Which reports a run or a sweep gets, and writing them."""
+"""Writes the report files of a run or a sweep."""
 
 from collections.abc import Callable, Iterable
 from importlib import import_module
@@ -27,7 +27,10 @@ def write_reports(run: Run, folder: Path) -> list[str]:
 
 
 def warm_up(page: str) -> None:
-    """Load what the reports need, while the parent has nothing to do but wait for its workers."""
+    """Load the reports' modules and templates while the main process waits for its workers.
+
+    `page` is "run" or "sweep".
+    """
     from benchmarks.reports.html import pages
 
     pages.warm_up(page)

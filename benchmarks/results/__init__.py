@@ -1,1 +1,1 @@
-"""results.json: its format, writing it and reading it."""
+"""The file results.json: its format, and how it is written and read."""

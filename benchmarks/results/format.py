@@ -1,4 +1,7 @@
-"""The contents of results.json, format 1. Fields may be added with a default, never renamed or removed."""
+"""The contents of results.json, format 1. Fields may be added with a default, but never renamed or removed.
+
+The `metadata` of a field holds constraints, which pydantic checks when a file is read.
+"""
 
 import math
 from dataclasses import dataclass, field, fields
@@ -16,8 +19,9 @@ ROLES = (
     "solver",  # another finite element program on the same mesh
 )
 AS_EXPECTED, UNEXPECTED, BAD_INPUT, CRASHED = 0, 1, 2, 3  # the exit statuses
-VARIES = "varies"  # stands for the value of a parameter that follows what a sweep varies
-_PLOT_DIGITS = 7  # more than a plot can show, and half the room of full precision
+VARIES = "varies"  # written for a parameter whose value depends on a parameter that a sweep varies
+_PLOT_DIGITS = 7  # more digits than a plot can show, in half the space of full precision
+_NOT_EMPTY = {"min_length": 1}
 
 
 @dataclass(frozen=True)
@@ -25,10 +29,10 @@ class Series:
     """One line of a plot. `Series.of` makes one from arrays.
 
     Attributes:
-        label: Its entry in the legend.
-        x: Its points along the horizontal axis.
-        y: As many values, of which NaN leaves a gap in the line.
-        model: Whose values these are: "fem", "paper", "refined" or another. It chooses the line's style.
+        label: The line's entry in the legend.
+        x: The coordinates of the points along the horizontal axis.
+        y: The value at each point. NaN leaves a gap in the line.
+        model: The name of the model that gave the values, or "fem". The model's role sets the line's style.
         markers: Draw separate points instead of a line.
     """
 
@@ -40,9 +44,9 @@ class Series:
 
     @classmethod
     def of(cls, label: str, x: Any, y: Any, model: str = "", markers: bool = False) -> "Series":
-        """A series whose `x` and `y` are any sequences or arrays, kept to seven digits.
+        """Make a series from any sequences or arrays `x` and `y`, rounded to seven significant digits.
 
-        The other arguments are those of the class.
+        The class explains `label`, `model` and `markers`.
 
         >>> Series.of("sag", [0, 1], [0, 1 / 3], model="paper").y
         [0.0, 0.3333333]
@@ -61,10 +65,10 @@ class Curve:
     """One plot of the report.
 
     Attributes:
-        title: What it shows.
-        x_label: The horizontal axis, with its unit, such as "angle (deg)".
-        y_label: The vertical axis, with its unit.
-        series: Its lines.
+        title: What the plot shows.
+        x_label: The label of the horizontal axis, with its unit, such as "angle (deg)".
+        y_label: The label of the vertical axis, with its unit.
+        series: The lines of the plot.
     """
 
     title: str
@@ -75,14 +79,14 @@ class Curve:
 
 @dataclass(frozen=True)
 class Claim:
-    """Something that the source says, put to the test.
+    """A statement of the case's source, with the result of checking it.
 
     Attributes:
         statement: What the source says, in a sentence.
-        holds: Whether the computation bears it out.
-        evidence: The computed figures that decide it.
-        testable: False where the outcome turns on inputs or figures that the source does not give. `holds`
-            then only says how it came out on our own.
+        holds: Whether the computation confirms the statement.
+        evidence: The computed figures that decide this.
+        testable: False if the outcome depends on inputs or figures that the source does not give. `holds`
+            then only tells the outcome with the inputs that we assumed.
     """
 
     statement: str
@@ -97,7 +101,15 @@ class Claim:
 
 @dataclass(frozen=True)
 class Setting:
-    """A parameter as it was used. If it was given in another unit, `written` is that text."""
+    """A parameter with the value that a run used.
+
+    Attributes:
+        name, unit, description: As the design declares them.
+        value: The value that was used, in `unit`.
+        default: The value that is used if the user sets none.
+        assumed: Whether the default is our assumption, because the source does not give the value.
+        written: The user's text, such as "0.4 in", if the value was given in another unit.
+    """
 
     name: str
     value: int | float | str | None
@@ -110,9 +122,15 @@ class Setting:
 
 @dataclass(frozen=True)
 class Level:
-    """One mesh of a convergence study. The `size` of its cells is on any scale that the levels share."""
+    """One mesh of a convergence study.
 
-    size: float
+    Attributes:
+        size: The size of its cells, on any scale that all levels share.
+        cells, unknowns: The numbers of cells and of degrees of freedom, if they are known.
+        seconds: The time spent on this level.
+    """
+
+    size: float = field(metadata={"gt": 0, "allow_inf_nan": False})
     cells: int | None = None
     unknowns: int | None = None
     seconds: float = 0.0
@@ -120,20 +138,21 @@ class Level:
 
 @dataclass(frozen=True)
 class Study:
-    """One quantity over the meshes, coarsest first, and what follows from it.
+    """The convergence study of one quantity: its value on each mesh, and the estimate of its limit.
 
     Attributes:
-        quantity: Its name.
-        values: One for each level.
+        quantity: The quantity's name.
+        values: One value for each level, coarsest first.
         status: "converging", "converged", "oscillating", "implausible order", "not converging",
             "not a number" or "single mesh".
         value: The best estimate of the limit.
-        uncertainty: The half-width of its band; None for a single mesh, and infinite where there is no limit.
+        uncertainty: The half-width of the uncertainty band around `value`. It is None for a single mesh, and
+            infinite if the values have no limit.
         order: The observed order of convergence, if there is one.
     """
 
     quantity: str
-    values: list[float]
+    values: list[float] = field(metadata=_NOT_EMPTY)
     status: str
     value: float
     uncertainty: float | None
@@ -142,25 +161,26 @@ class Study:
 
 @dataclass(frozen=True)
 class Row:
-    """One model's value of one quantity against the FEM's.
+    """The comparison of one model's value of one quantity with the FEM's value.
 
     Attributes:
-        quantity: Its name.
-        unit: Of `value`, `fem`, `fem_uncertainty` and `scale`.
+        quantity: The quantity's name.
+        unit: The unit of `value`, `fem`, `fem_uncertainty` and `scale`.
         model: The model's name; None for a quantity that only the FEM gives.
-        value: The model's value; None if it could give none, and then `note` says why.
-        fem: The FEM's value; None if there is none to compare with.
-        fem_uncertainty: The half-width of its band, as in `Study`.
+        value: The model's value; None if the model could give none, and then `note` says why.
+        fem: The FEM's value; None if there is no FEM value to compare with.
+        fem_uncertainty: The half-width of the FEM's uncertainty band, as in `Study`.
         error: (value − fem) / scale.
-        tolerance: The allowed error, also a fraction of `scale`.
+        tolerance: The allowed error, also as a fraction of `scale`.
         verdict: One of `VERDICTS`, or None if nothing was compared.
-        expected: The verdict that it should get; None where none is, as away from a built-in case's defaults.
+        expected: The verdict that the case expects. It is None if the case expects none, for example when a
+            built-in case runs with changed parameters.
         reason: Why that verdict is expected.
-        note: What the model is.
-        scale: What the error is divided by.
+        note: A description of the model.
+        scale: The number that the difference is divided by to give `error`.
         failed: Whether this row makes the exit status 1.
-        assumed: Whether `value` is a printed number that can be compared only on assumed inputs.
-        role: That of the model, one of `ROLES`; empty without a model.
+        assumed: Whether `value` is a number from the source that we can compare only by assuming inputs.
+        role: The model's role, one of `ROLES`; empty if the row has no model.
     """
 
     quantity: str
@@ -170,8 +190,8 @@ class Row:
     fem: float | None = None
     fem_uncertainty: float | None = None
     error: float | None = None
-    tolerance: float | None = None
-    verdict: str | None = None
+    tolerance: float | None = field(default=None, metadata={"ge": 0})
+    verdict: str | None = field(default=None, metadata={"pattern": f"^({'|'.join(VERDICTS)})$"})
     expected: str | None = None
     reason: str = ""
     note: str = ""
@@ -182,6 +202,7 @@ class Row:
 
     @property
     def not_a_number(self) -> bool:
+        """Whether the model's value or the FEM's value is NaN or infinite."""
         return any(number is not None and not math.isfinite(number) for number in (self.value, self.fem))
 
 
@@ -189,7 +210,7 @@ class Row:
 class Packed:
     """Rows of little-endian unsigned 16-bit integers in base64.
 
-    Each stands for low + step × integer, with a `low` and a `step` for each column.
+    Each integer stands for low + step × integer, with a `low` and a `step` for each column.
     """
 
     data: str
@@ -199,17 +220,18 @@ class Packed:
 
 @dataclass(frozen=True)
 class SurfaceField:
-    """A further field on a `Surface`.
+    """A field on a `Surface`, other than the surface's own displacement and von Mises stress.
 
     Attributes:
-        name, unit: As in a case file, if a quantity reads it.
-        values: One column, or the three of a vector.
-        points: One column of the points that the values are at, unless there is one at every point.
-        quantities: Those that read it.
-        load_case: The one that it belongs to.
-        displacement: That load case's, if it is not the surface's own.
-        signs: Its factor on each of the surface's copies: 1, −1, or 0 where it is not known. By default 1.
-        read: Values that the colours must reach, since quantities with a limit have them.
+        name, unit: The field's name and unit. A field that a quantity reads is named as in a case file.
+        values: One column for a scalar, or three columns for a vector.
+        points: One column with the numbers of the points that have values; None if every point has one.
+        quantities: The names of the quantities that read this field.
+        load_case: The load case that the field belongs to.
+        displacement: The displacement in that load case, if that is not the surface's load case.
+        signs: The field's factor on each copy of the surface: 1, −1, or 0 if the values there are unknown.
+            An empty list means 1 on every copy.
+        read: Values that the colour bar must reach, because quantities that converge are read there.
     """
 
     name: str
@@ -229,18 +251,20 @@ class SurfaceField:
 
 @dataclass(frozen=True)
 class SurfaceMark:
-    """Something that is marked on the undeformed `Surface`, with its entry in the legend.
+    """A mark on the undeformed `Surface`, with its entry in the legend.
 
     Attributes:
-        kind: "support"; "cut", where copies meet; "load"; "contact" with an "obstacle"; "pair", a contact
-            between bodies; "probe"; or of a group "volumes", "faces", "curves" or "nodes".
-        label, text: Its name, and what it is; of a group, its number.
-        faces: Those that it paints, counted block after block. Each is the sum of a row.
-        points: Its own, in three columns, in mm.
-        lines, triangles: A row of those points for each.
+        kind: "support"; "cut" for a plane of symmetry or a sector's end; "load"; "contact" for faces that
+            touch an "obstacle"; "pair" for a contact between bodies; or "probe". The mark of a mesh's group
+            has the kind "volumes", "faces", "curves" or "nodes".
+        label: The mark's name.
+        text: The mark's description, or a group's number.
+        faces: The indices of the painted faces, counted block after block. Each index is the sum of a row.
+        points: The points of the mark's lines and triangles, in three columns, in mm.
+        lines, triangles: A row of indices into `points` for each line or triangle.
         symbols: Nine columns: a position in mm, a direction no longer than 1, and the outward normal or zero.
-        arrows: Whether the symbols are arrows. Else they are cones, or dots if they have no direction.
-        copies: Those of the surface, counted from 1, that have an obstacle of their own.
+        arrows: Whether the symbols are arrows. Otherwise they are cones, or dots if they have no direction.
+        copies: The copies of the surface, counted from 1, on which an obstacle is drawn again.
     """
 
     kind: str
@@ -257,22 +281,23 @@ class SurfaceMark:
 
 @dataclass(frozen=True)
 class Surface:
-    """The skin of the finest solution, coarse enough to draw. The .vtu file has the whole field.
+    """The data of one picture: the outer faces of the finest mesh with their fields, on few enough points.
 
     Attributes:
-        dim: That of the mesh.
-        detail: Whether it has all the skin's nodes, its corners, or fewer still.
+        dim: The dimension of the mesh.
+        detail: Whether the surface has all nodes of the faces, only their corners, or only some corners.
         points, displacement: Three columns, in mm.
         von_mises: One column, in MPa.
-        faces: A row of points for each triangle or quadrilateral, in VTK's order.
-        largest_displacement, largest_stress: Over the whole mesh.
-        fields: Whatever else can be shown.
-        elastic: False where there are only `fields`, and the displacement and stress are zeros.
+        faces: Blocks with a row of point numbers for each triangle or quadrilateral, in VTK's order.
+        largest_displacement, largest_stress: The largest values in the whole model, in mm and MPa.
+        fields: The other fields that can be shown.
+        elastic: False for a model that has only `fields`. The displacement and the stress are then zero.
         marks: The supports, loads, contacts and probes.
-        copies: Those that make the part whole. Each is a matrix of 3 × 4 by rows, which acts on (x, y, z, 1).
-        revolved: Whether it is the section of a body of revolution about y.
-        load_case: That of the displacement and the stress.
-        quantities: Those that are read from it, as far as is known.
+        copies: The mirrored or rotated copies that complete a symmetric part. Each is a 3 × 4 matrix, row by
+            row, which acts on (x, y, z, 1).
+        revolved: Whether the surface is the section of a body of revolution about y.
+        load_case: The load case of `displacement` and `von_mises`.
+        quantities: The names of the quantities that are read from this model, as far as they are known.
         read_stress: As `SurfaceField.read`, for the von Mises stress.
         close_up: The place whose cells are drawn, as the user wrote it. Empty if the whole model is drawn.
         marks_outside: The legend's text for each mark that lies wholly outside the close-up.
@@ -300,11 +325,25 @@ class Surface:
 
 @dataclass(frozen=True)
 class CaseResult:
-    """Everything that one design of one case gave. Unless `status` is "ok", `message` says why not.
+    """All results of one design of one case.
 
-    `quantities` holds each quantity's description by its name, `timings` each stage's seconds, and
-    `files` the names of the case's own files in the output folder. `further_surfaces` are those of a case
-    with several problems, and `picture_notes` say what could not be drawn.
+    Attributes:
+        name, title, description, source, misprints: As the `Case` gives them.
+        status: "ok", "invalid" for bad input, or "crashed".
+        message: Why there are no results, unless the status is "ok".
+        builtin: Whether the case comes with gearproof.
+        parameters: The design's parameters, with the values that were used.
+        quantities: The description of each quantity, by its name.
+        rows: The comparisons of the models with the FEM.
+        levels: The meshes of the convergence study, coarsest first.
+        studies: The convergence of each quantity on those meshes.
+        curves, claims: The case's `Findings`.
+        warnings: What the user should know before trusting the numbers.
+        timings: The seconds spent on each step, by the step's name.
+        surface: The picture of the case's first problem.
+        files: The names of the case's .vtu file and exports in the output folder.
+        further_surfaces: The pictures of the case's other problems.
+        picture_notes: What could not be drawn, and why.
     """
 
     name: str
@@ -332,16 +371,23 @@ class CaseResult:
 
 @dataclass(frozen=True)
 class Varied:
-    """A sweep's parameter with its value in every design. Text is a choice, or a cell that is no number."""
+    """A parameter that a sweep varies, with its value in every design.
+
+    A value is text if the parameter is a choice, or if a cell of the design table was not a number.
+    """
 
     name: str
     unit: str
-    values: list[int | float | str | None]
+    values: list[int | float | str | None] = field(metadata=_NOT_EMPTY)
 
 
 @dataclass(frozen=True)
 class Track:
-    """One `Row` through a sweep. A list has an entry for every design, or is empty if all would be None."""
+    """The rows of one quantity and one model in all designs of a sweep, stored by column.
+
+    `Row` explains the fields, and `convergence` holds `Study.status`. Each list has an entry per design,
+    or is empty if all entries would be None.
+    """
 
     quantity: str
     unit: str
@@ -351,53 +397,55 @@ class Track:
     fem_uncertainty: list[float | None] = field(default_factory=list)
     error: list[float | None] = field(default_factory=list)
     tolerance: list[float | None] = field(default_factory=list)
-    verdict: list[str | None] = field(default_factory=list)
+    verdict: list[Literal["agrees", "differs", "inconclusive"] | None] = field(default_factory=list)
     expected: list[str | None] = field(default_factory=list)
     scale: list[float | None] = field(default_factory=list)
     convergence: list[str | None] = field(default_factory=list)
     failed: list[bool | None] = field(default_factory=list)
     assumed: list[bool | None] = field(default_factory=list)
+    role: str = ""
 
 
 TRACK_KEY = ("quantity", "unit", "model")
-TRACK_COLUMNS = tuple(entry.name for entry in fields(Track) if entry.name not in TRACK_KEY)
+TRACK_COLUMNS = tuple(entry.name for entry in fields(Track) if entry.name not in (*TRACK_KEY, "role"))
 
 
 @dataclass(frozen=True)
 class Remark:
-    """Something to be said of some designs, counted from 0. Unless it is a warning, they have no result."""
+    """A message about some `designs` of a sweep, counted from 0. Invalid or crashed ones have no result."""
 
     kind: Literal["invalid", "crashed", "warning"]
     text: str
-    designs: list[int]
+    designs: list[int] = field(metadata=_NOT_EMPTY)
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """Many designs of one case, stored by column. `notes` says what each model is."""
+    """The results of many designs of one case, stored by column. `notes` describes each model by name."""
 
-    varied: list[Varied]
+    varied: list[Varied] = field(metadata=_NOT_EMPTY)
     tracks: list[Track]
     remarks: list[Remark] = field(default_factory=list)
     notes: dict[str, str] = field(default_factory=dict)
 
     @property
     def size(self) -> int:
+        """The number of designs."""
         return len(self.varied[0].values)
 
     def rows(self, design: int) -> list[Row]:
-        """The rows of one design, counted from 0."""
+        """Return the rows of one design. Designs are counted from 0."""
         found = []
         for track in self.tracks:
             cells = {name: column[design] for name in TRACK_COLUMNS if (column := getattr(track, name))}
             cells.pop("convergence", None)
             cells |= {flag: bool(cells.get(flag)) for flag in ("failed", "assumed")}
             if cells.get("value") is not None or cells.get("fem") is not None:
-                found.append(Row(track.quantity, track.unit, track.model, **cells))
+                found.append(Row(track.quantity, track.unit, track.model, role=track.role, **cells))
         return found
 
     def count(self, kind: str) -> int:
-        """How many designs have a remark of this kind."""
+        """Return the number of designs that have a remark of this kind."""
         return len({design for remark in self.remarks if remark.kind == kind for design in remark.designs})
 
     @property
@@ -411,9 +459,9 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Options:
-    """How cases are run: the command's flags.
+    """How cases are run. The fields are the command's flags, except for `sweep`.
 
-    With `sweep`, a design gives rows and studies only, and a built-in case expects nothing.
+    With `sweep`, a design gives only rows and studies, and a built-in case expects no verdicts.
     """
 
     fidelity: str = "standard"
@@ -426,10 +474,17 @@ class Options:
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """One call of the command.
+    """The results of one call of `gearproof run` or `gearproof sweep`.
 
-    Of a sweep, `cases` holds the one case with its fixed parameters and no rows. `reused` counts the cases or
-    designs that --resume took from an earlier call.
+    Attributes:
+        format: The number of the file's format.
+        created: The time at which the run ended, in UTC.
+        versions: The versions of Python and of the libraries.
+        options: The command's flags.
+        seconds: The wall time.
+        cases: The results. For a sweep, this is the one case with its fixed parameters and no rows.
+        sweep: The results of a sweep; None for a run.
+        reused: How many cases or designs --resume took from an earlier call.
     """
 
     format: int = FORMAT
@@ -437,7 +492,7 @@ class Run:
     versions: dict[str, str]
     options: Options
     seconds: float
-    cases: list[CaseResult]
+    cases: list[CaseResult] = field(metadata=_NOT_EMPTY)
     sweep: Sweep | None = None
     reused: int = 0
 

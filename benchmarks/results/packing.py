@@ -1,4 +1,4 @@
-"""Tables of numbers as 16-bit integers in base64, which is how a field travels in results.json."""
+"""Packs tables of numbers as 16-bit integers in base64. The pictures in results.json are stored so."""
 
 import base64
 
@@ -12,25 +12,25 @@ LARGEST_INTEGER = 2**16 - 1
 
 
 def pack(table: Array) -> Packed:
-    """A table (rows, columns) of finite numbers, each rounded to 1/65,535 of its column's range."""
+    """Pack a table (rows, columns) of finite numbers. Each is rounded to 1/65,535 of its column's range."""
     low, step = table.min(axis=0), np.ptp(table, axis=0) / LARGEST_INTEGER
     return _encoded(np.rint((table - low) / np.where(step > 0, step, 1)), low, step)
 
 
 def pack_integers(table: Array) -> Packed:
-    """A table (rows, columns) of integers from 0 to `LARGEST_INTEGER`, such as node numbers, exactly."""
+    """Pack a table (rows, columns) of integers from 0 to `LARGEST_INTEGER` without rounding."""
     columns = table.shape[1]
     return _encoded(table, np.zeros(columns), np.ones(columns))
 
 
 def pack_counts(counts: Array) -> Packed:
-    """Integers (rows,) of up to 32 bits, exactly: each is the sum of its row."""
+    """Pack integers (rows,) of up to 32 bits without rounding, in two columns whose sum is the integer."""
     base = LARGEST_INTEGER + 1
     return _encoded(np.column_stack(np.divmod(counts, base)), np.zeros(2), np.array([base, 1.0]))
 
 
 def unpack(packed: Packed) -> Array:
-    """The table (rows, columns), in floating point. Damaged data raise `ValueError`."""
+    """Return the table (rows, columns) as floating-point numbers. Damaged data raise a `ValueError`."""
     integers = np.frombuffer(base64.b64decode(packed.data, validate=True), _STORED_AS)
     return np.array(packed.low) + np.array(packed.step) * integers.reshape(-1, len(packed.low))
 

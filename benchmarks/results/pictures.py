@@ -1,4 +1,4 @@
-"""Reading the pictures in results.json back. What is damaged there is left out with a note."""
+"""Reads the pictures in results.json. A damaged picture, field or mark is left out with a note."""
 
 import math
 from collections.abc import Callable
@@ -10,17 +10,20 @@ import numpy as np
 from pydantic import ValidationError
 
 from analytic.common.arrays import Array
-from benchmarks.results.checking import from_plain, require
+from benchmarks.results.checking import first_fault, from_plain, require
 from benchmarks.results.format import CaseResult, Packed, Surface, SurfaceField, SurfaceMark
 from benchmarks.results.packing import unpack
 
 _NODES_OF_A_FACE = (3, 4, 6, 8, 9)
 _LARGEST = 1e30  # a browser draws in single precision
-_Part = TypeVar("_Part")
+_Piece = TypeVar("_Piece")
 
 
-def taken_out(cases: Any) -> list[list[Any]]:
-    """The surfaces of each case in parsed JSON, which is left without them."""
+def pop_pictures(cases: Any) -> list[list[Any]]:
+    """Remove the surfaces from the cases in parsed JSON, and return a list of surfaces for each case.
+
+    The surfaces are validated separately, so that a damaged picture does not make the whole file unusable.
+    """
     if not isinstance(cases, list):
         return []
     found = []
@@ -31,14 +34,14 @@ def taken_out(cases: Any) -> list[list[Any]]:
     return found
 
 
-def with_sound_pictures(case: CaseResult, saved: list[Any]) -> CaseResult:
-    """The case with all that can be drawn of its `saved` surfaces."""
+def with_valid_pictures(case: CaseResult, saved: list[Any]) -> CaseResult:
+    """Return the case with the valid parts of its `saved` surfaces, and with a note on each damaged part."""
     notes = list(case.picture_notes)
     if saved[0] is None and not notes and any(name.endswith(".vtu") for name in case.files):
-        notes.append("The picture is missing from results.json. The .vtu file has the field.")
+        notes.append("The picture is missing from results.json. Open the .vtu file to see the field.")
     found = [_surface(content, notes) for content in saved if content is not None]
-    sound = [surface for surface in found if surface]
-    return replace(case, surface=next(iter(sound), None), further_surfaces=sound[1:], picture_notes=notes)
+    valid = [surface for surface in found if surface]
+    return replace(case, surface=next(iter(valid), None), further_surfaces=valid[1:], picture_notes=notes)
 
 
 def _surface(content: Any, notes: list[str]) -> Surface | None:
@@ -46,12 +49,17 @@ def _surface(content: Any, notes: list[str]) -> Surface | None:
     for key in ("fields", "marks"):
         is_list = isinstance(content, dict) and isinstance(content.get(key), list)
         parts[key] = content.pop(key) if is_list else []
-    surface = _sound(Surface, content, _check_surface, "The picture", notes)
+    surface = _validated(Surface, content, _check_surface, "The picture", notes)
     if surface is None:
         return None
     check_field, check_mark = partial(_check_field, surface), partial(_check_mark, surface)
-    fields = [_sound(SurfaceField, own, check_field, _named("field", own), notes) for own in parts["fields"]]
-    marks = [_sound(SurfaceMark, own, check_mark, _named("mark", own), notes) for own in parts["marks"]]
+    fields = [
+        _validated(SurfaceField, saved, check_field, _named("field", saved), notes)
+        for saved in parts["fields"]
+    ]
+    marks = [
+        _validated(SurfaceMark, saved, check_mark, _named("mark", saved), notes) for saved in parts["marks"]
+    ]
     return replace(surface, fields=list(filter(None, fields)), marks=list(filter(None, marks)))
 
 
@@ -60,34 +68,35 @@ def _named(word: str, content: Any) -> str:
     return f"The {word} '{name}'" if name else f"A {word}"
 
 
-def _sound(
-    kind: type[_Part], content: Any, check: Callable[[_Part], None], name: str, notes: list[str]
-) -> _Part | None:
+def _validated(
+    kind: type[_Piece], content: Any, check: Callable[[_Piece], None], name: str, notes: list[str]
+) -> _Piece | None:
+    """Build and `check` the dataclass `kind`. If that fails, add a note about `name` and return None."""
     try:
-        part: _Part = from_plain(kind, content)
+        part: _Piece = from_plain(kind, content)
         check(part)
     except ValidationError as error:
-        first = error.errors()[0]
-        reason = ": ".join(filter(None, (".".join(map(str, first["loc"])), first["msg"])))
+        reason = first_fault(error)
     except ValueError as error:
         reason = str(error)
     else:
         return part
-    notes.append(f"{name} is left out, since it is damaged in results.json ({reason}).")
+    notes.append(f"{name} is left out, because it is damaged in results.json ({reason}).")
     return None
 
 
 def _table(packed: Packed, columns: tuple[int, ...], rows: int | None = None) -> Array:
-    require(len(packed.low) == len(packed.step) and len(packed.low) in columns, "an array has wrong columns")
+    """Unpack a table, and check that it has one of the numbers of `columns`, and the number of `rows`."""
+    require(len(packed.low) == len(packed.step) and len(packed.low) in columns, "wrong number of columns")
     with np.errstate(all="ignore"):
         table = unpack(packed)
-    require(len(table) and rows in (None, len(table)), "its arrays differ in size")
-    require((np.abs(table) < _LARGEST).all(), "it is not finite")
+    require(len(table) and rows in (None, len(table)), "wrong number of rows")
+    require((np.abs(table) < _LARGEST).all(), "a number is not finite")
     return table
 
 
-def _check_numbers(numbers: Array, count: int) -> None:
-    require(((numbers >= 0) & (numbers < count) & (numbers % 1 == 0)).all(), "it names what is not there")
+def _check_indices(numbers: Array, count: int) -> None:
+    require(((numbers >= 0) & (numbers < count) & (numbers % 1 == 0)).all(), "an index is out of range")
 
 
 def _rows(packed: Packed) -> int:
@@ -98,9 +107,9 @@ def _check_surface(surface: Surface) -> None:
     count = len(_table(surface.points, (3,)))
     _table(surface.displacement, (3,), count)
     _table(surface.von_mises, (1,), count)
-    require(surface.dim in (2, 3) and surface.faces, "it has no faces")
+    require(surface.dim in (2, 3) and surface.faces, "it has no faces or a wrong dimension")
     for faces in surface.faces:
-        _check_numbers(_table(faces, _NODES_OF_A_FACE), count)
+        _check_indices(_table(faces, _NODES_OF_A_FACE), count)
     require(all(len(copy) == 12 for copy in surface.copies), "a copy has no matrix")
     numbers = (
         surface.largest_displacement,
@@ -108,29 +117,29 @@ def _check_surface(surface: Surface) -> None:
         *surface.read_stress,
         *map(sum, surface.copies),
     )
-    require(all(map(math.isfinite, numbers)), "it is not finite")
+    require(all(map(math.isfinite, numbers)), "a number is not finite")
 
 
 def _check_field(surface: Surface, field: SurfaceField) -> None:
     count = _rows(surface.points)
     if field.points:
-        _check_numbers(_table(field.points, (1,), len(_table(field.values, (1,)))), count)
+        _check_indices(_table(field.points, (1,), len(_table(field.values, (1,)))), count)
     else:
         _table(field.values, (1, 3), count)
     if field.displacement:
         _table(field.displacement, (3,), count)
-    require(len(field.signs) in (0, len(surface.copies)), "it has not one sign for each copy")
-    require(all(map(math.isfinite, field.read)), "it is not finite")
+    require(len(field.signs) in (0, len(surface.copies)), "it does not have one sign for each copy")
+    require(all(map(math.isfinite, field.read)), "a number is not finite")
 
 
 def _check_mark(surface: Surface, mark: SurfaceMark) -> None:
     if mark.faces:
-        _check_numbers(_table(mark.faces, (2,)).sum(axis=1), sum(map(_rows, surface.faces)))
+        _check_indices(_table(mark.faces, (2,)).sum(axis=1), sum(map(_rows, surface.faces)))
     count = len(_table(mark.points, (3,))) if mark.points else 0
     if mark.lines:
-        _check_numbers(_table(mark.lines, (2,)), count)
+        _check_indices(_table(mark.lines, (2,)), count)
     if mark.triangles:
-        _check_numbers(_table(mark.triangles, (3,)), count)
-    _check_numbers(np.array(mark.copies, float), len(surface.copies) + 1)
+        _check_indices(_table(mark.triangles, (3,)), count)
+    _check_indices(np.array(mark.copies, float), len(surface.copies) + 1)
     if mark.symbols:
         _table(mark.symbols, (9,))

@@ -1,14 +1,13 @@
-"""Writing files so that no reader ever sees half of one, and results.json."""
+"""Writes results.json and other result files, so that a reader never sees a half-written file."""
 
 import json
-import math
 import os
 import platform
 import re
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,11 +16,11 @@ from analytic.common.errors import InputError
 from benchmarks.results.format import Run
 
 _PACKAGES = ("gearproof", "numpy", "scipy", "scikit-fem", "gmsh", "meshio", "cvxopt")
-_LONGEST_STEM = 60  # characters; with its folder, a name must stay within Windows's 260
+_LONGEST_STEM = 60  # characters; Windows limits a whole path to 260
 
 
 def prepare_folder(folder: Path) -> None:
-    """Make sure that results can be written, before any time is spent on them."""
+    """Create the output folder and check that it can be written to, before any time is spent on solving."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -34,17 +33,18 @@ def prepare_folder(folder: Path) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Turn a failure to write this file into a message."""
+    """Turn an `OSError` inside the block into an `InputError` that names the file `path`."""
     try:
         yield
     except OSError as error:
         raise InputError(
-            f"cannot write '{path}' ({error.strerror}). Free it, or choose another --out."
+            f"cannot write '{path}' ({error.strerror}). Check that the disk has room and that no program has "
+            "the file open, or choose another --out."
         ) from None
 
 
 def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
-    """Write beside the file and then rename. A large file can be given piece by piece."""
+    """Write a temporary file, and then rename it to `path`. Large `content` can be given piece by piece."""
     pieces = [content] if isinstance(content, str | bytes) else content
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
@@ -59,18 +59,19 @@ def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
 
 
 def file_stem(name: str) -> str:
-    """A file name that stays in its folder, and differs for names that differ."""
+    """Turn a case's name into a safe file name. A name that had to be changed gets a checksum appended."""
     safe = re.sub(r"[^\w\- ]+", "_", name).strip()[:_LONGEST_STEM]
-    return safe if safe == name else f"{safe}-{zlib.crc32(name.encode()):08x}"
+    return safe if safe == name else f"{safe}-{zlib.crc32(name.encode(errors='replace')):08x}"
 
 
 def vtu_name(case: str) -> str:
+    """Return the name of the .vtu file of the case with this name."""
     return f"{file_stem(case)}.vtu"
 
 
 @cache
 def versions() -> dict[str, str]:
-    """Of Python, the platform and the libraries that a result may depend on."""
+    """Return the versions of Python, the platform and the libraries that a result may depend on."""
     from importlib import metadata
 
     found = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
@@ -81,23 +82,23 @@ def versions() -> dict[str, str]:
 
 
 def to_json(value: Any) -> str:
-    """Strict JSON, in which numbers that are not finite are the strings "NaN", "Infinity" and "-Infinity"."""
-    return json.dumps(_plain(value), ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    """Return the JSON text of any nesting of dataclasses, lists, dicts and numpy values.
+
+    JSON has no numbers that are not finite, so these become the strings "NaN", "Infinity" and "-Infinity".
+    """
+    import pydantic_core
+
+    # Pydantic refuses text that is not valid Unicode, such as the name of a case file in Latin-1.
+    # So the json module writes the text first, and "?" replaces such characters.
+    text = json.dumps(value, default=_as_builtin, ensure_ascii=False).encode(errors="replace")
+    return pydantic_core.to_json(pydantic_core.from_json(text), inf_nan_mode="strings").decode()
+
+
+def _as_builtin(value: Any) -> Any:
+    """Convert a dataclass to a dict, and a numpy value to a number or a list."""
+    return vars(value) if is_dataclass(value) else value.tolist()
 
 
 def save_run(run: Run, folder: Path) -> None:
+    """Write the run to results.json in the folder."""
     write_atomically(folder / "results.json", to_json(run))
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, float):
-        return value if math.isfinite(value) else json.dumps(value)
-    if value is None or isinstance(value, str | int):
-        return value
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if is_dataclass(value):
-        return {entry.name: _plain(getattr(value, entry.name)) for entry in fields(value)}
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    return _plain(value.tolist())  # a numpy value

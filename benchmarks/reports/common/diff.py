@@ -1,4 +1,4 @@
-"""What moved between two runs by more than its uncertainty."""
+"""Compares two runs, and finds the values that changed by more than their uncertainty."""
 
 import math
 from collections import Counter, defaultdict
@@ -10,8 +10,8 @@ from analytic.common.errors import InputError
 from benchmarks.reports.common.numbers import design_name, setting
 from benchmarks.results.format import AS_EXPECTED, UNEXPECTED, Run
 
-ROUND_OFF = 1e-6  # of a value or its scale: what another machine's arithmetic may change
-ZERO = 1e-10  # of the largest value in the same unit: anything smaller is round-off itself
+ROUND_OFF = 1e-6  # the arithmetic of another machine may change a value by this fraction of its size or scale
+ZERO = 1e-10  # a value below this fraction of the largest value with the same unit is only round-off
 
 
 class Value(NamedTuple):
@@ -29,9 +29,9 @@ Values = dict[tuple[str, str | None], Value]  # by quantity and model; the FEM's
 
 @dataclass(frozen=True)
 class Move:
-    """A value that changed by more than is `allowed`. Its `place` is the case, or a sweep's design."""
+    """A value that changed by more than the `allowed` amount. `where` names the case, or a sweep's design."""
 
-    place: str
+    where: str
     quantity: str
     model: str | None
     old: Value
@@ -45,9 +45,9 @@ class Difference:
 
     Attributes:
         compared: How many values both runs have.
-        moves: Those of them that moved.
-        lost: Results that only the old run has.
-        notes: Other changes, which may be the cause.
+        moves: The values that changed by more than their uncertainty.
+        lost: A sentence for each result that only the old run has.
+        notes: Other changes, such as of parameters or versions, which may explain the moves.
     """
 
     compared: int = 0
@@ -61,45 +61,49 @@ class Difference:
 
 
 def compare_runs(old: Run, new: Run) -> Difference:
-    """Two runs case by case, or two sweeps design by design."""
+    """Compare two runs case by case, or two sweeps design by design."""
     if bool(old.sweep) != bool(new.sweep):
-        raise InputError("one folder holds a sweep and the other a run. Compare two of a kind.")
+        raise InputError("one folder holds a sweep and the other a run. Compare two runs or two sweeps.")
     found = Difference(notes=list(_context(old, new)))
-    before, after = _places(old), _places(new)
+    before, after = _indices(old), _indices(new)
     same_meshes = old.options.fidelity == new.options.fidelity
-    for place, index in before.items():
+    for where, index in before.items():
         earlier = _values(old, index)
-        later = _values(new, after[place]) if place in after else {}
+        later = _values(new, after[where]) if where in after else {}
         if earlier and not later:
-            found.lost.append(f"{place}: the new run has no result")
+            found.lost.append(f"{where}: the new run has no result")
         elif later and not earlier:
-            found.notes.append(f"{place}: the old run has no result")
+            found.notes.append(f"{where}: the old run has no result")
         else:
-            _compare(place, earlier, later, same_meshes, found)
-    found.notes += [f"{place}: only the new run has it" for place in after if place not in before]
+            _compare(where, earlier, later, same_meshes, found)
+    found.notes += [f"{where}: only the new run has it" for where in after if where not in before]
     return found
 
 
-def _compare(place: str, old: Values, new: Values, same_meshes: bool, found: Difference) -> None:
+def _compare(where: str, old: Values, new: Values, same_meshes: bool, found: Difference) -> None:
     largest: dict[str, float] = defaultdict(float)
     for value in old.values():
         if math.isfinite(value.number):
             largest[value.unit] = max(largest[value.unit], abs(value.number))
     for key, before in old.items():
         if (after := new.get(key)) is None:
-            found.lost.append(f"{place}: the new run lacks {_name(key)}")
+            found.lost.append(f"{where}: the new run lacks {_name(key)}")
             continue
         found.compared += 1
         allowed = _allowed(before, after, same_meshes, ZERO * largest[before.unit])
         if before.unit != after.unit or not _within(before, after, allowed):
-            found.moves.append(Move(place, *key, before, after, allowed))
+            found.moves.append(Move(where, *key, before, after, allowed))
         if before.verdict != after.verdict and before.verdict and after.verdict:
-            found.notes.append(f"{place}: {_name(key)} went from {before.verdict} to {after.verdict}")
-    found.notes += [f"{place}: only the new run has {_name(key)}" for key in new if key not in old]
+            found.notes.append(f"{where}: {_name(key)} went from {before.verdict} to {after.verdict}")
+    found.notes += [f"{where}: only the new run has {_name(key)}" for key in new if key not in old]
 
 
 def _allowed(old: Value, new: Value, same_meshes: bool, least: float) -> float:
-    """Two bands that hold the true value overlap. A value with no limit still repeats on the same meshes."""
+    """Return the largest change that does not count as a move.
+
+    Two uncertainty bands that both contain the true value overlap, so the change may be the sum of the bands,
+    plus round-off of at least `least`. A value without a limit must repeat if the meshes are the same.
+    """
     sizes = (abs(old.number), abs(new.number), old.scale, new.scale)
     round_off = max(least, ROUND_OFF * max((size for size in sizes if math.isfinite(size)), default=0.0))
     bands = old.uncertainty + new.uncertainty
@@ -112,7 +116,7 @@ def _within(old: Value, new: Value, allowed: float) -> bool:
     if not (math.isfinite(old.number) and math.isfinite(new.number)):
         return str(old.number) == str(new.number)
     if math.isinf(old.uncertainty) != math.isinf(new.uncertainty):
-        return False  # it gained or lost its limit
+        return False  # the value has a limit in only one of the runs
     return abs(new.number - old.number) <= allowed
 
 
@@ -121,19 +125,19 @@ def _name(key: tuple[str, str | None]) -> str:
     return f"{quantity} ({model or 'FEM'})"
 
 
-def _places(run: Run) -> dict[str, int]:
-    """The cases or the designs by name. A design that a table repeats is numbered."""
+def _indices(run: Run) -> dict[str, int]:
+    """Return the index of each case or design by its name. Repeated designs get a number in their name."""
     if run.sweep is None:
         return {case.name: index for index, case in enumerate(run.cases)}
-    places: dict[str, int] = {}
+    indices: dict[str, int] = {}
     seen: Counter[str] = Counter()
     for design in range(run.sweep.size):
         name = f"{run.cases[0].name} with {design_name(run.sweep, design)}"
         seen[name] += 1
         if seen[name] > 1:
             name += f" ({seen[name]})"
-        places[name] = design
-    return places
+        indices[name] = design
+    return indices
 
 
 def _values(run: Run, index: int) -> Values:
@@ -141,7 +145,7 @@ def _values(run: Run, index: int) -> Values:
     rows = run.sweep.rows(index) if run.sweep else run.cases[index].rows
     for row in rows:
         if row.fem is not None:
-            # The first row counts: a cross-check's comes last, and has one mesh's value, not the limit.
+            # Use the first row. A cross-check's row comes last, and holds one mesh's value, not the limit.
             fem = Value(row.fem, row.fem_uncertainty or 0.0, row.unit, row.scale or 0.0, None)
             values.setdefault((row.quantity, None), fem)
         if row.value is not None:
@@ -150,11 +154,11 @@ def _values(run: Run, index: int) -> Values:
 
 
 def _context(old: Run, new: Run) -> Iterator[str]:
-    """Changes of options, versions and parameters, and the cases that now give no result."""
+    """Describe changes of options, versions and parameters, and the cases that now give no result."""
     for before, after in ((vars(old.options), vars(new.options)), (old.versions, new.versions)):
         for name in before:
             if name in after and before[name] != after[name]:
-                was, now = ("not set" if own[name] is None else own[name] for own in (before, after))
+                was, now = ("not set" if side[name] is None else side[name] for side in (before, after))
                 yield f"{name}: {was} → {now}"
     later = {(case.name, used.name): used for case in new.cases for used in case.parameters}
     for case in old.cases:

@@ -1,10 +1,10 @@
-"""A case's plots as Plotly's JSON. What all plots have in common is set in page/report.js."""
+"""A case's plots as Plotly's JSON. The settings that all plots share are in html/templates/report.js."""
 
 import html
 import math
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import cycle
 from typing import Any
@@ -13,12 +13,14 @@ from benchmarks.reports.common.numbers import rounded
 from benchmarks.results.format import CaseResult, Curve, Row, Series
 
 INK = "#1c2530"
-_MODEL_COLOURS = {"fem": INK, "paper": "#d55e00", "refined": "#0072b2", "reference": "#009e73"}
+# The colours and dashes of lines, by the role of their model. The FEM counts as a role here.
+_ROLE_COLOURS = {"fem": INK, "paper": "#d55e00", "refined": "#0072b2", "reference": "#009e73"}
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#b5539c", "#c99400", "#56a4d9", "#6f4e9c", "#7a5c3a", "#66727f")
 _DASHES = {"fem": "solid", "refined": "solid", "paper": "dash", "reference": "dashdot"}
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x")
-_SPARE_COLOURS = _COLOURS[3:]  # those that no named model has
-_GAUGE_MIDDLE, _GAUGE_STEP = 50, 16  # per cent of the bar: zero; and the tolerance, or a decade beyond it
+_SPARE_COLOURS = _COLOURS[3:]  # the colours that belong to no role
+# In per cent of the error bar's length: the position of zero, and the length of one tolerance or one decade.
+_GAUGE_MIDDLE, _GAUGE_STEP = 50, 16
 _GAUGE_DECADES = 2
 
 
@@ -27,10 +29,10 @@ class Key:
     """An entry of a legend. Legends are HTML, which wraps on a narrow page.
 
     Attributes:
-        label: Its text.
-        colour: Of its sample, in CSS.
+        label: The entry's text.
+        colour: The colour of its sample line, in CSS notation.
         style: A class of report.css: solid, dash, dot, dashdot, wide, area, or a marker's symbol.
-        trace: The place in the figure's `data` of what a click hides.
+        trace: The index in the figure's `data` of the trace that a click on the entry hides.
     """
 
     label: str
@@ -41,7 +43,7 @@ class Key:
 
 @dataclass(frozen=True)
 class Figure:
-    """A plot: Plotly's `data` and `layout`, and what the page sets around it."""
+    """A plot: Plotly's `data` and `layout`, with the title, legend and caption that the page adds."""
 
     title: str
     data: list[dict[str, Any]]
@@ -51,7 +53,7 @@ class Figure:
 
 
 def label(text: str, width: int = 42) -> str:
-    """Text as Plotly must get it to show it unchanged, since it reads tags and entities."""
+    """Escape a text, because Plotly reads HTML tags, and wrap it to lines of `width` characters."""
     wrapped = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
     return "<br>".join(html.escape(line, quote=False) for line in wrapped)
 
@@ -65,45 +67,63 @@ def with_unit(name: str, unit: str) -> str:
 
 
 def plottable(values: Iterable[float], factor: float = 1.0) -> list[float | None]:
-    """Short, and with None for what JSON has no number for."""
+    """Multiply by `factor` and round to seven digits. NaN and infinity, which JSON lacks, become None."""
     return [rounded(value * factor, 7) if math.isfinite(value) else None for value in values]
 
 
-def model_colours(models: Iterable[str]) -> dict[str, str]:
-    """The usual models have the same colour in every plot."""
+def line_roles(case: CaseResult) -> dict[str, str]:
+    """Return, by the name of a model, the role that sets the colour and dashes of the model's lines.
+
+    Only the first model of each role is listed, so that two models never get the same colour from their role.
+    A curve may also be labelled with a role, such as "paper", that no model of the case has.
+    """
+    first_models: dict[str, str] = {}
+    for row in case.rows:
+        if row.model:
+            first_models.setdefault(row.role, row.model)
+    models = {row.model for row in case.rows}
+    labels = {role: role for role in _ROLE_COLOURS if role not in first_models and role not in models}
+    return {model: role for role, model in first_models.items()} | labels | {"fem": "fem"}
+
+
+def model_colours(models: Iterable[str], roles: Mapping[str, str]) -> dict[str, str]:
+    """Return a colour for each model. A role in `roles`, from `line_roles`, has one colour in all plots."""
     spare = cycle(_SPARE_COLOURS)
-    return {name: _MODEL_COLOURS.get(name) or next(spare) for name in dict.fromkeys(models)}
+    return {name: _ROLE_COLOURS.get(roles.get(name, "")) or next(spare) for name in dict.fromkeys(models)}
 
 
-def curve_figure(curve: Curve) -> Figure:
-    """The FEM is a wide pale line under the others."""
+def _curve_figure(curve: Curve, roles: Mapping[str, str]) -> Figure:
+    """Plot a curve. The FEM is drawn as a wide pale line under the other lines."""
     models = list(dict.fromkeys(series.model for series in curve.series))
-    coloured = zip(curve.series, _series_colours(curve), strict=True)
+    coloured = zip(curve.series, _series_colours(curve, roles), strict=True)
     data: list[dict[str, Any]] = []
     keys = []
     for series, colour in sorted(coloured, key=lambda pair: pair[0].model != "fem"):
-        trace, style = _trace(series, colour, models)
+        trace, style = _trace(series, colour, roles.get(series.model, ""), models)
         keys.append(Key(series.label, colour, style, len(data)))
         data.append(trace)
     return Figure(curve.title, data, {"xaxis": axis(curve.x_label), "yaxis": axis(curve.y_label)}, keys)
 
 
-def _series_colours(curve: Curve) -> list[str]:
-    """A colour is one model; or, where a model has several lines, one thing across the models."""
+def _series_colours(curve: Curve, roles: Mapping[str, str]) -> list[str]:
+    """Give each model a colour. If a model has several lines, give a colour to each subject instead.
+
+    The subject of a line is its label without the model's name: "u2" for "u2, paper" and "u2, refined".
+    """
     models = [series.model for series in curve.series]
     if len(set(models)) == len(models):
-        return list(model_colours(models).values())
-    things = [_without(series.model, series.label) for series in curve.series]
-    colours = dict(zip(dict.fromkeys(things), cycle(_COLOURS), strict=False))
-    return [colours[thing] for thing in things]
+        return list(model_colours(models, roles).values())
+    subjects = [_without(series.model, series.label) for series in curve.series]
+    colours = dict(zip(dict.fromkeys(subjects), cycle(_COLOURS), strict=False))
+    return [colours[subject] for subject in subjects]
 
 
-def _trace(series: Series, colour: str, models: list[str]) -> tuple[dict[str, Any], str]:
-    """The series among a plot of these models, and the style of its key."""
+def _trace(series: Series, colour: str, role: str, models: list[str]) -> tuple[dict[str, Any], str]:
+    """Return Plotly's trace of a series, and the style of its legend entry. `models` are all in the plot."""
     is_fem = series.model == "fem"
     as_points = series.markers or len(series.x) == 1
     wide = is_fem and not as_points and len(models) > 1
-    dash = _DASHES.get(series.model, "dot") if len(models) > 1 else "solid"
+    dash = _DASHES.get(role, "dot") if len(models) > 1 else "solid"
     symbol = "circle-open" if is_fem else _SYMBOLS[models.index(series.model) % len(_SYMBOLS)]
     trace = {
         "name": label(series.label),
@@ -120,15 +140,17 @@ def _trace(series: Series, colour: str, models: list[str]) -> tuple[dict[str, An
 
 
 def curve_figures(case: CaseResult) -> list[Figure]:
-    """Those that set a formula against the FEM come first."""
+    """Plot the curves of a case. The curves that compare a formula with the FEM come first."""
     curves = sorted(case.curves, key=lambda curve: all(series.model != "fem" for series in curve.series))
-    return [curve_figure(curve) for curve in curves if curve.series]
+    roles = line_roles(case)
+    return [_curve_figure(curve, roles) for curve in curves if curve.series]
 
 
 def gauge(row: Row) -> dict[str, float] | None:
-    """Places in percent along a bar that shows the error with its band against the tolerance.
+    """Return where a row's error and the ends of its uncertainty band lie on the error bar, in per cent.
 
-    It is linear within the tolerance, which takes its middle third, and logarithmic out to 100 tolerances.
+    The bar is linear within the tolerance, which takes its middle third, and logarithmic out to 100 times the
+    tolerance. A row without an error gives None.
     """
     if row.error is None or math.isnan(row.error) or not row.tolerance:
         return None
@@ -146,5 +168,5 @@ def gauge(row: Row) -> dict[str, float] | None:
 
 
 def _without(model: str, text: str) -> str:
-    """What is left of a label like "u2, paper" without its model."""
+    """Return the words of a label without the model's name, such as "u2" for "u2, paper"."""
     return " ".join(re.findall(r"[\w.+−-]+", text.casefold().replace(model.casefold(), "")))

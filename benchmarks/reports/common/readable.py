@@ -1,4 +1,4 @@
-"""Rows as people read them."""
+"""Formats result rows for people: in convenient units, rounded, and with the error as text."""
 
 import math
 from collections import defaultdict
@@ -20,13 +20,13 @@ from benchmarks.results.format import CaseResult, Row, Setting
 HEADINGS = ("quantity", "unit", "model", "value", "FEM", "±", "error", "verdict")
 NUMBER_HEADINGS = ("value", "FEM", "±", "error")
 ASSUMED_MARK = "†"
-_FACTOR_FROM = 10  # a value that is off by this factor says more as a factor than in per cent
-_CLEAR_OF_ZERO = 3  # bands; a factor means nothing against a FEM value that is nearer to zero
-_OWN_SCALE_WITHIN = 0.01  # a scale this near to the FEM's value counts as that value
+_FACTOR_FROM = 10  # a value that is off by at least this factor is shown as a factor, not in per cent
+_CLEAR_OF_ZERO = 3  # no factor is shown if the FEM's value is within this many uncertainty bands of zero
+_OWN_SCALE_WITHIN = 0.01  # a scale that differs from the FEM's value by less than this counts as equal to it
 
 
 class Cells(NamedTuple):
-    """A row's texts under `HEADINGS`."""
+    """The texts of one table line, in the order of `HEADINGS`."""
 
     quantity: str
     unit: str
@@ -40,7 +40,7 @@ class Cells(NamedTuple):
 
 @dataclass(frozen=True)
 class Line:
-    """A row with its texts, and the `factor` from the row's unit to theirs."""
+    """A row with its texts. `factor` converts the row's numbers to the unit that the texts use."""
 
     row: Row
     cells: Cells
@@ -48,7 +48,7 @@ class Line:
 
 
 def lines(case: CaseResult) -> list[Line]:
-    """A line for each row. A quantity has one unit in all of its lines."""
+    """Format each row of a case. All lines of one quantity use the same unit."""
     units, found = display_units(case), []
     for row in case.rows:
         unit, factor = units[row.quantity]
@@ -68,7 +68,7 @@ def lines(case: CaseResult) -> list[Line]:
 
 
 def display_units(case: CaseResult) -> dict[str, tuple[str, float]]:
-    """For each quantity, the unit to show it in and the factor that takes it there."""
+    """Return for each quantity the unit to show it in, and the factor that converts to that unit."""
     sizes: dict[str, float] = defaultdict(float)
     for row in case.rows:
         size = abs(row.value or 0.0) if row.fem is None else abs(row.fem)
@@ -78,35 +78,31 @@ def display_units(case: CaseResult) -> dict[str, tuple[str, float]]:
 
 
 def in_display_unit(case: CaseResult, quantity: str, value: float, digits: int = 3) -> str:
+    """Format a value of a quantity in the unit of the case's table, such as "12.3 µm"."""
     unit, factor = display_units(case).get(quantity, ("", 1.0))
     return f"{number(value * factor, digits)} {unit}".strip()
 
 
 def lacks_value(row: Row) -> bool:
-    """Whether a model was to give this quantity and could not. Its `note` says why."""
+    """Return whether the row's model failed to give a value. The row's `note` then says why."""
     return row.model is not None and row.value is None
 
 
-def is_printed(model: str) -> bool:
-    """Whether a model's values are numbers printed in the source."""
-    return model.startswith("published")
-
-
 def is_count(row: Row) -> bool:
-    """Whether both values are whole numbers without a unit, as of the teeth in mesh."""
+    """Return whether the row compares two whole numbers without a unit, such as counts of teeth."""
     numbers = (row.value, row.fem)
     return not row.unit and all(n is not None and float(n).is_integer() for n in numbers)
 
 
 def has_own_scale(row: Row) -> bool:
-    """Whether the error is a share of the row's own FEM value."""
+    """Return whether the row's error is relative to the FEM's value, and not to some other scale."""
     if row.scale is None or row.fem is None or math.isnan(row.fem):
         return True
     return row.fem != 0 and abs(row.scale - abs(row.fem)) <= _OWN_SCALE_WITHIN * row.scale
 
 
 def factor_off(row: Row) -> float | None:
-    """|value / FEM|, if the value differs by an order of magnitude or more."""
+    """Return |value / FEM| if the two differ by a factor of ten or more, and otherwise None."""
     if row.verdict != "differs" or not row.value or not row.fem or is_count(row):
         return None
     if not abs(row.fem) > _CLEAR_OF_ZERO * (row.fem_uncertainty or 0):
@@ -116,7 +112,7 @@ def factor_off(row: Row) -> float | None:
 
 
 def _error(row: Row, unit: str, factor: float) -> str:
-    """A per cent is always one of the row's own FEM value. Any other error is a factor or a difference."""
+    """Format the error: in per cent only if relative to the FEM's value, else as a factor or difference."""
     if row.error is None or row.value is None or row.fem is None:
         return ""
     if row.not_a_number:
@@ -133,7 +129,7 @@ def _error(row: Row, unit: str, factor: float) -> str:
 
 
 def tolerance_text(line: Line) -> str:
-    """The allowed error, in the same terms as the error."""
+    """Format the tolerance like the line's error: in per cent, or as a difference with a unit."""
     row = line.row
     if has_own_scale(row) and not is_count(row):
         return short_percent(row.tolerance or 0.0)
@@ -142,6 +138,6 @@ def tolerance_text(line: Line) -> str:
 
 
 def as_used(used: Setting) -> str:
-    """A parameter's value. One that was converted is shown both ways, as in "0.4 in = 10.16 mm"."""
+    """Format a parameter's value. A converted value is shown in both units, as in "0.4 in = 10.16 mm"."""
     value = setting(used.value, used.unit)
     return f"{used.written} = {value}" if used.written else value

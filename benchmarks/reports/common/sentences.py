@@ -1,4 +1,4 @@
-"""What is said beside the tables: a case's remarks and failures, and a run's summary."""
+"""The sentences beside the tables: a case's remarks and failures, and the summary of a run."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -15,19 +15,24 @@ from benchmarks.reports.common.readable import (
 from benchmarks.results.format import VERDICTS, CaseResult, Claim, Run, Study
 from benchmarks.study.verdicts import TOLERANCE
 
-ASSUMED_NOTE = f"{ASSUMED_MARK} Compared on assumed inputs, so this is no verdict on its source."
-_NEGLIGIBLE_BAND = 1 / 50  # of the tolerance: an irregular sequence with a narrower band gets no remark
+ASSUMED_NOTE = (
+    f"{ASSUMED_MARK} The comparison uses inputs that we had to assume, so it is no verdict on its source."
+)
+# Irregular convergence gets no remark if the uncertainty band is below this fraction of the tolerance.
+_NEGLIGIBLE_BAND = 1 / 50
 _STATUS_WORDS = {
-    "oscillating": "the meshes oscillate, so the finest value is shown with a wider band",
-    "implausible order": "the meshes show no plausible order, so the finest value is shown with a wider band",
+    "oscillating": "the values oscillate from mesh to mesh, so the finest mesh's value is shown with a wider "
+    "uncertainty band",
+    "implausible order": "the values show no plausible order of convergence, so the finest mesh's value is "
+    "shown with a wider uncertainty band",
     "not converging": "not converging: the value grows with every finer mesh, as at a sharp corner or point "
-    "load. Unless a warning names one, the meshes may be too coarse: try --fidelity fine",
-    "not a number": "the FEM gave no number",
+    "load. If no warning names such a place, the meshes may be too coarse: try --fidelity fine",
+    "not a number": "the result is not a number",
 }
 
 
 def remarks(case: CaseResult) -> list[str]:
-    """Each model's reasons and notes once, how errors were judged, and what was irregular in the FEM."""
+    """Return the remarks under a case's table: on its models, its tolerances and irregular convergence."""
     found = [*_model_notes(case), *missing_values(case)]
     if any(row.assumed and row.verdict for row in case.rows):
         found.append(ASSUMED_NOTE)
@@ -44,7 +49,7 @@ def remarks(case: CaseResult) -> list[str]:
 
 
 def missing_values(case: CaseResult) -> list[str]:
-    """Why models gave no value, unless a warning says so."""
+    """Return a sentence for each reason why a model gave no value, unless a warning gives that reason."""
     missing: dict[tuple[str | None, str], list[str]] = defaultdict(list)
     for row in filter(lacks_value, case.rows):
         if not (row.note and any(row.note in warning for warning in case.warnings)):
@@ -57,6 +62,7 @@ def no_value(model: str | None, quantities: Sequence[str], why: str) -> str:
 
 
 def _model_notes(case: CaseResult) -> list[str]:
+    """Return each model's notes and reasons once. A text that applies only to some quantities names them."""
     rows = [row for row in case.rows if not lacks_value(row)]
     said: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
@@ -74,14 +80,14 @@ def _model_notes(case: CaseResult) -> list[str]:
 
 
 def _matters(case: CaseResult, study: Study) -> bool:
-    """An irregular sequence is worth a remark only if its band can bear on a verdict."""
+    """Return whether a study's uncertainty band is wide enough to affect a verdict."""
     rows = [row for row in case.rows if row.quantity == study.quantity]
     allowed = min(((row.tolerance or TOLERANCE) * (row.scale or 0.0) for row in rows), default=0.0)
     return not (study.uncertainty or 0.0) < _NEGLIGIBLE_BAND * allowed
 
 
 def unexpected(line: Line) -> str:
-    """Why a failed row failed."""
+    """Say why a row made the exit status 1."""
     row = line.row
     name = f"{row.quantity} ({row.model or 'FEM'})"
     if lacks_value(row) and not row.not_a_number:
@@ -93,7 +99,7 @@ def unexpected(line: Line) -> str:
 
 
 def failures(case: CaseResult) -> list[str]:
-    """Why each failed row failed."""
+    """Return a sentence for each row of the case that made the exit status 1."""
     return [unexpected(line) for line in lines(case) if line.row.failed]
 
 
@@ -102,14 +108,14 @@ def heading(case: CaseResult) -> str:
 
 
 def footnotes(case: CaseResult) -> list[str]:
-    """All that a document says under a case's table."""
+    """Return all notes that errors.md and errors.tex print under a case's table."""
     found = [f"{case.status}: {case.message}"] if case.status != "ok" else []
     found += [f"Unexpected: {text}." for text in failures(case)]
     return [*found, *remarks(case), *(f"Warning: {text}" for text in case.warnings)]
 
 
 def claims_tally(claims: Sequence[Claim]) -> str:
-    """Such as "6 of 7 claims hold, and 2 more are not testable"."""
+    """Count the claims in words, such as "6 of 7 claims hold, and 2 more are not testable"."""
     tested = [claim for claim in claims if claim.testable]
     untested = len(claims) - len(tested)
     verb = "is" if untested == 1 else "are"
@@ -122,7 +128,7 @@ def claims_tally(claims: Sequence[Claim]) -> str:
 
 
 def method(case: CaseResult) -> list[str]:
-    """The meshes, the tolerances and the claims in one remark, if the case has any."""
+    """Return one remark on the sizes of the meshes, the tolerances and the claims, or an empty list."""
     facts = []
     if case.levels and all(level.unknowns for level in case.levels):
         facts.append(f"FEM on {' / '.join(f'{level.unknowns:,}' for level in case.levels)} unknowns.")
@@ -134,7 +140,7 @@ def method(case: CaseResult) -> list[str]:
 
 
 def summary(run: Run) -> str:
-    """The counts behind the exit status."""
+    """Return the last lines of a run: the counts of verdicts and failures that decide the exit status."""
     rows = [row for case in run.cases for row in case.rows]
     counts = Counter(row.verdict for row in rows if not row.assumed)
     assumed = sum(bool(row.assumed and row.verdict) for row in rows)
@@ -145,7 +151,7 @@ def summary(run: Run) -> str:
         values = sum(not lacks_value(row) for row in rows)
         sentences = [f"{counted(values, 'value')}, none compared with a FEM."]
     if missing := sum(map(lacks_value, rows)):
-        sentences.append(f"{missing} without a value.")
+        sentences.append(f"{counted(missing, 'row')} without a value.")
     if failed := sum(row.failed for row in rows):
         sentences.append(f"{failed} not as expected.")
     elif excused := sum(bool(row.expected and row.verdict) and row.expected != row.verdict for row in rows):

@@ -1,4 +1,4 @@
-"""The plot of each quantity over the meshes, with its limit, its band and the models' values."""
+"""Convergence plots: a quantity on each mesh, with its limit, its uncertainty band and the models' values."""
 
 import math
 from typing import Any
@@ -9,6 +9,7 @@ from benchmarks.reports.common.figures import (
     Key,
     axis,
     label,
+    line_roles,
     model_colours,
     plottable,
     with_unit,
@@ -18,16 +19,19 @@ from benchmarks.reports.common.readable import display_units, lines
 from benchmarks.results.format import CaseResult, Row, Study
 
 _BAND_COLOUR = "#c9d1da"
-_SIZE_AXIS = [1.08, -0.08]  # from beyond the coarsest mesh's cell size to beyond zero
-# A model's value is on a convergence plot's axis if it is this near to the limit.
+_SIZE_AXIS = [1.08, -0.08]  # the range of relative cell sizes: a little more than from 1 down to 0
+# The axis includes a model's value if its distance from the limit is within this many times the spread of the
+# FEM's values, or within this many tolerances.
 _NEAR_SPREADS, _NEAR_TOLERANCES = 3, 2
-_MARGIN = 0.12  # of the values' range, above and below them
-_LEAST_MARGIN = 1e-5  # of the scale, so that round-off does not fill a plot
-_LINE_OF_TEXT = 0.11  # of the plot's height
+_MARGIN = 0.12  # above and below the values, as a fraction of their range
+_LEAST_MARGIN = 1e-5  # as a fraction of the quantity's scale, so that round-off does not fill a plot
+_LINE_OF_TEXT = 0.11  # the height of a line of text, as a fraction of the plot's height
 
 
 def convergence_figures(case: CaseResult) -> list[Figure]:
-    units, colours = display_units(case), model_colours(row.model for row in case.rows if row.model)
+    """Return a convergence plot for each quantity of the case whose FEM values are finite."""
+    units = display_units(case)
+    colours = model_colours((row.model for row in case.rows if row.model), line_roles(case))
     return [
         _convergence(case, study, *units.get(study.quantity, ("", 1.0)), colours)
         for study in case.studies
@@ -36,12 +40,13 @@ def convergence_figures(case: CaseResult) -> list[Figure]:
 
 
 def _convergence(case: CaseResult, study: Study, unit: str, factor: float, colours: dict[str, str]) -> Figure:
-    """The meshes' values run towards a cell size of zero. A value far off is named at the plot's edge."""
+    """Plot one quantity against the cell size. A model's value beyond the axis is written at the edge."""
     sizes = [level.size / case.levels[0].size for level in case.levels]
-    own = [line for line in lines(case) if line.row.quantity == study.quantity and line.row.model]
-    own = [line for line in own if line.row.fem == study.value]  # a path's rows stand for other points
+    compared = [line for line in lines(case) if line.row.quantity == study.quantity and line.row.model]
+    # Along a path, a row may compare the values at another point than the one that the study follows.
+    compared = [line for line in compared if line.row.fem == study.value]
     band = study.uncertainty if study.uncertainty is not None and math.isfinite(study.uncertainty) else None
-    low, high = _window(study, band or 0.0, [line.row for line in own])
+    low, high = _window(study, band or 0.0, [line.row for line in compared])
     data: list[dict[str, Any]] = []
     keys = []
 
@@ -65,7 +70,7 @@ def _convergence(case: CaseResult, study: Study, unit: str, factor: float, colou
         }
         add("limit", INK, "dot", [sizes[-1], 0], [study.values[-1], study.value], **at_limit)
     above, below = [], []
-    for line in own:
+    for line in compared:
         row = line.row
         if row.model and row.value is not None and math.isfinite(row.value):
             add(row.model, colours[row.model], "dash", _SIZE_AXIS, [row.value, row.value])
@@ -88,7 +93,7 @@ def _convergence(case: CaseResult, study: Study, unit: str, factor: float, colou
 
 
 def _caption(study: Study, unit: str, factor: float) -> str:
-    """Such as "376 ± 9 N · converging, order 2.1"."""
+    """Return the plot's caption, such as "376 ± 9 N · converging, order 2.1"."""
     uncertainty = None if study.uncertainty is None else study.uncertainty * factor
     value, band = with_band(study.value * factor, uncertainty)
     if uncertainty is not None and math.isfinite(uncertainty):
@@ -100,7 +105,7 @@ def _caption(study: Study, unit: str, factor: float) -> str:
 
 
 def _window(study: Study, band: float, rows: list[Row]) -> tuple[float, float]:
-    """The range of values in which both the meshes' differences and the nearer models can be seen."""
+    """Return a range for the vertical axis that shows the changes between meshes and the nearby models."""
     shown = [*study.values, study.value - band, study.value + band]
     spread = max(shown) - min(shown)
     for row in rows:
@@ -117,7 +122,7 @@ def _coloured(text: str, colour: str) -> str:
 
 
 def _edge_note(texts: list[str], edge: str) -> dict[str, Any]:
-    """Lines of text at the left of the plot's "top" or "bottom"."""
+    """Return Plotly's annotation with lines of text at the plot's left, at the `edge` "top" or "bottom"."""
     place = {"xref": "paper", "yref": "paper", "x": 0, "xanchor": "left"}
     place |= {"y": 1 if edge == "top" else 0, "yanchor": edge}
     return {"text": "<br>".join(texts), "showarrow": False, "align": "left", "font": {"size": 11}, **place}

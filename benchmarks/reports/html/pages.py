@@ -1,4 +1,4 @@
-"""report.html: one file that works offline. Its templates, style and script are in templates/."""
+"""report.html and mesh.html. Each is one file that works offline, built from the files in templates/."""
 
 import json
 from dataclasses import asdict
@@ -16,13 +16,13 @@ from benchmarks.reports.html import legends
 from benchmarks.reports.html.convergence_figures import convergence_figures
 from benchmarks.results.format import Run
 
-_PAGE = Path(__file__).parent / "templates"
-_SCRIPTS = "<!-- scripts -->"  # a user's text cannot forge it, since that is escaped
-_STATEMENT_ROOM = 115  # characters, which are one line of the overview on a desktop's screen
+_TEMPLATES = Path(__file__).parent / "templates"
+_SCRIPTS = "<!-- scripts -->"  # where the scripts go; a user's text is escaped, so it cannot contain this
+_STATEMENT_ROOM = 115  # the characters in one line of the overview on a desktop screen
 
 
 def report_html(run: Run) -> bytes:
-    """The page of a run or a sweep, in UTF-8."""
+    """Return report.html of a run or a sweep, in UTF-8."""
     if run.sweep:
         from benchmarks.reports.sweep import panels, words
 
@@ -37,7 +37,7 @@ def report_html(run: Run) -> bytes:
 
 
 def mesh_html(**content: Any) -> bytes:
-    """The page of `gearproof mesh`, from what its template shows."""
+    """Return the page of `gearproof mesh`, in UTF-8. `content` holds the variables of templates/mesh.html."""
     return _with_scripts(_template("mesh").render(**content))
 
 
@@ -47,7 +47,7 @@ def _with_scripts(page: str) -> bytes:
 
 
 def warm_up(kind: str) -> None:
-    """Do now whatever needs no results."""
+    """Compile the templates and read the scripts ahead of time, for the `kind` of page "run" or "sweep"."""
     for name in (kind, "base", "head", "parts", "picture"):
         _template(name)
     _scripts()
@@ -60,13 +60,13 @@ def _template(name: str) -> jinja2.Template:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_PAGE),
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    style = Markup((_PAGE / "report.css").read_text(encoding="utf-8"))
+    style = Markup((_TEMPLATES / "report.css").read_text(encoding="utf-8"))
     environment.globals.update(
         convergence_figures=convergence_figures,
         figures=figures,
@@ -82,17 +82,17 @@ def _environment() -> jinja2.Environment:
 
 @cache
 def _scripts() -> bytes:
-    """plotly.js is read as a file, because importing the package takes longer than writing the report."""
+    """Return all script elements. plotly.js is read as a file, because importing plotly is slow."""
     package = find_spec("plotly")
     if package is None or package.origin is None:
         raise ModuleNotFoundError("No module named 'plotly'")
     paths = (
         Path(package.origin).parent / "package_data/plotly.min.js",
-        *(_PAGE / f"{name}.js" for name in ("skin", "view", "field", "marks", "pictures", "report")),
+        *(_TEMPLATES / f"{name}.js" for name in ("skin", "view", "field", "marks", "pictures", "report")),
     )
     return b"".join(b"<script>%b</script>\n" % path.read_bytes() for path in paths)
 
 
 def _script_json(value: Any) -> Markup:
-    """JSON that cannot end the script element which holds it."""
+    """Return JSON with "<" escaped, so that no text in it can close the surrounding script element."""
     return Markup(json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))

@@ -1,4 +1,4 @@
-"""What a sweep's lines and maps share: a parameter along an axis, and what is plotted of a track."""
+"""What the line plots and maps of a sweep share: an axis for a parameter, and the values to plot."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,42 +8,42 @@ import numpy as np
 from analytic.common.arrays import Array
 from benchmarks.reports.common.figures import axis, label, plottable, with_unit
 from benchmarks.reports.common.numbers import number, setting
-from benchmarks.reports.sweep.columns import floats, is_numeric, shown_values
+from benchmarks.reports.sweep.columns import floats, is_numeric, shtrack_values
 from benchmarks.results.format import Track, Varied
 
-MOST_LABELLED_COLUMNS = 9  # of a map, in which a cell has room for its number
+MOST_LABELLED_COLUMNS = 9  # a map with more columns has no room for a number in each cell
 
 
 @dataclass(frozen=True)
 class SweepAxis:
-    """A parameter's values in groups: each by itself if there are few, else in even bins.
+    """A parameter's values in groups: a group for each value if there are few, and otherwise equal bins.
 
     Attributes:
         varied: The parameter.
         centres: Each group's value or label.
-        places: Each design's group, or −1 if it has none.
+        groups: Each design's group, or −1 if it has none.
         exact: Whether each group is a single value.
     """
 
     varied: Varied
     centres: list[Any]
-    places: Array
+    groups: Array
     exact: bool
 
     @classmethod
     def of(cls, varied: Varied, most: int) -> "SweepAxis":
         if not is_numeric(varied):
             names = {name: place for place, name in enumerate(list(dict.fromkeys(varied.values))[:most])}
-            places = np.array([names.get(value, -1) for value in varied.values])
-            return cls(varied, [label(setting(name)) for name in names], places, True)
+            groups = np.array([names.get(value, -1) for value in varied.values])
+            return cls(varied, [label(setting(name)) for name in names], groups, True)
         x = floats(varied.values, 0)
         known = np.isfinite(x)
         levels = np.unique(x[known])
         if len(levels) <= most:
             return cls(varied, levels.tolist(), np.where(known, np.searchsorted(levels, x), -1), True)
         edges = np.linspace(levels[0], levels[-1], most + 1)
-        places = np.where(known, np.searchsorted(edges[1:-1], x), -1)
-        return cls(varied, plottable((edges[1:] + edges[:-1]) / 2), places, False)
+        groups = np.where(known, np.searchsorted(edges[1:-1], x), -1)
+        return cls(varied, plottable((edges[1:] + edges[:-1]) / 2), groups, False)
 
     def map_layout(self) -> dict[str, Any]:
         if self.exact and len(self.centres) <= MOST_LABELLED_COLUMNS and is_numeric(self.varied):
@@ -61,7 +61,7 @@ def title_of(track: Track) -> str:
 
 
 def plotted(track: Track, size: int) -> tuple[Array, str]:
-    """Each design's error in per cent; without a FEM to compare with, its value. And the unit."""
+    """Return what to plot, and its unit: the errors in per cent, or without a FEM the values themselves."""
     if track.verdict:
         return 100 * floats(track.error, size), "%"
-    return shown_values(track, size)
+    return shtrack_values(track, size)

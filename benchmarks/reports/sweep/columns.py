@@ -12,33 +12,33 @@ from benchmarks.results.format import Sweep, Track, Varied
 
 
 def floats(column: Sequence[Any], size: int) -> Array:
-    """With NaN for whatever is no number. An empty column stands for `size` of those."""
+    """Return a column as an array, with NaN for anything but a number. An empty column gives `size` NaNs."""
     if not column:
         return np.full(size, math.nan)
     return np.array([value if isinstance(value, int | float) else math.nan for value in column], float)
 
 
 def bands(track: Track, size: int) -> Array:
-    """The FEM's uncertainty on the errors' scale; zero where a single mesh gives none."""
+    """Return the FEM's uncertainty divided by the error's scale. It is zero for a single mesh."""
     with np.errstate(all="ignore"):
         return np.nan_to_num(floats(track.fem_uncertainty, size) / floats(track.scale, size), posinf=math.inf)
 
 
-def own_values(track: Track) -> list[float | None]:
-    """The model's values; of a track without a model, the FEM's."""
+def track_values(track: Track) -> list[float | None]:
+    """Return the model's values, or the FEM's values if the track has no model."""
     return track.value if track.model else track.fem
 
 
-def shown_values(track: Track, size: int) -> tuple[Array, str]:
-    """Its own values in a handy unit."""
-    values = floats(own_values(track), size)
+def shtrack_values(track: Track, size: int) -> tuple[Array, str]:
+    """Return the track's values in a convenient unit, and that unit."""
+    values = floats(track_values(track), size)
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
     unit, factor = handy_unit(track.unit, float(largest))
     return values * factor, unit
 
 
 def tolerance_of(track: Track) -> float:
-    """Zero if nothing was compared."""
+    """Return the track's largest tolerance, or zero if nothing was compared."""
     return max(filter(None, track.tolerance), default=0.0)
 
 
@@ -47,5 +47,5 @@ def is_numeric(varied: Varied) -> bool:
 
 
 def changing(sweep: Sweep) -> list[Varied]:
-    """The parameters that do vary, or else the first. A table's column may be the same in every row."""
+    """Return the parameters whose value changes between designs, or the first parameter if none does."""
     return [varied for varied in sweep.varied if len(set(varied.values)) > 1] or sweep.varied[:1]

@@ -1,4 +1,4 @@
-"""A sweep's errors against one parameter."""
+"""Plots a sweep's errors against one parameter."""
 
 import math
 from collections.abc import Iterator
@@ -19,15 +19,22 @@ _VERDICT_COLOURS = {"agrees": "#1a9456", "inconclusive": "#e3b21f", "differs": "
 
 
 def line_plot(side: SweepAxis, track: Track, size: int, joined: bool) -> Figure:
-    """Each design with its band; or, of many, the least and the greatest at each value of the parameter."""
+    """Plot each design's error with its uncertainty band. Of many designs, plot only the range of errors.
+
+    Args:
+        side: The parameter along the horizontal axis.
+        track: The quantity and model to plot.
+        size: The number of designs.
+        joined: Whether a line may join the points. That makes sense only if no other parameter varies.
+    """
     y, unit = plotted(track, size)
-    shown = np.flatnonzero((side.places >= 0) & np.isfinite(y))
-    one_at_each_place = np.bincount(side.places[shown]).max(initial=0) <= 1
+    shown = np.flatnonzero((side.groups >= 0) & np.isfinite(y))
+    one_in_each_group = np.bincount(side.groups[shown]).max(initial=0) <= 1
     individual = side.exact and len(shown) <= MOST_POINTS
     data: list[dict[str, Any]] = []
     keys: list[Key] = []
-    if not individual or (is_numeric(side.varied) and one_at_each_place and joined):
-        data, keys = _envelope(side, side.places[shown], y[shown], one_at_each_place)
+    if not individual or (is_numeric(side.varied) and one_in_each_group and joined):
+        data, keys = _envelope(side, side.groups[shown], y[shown], one_in_each_group)
     if individual:
         for verdict, colour, trace in _markers(side, track, shown, y):
             if verdict:
@@ -47,12 +54,15 @@ def line_plot(side: SweepAxis, track: Track, size: int, joined: bool) -> Figure:
 
 
 def _envelope(
-    side: SweepAxis, places: Array, y: Array, single: bool
+    side: SweepAxis, groups: Array, y: Array, single: bool
 ) -> tuple[list[dict[str, Any]], list[Key]]:
-    """Traces of the least and the greatest `y` at each place; one line if each has a `single` design."""
+    """Return traces and legend entries for the smallest and largest `y` in each group of the axis.
+
+    If each group has a `single` design, the two traces are the same, and only one is returned.
+    """
     low, high = np.full(len(side.centres), math.nan), np.full(len(side.centres), math.nan)
-    np.fmin.at(low, places, y)
-    np.fmax.at(high, places, y)
+    np.fmin.at(low, groups, y)
+    np.fmax.at(high, groups, y)
     if not is_numeric(side.varied):
         style: dict[str, Any] = {"mode": "markers", "marker": {"color": INK}, "name": ""}
         traces = [{"x": side.centres, "y": plottable(end), **style} for end in (low, high)]
@@ -60,7 +70,7 @@ def _envelope(
     # A value without a result leaves a gap in the line, but an empty bin does not.
     drawn = np.arange(len(low)) if side.exact else np.flatnonzero(np.isfinite(low))
     line = {
-        "x": [side.centres[place] for place in drawn],
+        "x": [side.centres[group] for group in drawn],
         "mode": "lines",
         "line": {"color": INK, "width": 1.3},
     }
@@ -75,23 +85,23 @@ def _envelope(
 def _markers(
     side: SweepAxis, track: Track, shown: Array, y: Array
 ) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """Each verdict that occurs, its colour and its designs' trace. Without any, one trace under ""."""
+    """Yield the verdict, colour and trace of markers for each verdict. Without verdicts, yield one trace."""
     spread = 100 * bands(track, len(y))
     colours = _VERDICT_COLOURS if track.verdict else {"": INK}
     for verdict, colour in colours.items():
-        own = [design for design in shown if not verdict or track.verdict[design] == verdict]
-        if not own:
+        designs = [design for design in shown if not verdict or track.verdict[design] == verdict]
+        if not designs:
             continue
         trace = {
             "name": verdict,
-            "x": [side.centres[place] for place in side.places[own]],
-            "y": plottable(y[own]),
+            "x": [side.centres[group] for group in side.groups[designs]],
+            "y": plottable(y[designs]),
             "mode": "markers",
             "marker": {"color": colour, "size": 8 if len(shown) <= _MOST_LARGE_MARKERS else 4},
         }
         if verdict and track.fem_uncertainty:
             trace["error_y"] = {
-                "array": plottable(spread[own]),
+                "array": plottable(spread[designs]),
                 "color": colour,
                 "thickness": 1.2,
                 "width": 0,

@@ -1,4 +1,4 @@
-"""A sweep's errors over two parameters."""
+"""Plots a sweep's errors over two parameters, as a map of coloured cells."""
 
 import math
 from typing import Any
@@ -14,17 +14,17 @@ from benchmarks.results.format import Track, Varied
 
 _MOST_CELLS = 50  # along each side of a map
 _FEWEST_CELLS = 12
-_LEAST_GRID_FILL = 1 / 4  # designs that leave more of their grid empty are taken as scattered
-_MOST_SPACED_CELLS = 20  # along a side; gaps between more would hide them
-_MOST_LABELLED_ROWS = 14  # in which a cell has room for its number
-# A map's grades: no result, agrees, inconclusive, and differs by up to or over these many tolerances.
+_LEAST_GRID_FILL = 1 / 4  # designs that fill less of the grid of their values count as scattered
+_MOST_SPACED_CELLS = 20  # with more cells along a side, gaps between the cells would hide them
+_MOST_LABELLED_ROWS = 14  # a map with more rows has no room for a number in each cell
+# The grades of a cell: no result, agrees, inconclusive, and differs by up to 2, up to 10 or more tolerances.
 _GRADE_COLOURS = ("#b8c0c9", "#8fd3ab", "#f7e08b", "#fac4b4", "#ef8a76", "#d2513f")
 _GRADES = {None: 0, "agrees": 1, "inconclusive": 2, "differs": 3}
 _FAR_OFF, _VERY_FAR_OFF = 2, 10
 
 
 def cells_along_a_side(sides: list[Varied], size: int) -> int:
-    """A table's designs seldom form a grid, and a map with few of them needs large cells to show any."""
+    """Return the most cells along a side of the map. A few scattered designs get large cells, to be seen."""
     grid_points = math.prod(len(set(varied.values)) for varied in sides)
     if size >= _LEAST_GRID_FILL * grid_points:
         return _MOST_CELLS
@@ -32,13 +32,16 @@ def cells_along_a_side(sides: list[Varied], size: int) -> int:
 
 
 def map_plot(across: SweepAxis, up: SweepAxis, track: Track, size: int) -> Figure:
-    """A cell that holds several designs shows the worst; without a FEM to compare with, the largest."""
+    """Plot a track's errors over the horizontal axis `across` and the vertical axis `up`.
+
+    A cell with several designs shows the worst one, or the largest value if nothing was compared.
+    """
     y, unit = plotted(track, size)
     grades = _grades(track, size) if track.verdict else np.isfinite(y).astype(int)
-    placed = np.flatnonzero((across.places >= 0) & (up.places >= 0))
+    placed = np.flatnonzero((across.groups >= 0) & (up.groups >= 0))
     worst_first = placed[np.lexsort((np.nan_to_num(np.abs(y[placed])), grades[placed]))][::-1]
     rows, columns = len(up.centres), len(across.centres)
-    cells, first = np.unique(up.places[worst_first] * columns + across.places[worst_first], return_index=True)
+    cells, first = np.unique(up.groups[worst_first] * columns + across.groups[worst_first], return_index=True)
     cell_values, cell_grades = np.full((rows, columns), math.nan), np.full((rows, columns), math.nan)
     cell_values.flat[cells] = y[worst_first[first]]
     cell_grades.flat[cells] = grades[worst_first[first]]
@@ -80,7 +83,7 @@ def _coloured_by_grade(cell_grades: Array) -> dict[str, Any]:
 
 
 def _grades(track: Track, size: int) -> Array:
-    """Each design's place in `_GRADE_COLOURS`."""
+    """Return each design's grade, as an index into `_GRADE_COLOURS`."""
     grades = np.array([_GRADES[verdict] for verdict in track.verdict])
     differs = grades == _GRADES["differs"]
     errors, tolerances = np.abs(floats(track.error, size)), floats(track.tolerance, size)
@@ -104,7 +107,7 @@ def _grade_names(track: Track) -> list[str]:
 
 
 def _cell_text(value: float, is_error: bool) -> str:
-    """At most five characters for an error."""
+    """Format the number in a cell. An error takes at most five characters."""
     if math.isnan(value):
         return ""
     if not is_error:

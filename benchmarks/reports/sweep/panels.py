@@ -1,4 +1,4 @@
-"""Validity maps: a sweep's errors against one parameter or over two, of a bounded size."""
+"""Validity maps: plots of a sweep's errors over one or two parameters. Their size in bytes is bounded."""
 
 from dataclasses import dataclass, replace
 
@@ -10,12 +10,12 @@ from benchmarks.reports.sweep.maps import cells_along_a_side, map_plot
 from benchmarks.reports.sweep.words import Validity, validities
 from benchmarks.results.format import Sweep
 
-_MOST_POINTS_BESIDE_MAP = 100  # where each of many parameters gets a line
+_MOST_POINTS_BESIDE_MAP = 100  # in each line plot of a sweep with more than two parameters
 
 
 @dataclass(frozen=True)
 class Panel:
-    """One track's words and plot. With more than two parameters, `further` has a plot against each alone."""
+    """The description and plot of one track. With over two parameters, `further` has a plot against each."""
 
     validity: Validity
     figure: Figure
@@ -23,7 +23,11 @@ class Panel:
 
 
 def panels(sweep: Sweep) -> list[Panel]:
-    """A line for one parameter, a map for two, and for more a map over the first two and a line for each."""
+    """Return a panel for each track of a sweep.
+
+    One varied parameter gives a line plot, and two give a map. More give a map over the first two parameters,
+    and a line plot against each parameter.
+    """
     varied = changing(sweep)
     if len(varied) == 1:
         lines = [SweepAxis.of(varied[0], MOST_POINTS)]

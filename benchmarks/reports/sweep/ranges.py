@@ -1,4 +1,4 @@
-"""Which designs of a sweep agree, in terms of their parameters: ranges of one, or bounds on several."""
+"""Describes the designs that agree with the FEM: by ranges of one parameter, or by bounds on several."""
 
 import math
 from collections.abc import Iterator
@@ -12,9 +12,9 @@ from benchmarks.reports.common.numbers import rounded, setting
 from benchmarks.reports.sweep.columns import floats, is_numeric
 from benchmarks.results.format import Varied
 
-_MOST_RANGES = 3  # a sentence with more says less than a count
-_STEPS_BETWEEN_DESIGNS = 10  # at least; an interpolated end is rounded to one of them
-# The search for two bounds takes time in the square of these.
+_MOST_RANGES = 3  # with more ranges, a count of the designs is easier to read
+_STEPS_BETWEEN_DESIGNS = 10  # an interpolated end is rounded to at most a tenth of the gap between designs
+# These limit the search for two bounds, whose time grows with the square of the number of conditions.
 _MOST_PARAMETERS, _MOST_CHOICES, _MOST_LEVELS = 6, 20, 30
 
 
@@ -24,23 +24,25 @@ class Errors:
 
     Attributes:
         judged: Whether the design has a verdict.
-        agrees: Whether that is "agrees".
-        signed: Its error, or NaN.
-        reach: |error| plus the FEM's band, which is within the tolerance where it agrees.
+        agrees: Whether the verdict is "agrees".
+        signed: The error with its sign, or NaN.
+        error_bound: |error| plus the FEM's uncertainty band. A design agrees if this is within the tolerance.
         tolerance: The allowed error.
     """
 
     judged: Array
     agrees: Array
     signed: Array
-    reach: Array
+    error_bound: Array
     tolerance: float
 
 
 def ranges_along(along: Varied, errors: Errors) -> tuple[str, str] | None:
-    """The ranges of one parameter in which the designs agree, and what their ends were interpolated from.
+    """Describe the ranges of one parameter in which the designs agree.
 
-    None if there are too many ranges, or if a design with a verdict has no place along the parameter.
+    Returns:
+        The ranges in words, and a text that names the designs between which their ends were interpolated.
+        None if there are too many ranges, or if a design with a verdict has no number for the parameter.
     """
     x = floats(along.values, len(errors.judged))
     order = [int(design) for design in np.argsort(x, kind="stable") if not math.isnan(x[design])]
@@ -53,7 +55,7 @@ def ranges_along(along: Varied, errors: Errors) -> tuple[str, str] | None:
     phrases, brackets = [], []
 
     def end(inside: int, outside: int) -> str | None:
-        """A range's end between two neighbouring places in `order`; None at the end of the sweep."""
+        """Format the end of a range between two neighbours in `order`. At the sweep's end, return None."""
         if not 0 <= outside < len(order):
             return None
         pair = [order[inside], order[outside]]
@@ -64,8 +66,8 @@ def ranges_along(along: Varied, errors: Errors) -> tuple[str, str] | None:
         beside = [
             order[place] for place in (inside - outwards, outside + outwards) if 0 <= place < len(order)
         ]
-        near = pair + [design for design in beside if math.isfinite(errors.reach[design])]
-        edge = _crossing(x[near], errors.reach[near], errors.signed[near], errors.tolerance)
+        near = pair + [design for design in beside if math.isfinite(errors.error_bound[design])]
+        edge = _crossing(x[near], errors.error_bound[near], errors.signed[near], errors.tolerance)
         if edge != last_inside:
             brackets.append(f"between {setting(x[pair].min())} and {setting(x[pair].max())}")
         return setting(edge)
@@ -85,18 +87,24 @@ def _range(low: str | None, high: str | None, whole: bool) -> str:
     return f"≤ {high}" if whole else f"below {high}"
 
 
-def _crossing(x: Array, reach: Array, signed: Array, tolerance: float) -> float:
-    """Where |error| + u reaches the tolerance between an agreeing design and the next, rounded inwards.
+def _crossing(x: Array, error_bound: Array, signed: Array, tolerance: float) -> float:
+    """Interpolate the parameter `x` at which the error bound reaches the tolerance.
 
-    The arrays hold those two designs, and then up to two of their neighbours. Errors mostly follow powers of
-    a dimension, but not near a zero. So the power law is taken only if it foretells the neighbours better
-    than the straight line does, or if it claims less.
+    The arrays hold an agreeing design, the next design, which does not agree, and then up to two neighbours.
+    Errors mostly follow a power of a dimension, but not near a zero of the error. So a power law is used only
+    if it predicts the neighbours better than a straight line, or if it gives the smaller range of validity.
+    The result is rounded towards the agreeing design.
     """
     inside, outside = x[:2]
-    if not np.isfinite(reach[:2]).all() or inside == outside or not reach[0] <= tolerance < reach[1]:
+    if (
+        not np.isfinite(error_bound[:2]).all()
+        or inside == outside
+        or not error_bound[0] <= tolerance < error_bound[1]
+    ):
         return float(inside)
     beyond_zero = signed * signed[1] < 0
-    y = np.where(beyond_zero, reach - 2 * np.abs(signed), reach)  # u − |error| there, so that y has no kink
+    # Beyond a zero of the error, use band − |error| in place of band + |error|, so that y has no kink.
+    y = np.where(beyond_zero, error_bound - 2 * np.abs(signed), error_bound)
     slope = (y[1] - y[0]) / (outside - inside)
     edge = inside + (tolerance - y[0]) / slope
     if y[0] > 0 and x.min() > 0:
@@ -116,7 +124,7 @@ def _crossing(x: Array, reach: Array, signed: Array, tolerance: float) -> float:
 
 
 def region(varied: list[Varied], errors: Errors) -> str:
-    """The count, and the largest set of designs that one or two conditions pick out and that all agree."""
+    """Count the agreeing designs, and name the widest one or two conditions under which all agree."""
     axes = [_Axis(parameter, errors.judged) for parameter in varied]
     agrees = errors.agrees[errors.judged]
     everything = np.ones_like(agrees)
@@ -135,7 +143,7 @@ def region(varied: list[Varied], errors: Errors) -> str:
 
 
 class _Axis:
-    """One parameter over the designs that have a verdict."""
+    """The values of one parameter in the designs that have a verdict."""
 
     def __init__(self, varied: Varied, judged: Array) -> None:
         self._name, self._unit, self._numeric = varied.name, varied.unit, is_numeric(varied)
@@ -143,7 +151,7 @@ class _Axis:
         self._values = np.array(varied.values, object)[judged]
 
     def conditions(self) -> Iterator[tuple[str, Array]]:
-        """Conditions on it in words, each with the mask of the designs that meet it."""
+        """Yield conditions such as "x ≥ 20 mm", each with the mask of the designs that meet it."""
         if not self._numeric:
             for value in list(dict.fromkeys(self._values))[:_MOST_CHOICES]:
                 yield f"{self._name} = {setting(value)}", self._values == value
@@ -155,7 +163,7 @@ class _Axis:
             yield self._bound("≤", level), self._numbers <= level
 
     def safe_conditions(self, among: Array, agrees: Array) -> Iterator[tuple[int, str]]:
-        """The widest conditions that leave only designs that agree, each after how many it leaves."""
+        """Yield (count, text) of the widest conditions that select only agreeing designs from `among`."""
         if not self._numeric:
             for condition, chosen in self.conditions():
                 left = chosen & among

@@ -16,26 +16,33 @@ from benchmarks.reports.common.numbers import (
     setting,
     short_percent,
 )
-from benchmarks.reports.common.readable import has_own_scale, is_count, is_printed
+from benchmarks.reports.common.readable import has_own_scale, is_count
 from benchmarks.reports.sweep.columns import (
     bands,
     changing,
     floats,
     is_numeric,
-    own_values,
-    shown_values,
+    shtrack_values,
     tolerance_of,
+    track_values,
 )
 from benchmarks.reports.sweep.ranges import Errors, ranges_along, region
 from benchmarks.results.format import Remark, Row, Sweep, Track, Varied
 
-_MOST_CHOICES = 6  # that are named in a sweep's extent
-_MOST_SETTINGS = 5  # that name a design in a remark. One from a wider table goes by its number.
+_MOST_CHOICES = 6  # the most values of a parameter that the description of a sweep lists
+_MOST_SETTINGS = 5  # if more parameters vary, a remark names a design by its number
 
 
 @dataclass(frozen=True)
 class Validity:
-    """One track in words. `tone` is a verdict that stands for all designs, "partly" or "unjudged"."""
+    """Where one model is within its tolerance for one quantity.
+
+    Attributes:
+        track: The quantity and model in all designs.
+        tone: The verdict that all designs share, "partly" or "unjudged". It sets the colour of the text.
+        words: The main statement, such as "within 5 % for length above 30 mm".
+        detail: The extreme errors, and the counts of designs that have no verdict or no value.
+    """
 
     track: Track
     tone: str
@@ -44,7 +51,7 @@ class Validity:
 
 
 def extent(sweep: Sweep) -> str:
-    """Such as "length from 20 to 160 mm"."""
+    """Describe the ranges of the varied parameters, such as "length from 20 to 160 mm"."""
     return ", ".join(f"{varied.name} {_span(varied)}" for varied in sweep.varied)
 
 
@@ -59,7 +66,7 @@ def _span(varied: Varied) -> str:
 
 
 def tally(sweep: Sweep) -> str:
-    """Such as "80 designs, 2 invalid."."""
+    """Count the designs and their failures in a sentence, such as "80 designs, 2 invalid."."""
     counts = [counted(sweep.size, "design")]
     for kind in ("invalid", "crashed"):
         if count := sweep.count(kind):
@@ -71,7 +78,7 @@ def tally(sweep: Sweep) -> str:
 
 
 def remark_lines(sweep: Sweep, most: int) -> list[tuple[str, str]]:
-    """The gravest remarks as (kind, text), and a last line that counts the rest."""
+    """Return the kind and text of the `most` severe remarks, and a last line that counts the others."""
 
     def text(remark: Remark) -> str:
         first, *others = remark.designs
@@ -80,8 +87,8 @@ def remark_lines(sweep: Sweep, most: int) -> list[tuple[str, str]]:
             where += f" and {len(others):,} more"
         return f"{remark.kind.capitalize()} ({where}): {remark.text}"
 
-    gravity = ("crashed", "invalid", "warning")
-    remarks = sorted(sweep.remarks, key=lambda remark: gravity.index(remark.kind))
+    severity = ("crashed", "invalid", "warning")
+    remarks = sorted(sweep.remarks, key=lambda remark: severity.index(remark.kind))
     lines = [(str(remark.kind), text(remark)) for remark in remarks[:most]]
     if rest := remarks[most:]:
         lines.append((rest[0].kind, f"{len(rest):,} more remarks are in the note column of sweep.csv."))
@@ -89,14 +96,12 @@ def remark_lines(sweep: Sweep, most: int) -> list[tuple[str, str]]:
 
 
 def validities(sweep: Sweep) -> list[Validity]:
-    """A printed number belongs to one design, so it has no range of validity and is left out."""
-    counts = [sum(value is not None for value in own_values(track)) for track in sweep.tracks]
+    """Describe each track that has values. A number that the source prints for one design is left out."""
+    counts = [sum(value is not None for value in track_values(track)) for track in sweep.tracks]
     several_designs = max(counts, default=0) > 1
     varied, found = changing(sweep), []
     for track, count in zip(sweep.tracks, counts, strict=True):
-        belongs_to_one = (
-            count == 1 and several_designs and (is_printed(track.model or "") or any(track.assumed))
-        )
+        belongs_to_one = count == 1 and several_designs and (track.role == "published" or any(track.assumed))
         if count and not belongs_to_one:
             validity = _judged(sweep, varied, track) if track.verdict else _unjudged(track, sweep.size)
             if track.verdict and any(track.assumed):
@@ -106,13 +111,14 @@ def validities(sweep: Sweep) -> list[Validity]:
 
 
 def without_values(sweep: Sweep) -> list[Validity]:
-    """The tracks whose model gave no value at all. The sweep's remarks say why."""
-    empty = [track for track in sweep.tracks if not own_values(track)]
+    """Describe the tracks whose model gave no value in any design. The sweep's remarks say why."""
+    empty = [track for track in sweep.tracks if not track_values(track)]
     return [Validity(track, "unjudged", "no value in any design") for track in empty]
 
 
 def _unjudged(track: Track, size: int) -> Validity:
-    values, unit = shown_values(track, size)
+    """Describe a track without verdicts by the range of its values."""
+    values, unit = shtrack_values(track, size)
     values = values[np.isfinite(values)]
     if len(values):
         low, high = number(float(values.min()), 4), number(float(values.max()), 4)
@@ -123,11 +129,12 @@ def _unjudged(track: Track, size: int) -> Validity:
 
 
 def _judged(sweep: Sweep, varied: list[Varied], track: Track) -> Validity:
+    """Describe in which designs a track agrees with the FEM. `varied` are the parameters that change."""
     verdicts = np.array([verdict or "" for verdict in track.verdict])
     signed = floats(track.error, sweep.size)
     with np.errstate(invalid="ignore"):
-        reach = np.abs(signed) + bands(track, sweep.size)
-    errors = Errors(verdicts != "", verdicts == "agrees", signed, reach, tolerance_of(track))
+        error_bound = np.abs(signed) + bands(track, sweep.size)
+    errors = Errors(verdicts != "", verdicts == "agrees", signed, error_bound, tolerance_of(track))
     judged, undecided = errors.judged.sum(), (verdicts == "inconclusive").sum()
     along = varied[0] if len(varied) == 1 and is_numeric(varied[0]) else None
     tolerance, basis = short_percent(errors.tolerance), ""
@@ -150,18 +157,23 @@ def _judged(sweep: Sweep, varied: list[Varied], track: Track) -> Validity:
         details.append(f"{undecided:,} inconclusive")
     pairs = zip(track.value, track.fem, strict=False)
     if missing := sum(fem is not None and value is None for value, fem in pairs):
-        details.append(f"no value in {missing:,}")
+        details.append(f"no value in {counted(missing, 'design')}")
     details.append(_fem_trouble(track))
     return Validity(track, tone, words, "; ".join(filter(None, details)))
 
 
 def _fem_trouble(track: Track) -> str:
     counts = {status: track.convergence.count(status) for status in ("not converging", "not a number")}
-    return "; ".join(f"the FEM is {status} in {count:,}" for status, count in counts.items() if count)
+    return "; ".join(
+        f"the FEM is {status} in {counted(count, 'design')}" for status, count in counts.items() if count
+    )
 
 
-def _errors_to_show(track: Track, shares: Array) -> tuple[Array, Callable[[float], str]]:
-    """The errors and how to write one: in per cent of their own FEM value, or else as differences."""
+def _errors_to_show(track: Track, fractions: Array) -> tuple[Array, Callable[[float], str]]:
+    """Return each design's error, and a function that formats an error.
+
+    The errors are the given `fractions` if those are relative to the FEM's values, and differences otherwise.
+    """
     judged = []
     if track.value and track.fem and track.scale:
         judged = [design for design, verdict in enumerate(track.verdict) if verdict]
@@ -170,9 +182,9 @@ def _errors_to_show(track: Track, shares: Array) -> tuple[Array, Callable[[float
         for d in judged
     ]
     if not rows or (all(map(has_own_scale, rows)) and not all(map(is_count, rows))):
-        return shares, lambda share: percent(share, "+")
+        return fractions, lambda fraction: percent(fraction, "+")
     with np.errstate(invalid="ignore"):
-        differences = floats(track.value, len(shares)) - floats(track.fem, len(shares))
+        differences = floats(track.value, len(fractions)) - floats(track.fem, len(fractions))
     if all(map(is_count, rows)):
         return differences, lambda count: f"{count:+.0f}" if count else "0"
     unit, factor = handy_unit(track.unit, float(np.abs(differences[np.isfinite(differences)]).max(initial=0)))
@@ -181,7 +193,7 @@ def _errors_to_show(track: Track, shares: Array) -> tuple[Array, Callable[[float
 
 
 def _extreme_errors(along: Varied | None, errors: Array, written: Callable[[float], str]) -> str:
-    """The least and the greatest error, with their places if those are the two ends of a single range."""
+    """State the smallest and largest error. If they occur at the two ends of `along`, say where."""
     known = np.isfinite(errors)
     if not known.any():
         return ""

@@ -1,4 +1,4 @@
-"""Tables and paragraphs in the terminal, within 100 columns and with no word broken."""
+"""Prints tables and paragraphs in the terminal, within 100 columns and without breaking words."""
 
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
@@ -15,7 +15,7 @@ _NARROWEST_TEXT = 20  # columns
 
 
 def console(file: IO[str] | None = None, stderr: bool = False) -> Console:
-    """A console that prints users' text as it is, and breaks no line by itself."""
+    """Return a console that prints text unchanged: it reads no markup and wraps no lines."""
     terminal = Console(file=file, stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
     terminal.width = min(terminal.width, WIDTH) if terminal.is_terminal else WIDTH
     return terminal
@@ -27,9 +27,10 @@ def print_table(
     rows: Iterable[Sequence[str | Text]],
     right: Collection[str] = (),
 ) -> None:
-    """Columns under a rule, those of the headings in `right` aligned so. No name is ever broken.
+    """Print a table with a line under its headings. The columns named in `right` are aligned right.
 
-    The last column wraps between words. If the others are too wide, a first cell gets a line of its own.
+    No word is broken. The last column wraps between words. If the other columns are too wide for the
+    terminal, a long cell of the first column is printed on a separate line.
     """
     table = [[Text(heading, "bold") for heading in headings]]
     table += [[Text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
@@ -60,12 +61,13 @@ def print_table(
 
 
 def padded(cell: Text, width: int, on_the_left: bool) -> Text:
+    """Fill a cell up to `width` with spaces, which go on its left or on its right."""
     blanks = " " * (width - cell.cell_len)
     return Text.assemble(blanks, cell) if on_the_left else Text.assemble(cell, blanks)
 
 
 def print_wrapped(terminal: Console, text: str | Text, indent: str = "") -> None:
-    """A paragraph, broken between words only."""
+    """Print a paragraph, with line breaks only between words."""
     text = Text(text) if isinstance(text, str) else text
     for line in wrapped(text.plain, terminal.width - len(indent)):
         terminal.print(Text(indent + line, text.style))

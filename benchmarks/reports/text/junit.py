@@ -1,4 +1,4 @@
-"""The run as JUnit XML: a test fails exactly where the exit status does."""
+"""junit.xml: the run as test results. A test fails exactly if its row makes the exit status 1."""
 
 import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -9,11 +9,11 @@ from benchmarks.reports.common.sentences import ASSUMED_NOTE, no_value, unexpect
 from benchmarks.results.format import CaseResult, Run, Sweep
 
 _COUNTED_TAGS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")  # not even escaped
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")  # XML forbids these even when escaped
 
 
 def junit_xml(run: Run) -> str:
-    """A suite for each case, with a test for each quantity and model."""
+    """Return the text of junit.xml: a suite for each case, with a test for each quantity and model."""
     root = Element("testsuites", name="gearproof", time=str(run.seconds))
     for case in run.cases:
         suite = SubElement(root, "testsuite", name=case.name, time=f"{sum(case.timings.values()):.3f}")
@@ -23,7 +23,7 @@ def junit_xml(run: Run) -> str:
     for element in (root, *root):
         for attribute, tag in _COUNTED_TAGS.items():
             element.set(attribute, str(len(element.findall(f".//{tag}"))))
-    del root.attrib["skipped"]  # JUnit's schema has it on a suite only
+    del root.attrib["skipped"]  # JUnit's schema allows this attribute only on a suite
     indent(root)
     text = f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, encoding="unicode")}\n'
     return _NOT_IN_XML.sub("\ufffd", text)
@@ -48,7 +48,7 @@ def _add_case(suite: Element, case: CaseResult) -> None:
 
 
 def _add_sweep(suite: Element, case: str, sweep: Sweep) -> None:
-    """One test for each quantity and model over all designs."""
+    """Add one test for each quantity and model, which covers all designs."""
     if crashes := [remark for remark in sweep.remarks if remark.kind == "crashed"]:
         test = SubElement(suite, "testcase", classname=case, name="run")
         first = design_name(sweep, crashes[0].designs[0])

@@ -1,7 +1,8 @@
 """errors.tex: a table for each case, for \\input. It needs no package, and fits the standard classes' page.
 
 A float cannot break across pages, and a run has more and longer tables than LaTeX can place. So the tables
-stand in the text, with numbered captions, and a long one comes in pieces.
+are set in the text, with numbered captions, and a long table is split into pieces.
+All widths are measured in digits: the width of one digit is half an em.
 """
 
 import math
@@ -14,16 +15,17 @@ from benchmarks.reports.common.sentences import footnotes, heading
 from benchmarks.reports.text.latex_text import DEFINITIONS, escaped, unbreakable_pieces, width
 from benchmarks.results.format import CaseResult, Run
 
-# How many digits fit on a line of the article class, 345 pt, beside the 42 pt between the columns.
+# By font size, the digits that fit on a line of the article class: 345 pt, less 42 pt between the columns.
 _ROOM_BY_SIZE = {r"\small": 65.0, r"\footnotesize": 71.0, r"\scriptsize": 75.0, r"\tiny": 88.0}
-_MOST_LINES = 30  # of one piece of a table; with its caption it must fit a page
-_WIDEST_WORD = 26  # digits; in a caption or a note, a wider one may break anywhere
-_NARROWEST_COLUMN = 10  # digits, which hold one code point
+_MOST_LINES = 30  # in one piece of a table, so that the piece and its caption fit on a page
+_WIDEST_WORD = 26  # digits; in a caption or a note, a wider word may break anywhere
+_NARROWEST_COLUMN = 10  # digits; this is wide enough for one code point such as [U+67D4]
 _TALLEST_CELL = 20  # lines
 _LONGEST_CAPTION, _LONGEST_NOTE = 400, 5000  # digits
 
 
 def latex(run: Run) -> str:
+    """Return the text of errors.tex."""
     return "\n".join([DEFINITIONS, "", *(line for case in run.cases for line in _case(case))])
 
 
@@ -31,7 +33,7 @@ def _case(case: CaseResult) -> Iterator[str]:
     title = escaped(_shortened(heading(case), _LONGEST_CAPTION), _WIDEST_WORD)
     # The list of tables may be read before `DEFINITIONS`, so it gets no character that needs them.
     listed = re.sub(r"\\gearproofchar\{.\}\{\w+\}", r"?\\hspace{0pt}", title)
-    listed = listed.replace("{0pt}", "{0pt plus 3em}")  # its lines are justified
+    listed = listed.replace("{0pt}", "{0pt plus 3em}")  # the list of tables is justified, and needs stretch
     first, *further = _pieces([line.cells for line in lines(case)]) if case.rows else [""]
     yield r"\par\bigskip\begingroup\small\setlength{\tabcolsep}{3pt}\setlength{\parindent}{0pt}"
     yield r"\begin{minipage}{\linewidth}\expandafter\def\csname @captype\endcsname{table}"
@@ -45,7 +47,7 @@ def _case(case: CaseResult) -> Iterator[str]:
 
 
 def _pieces(rows: Sequence[Sequence[str]]) -> list[str]:
-    """The table, as one or more of the line's width."""
+    """Return the table as one or more tabular environments, each as wide as the line."""
     size, room, widths = _layout([HEADINGS, *rows])
     columns = ""
     for column, name in enumerate(HEADINGS):
@@ -68,9 +70,9 @@ def _pieces(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _layout(rows: Sequence[Sequence[str]]) -> tuple[str, float, dict[int, float]]:
-    """The size of type, the room that it gives, and the widths of the columns that must wrap, in digits.
+    """Return the font size, the width of the line, and by index the widths of the columns that must wrap.
 
-    Smaller type comes first, then wrapping between the words of a name, and only then inside one.
+    To make a table fit, first use a smaller font, then break names at _ and -, and only then inside a word.
     """
     columns = list(zip(*rows, strict=True))
     whole = [max(map(width, cells)) for cells in columns]
@@ -92,7 +94,7 @@ def _layout(rows: Sequence[Sequence[str]]) -> tuple[str, float, dict[int, float]
 
 
 def _row(cells: Sequence[str], widths: dict[int, float]) -> tuple[str, int]:
-    """The row, and at most how many lines it takes."""
+    """Return a row as LaTeX, and the most lines that it can take. `widths` are those of wrapped columns."""
     texts, height = [], 1
     for column, cell in enumerate(cells):
         if column not in widths:
@@ -108,7 +110,7 @@ def _row(cells: Sequence[str], widths: dict[int, float]) -> tuple[str, int]:
 
 
 def _shortened(text: str, most: float) -> str:
-    """To a width of this many digits."""
+    """Cut a text to a width of `most` digits. A text that was cut ends in an ellipsis."""
     for count, total in enumerate(accumulate(map(width, text.replace(" ", "-")))):
         if total > most:
             return text[:count] + "…"

@@ -1,9 +1,9 @@
-"""Any text as LaTeX that pdflatex takes without a package, and about how wide it comes out."""
+"""Converts any text to LaTeX that pdflatex accepts without a package, and estimates the printed width."""
 
 import re
 import unicodedata
 
-# pdflatex has no Chinese or Cyrillic letters and shows their code points; XeLaTeX and LuaLaTeX get them.
+# pdflatex has no Chinese or Cyrillic letters and shows their code points; XeLaTeX and LuaLaTeX set them.
 DEFINITIONS = (
     r"\ifdefined\Umathchar\providecommand{\gearproofchar}[2]{#1}"
     r"\else\providecommand{\gearproofchar}[2]{[U+#2]\hspace{0pt}}\fi"
@@ -42,7 +42,10 @@ _CAPITAL_WIDTH, _CODE_POINT_WIDTH = 1.6, 9.5
 
 
 def escaped(text: str, break_wider_than: float) -> str:
-    """Text on one line. A word wider than so many digits may break after _ or -, or else anywhere."""
+    """Convert a text to one line of LaTeX.
+
+    A word wider than `break_wider_than` digits may break after _ or -, and if that is not enough, anywhere.
+    """
     words = []
     for word in _normal(text).split():
         unbroken = unbreakable_pieces(word) if width(word) > break_wider_than else [word]
@@ -55,12 +58,12 @@ def escaped(text: str, break_wider_than: float) -> str:
 
 
 def unbreakable_pieces(text: str) -> list[str]:
-    """Its words, and the parts of names such as peak_stress or flat-wheel."""
+    """Split a text into words, and split names such as peak_stress or flat-wheel into their parts."""
     return [piece for piece in re.split(r"\s+|(?<=[^\W\d][_-])(?=[^\W\d])", text) if piece]
 
 
 def width(text: str) -> float:
-    """In widths of a digit, and rather too large."""
+    """Estimate the printed width of a text, in widths of a digit. The estimate errs on the large side."""
     total = 0.0
     for character in _normal(text):
         if character in _WIDTHS:
@@ -75,7 +78,7 @@ def width(text: str) -> float:
 
 
 def _normal(text: str) -> str:
-    """Without control characters, and with each accent on its letter."""
+    """Remove control characters, and join each accent with its letter."""
     spaced = unicodedata.normalize("NFC", " ".join(text.split()))
     return "".join(character for character in spaced if character.isprintable())
 
@@ -94,7 +97,7 @@ def _character(character: str) -> str:
 
 
 def _decomposed(character: str) -> str:
-    """A letter with its accents, an index, or another form of simpler characters; else ""."""
+    """Build an accented letter, subscript, superscript or ligature from simpler characters, or return ""."""
     parts = unicodedata.normalize("NFD", character)
     first, marks = parts[0], parts[1:]
     if marks and first.isascii() and first.isalpha():

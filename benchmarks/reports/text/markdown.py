@@ -9,10 +9,11 @@ from benchmarks.reports.common.sentences import footnotes, heading, summary
 from benchmarks.results.format import Run
 
 _STATEMENT_ROOM = 240  # characters
-_MARKUP = re.compile(r"[\\`*\[\]|~#]|(?<![^\W_])_|_(?![^\W_])")  # an underscore inside a word is none
+_MARKUP = re.compile(r"[\\`*\[\]|~#]|(?<![^\W_])_|_(?![^\W_])")  # _ inside a word is not markup
 
 
 def markdown(run: Run) -> str:
+    """Return the text of errors.md."""
     parts = [] if run.options.analytic_only else list(_overview(run))
     for case in run.cases:
         parts += [f"## {_plain(heading(case))}", ""]
@@ -44,6 +45,6 @@ def _row(cells: Sequence[str]) -> str:
 
 
 def _plain(text: str) -> str:
-    """Text on one line, which shows as it is."""
+    """Put a text on one line, and escape everything that Markdown would read as markup."""
     escaped = _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

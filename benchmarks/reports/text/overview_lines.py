@@ -1,4 +1,4 @@
-"""The overview, fitted into a terminal's lines."""
+"""Fits the overview into a given number of lines of the terminal."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -12,27 +12,30 @@ from benchmarks.reports.common.overview import Entry, Overview, Statement
 from benchmarks.reports.common.standings import common_prefix
 from benchmarks.reports.text.console import COLOURS, GAP, padded, wrapped
 
-_LINES_FOR_OTHER_CASES = 6  # at least, beside the papers
-_LEAST_LABEL_WIDTH = 5  # so that the papers' statements line up
-_ROOM_STEP = 10  # characters by which a statement is shortened until it fits
-_MOST_NAMED_CASES = 3  # in a heading of the overview
+_LINES_FOR_OTHER_CASES = 6  # the papers are shortened to leave this many lines for the other cases
+_LEAST_LABEL_WIDTH = 5  # so that the statements of all papers line up
+_ROOM_STEP = 10  # a statement is shortened in steps of this many characters until it fits
+_MOST_NAMED_CASES = 3  # a paper's heading counts its cases if it has more than this, and does not name them
 
 
 def overview_lines(overview: Overview, width: int, most: int) -> list[Text]:
-    """The papers get shorter until a few of the other cases fit too. Those share the lines that are left."""
+    """Return the overview in at most `most` lines of `width` characters.
+
+    The papers' statements are shortened until a few other cases fit too. The other cases share the rest.
+    """
     checks = [line for entry in overview.checks for line in _statement_lines(entry, width, 1)]
     room = most - len(checks) - len(overview.sections()) - 1
-    others = sum(len(entry.statements) for entry in (*overview.failed, *overview.own))
+    others = sum(len(entry.statements) for entry in (*overview.failed, *overview.user_cases))
     essentials = [_without_asides(entry) for entry in overview.papers]
     for entries, height in ((overview.papers, 2), (overview.papers, 1), (essentials, 1)):
         papers = [line for entry in entries for line in _paper_lines(entry, width, height)]
         if len(papers) + min(others, _LINES_FOR_OTHER_CASES) <= room:
             break
     room -= len(papers)
-    failed = _case_lines(overview.failed, width, room // 2 if overview.own else room)
-    own = _case_lines(overview.own, width, room - len(failed))
+    failed = _case_lines(overview.failed, width, room // 2 if overview.user_cases else room)
+    user_cases = _case_lines(overview.user_cases, width, room - len(failed))
     lines = [Text(overview.headline, "bold reverse")]
-    bodies = [body for body in (failed, papers, own, checks) if body]
+    bodies = [body for body in (failed, papers, user_cases, checks) if body]
     for (heading, _), body in zip(overview.sections(), bodies, strict=True):
         if len(bodies) > 1:
             lines.append(Text(heading, "bold underline"))
@@ -43,7 +46,7 @@ def overview_lines(overview: Overview, width: int, most: int) -> list[Text]:
 
 
 def _without_asides(entry: Entry) -> Entry:
-    """Without what is said under "also", unless that is all there is to say."""
+    """Return the entry without its statement "also", unless that is its only statement."""
     kept = [statement for statement in entry.statements if statement.label != "also"]
     return replace(entry, statements=kept or entry.statements)
 
@@ -60,7 +63,7 @@ def _paper_lines(entry: Entry, width: int, height: int) -> Iterator[Text]:
 
 
 def _statement_lines(entry: Entry, width: int, height: int, before: str = "  ") -> Iterator[Text]:
-    """At most `height` lines for each statement. The first line has `before` in front."""
+    """Yield at most `height` lines for each statement. The very first line starts with `before`."""
     label_width = max(_LEAST_LABEL_WIDTH, *(cell_len(statement.label) for statement in entry.statements))
     indent = cell_len(before) + label_width + len(GAP)
     for statement in entry.statements:
@@ -72,7 +75,7 @@ def _statement_lines(entry: Entry, width: int, height: int, before: str = "  ") 
 
 
 def _fitted(statement: Statement, width: int, height: int) -> list[str]:
-    """As much of it as these lines take. A lead that is too long for them is cut between words."""
+    """Return as much of a statement as fits into `height` lines. A lead that is too long is cut short."""
     for room in (*range(width * height, width, -_ROOM_STEP), width):
         lines = wrapped(statement.text(room), width) or [""]
         if len(lines) <= height:
@@ -84,7 +87,10 @@ def _fitted(statement: Statement, width: int, height: int) -> list[str]:
 
 
 def _case_lines(entries: Sequence[Entry], width: int, most: int) -> list[Text]:
-    """As many whole entries as fit, first those that are not as expected, and a count of the rest."""
+    """Return the entries in at most `most` lines.
+
+    If not all fit, the entries with unexpected results come first, and a last line counts the rest.
+    """
     name_width = min(width // 3, max((cell_len(entry.cases[0].name) for entry in entries), default=0))
     if sum(len(entry.statements) for entry in entries) > most:
         entries = sorted(entries, key=lambda entry: not entry.is_unexpected)

@@ -1,4 +1,4 @@
-"""A run, a sweep or a diff in the terminal."""
+"""Prints a run, a sweep or a comparison of two runs in the terminal."""
 
 import io
 import math
@@ -19,13 +19,13 @@ from benchmarks.reports.text.console import COLOURS, GAP, console, print_table, 
 from benchmarks.reports.text.overview_lines import overview_lines
 from benchmarks.results.format import VARIES, CaseResult, Run
 
-_OVERVIEW_LINES = 40  # with the summary
-_MOST_LINES = 40  # of each list in a diff
-_MOST_REMARKS = 8  # of a sweep
+_OVERVIEW_LINES = 40  # at most, including the summary
+_MOST_LINES = 40  # in each list that `gearproof diff` prints
+_MOST_REMARKS = 8  # under a sweep
 
 
 def print_run(terminal: Console, run: Run, out: Path) -> None:
-    """Each case's table, and last the overview. Of several cases, the long notes are left to the report."""
+    """Print each case's table, and then the overview. Long notes are printed only if there is one case."""
     for case in run.cases:
         if case.status == "ok":
             print_case(terminal, case, with_notes=len(run.cases) == 1)
@@ -41,7 +41,7 @@ def print_run(terminal: Console, run: Run, out: Path) -> None:
 
 
 def print_case(terminal: Console, case: CaseResult, with_notes: bool = True) -> None:
-    """Its table, and under it whatever bears on trusting the numbers."""
+    """Print a case's table with its warnings and failures. `with_notes` adds the notes on the models."""
     _print_heading(terminal, case)
     _print_rows(terminal, case)
     if with_notes:
@@ -58,14 +58,14 @@ def print_case(terminal: Console, case: CaseResult, with_notes: bool = True) -> 
 
 
 def case_text(case: CaseResult) -> str:
-    """What `print_case` prints, without colours."""
+    """Return the text that `print_case` prints, without colours."""
     text = io.StringIO()
     print_case(console(file=text), case)
     return text.getvalue()
 
 
 def _print_rows(terminal: Console, case: CaseResult) -> None:
-    """Empty columns are left out, and so is what a row would repeat from the one above."""
+    """Print a case's rows, without empty columns, and without repeating the quantity of the row above."""
     rows, previous = [], None
     for line in readable.lines(case):
         row, cells = line.row, line.cells
@@ -83,6 +83,7 @@ def _print_rows(terminal: Console, case: CaseResult) -> None:
 
 
 def print_sweep(terminal: Console, run: Run, out: Path) -> None:
+    """Print where each model of a sweep is within its tolerance, and the remarks on single designs."""
     from benchmarks.reports.sweep.words import extent, remark_lines, tally, validities, without_values
 
     sweep = run.sweep
@@ -102,9 +103,10 @@ def print_sweep(terminal: Console, run: Run, out: Path) -> None:
 
 
 def print_difference(terminal: Console, found: Difference) -> None:
+    """Print the values that moved between two runs, the lost results and the other changes."""
     headings = ("quantity", "unit", "model", "old", "new", "change", "allowed")
-    for place, moves in groupby(found.moves[:_MOST_LINES], lambda move: move.place):
-        print_wrapped(terminal, Text(place, "bold"))
+    for where, moves in groupby(found.moves[:_MOST_LINES], lambda move: move.where):
+        print_wrapped(terminal, Text(where, "bold"))
         print_table(terminal, headings, map(_cells_of_move, moves), right=headings[3:])
         terminal.print()
     for texts, style in ((found.lost, "red"), (found.notes, "")):

@@ -6,6 +6,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from analytic import InputError
@@ -13,11 +14,14 @@ from benchmarks.reports.common.diff import compare_runs
 from benchmarks.reports.files import write_reports
 from benchmarks.results.format import CaseResult, Options, Row, Run
 from benchmarks.results.loading import load_run
-from benchmarks.results.storage import save_run
+from benchmarks.results.storage import file_stem, save_run
 
-# Written by version 0.1.0. Never write them again: every later version must open them as they are.
+# Earlier versions wrote these files: run-with-picture.json is from commit e0be251, and the others are older.
+# Never write them again, because every later version must open them as they are.
 FORMAT_1 = Path(__file__).parent / "format-1"
 ROW = Row("tip", "mm", "paper", value=1.0, fem=2.0, fem_uncertainty=0.01, scale=2.0)
+
+REMARK = {"kind": "warning", "text": "Too thin."}
 
 
 def run_of(*rows, fidelity="standard"):
@@ -25,16 +29,64 @@ def run_of(*rows, fidelity="standard"):
     return Run(created="", versions={}, options=Options(fidelity), seconds=0, cases=[case])
 
 
-@pytest.mark.parametrize("name", ["run.json", "sweep.json"])
+@pytest.mark.parametrize("name", ["run.json", "sweep.json", "run-with-picture.json"])
 def test_format_1_still_opens(name, tmp_path):
     run = load_run(FORMAT_1 / name)
     rows = run.sweep.rows(1) if run.sweep else run.cases[0].rows
-    assert (rows[0].quantity, rows[0].verdict) == ("stretch", "agrees")
-    assert rows[0].fem == pytest.approx(10 * 4 / 1000)
+    reference = next(row for row in rows if row.role == "reference")
+    assert (reference.quantity, reference.verdict) == ("stretch", "agrees")
+    assert reference.fem == pytest.approx(10 * 4 / 1000)
     assert "report.html" in write_reports(run, tmp_path)
     save_run(run, tmp_path)
     found = compare_runs(run, load_run(tmp_path))
     assert found.compared > 0 and found.exit_status == 0
+    assert_contains(*(json.loads(path.read_bytes()) for path in (tmp_path / "results.json", FORMAT_1 / name)))
+
+
+def assert_contains(new, old):
+    """Everything in the JSON `old` is in the JSON `new`, which may have further keys."""
+    if isinstance(old, dict):
+        for key in old:
+            assert_contains(new[key], old[key])
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_contains(*pair)
+    else:
+        assert new == old
+
+
+def test_the_models_of_an_earlier_version_get_their_roles(tmp_path):
+    content = json.loads((FORMAT_1 / "run-with-picture.json").read_bytes())
+    rows = content["cases"][0]["rows"]
+    content["options"]["cross_check"] = "calculix"
+    rows += [rows[0] | {"model": "calculix"}, rows[0] | {"model": "published-by-me", "role": "formula"}]
+    (tmp_path / "results.json").write_text(json.dumps(content))
+    assert {row.model: row.role for row in load_run(tmp_path).cases[0].rows} == {
+        "paper": "paper",
+        "refined": "refined",
+        "published-fem": "published",
+        "reference": "reference",
+        "textbook": "formula",
+        "calculix": "solver",
+        "published-by-me": "formula",
+        None: "",
+    }
+
+
+def test_every_number_is_saved_exactly_and_as_strict_json(tmp_path):
+    numbers = [math.nan, math.inf, -math.inf, -0.0, 5e-324, 0.1 + 0.2, 1.7976931348623157e308]
+    numbers += [*np.random.default_rng(1).lognormal(0, 50, 200), np.float32(0.5), np.int64(3)]
+    save_run(run_of(*(replace(ROW, value=number) for number in numbers)), tmp_path)
+    json.loads((tmp_path / "results.json").read_bytes(), parse_constant=pytest.fail)
+    loaded = [row.value for row in load_run(tmp_path).cases[0].rows]
+    assert [number.hex() for number in loaded] == [float(number).hex() for number in numbers]
+
+
+def test_a_file_name_that_is_not_unicode_loses_no_result(tmp_path):
+    name = b"Tr\xe4ger".decode(errors="surrogateescape")
+    save_run(replace(run_of(), cases=[CaseResult(name, rows=[ROW], files=[file_stem(name)])]), tmp_path)
+    (case,) = load_run(tmp_path).cases
+    assert case.name == "Tr?ger" and case.rows[0].value == ROW.value and case.files[0].startswith("Tr_ger-")
 
 
 @pytest.mark.parametrize(
@@ -104,7 +156,19 @@ def test_sweeps_are_compared_design_by_design(desk):
         ("run", lambda run: run.pop("cases"), "damaged at cases"),
         ("run", lambda run: run["cases"][0]["rows"][0].update(fem="much"), "damaged at cases.0.rows.0.fem"),
         ("run", lambda run: run["cases"][0]["levels"].pop(), "one value for each mesh"),
+        ("run", lambda run: run["cases"].clear(), "damaged at cases: List should have at least 1"),
+        ("run", lambda run: run["cases"][0]["rows"][0].update(verdict="fine"), "rows.0.verdict"),
+        ("run", lambda run: run["cases"][0]["rows"][0].update(tolerance=-1), "rows.0.tolerance"),
+        ("run", lambda run: run["cases"][0]["rows"][0].update(tolerance="NaN"), "rows.0.tolerance"),
+        ("run", lambda run: run["cases"][0]["levels"][0].update(size=0), "levels.0.size"),
+        ("run", lambda run: run["cases"][0]["levels"][0].update(size="Infinity"), "levels.0.size"),
+        ("run", lambda run: run["cases"][0]["studies"][0]["values"].clear(), "studies.0.values"),
         ("sweep", lambda run: run["sweep"]["tracks"][0]["fem"].pop(), "differ in length"),
+        ("sweep", lambda run: run["sweep"]["varied"].clear(), "sweep.varied"),
+        ("sweep", lambda run: run["sweep"]["varied"][0]["values"].clear(), "varied.0.values"),
+        ("sweep", lambda run: run["sweep"]["tracks"][0].update(verdict=["fine"]), "verdict.0"),
+        ("sweep", lambda run: run["sweep"].update(remarks=[REMARK | {"designs": []}]), "remarks.0.designs"),
+        ("sweep", lambda run: run["sweep"].update(remarks=[REMARK | {"designs": [9]}]), "not in the sweep"),
     ],
 )
 def test_a_damaged_file_is_refused_with_the_reason(tmp_path, name, damage, message):

@@ -211,7 +211,7 @@ def test_what_cannot_be_drawn_is_left_out_with_a_note():
         (lambda case: case["surface"].pop("faces"), "faces: Field required", None),
         (lambda case: case["surface"]["points"].update(data="AAAA"), "picture is left out", None),
         (lambda case: case["surface"]["von_mises"].update(step=["NaN"]), "not finite", None),
-        (lambda case: case["surface"]["faces"][0].update(low=[]), "wrong columns", None),
+        (lambda case: case["surface"]["faces"][0].update(low=[]), "wrong number of columns", None),
         (lambda case: case["surface"].update(copies=[[1]]), "no matrix", None),
         (lambda case: case["surface"]["fields"][0]["values"].update(data="?"), "field 'ux' is left", (0, 2)),
         (lambda case: case["surface"]["fields"][0].pop("values"), "field 'ux' is left", (0, 2)),

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rich.console import Console
 
+from benchmarks.reports.common.figures import curve_figures
 from benchmarks.reports.common.numbers import with_band
 from benchmarks.reports.common.overview import overview_of
 from benchmarks.reports.common.readable import lines
@@ -21,7 +22,7 @@ from benchmarks.reports.html.pages import report_html
 from benchmarks.reports.text.junit import junit_xml
 from benchmarks.reports.text.markdown import markdown
 from benchmarks.reports.text.terminal import print_run
-from benchmarks.results.format import CaseResult, Claim, Options, Row, Run, Setting
+from benchmarks.results.format import ROLES, CaseResult, Claim, Curve, Options, Row, Run, Series, Setting
 from benchmarks.results.loading import load_run
 from benchmarks.results.storage import to_json
 from benchmarks.study.verdicts import verdict
@@ -31,6 +32,7 @@ def row(quantity, model, value, fem=100.0, unit="N", band=0.1, scale=None, **mor
     scale = scale or abs(fem)
     error = (value - fem) / scale
     found = verdict(error, band / scale, 0.05)
+    more.setdefault("role", model if model in ROLES else "formula")  # as `Model` does
     return Row(quantity, unit, model, value, fem, band, error, 0.05, found, scale=scale, **more)
 
 
@@ -125,11 +127,46 @@ def test_the_overview_says_what_is_right_what_is_off_and_what_to_use():
             "old agrees on 0 of 1",
         ),
     ]
-    assert said(overview.own[0]) == [
+    assert said(overview.user_cases[0]) == [
         ("lewis", "1 of 2 within 1 %, but b -32.0 %"),
         ("iso", "is undecided: a +5.00 % (inconclusive)"),
     ]
     assert said(overview.checks[0]) == [("reference", "all 2 within 0.4 %")]
+
+
+def test_the_overview_goes_by_roles_and_not_by_names():
+    renamed = {"paper": "Eq. 4", "refined": "shell", "published": "Table 2", "reference": "balance"}
+    rows = [replace(each, model=renamed.get(each.model, each.model)) for each in PAPER.rows]
+    rows += [
+        row("sag", "Table 3", 100, role="published"),  # a printed number is never the model to use
+        row("force", "paper", 100.1, role="solver"),
+    ]
+    overview = overview_of(run_of(replace(PAPER, rows=rows)))
+    assert overview.headline == "The paper's formulas agree with the FEM on 1 of 3 values"
+    assert said(overview.papers[0])[2:4] == [
+        ("use", "shell: all 2 within 3 %"),
+        ("use", "the FEM itself for sag"),
+    ]
+    assert said(overview.checks[0]) == [("reference", "within 0.2 %"), ("paper", "within 0.1 %")]
+
+
+def test_each_reference_formula_of_a_users_case_keeps_its_line():
+    references = replace(OWN, rows=[replace(each, role="reference") for each in OWN.rows])
+    overview = overview_of(run_of(references))
+    assert said(overview.user_cases[0]) == said(overview_of(run_of(OWN)).user_cases[0])
+    assert overview.headline == "Your formulas agree with the FEM on 1 of 3 values" and not overview.checks
+
+
+def test_a_lines_style_follows_the_role_and_no_two_models_share_a_colour():
+    def styles(**roles):
+        curve = Curve("", "", "", [Series(name, [0, 1], [0, 1], name) for name in roles])
+        rows = [row("a", name, 100, role=role) for name, role in roles.items()]
+        (figure,) = curve_figures(CaseResult("case", rows=rows, curves=[curve]))
+        return [(key.colour, key.style) for key in figure.keys]
+
+    usual = styles(paper="paper", refined="refined")
+    assert styles(lewis="paper", paper="refined") == usual and usual[0][1] == "dash"
+    assert len({colour for colour, _ in styles(lewis="reference", iso="reference", paper="reference")}) == 3
 
 
 def test_the_model_to_use_follows_from_the_rows():
@@ -183,7 +220,7 @@ def test_the_page_blames_nobody_for_what_cannot_be_tested():
 def test_the_printed_numbers_of_a_released_file_rest_on_its_assumed_inputs(tmp_path):
     content = json.loads(to_json(run_of(replace(PAPER, parameters=[Setting("span", 1, 1, assumed=True)]))))
     for saved in content["cases"][0]["rows"]:
-        del saved["assumed"]
+        del saved["assumed"], saved["role"]
     (tmp_path / "results.json").write_text(json.dumps(content))
     assert [row.model for row in load_run(tmp_path).cases[0].rows if row.assumed] == ["published"]
 
@@ -197,4 +234,4 @@ def test_a_model_without_a_value_says_why_everywhere():
     assert remarks(case) == [why] and why in printed(run_of(case, BENCHMARK))
     assert lines(case)[1].cells[3:] == ("none", "100.00", "0.10", "", "")
     assert ElementTree.fromstring(junit_xml(run_of(case))).find(".//skipped").get("message") == why
-    assert ("refined", "is undecided: force has no value") in said(overview_of(run_of(case)).own[0])
+    assert ("refined", "is undecided: force has no value") in said(overview_of(run_of(case)).user_cases[0])

@@ -62,6 +62,13 @@ def test_designs_in_which_a_model_has_no_value_are_counted():
     assert panels(sweep) == [] and without_values(sweep)[0].words == "no value in any design"
 
 
+@pytest.mark.parametrize(("role", "models"), [("published", ["paper"]), ("formula", ["paper", "Table 2"])])
+def test_a_printed_number_has_no_range_of_validity(role, models):
+    sweep = sweep_of(lambda x: 0.01, x=X)
+    sweep.tracks.append(Track("q", "mm", "Table 2", [1.0, None, None, None], role=role))
+    assert [validity.track.model for validity in validities(sweep)] == models
+
+
 def test_whole_numbers_are_not_interpolated():
     assert validities(sweep_of(lambda z: 1 / z, z=[10, 15, 30, 40]))[0].words == "within 5 % for z ≥ 30 mm"
 

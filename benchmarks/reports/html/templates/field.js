@@ -2,19 +2,20 @@
 "use strict";
 
 const VIRIDIS = ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"];
-const BEYOND = { low: "#111111", high: "#e4251b", share: 0.04 }; // the ends of the colour bar, for values past its range
-// So few of the points make a peak if they rise this far above the range of the others. The colours then keep some headroom.
+const BEYOND = { low: "#111111", high: "#e4251b", share: 0.04 }; // the colours and the length of the bar's ends, for values outside its range
+// The top `share` of the points are a peak if they exceed the others by `rise` times the others' range.
+// The colour bar then ends `headroom` times that range above the others.
 const PEAK = { share: 0.01, rise: 0.6, headroom: 0.25 };
 const NO_VALUE = "#d5dbe1";
 
-// A round factor that makes the largest displacement at most a sixteenth of the part.
+// Returns a round factor that magnifies the largest displacement to at most a sixteenth of the part's size.
 function magnification(size, largest) {
   const wanted = largest > 0 ? size / 16 / largest : 1, power = 10 ** Math.floor(Math.log10(wanted));
   return power * [5, 2, 1].find((digit) => digit * power <= wanted * 1.000001);
 }
 
-// What the mesh is moved by and coloured with: "stress", "displacement", or the number of a further field.
-// A point without a value has NaN.
+// Returns the displacements (`moves`) and the `values` to colour for a `choice`, which is "stress", "displacement", or the
+// index of another field. A point without a value has NaN. `isSize` marks a field that is never negative.
 function chosenField(part, choice) {
   const field = part.fields[choice] ?? {}, moves = unpack(field.displacement ?? part.displacement);
   const common = { moves, signs: field.signs ?? [], read: field.read ?? [], unit: field.unit };
@@ -33,8 +34,8 @@ function inSmallUnit(field) {
   return { ...field, values: converted(field.values), read: converted(field.read), unit: "µm" };
 }
 
-// The values that get colours. A peak at a few points would leave all others in one colour, so it lies beyond them,
-// unless a quantity that has a limit is read there.
+// Returns the range of the colour bar. A peak at a few points would leave all other points in one colour, so the range
+// excludes such a peak, unless a quantity that converges is read there.
 function colourRange({ values, read, isSize, signs }, extent, isFull) {
   const isReversed = signs.slice(0, extent.matrices.length - 1).includes(-1);
   const withCopies = (own) => isReversed ? own.concat(own.map((value) => -value)) : own;
@@ -50,7 +51,7 @@ function colourRange({ values, read, isSize, signs }, extent, isFull) {
   return { ...range, middle: isSize ? median(sorted) : NaN };
 }
 
-// Where most values are small, the low end of the bar gets more of the colours.
+// Returns Plotly's colour scale. If most values are small, the low end of the bar gets more of the colours.
 function colouring({ least, most, low, high, middle }) {
   const power = Math.min(2.5, Math.max(1, Math.log((middle - low) / (high - low)) / Math.log(0.35))) || 1;
   const stops = VIRIDIS.map((colour, place) => [low + (high - low) * (place / (VIRIDIS.length - 1)) ** power, colour]);
@@ -67,8 +68,8 @@ function rangeNote({ least, most, low, high }, unit) {
   return `${above} ${least < low ? `Black is below ${shown(low)}, down to ${shown(least)}.` : ""}`.trim();
 }
 
-// A displacement is never drawn smaller than it is, and any other vector has no true length on the mesh.
-// Bodies in contact fit each other only at true scale, so that is where their slider starts.
+// Returns the magnification. A displacement is never drawn smaller than it is. A mode shape or another vector has no true size.
+// Bodies in contact fit each other only at true scale, so their slider starts at a factor of 1.
 function chosenFactor(part, field, size, slider) {
   const fitting = magnification(size, span(field.moves.map(norm))[1]);
   if (field.isShape) return fitting * slider;
@@ -76,7 +77,7 @@ function chosenFactor(part, field, size, slider) {
   return touches ? Math.max(1, fitting * slider) : Math.max(1, fitting) * slider;
 }
 
-// The triangles of a sheet that have a value at each corner, with those values; and the others.
+// Splits a sheet into the triangles with a value at every corner (`known`, with the values in `intensity`) and the `blank` rest.
 function coloured(sheet, { values, signs }) {
   const signOn = (copy) => copy && signs.length ? signs[copy - 1] || NaN : 1;
   const own = sheet.origins.map(([point, copy]) => values[point] * signOn(copy));
@@ -94,7 +95,7 @@ function fieldFigure(part, controls, aspect) {
   const range = colourRange(field, extent, controls.full), colours = colouring(range);
 
   const { own, copies } = sheetsOf(part, points, [...part.faces.keys()], extent);
-  const isPartial = field.values.some(isNaN); // a contact's field lies between bodies, which must not hide it
+  const isPartial = field.values.some(isNaN); // as for a contact's field, which the bodies must not hide
   const ghosts = controls.through && !isPartial ? copies : joined([]);
   const { known, blank, intensity } = coloured(ghosts === copies ? own : joined([own, copies]), field);
   const colorbar = { title: { text: unit }, thickness: 10, len: 0.8, outlinewidth: 0, exponentformat: "e" };
@@ -105,13 +106,13 @@ function fieldFigure(part, controls, aspect) {
   ];
   if (isPartial && part.dim === 2) traces.push(valuesOnEdges(part, points, field, extent, size, known.points.length ? colours : bar));
   if (controls.edges) traces.push(meshLines(part, points, field, colours, extent, size));
-  const showsObstacles = factor === 1 && (flat || !isPartial); // in space they would tint a contact's own field
+  const showsObstacles = factor === 1 && (flat || !isPartial); // in 3D an obstacle would tint the contact's field
   part.marks.forEach((mark, number) => {
     if (mark.kind === "obstacle" && showsObstacles) traces.push(obstacleTrace(mark, controls.colours[number], extent, size));
   });
 
   const peak = points[field.values.findIndex((value) => Math.abs(value) === Math.max(range.most, -range.least))];
-  const greyCopies = field.signs.slice(0, extent.matrices.length - 1).includes(0) ? "The grey copies have other values of this component." : "";
+  const greyCopies = field.signs.slice(0, extent.matrices.length - 1).includes(0) ? "The rotated copies are grey, because this component has different values there." : "";
   const note = [rangeNote(range, field.unit), greyCopies].filter(Boolean).join(" ");
   const pressed = isPartial && field.isSize ? points.filter((_, point) => field.values[point] > 0) : [];
   const copiesOfIt = extent.revolved ? [0, 1, 2, 3].map((third) => revolution(third * REVOLVED.steps / 3)) : extent.matrices;
@@ -119,7 +120,7 @@ function fieldFigure(part, controls, aspect) {
   return { ...figureOf(traces, part, extent, aspect, { facesCuts: controls.through, peak, focus }), factor, note, hasPeak: range.hasPeak };
 }
 
-// A contact's pressure or gap in a plane model has values on edges alone.
+// A contact's pressure or gap in a plane model has values only on edges, and is drawn as thick lines.
 function valuesOnEdges(part, points, { values }, extent, size, bar) {
   const edges = meshEdges(part.faces).filter((ends) => ends.every((end) => !isNaN(values[end])));
   const lines = linesOn(points, edges, extent.matrices).map((ends) => ends.map((end) => lifted(end, 2, extent, size)));
@@ -127,7 +128,8 @@ function valuesOnEdges(part, points, { values }, extent, size, bar) {
   return lineTrace(lines, { color, ...bar, width: 9 });
 }
 
-// On the modelled part alone: a paler shade of the field, the less so the finer the mesh, or they would hide it.
+// Draws the cells' edges on the modelled part, in a paler shade of the field. On a fine mesh they are less pale, so that
+// the field stays visible.
 function meshLines(part, points, { values }, { cmin, cmax, colorscale }, extent, size) {
   const faces = part.faces.filter((face) => face.every((point) => !isNaN(values[point])));
   const edges = meshEdges(faces), lines = edges.map((ends) => ends.map((end) => lifted(points[end], 0.5, extent, size)));

@@ -2,8 +2,8 @@
 "use strict";
 
 const BODY = { own: "#c3ccd6", copies: "#e4e9ee", outline: "#5f6b78", mesh: "#9aa6b3" };
-const TINT = { own: 0.35, copies: 0.6 }; // of white in the paint, so that the symbols stand out on it
-const SYMBOL = { arrow: 0.11, head: 0.035, cone: 0.032, sides: 8, most: 60 }; // lengths are shares of the part's size
+const TINT = { own: 0.35, copies: 0.6 }; // the fraction of white in a painted face's colour, so that the symbols stand out
+const SYMBOL = { arrow: 0.11, head: 0.035, cone: 0.032, sides: 8, most: 60 }; // lengths are fractions of the part's size
 
 function marksFigure(part, controls, aspect) {
   const extent = extentOf(part, controls.whole), box = wholeBox(part, extent), { size } = box;
@@ -27,7 +27,7 @@ function marksFigure(part, controls, aspect) {
   return { ...figure, note: "" };
 }
 
-// The mark whose colour each painted face takes: of several, the one that has the fewest.
+// Returns, for each painted face, the mark whose colour it gets. If several marks paint a face, the smallest mark wins.
 function ownersOf(marks) {
   const owners = new Map();
   for (const mark of marks.toSorted((a, b) => b.faces.length - a.faces.length)) mark.faces.forEach((face) => owners.set(face, mark));
@@ -38,7 +38,7 @@ const isGroup = (mark) => ["volumes", "faces", "curves", "nodes"].includes(mark.
 const byColour = (marks) => [...new Set(marks.map((mark) => mark.colour))].map((colour) => marks.filter((mark) => mark.colour === colour));
 const copiesOf = (mark, { matrices }) => ["probe", "cut"].includes(mark.kind) ? [IDENTITY] : matrices;
 
-// One trace for all marks, since a CAD file may have hundreds. Its `customdata` are their numbers.
+// Paints all marks in one trace, because a CAD file may have hundreds. The trace's `customdata` are the marks' numbers.
 function paintTrace(part, marks, owners, extent, size) {
   const painted = marks.filter((mark) => mark.kind !== "obstacle").flatMap((mark) => {
     const faces = mark.faces.filter((face) => owners.get(face) === mark);
@@ -60,7 +60,8 @@ function paintTrace(part, marks, owners, extent, size) {
   });
 }
 
-// What a mark's curves sweep out on a body of revolution, just outside it. The body lies to the left of each.
+// Returns the surface that a mark's lines sweep out on a body of revolution, just outside the body.
+// The body lies to the left of each line.
 function bandsOf(mark, { matrices }, size) {
   const outside = mark.lines.flatMap((ends) => {
     const [start, end] = ends.map((point) => mark.points[point]), normal = unit(cross(plus(end, start, -1), [0, 0, 1]));
@@ -82,7 +83,7 @@ function bodyLines(part, extent, size, withMesh) {
   ];
 }
 
-// Marks of one colour. A curve that is a mark by itself is drawn wider than the border of painted faces.
+// Draws the lines of marks of one colour. A marked curve is drawn wider than the border around painted faces.
 function markLines(marks, extent, size) {
   const { colour, kind } = marks[0], isBorder = marks.every((mark) => mark.faces.length) || ["probe", "cut"].includes(kind);
   const lines = marks.flatMap((mark) => linesOn(mark.points, mark.lines, mark.faces.length ? [IDENTITY] : copiesOf(mark, extent)));
@@ -98,7 +99,7 @@ function symbolTraces(marks, extent, { size, centre }) {
       if (!norm(direction)) {
         if (mark.kind === "probe" || !(mark.faces.length || mark.lines.length || mark.triangles.length)) dots.push(position);
       } else if (mark.arrows) {
-        // One that pushes ends on the body, and any other starts there. One along a face floats above it.
+        // An arrow that pushes ends on the body, and any other arrow starts there. An arrow along a face is lifted off the face.
         const length = size * Math.max(SYMBOL.head, SYMBOL.arrow * norm(direction));
         const start = plus(position, normal, size * SYMBOL.head * 0.4 * norm(cross(way, normal)));
         const outward = norm(normal) > 0.5 ? normal : unit(plus(at, centre, -1));
@@ -117,7 +118,7 @@ function symbolTraces(marks, extent, { size, centre }) {
   ];
 }
 
-// On every copy, but the fewer on each the more copies there are. The first ones lie furthest apart.
+// Returns a mark's symbols on every copy. With many copies, each gets only the first few symbols, which lie furthest apart.
 function symbolsOf(mark, extent) {
   const matrices = copiesOf(mark, extent), sites = [...new Set(mark.symbols.map((row) => `${row.slice(0, 3)}`))];
   const share = Math.max(1, Math.min(Math.ceil(sites.length / Math.sqrt(matrices.length)), Math.floor(SYMBOL.most / matrices.length)));
@@ -128,7 +129,7 @@ function symbolsOf(mark, extent) {
   }));
 }
 
-// `width` is the radius of its base over its length.
+// Returns the sheet of a cone. `width` is the radius of the cone's base divided by its length.
 function cone(tip, way, length, width) {
   const across = unit(cross(way, Math.abs(way[2]) < 0.9 ? [0, 0, 1] : [1, 0, 0])), third = cross(way, across), base = plus(tip, way, -length);
   const rim = Array.from({ length: SYMBOL.sides }, (_, side) => 2 * Math.PI * side / SYMBOL.sides)
@@ -137,7 +138,7 @@ function cone(tip, way, length, width) {
   return { points: [tip, base, ...rim], triangles };
 }
 
-// A group's number stands just off it, so that the body hides those on its far side.
+// A group's number is placed just outside its face, so that the body hides the numbers on the far side.
 function groupTags(marks, extent, size) {
   const groups = marks.filter((mark) => isGroup(mark) && mark.symbols.length);
   const points = groups.map(({ symbols: [row] }) => lifted(plus(row, row.slice(6), size / 30), 4, extent, size));
@@ -146,7 +147,7 @@ function groupTags(marks, extent, size) {
   return { type: "scatter3d", mode: "text", ...columns(points), text, textfont, textposition: "middle center", ...names };
 }
 
-// A probe's letter is seen from every side. Those that share a point fan out.
+// A probe's letter is visible from every side. The letters point in different directions, since probes may share a point.
 function probeTags(marks) {
   return marks.filter((mark) => mark.kind === "probe" && mark.symbols.length).map(({ symbols: [[x, y, z]], tag, colour }, place) => ({
     x, y, z, text: tag, ax: 26 * Math.cos(0.9 + 2.4 * place), ay: -26 * Math.sin(0.9 + 2.4 * place), arrowhead: 0, arrowwidth: 1,

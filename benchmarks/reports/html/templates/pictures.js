@@ -1,7 +1,7 @@
-// A picture on the page: its controls, its legend, and the figure that they choose.
+// Connects a picture's controls and legend to its Plotly figure.
 "use strict";
 
-const parts = new WeakMap(), cameras = new Map(); // only those that the reader has moved
+const parts = new WeakMap(), cameras = new Map(); // `cameras` holds only the cameras that the reader has moved
 
 function partAt(plot) {
   const script = plot.closest(".pictures").querySelector("script");
@@ -21,7 +21,7 @@ function controlsOf(plot) {
   };
 }
 
-// Plotly's data and layout. The words around the plot are brought up to date too.
+// Returns Plotly's data and layout for the current controls, and updates the text around the plot.
 function pictureOf(plot) {
   const figure = plot.parentElement, named = (name) => figure.querySelector(`[name=${name}]`), isProblem = figure.matches(".problem");
   const aspect = Math.max(0.5, (plot.clientWidth - (isProblem ? 0 : 70)) / plot.clientHeight);
@@ -35,7 +35,7 @@ function pictureOf(plot) {
   return { data, layout };
 }
 
-// On the page of a mesh, each click on a face adds its group to a line for a case file, or takes it out.
+// On the page of a mesh, a click on a face adds the face's group to the line `on = [...]`, or removes the group again.
 function pick(plot, number) {
   const figure = plot.parentElement, key = figure.querySelector(`[data-mark="${number}"]`), line = figure.querySelector(".picked");
   if (!key || !line) return;
@@ -45,7 +45,7 @@ function pick(plot, number) {
   line.textContent = names.length ? `on = ${names.length > 1 ? `[${names.join(", ")}]` : names[0]}` : "";
 }
 
-// `redraw` is given a plot whose controls have changed.
+// Listens to the controls of all pictures. `redraw` is called with each plot whose controls change.
 function listenToPictures(redraw) {
   for (const figure of document.querySelectorAll(".field")) {
     const plot = figure.querySelector(".plot"), keys = [...figure.querySelectorAll("[data-mark]")];
@@ -60,7 +60,7 @@ function listenToPictures(redraw) {
         redraw(plot);
       });
     }
-    // Plotly's own click fires again and again while the button is down, also in a drag.
+    // Plotly's click event is not used, because it fires repeatedly while the button is down, even during a drag.
     let pressedAt;
     plot.addEventListener("pointerdown", ({ x, y }) => { pressedAt = [x, y]; }, true);
     plot.addEventListener("pointerup", ({ x, y, target }) => {
@@ -69,7 +69,7 @@ function listenToPictures(redraw) {
   }
 }
 
-// Plotly's events, which are lost when a plot is purged.
+// Listens to Plotly's events. This is repeated after each drawing, because purging a plot removes its listeners.
 function listenToPlot(plot) {
   const listeners = {
     plotly_relayout: (change) => change["scene.camera"] && cameras.set(plot, change["scene.camera"]),

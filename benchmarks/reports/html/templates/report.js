@@ -1,4 +1,4 @@
-// Draws the plots near the screen first and the others in idle time, so that hundreds of them open at once.
+// Draws the plots near the screen first, and the others in idle time, so that a page with hundreds of plots opens at once.
 "use strict";
 
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
@@ -19,7 +19,7 @@ function fieldOf(plot) {
   return { data, layout: { ...layout, template: template() } };
 }
 
-// A picture that cannot be drawn gets a note in its place.
+// Draws a 3D picture. If that fails, the caption says why.
 async function drawField(plot) {
   try {
     const { data, layout } = fieldOf(plot);
@@ -44,7 +44,7 @@ async function draw(plot) {
   if (plot.dataset.state) plot.dataset.state = "drawn";
 }
 
-// A browser allows only a few WebGL contexts, so the field furthest from the screen gives its own back.
+// A browser allows only a few WebGL contexts, so the picture furthest from the screen is purged to free its context.
 function release(plot) {
   const contexts = all("canvas", plot).map((canvas) => canvas.getContext("webgl"));
   Plotly.purge(plot);
@@ -95,7 +95,7 @@ addEventListener("scroll", () => {
   if (jump) jump.value = all("[data-place]").findLast((place) => place.getBoundingClientRect().top < 120)?.id ?? "top";
 }, { passive: true });
 
-// Paper needs every plot: the folded ones too, and the fields as pictures.
+// Before printing, every plot is drawn, including the folded ones. The Print button also turns the 3D pictures into images.
 function drawForPaper() {
   document.body.classList.add("printing");
   all("details").forEach((fold) => { fold.open = true; });
@@ -109,7 +109,7 @@ document.getElementById("print").addEventListener("click", async ({ target: butt
     try {
       picture.src = await Plotly.toImage(fieldOf(plot), { format: "png", width: 700, height: 400, scale: 2 });
     } catch {
-      continue; // it has its note already
+      continue; // the caption already says that this picture cannot be drawn
     }
     release(plot);
     plot.replaceChildren(picture);

@@ -1,9 +1,9 @@
-// The geometry of a picture, from the packed surface that benchmarks/reports/picture/surface.py writes.
-// A point is [x, y, z]. A sheet is { points, triangles }, and its `origins` say for each point which point of the
-// surface it shows, and on which copy: [point, copy], where copy 0 is the part that was modelled.
+// Builds the geometry of a picture from the packed surface that benchmarks/reports/picture/surface.py writes.
+// A point is [x, y, z]. A sheet is a triangulated surface, { points, triangles, origins }. For each of its points,
+// `origins` holds [point of the packed surface, copy]. Copy 0 is the part that was modelled.
 "use strict";
 
-// For a face with so many nodes: its triangles, those on its corners alone, and the loop of nodes around it.
+// By a face's number of nodes: its triangles on all nodes, its triangles on the corners only, and the nodes along its edge.
 const TRIANGLE = [[0, 1, 2]], QUADRILATERAL = [[0, 1, 2], [0, 2, 3]];
 const FACES = {
   3: { fine: TRIANGLE, coarse: TRIANGLE, loop: [0, 1, 2] },
@@ -19,7 +19,7 @@ const FACES = {
   },
 };
 const IDENTITY = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0];
-const MOST_TRIANGLES = 200_000; // on all copies; more take seconds to draw
+const MOST_TRIANGLES = 200_000; // on all copies together; more triangles take seconds to draw
 const SHARP_EDGE = Math.cos(40 * Math.PI / 180);
 const REVOLVED = { angle: 1.5 * Math.PI, steps: 54 }; // a quarter stays open, and shows the section
 
@@ -55,7 +55,7 @@ function unpack(packed) {
     low.map((base, column) => base + step[column] * bytes.getUint16(2 * (row * low.length + column), true)));
 }
 
-// The surface with its arrays unpacked. A mark's `faces` are places in the part's.
+// Unpacks the arrays of a surface. A mark's `faces` become indices into the faces of the returned part.
 function partOf(surface) {
   const marks = surface.marks.map((mark) => ({
     ...mark, faces: unpack(mark.faces).map(([high, low]) => high + low),
@@ -64,7 +64,8 @@ function partOf(surface) {
   return { ...surface, points: unpack(surface.points), faces: surface.faces.flatMap(unpack), marks };
 }
 
-// What is drawn of a part: the matrices of its copies, the faces that those hide, and how each copy makes its triangles.
+// Decides how much of a part is drawn. Returns the matrices of the copies, the faces that the copies hide (`cuts`),
+// and a function that triangulates faces coarsely enough for all copies to be drawn.
 function extentOf(part, whole) {
   const matrices = whole ? [IDENTITY, ...part.copies] : [IDENTITY], revolved = whole && part.revolved;
   const cuts = new Set(matrices.length > 1 ? part.marks.filter((mark) => mark.kind === "cut").flatMap((mark) => mark.faces) : []);
@@ -76,7 +77,8 @@ function extentOf(part, whole) {
   return { matrices, simplified, cuts, revolved, flat: part.dim === 2 && !revolved };
 }
 
-// Makes triangles on one point of each box of this size. Those on each cut keep to it, so that the copies still meet.
+// Returns a function that triangulates faces after merging all points within each cube of the size `box`.
+// A point on a cut merges only with points on the same cut, so that the copies still meet.
 function merging({ points, faces }, cuts, box) {
   const cutOf = new Map(), firstIn = new Map();
   for (const face of cuts) {
@@ -103,7 +105,7 @@ function meshEdges(faces) {
   return [...edges.values()];
 }
 
-// Each edge with the normals of the triangles that have it.
+// Returns each edge with the normals of the triangles that share that edge.
 function edgesOf(points, triangles) {
   const edges = new Map();
   for (const [a, b, c] of triangles) {
@@ -120,7 +122,7 @@ const borderEdges = (points, triangles) => edgesOf(points, triangles).filter(({ 
 const sharpEdges = (points, triangles) =>
   edgesOf(points, triangles).filter(({ normals }) => normals.length === 2 && Math.abs(dot(...normals)) < SHARP_EDGE).map(({ ends }) => ends);
 
-// The triangles on each of the copies that these numbers choose.
+// Returns one sheet with the triangles repeated on each copy whose index is in `numbers`.
 function copied(points, triangles, matrices, numbers = [...matrices.keys()]) {
   const used = [...new Set(triangles.flat())], places = new Map(used.map((point, place) => [point, place]));
   const own = triangles.map((triangle) => triangle.map((point) => places.get(point)));
@@ -139,13 +141,13 @@ function joined(sheets) {
   return all;
 }
 
-// The turn about y that takes the plane z = 0 so many steps of its way round.
+// Returns the matrix of a rotation about y, by `step` of the steps in which a section is revolved.
 function revolution(step) {
   const angle = REVOLVED.angle * step / REVOLVED.steps, [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   return [cos, 0, sin, 0, 0, 1, 0, 0, -sin, 0, cos, 0];
 }
 
-// The faces that edges of a section sweep out.
+// Returns the surface that the edges of a section sweep out when the section is revolved.
 function swept({ points, origins }, edges) {
   const turns = Array.from({ length: REVOLVED.steps + 1 }, (_, step) => revolution(step));
   const triangles = turns.slice(1).flatMap((_, step) => [[0, 1, 3], [0, 3, 2]].map((piece) => piece.map((corner) => 2 * step + corner)));
@@ -158,7 +160,8 @@ function swept({ points, origins }, edges) {
 const farSection = (sheet) => ({ ...sheet, points: sheet.points.map((point) => placed(revolution(REVOLVED.steps), point)) });
 const revolvedSheet = (sheet) => joined([sheet, farSection(sheet), swept(sheet, borderEdges(sheet.points, sheet.triangles))]);
 
-// The part's faces at these places, with its points at `points`: where it was modelled, and on its copies.
+// Returns two sheets of the faces with the indices `places`: `own` on the modelled part, and `copies` on its copies.
+// `points` are the part's points, deformed or not.
 function sheetsOf(part, points, places, extent) {
   const open = places.filter((place) => !extent.cuts.has(place));
   const faces = (chosen) => chosen.map((place) => part.faces[place]);

@@ -1,10 +1,10 @@
-// What all pictures share: Plotly's traces, the triad, and a view that shows the part.
+// What all pictures share: Plotly's traces, the coordinate axes, and the choice of the camera's position.
 "use strict";
 
-const EYE = [0.62, 0.64, 0.45]; // along the upright axis, then along the shorter and the longer of the others
+const EYE = [0.62, 0.64, 0.45]; // the direction to the camera: along the upright axis, the shorter other axis, the longer one
 const EYE_OF_REVOLVED = [0.42, 0.42, 0.8];
-const CLOSE_UP = { sizes: 2.5, nearest: 0.05 }; // the camera's distance: in sizes of its target, and in the scene's radii
-let traceCount = 0; // each gets a name of its own, or Plotly would keep the colours of the one that it replaces
+const CLOSE_UP = { sizes: 2.5, nearest: 0.05 }; // the camera's distance is this many sizes of its target, but at least this fraction of the scene's radius
+let traceCount = 0; // every trace gets a new uid, because Plotly would otherwise keep the colours of the trace that it replaces
 
 const plainText = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/%/g, "&#37;"); // Plotly reads markup
 const tinted = (hex, white) => `rgb(${hex.match(/\w\w/g).map((pair) => Math.round(parseInt(pair, 16) * (1 - white) + 255 * white))})`;
@@ -21,22 +21,22 @@ function lineTrace(lines, line, more) {
   return { type: "scatter3d", mode: "lines", ...columns(points), line, hoverinfo: "skip", ...more };
 }
 
-// In a plane picture, each layer floats a little above the last.
+// In a plane picture, each layer is lifted a little along z, so that it covers the layers below.
 const lifted = (point, layers, { flat }, size) => flat ? plus(point, [0, 0, layers * size / 1000]) : point;
 const linesOn = (points, edges, matrices) => matrices.flatMap((matrix) => edges.map((ends) => ends.map((end) => placed(matrix, points[end]))));
 
-// In space it is seen through, or it would hide the very faces that it touches.
+// In three dimensions an obstacle is translucent, because it would otherwise hide the contact faces.
 function obstacleTrace(mark, colour, extent, size) {
   const more = { color: colour, opacity: extent.flat ? 1 : 0.65 };
   const drawnOn = [0, ...mark.copies].filter((copy) => copy < extent.matrices.length);
   const sheet = copied(mark.points.map((point) => lifted(point, -1, extent, size)), mark.triangles, extent.matrices, drawnOn);
   if (!extent.revolved) return meshTrace(sheet, extent.flat, more);
-  // Its sections stand back from the body's, which they overlap before it is deformed.
+  // The obstacle's sections are set back a little, because they overlap the undeformed body's sections.
   const { points, triangles } = revolvedSheet(sheet);
   return meshTrace({ points: points.map((point) => plus(point, [-1, 0, -1], size / 1000)), triangles }, false, more);
 }
 
-// The directions of x, y and z, low on the left of what is drawn.
+// Returns a trace that shows the directions of x, y and z, at the lower left of the points in `drawn`.
 function triad(drawn, eye, up, dim) {
   const { centre, size } = boxOf(drawn), left = unit(cross(eye, up)), down = cross(eye, left), arm = size / 10;
   const reach = (way) => span(drawn.map((point) => dot(plus(point, centre, -1), way)))[1];
@@ -46,8 +46,8 @@ function triad(drawn, eye, up, dim) {
   return { type: "scatter3d", mode: "lines+text", ...columns(points), text, line, textfont: { size: 12 }, hoverinfo: "skip" };
 }
 
-// Plotly's figure of the traces that are not empty, in true proportions. `facesCuts` and `peak` are as for `bestEye`.
-// If the points in `focus` take up little of it, the camera closes in on them.
+// Returns Plotly's figure of the traces that are not empty, in true proportions. `bestEye` explains `facesCuts` and `peak`.
+// If the points in `focus` fill only a small part of the figure, the camera moves close to them.
 function figureOf(traces, part, extent, aspect, { facesCuts, peak, focus = [] } = {}) {
   const data = traces.filter((trace) => trace.x.length).map((trace) => ({ ...trace, uid: `trace${++traceCount}` }));
   const pointsOf = ({ x, y, z }) => x.flatMap((_, point) => x[point] === null ? [] : [[x[point], y[point], z[point]]]);
@@ -71,8 +71,10 @@ function figureOf(traces, part, extent, aspect, { facesCuts, peak, focus = [] } 
 const wholeBox = (part, { matrices }) =>
   boxOf(matrices.flatMap((matrix) => part.points.filter((_, point) => point % matrices.length === 0).map((point) => placed(matrix, point))));
 
-// A round part stands on its axis, and any other lies flat. It is seen from the corner that best meets `wishesOf` it.
-// The point `peak` may turn that to below. It decides the rest only where there is no problem beside it to match.
+// Chooses the camera's direction. A round part stands on its axis, and any other part lies flat. The camera is at the corner
+// that best matches `preferredViews`. With `facesCuts`, the camera looks at the planes of symmetry.
+// `peak`, the point with the field's largest value, can move the camera below the part. It also chooses the side, unless a
+// picture of the problem is shown next to this one, since both should then be seen from the same side.
 function bestEye(part, extent, facesCuts, peak) {
   if (extent.flat) return { eye: [0, 0, 1], up: [0, 1, 0] };
   if (extent.revolved) return { eye: unit(EYE_OF_REVOLVED), up: [0, 1, 0] };
@@ -80,36 +82,36 @@ function bestEye(part, extent, facesCuts, peak) {
   const isKept = (axis) => part.copies.every((matrix) => matrix[5 * axis] > 0.999);
   const upright = (part.copies.length > 1 ? order.find(isKept) : undefined) ?? order[0];
   const ranked = [upright, ...order.filter((axis) => axis !== upright)], up = [0, 1, 2].map((axis) => +(axis === upright));
-  const wishes = wishesOf(part, facesCuts);
+  const directions = preferredViews(part, facesCuts);
   if (peak) {
     const { centre, size } = boxOf(part.points), way = scaled(plus(peak, centre, -1), 5 / size);
-    wishes.push(part.marks.length ? scaled(up, dot(way, up)) : way);
+    directions.push(part.marks.length ? scaled(up, dot(way, up)) : way);
   }
-  const wanted = wishes.reduce((sum, wish) => plus(sum, wish), plus([0.01, -0.01, 0.01], up, 0.6));
+  const wanted = directions.reduce((sum, direction) => plus(sum, direction), plus([0.01, -0.01, 0.01], up, 0.6));
   return { eye: unit(wanted.map((along, axis) => (along < 0 ? -1 : 1) * EYE[ranked.indexOf(axis)])), up };
 }
 
-// Whether an obstacle lies within the body's box, as a cam in its cup.
+// Returns whether an obstacle lies within the body's bounding box, as a cam does in its cup.
 function isSurrounded(obstacle, { low, high, size }) {
   const box = boxOf(obstacle.points), slack = size / 50;
   return [0, 1, 2].every((axis) => box.low[axis] > low[axis] - slack && box.high[axis] < high[axis] + slack);
 }
 
-// Directions to look from, each as long as it matters: that of the modelled part or of its cuts, that of an obstacle
-// which it surrounds, and those of the faces with loads and supports.
-function wishesOf(part, facesCuts) {
+// Returns directions to look from, whose lengths are their weights. They point towards the modelled part or its cuts,
+// towards an obstacle inside the part, and along the normals of loaded and supported faces.
+function preferredViews(part, facesCuts) {
   const whole = wholeBox(part, { matrices: [IDENTITY, ...part.copies] }), towards = (box) => unit(plus(box.centre, whole.centre, -1));
-  const wishes = part.copies.length ? [scaled(towards(boxOf(part.points)), facesCuts ? -5 : 1)] : [];
+  const directions = part.copies.length ? [scaled(towards(boxOf(part.points)), facesCuts ? -5 : 1)] : [];
   for (const obstacle of part.marks.filter((mark) => mark.kind === "obstacle" && isSurrounded(mark, whole))) {
-    wishes.push(scaled(towards(boxOf(obstacle.points)), 3));
+    directions.push(scaled(towards(boxOf(obstacle.points)), 3));
   }
   for (const { kind, symbols } of part.marks.filter((mark) => ["load", "support"].includes(mark.kind))) {
-    for (const symbol of symbols) wishes.push(scaled(symbol.slice(6), (kind === "load" ? 1.5 : 0.5) / symbols.length));
+    for (const symbol of symbols) directions.push(scaled(symbol.slice(6), (kind === "load" ? 1.5 : 0.5) / symbols.length));
   }
-  return wishes;
+  return directions;
 }
 
-// How far away Plotly's camera, which sees 45° from top to bottom, has every point in view.
+// Returns the distance from which Plotly's camera, whose vertical field of view is 45°, sees every point.
 function fittingDistance(points, eye, up, aspect) {
   const right = unit(cross(up, eye)), top = cross(eye, right), slope = 0.94 * Math.tan(Math.PI / 8);
   return span(points.map((point) => dot(eye, point) + Math.max(Math.abs(dot(top, point)), Math.abs(dot(right, point)) / aspect) / slope))[1];
