@@ -72,9 +72,14 @@ def split_value(text: str) -> tuple[float, str] | None:
     if match is None:
         return None
     number, unit = match.groups()
-    if unit and (len(unit) > _LONGEST_UNIT or not _UNIT.fullmatch(unit)):
+    if unit and not is_unit_text(unit):
         return None
     return float(number), unit
+
+
+def is_unit_text(text: str) -> bool:
+    """Return whether `text` has the form of a unit, such as "kN/mm^2". Its words need not be known units."""
+    return len(text) <= _LONGEST_UNIT and _UNIT.fullmatch(text) is not None
 
 
 def parse_value(name: str, text: str, unit: str) -> float:

@@ -16,8 +16,7 @@ from benchmarks.case_file.mesh_table import MeshFiles
 from benchmarks.case_file.schema import Document, QuantityTable, parse
 from benchmarks.case_file.targets import REFERENCE
 from benchmarks.units import UnitsRead
-from meshes.text.code_pages import detect_code_page
-from meshes.text.files import decode, is_guessed, read_bytes
+from meshes.text.files import decode, encoding_of, read_bytes
 from meshes.text.names import naming
 
 _COST = 3  # seconds, for want of knowing better
@@ -102,13 +101,22 @@ class TomlCase(Case):
 def load_toml_case(path: Path) -> TomlCase:
     """The case in a file, checked as far as needs no mesh."""
     data = read_bytes(path)
-    document = parse(decode(data))
-    file = CaseFile(path, document, MeshFiles.of(document.mesh, path.parent))
-    if is_guessed(data) and not repr(document).isascii():
-        file.warnings.append(
-            f"{path.name} was read as {detect_code_page(data).name}. "
-            "If its names look wrong, save it as UTF-8."
-        )
+    encoding = encoding_of(data)
+    if encoding.startswith("utf"):
+        return _case(path, parse(decode(data)), [])
+    caution = (
+        f"{path.name} is not in UTF-8, and was read as {encoding}, which is a guess. If names or units look "
+        "wrong, save the file as UTF-8."
+    )
+    try:
+        document = parse(decode(data))
+        return _case(path, document, [] if repr(document).isascii() else [caution])
+    except InputError as error:  # a wrong guess may be the cause
+        raise type(error)(f"{error}\n{caution}") from None
+
+
+def _case(path: Path, document: Document, warnings: list[str]) -> TomlCase:
+    file = CaseFile(path, document, MeshFiles.of(document.mesh, path.parent), warnings)
     return TomlCase(
         name=document.name or path.stem,
         title=document.title,

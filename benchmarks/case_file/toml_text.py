@@ -51,7 +51,7 @@ def _as_meant(text: str) -> str:
     """With the characters that TOML wants for those that Windows, word processors and CJK keyboards give."""
     # In a Windows path, TOML would read the \b of "parts\beam.geo" as a backspace.
     text = _PATH.sub(lambda path: re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", path[0]), text)
-    text = re.sub("[\u00a0\u202f\u2009]", " ", text).replace("−", "-")
+    text = text.replace("−", "-")
     pieces = _QUOTED_OR_COMMENT.split(text)
     outside_quotes = pieces[::2]  # a title keeps its wide brackets
     # tomllib takes time and memory in the square of a key's dots.

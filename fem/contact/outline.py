@@ -1,4 +1,4 @@
-"""A rigid prism along z, from the points of its outline."""
+"""A rigid obstacle for contact: a prism along z, whose cross-section is given by a list of points."""
 
 import re
 from pathlib import Path
@@ -8,117 +8,143 @@ import scipy
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from meshes.text.files import read_text
 from meshes.text.names import naming
+from meshes.text.numbers import read_number
+from meshes.text.tables import Cell, read_numeric_columns
 
 _LEAST_POINTS = 4
-_SAME_POINT = 1e-9  # of the outline's size
-# An outline is open if the way back from its last point is so many times the steps on either side of it,
-# and also longer than every other step by the second factor.
+_SAME_POINT = 1e-9  # points closer than this fraction of the outline's size are the same point
+# An outline is open if the step from its last point to its first point is longer than both neighbouring
+# steps by the first factor, and longer than every other step by the second factor.
 _OPEN_BESIDE, _OPEN_OVERALL = 2.5, 1.5
-_SAMPLES = 4096  # of the spline at the least: starts for the nearest point, and pieces that might cross
-_NEWTON_STEPS = 4  # from the nearest sample, enough for round-off
+# The least number of samples of the spline. They start the search for the nearest point, and the segments
+# between them are tested for crossings.
+_SAMPLES = 4096
+_NEWTON_STEPS = 4  # from the nearest sample, this many steps find the nearest point to round-off
+_LONGEST_QUOTE = 40  # characters of a cell in a message
+_MILLIMETRES = ("mm", "millimeter", "millimetre", "мм", "毫米")
+# A unit of length in a free-form header, as in "x_um,y_um", "x in inch" or "X-value [m]". Any non-ASCII
+# characters may be the µ of µm in a wrongly detected encoding.
+_LENGTH = r"(mm|[cu]?m|[^\x00-\x7f]{1,2}m?|inch|inches|in(?! [a-xz])|ft)"
+_UNIT_IN_TITLE = re.compile(rf"\b[xy](?: in |[\s_(\[/]+){_LENGTH}(?!\w)|[(\[]{_LENGTH}[)\]]", re.IGNORECASE)
 
 
 class Outline:
-    """The `Distance` from the inside of a closed cubic spline through `points` (n, 2), in either sense."""
+    """The signed distance from a closed cubic spline, which is positive outside the spline.
+
+    Args:
+        points: The points (n, 2) that the spline passes through, in mm, clockwise or anticlockwise.
+
+    Attributes:
+        samples: Closely spaced points (m, 2) on the spline, in mm.
+    """
 
     def __init__(self, points: Array) -> None:
         loop = _closed_loop(np.asarray(points, float))
-        run = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(loop, axis=0), axis=1))])
-        self._spline = scipy.interpolate.CubicSpline(run, loop, bc_type="periodic")
-        pieces = len(run) - 1
+        # The spline's parameter is the cumulative chord length.
+        chord = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(loop, axis=0), axis=1))])
+        self._spline = scipy.interpolate.CubicSpline(chord, loop, bc_type="periodic")
+        pieces = len(chord) - 1
         between = max(2, _SAMPLES // pieces + 1)
-        self._runs = np.interp(np.arange(pieces * between) / between, np.arange(len(run)), run)
-        self._spacings = np.diff(self._runs, append=run[-1])
-        self.samples = samples = self._spline(self._runs)
+        self._chords = np.interp(np.arange(pieces * between) / between, np.arange(len(chord)), chord)
+        self._spacings = np.diff(self._chords, append=chord[-1])
+        self.samples = samples = self._spline(self._chords)
         self._tree = scipy.spatial.KDTree(samples)
         _refuse_crossing(samples, self._tree)
-        self._sense = np.sign(_cross(samples, np.roll(samples, -1, axis=0)).sum())  # 1 if anticlockwise
+        self._orientation = np.sign(_cross(samples, np.roll(samples, -1, axis=0)).sum())  # 1 if anticlockwise
 
     @classmethod
     def read(cls, path: Path) -> "Outline":
-        """From a text file with x and y in mm on each line. It may have a header."""
+        """Read an outline from a table with x and y in mm in each row. The header may be left out."""
         with naming(path.name):
-            return cls(_parse(read_text(path)))
+            return cls(_read_points(path))
 
     def __call__(self, points: Array) -> tuple[Array, Array]:
+        """Return the signed distances (n,) of `points` (n, dim) in mm, and the outward normals (n, dim)."""
         plane = points[:, :2]
         nearest = self._tree.query(plane)[1]
-        run = self._runs[nearest]
-        low, high = run - self._spacings[nearest - 1], run + self._spacings[nearest]
+        chord = self._chords[nearest]
+        low, high = chord - self._spacings[nearest - 1], chord + self._spacings[nearest]
         for _ in range(_NEWTON_STEPS):
-            way, tangent, bend = plane - self._spline(run), self._spline(run, 1), self._spline(run, 2)
+            offset = plane - self._spline(chord)
+            tangent, bend = self._spline(chord, 1), self._spline(chord, 2)
             speed = (tangent**2).sum(axis=1)
-            slope = np.maximum(speed - (way * bend).sum(axis=1), 0.1 * speed)  # zero at a centre of curvature
-            run = np.clip(run + (way * tangent).sum(axis=1) / slope, low, high)
-        tangent = self._spline(run, 1)
-        tangent *= self._sense / np.linalg.norm(tangent, axis=1, keepdims=True)
+            # The exact slope is zero at a centre of curvature, so it gets a lower bound.
+            slope = np.maximum(speed - (offset * bend).sum(axis=1), 0.1 * speed)
+            chord = np.clip(chord + (offset * tangent).sum(axis=1) / slope, low, high)
+        tangent = self._spline(chord, 1)
+        tangent *= self._orientation / np.linalg.norm(tangent, axis=1, keepdims=True)
         normals = np.zeros_like(points)
         normals[:, 0], normals[:, 1] = tangent[:, 1], -tangent[:, 0]
-        return ((plane - self._spline(run)) * normals[:, :2]).sum(axis=1), normals
+        return ((plane - self._spline(chord)) * normals[:, :2]).sum(axis=1), normals
 
 
-def _parse(text: str) -> Array:
-    rows: list[list[float]] = []
-    has_header = False
-    for number, line in enumerate(text.splitlines(), 1):
-        line = line.partition("#")[0].replace('"', "").strip(" \t,;")
-        if not line:
-            continue
-        if ";" in line or "\t" in line:  # such a spreadsheet may write decimal commas
-            line = re.sub(r"(?<=\d),(?=\d)", ".", line)
-        try:
-            row = [float(word) for word in re.split(r"[\s,;]+", line)]
-        except ValueError:
-            if not rows and not has_header:
-                has_header = True
-                _refuse_other_unit(line)
-                continue
-            row = []
-        is_point = len(row) == 2 or (len(row) == 3 and row[2] == 0)
-        if not is_point or not np.isfinite(row).all():
-            raise InputError(
-                f"line {number}, {line[:40]!r}, is no point. Write x and y in mm, as in 15.2,0.4."
-            )
-        rows.append(row[:2])
-    return np.array(rows).reshape(-1, 2)
+def _read_points(path: Path) -> Array:
+    """Return the points (n, 2) of a table, in mm. The table may have a column z, which must be zero."""
+    table = read_numeric_columns(path, ("x", "y", "z"))
+    units = [column.unit for column in table.columns.values() if column.unit]
+    units = units or ["".join(groups) for groups in _UNIT_IN_TITLE.findall(table.title)]
+    if other := next((unit for unit in units if unit.casefold() not in _MILLIMETRES), None):
+        raise InputError(
+            f"the header gives the unit '{other}', but an outline is read in mm. Give the points in mm, "
+            "under the header x [mm],y [mm]."
+        )
+    coordinates: dict[str, list[float]] = {}
+    for name in table.columns:
+        coordinates[name] = []
+        for line, cell in table.column(name).items():
+            with naming(f"line {line}, {name}"):
+                coordinates[name].append(_coordinate(name, cell, table.marks))
+    return np.column_stack([coordinates["x"], coordinates["y"]])
 
 
-def _refuse_other_unit(header: str) -> None:
-    if unit := re.search(r"\bx[\s_(\[/]+(m|cm|um|µm|in|inch)\b", header, re.IGNORECASE):
-        raise InputError(f"its header gives the unit '{unit[1]}', but an outline is read in mm. Convert it.")
+def _coordinate(name: str, cell: Cell, marks: set[str]) -> float:
+    """Return the coordinate in a cell, in mm. `marks` are the decimal marks that the table uses."""
+    number, unit = read_number(cell, marks) or (None, "")
+    if name == "z" and (cell == "" or number == 0):
+        return 0.0
+    if name == "z":
+        raise InputError(
+            f"the value is '{str(cell)[:_LONGEST_QUOTE]}', but an outline lies in the plane z = 0. Write "
+            "only x and y in each line, with decimal points, as in 15.2,0.4."
+        )
+    if number is None or unit not in ("", "mm"):
+        raise InputError(
+            f"'{str(cell)[:_LONGEST_QUOTE]}' is not a number in mm. Write x and y in each line, as in "
+            "15.2,0.4."
+        )
+    return number
 
 
 def _closed_loop(points: Array) -> Array:
-    """The points without repeats, and the first one again."""
+    """Return the points without consecutive duplicates, and with the first point repeated at the end."""
     if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():
-        raise InputError("an outline is a list of points, each with a finite x and y.")
+        raise InputError("an outline must be a list of points, each with a finite x and y.")
     if len(points):
         near = _SAME_POINT * np.ptp(points, axis=0).max()
         steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
         points = points[np.concatenate([[True], steps > near])]
-        way_back = float(np.linalg.norm(points[-1] - points[0]))
-        if way_back <= near:
+        closing_step = float(np.linalg.norm(points[-1] - points[0]))
+        if closing_step <= near:
             points = points[:-1]
         elif len(points) >= _LEAST_POINTS:
-            _refuse_open(steps[steps > near], way_back)
+            _refuse_open(steps[steps > near], closing_step)
     if len(points) < _LEAST_POINTS:
         raise InputError(f"the outline has {len(points)} distinct points. Give at least {_LEAST_POINTS}.")
     return np.vstack([points, points[:1]])
 
 
-def _refuse_open(steps: Array, way_back: float) -> None:
-    if way_back > _OPEN_BESIDE * max(steps[0], steps[-1]) and way_back > _OPEN_OVERALL * steps.max():
+def _refuse_open(steps: Array, closing_step: float) -> None:
+    if closing_step > _OPEN_BESIDE * max(steps[0], steps[-1]) and closing_step > _OPEN_OVERALL * steps.max():
         raise InputError(
-            f"the outline is open: its last point is {way_back:.4g} mm from its first, and no other step is "
-            f"longer than {steps.max():.4g} mm. List points all the way round."
+            f"the outline is open: its last point is {closing_step:.4g} mm from its first point, and no "
+            f"other step is longer than {steps.max():.4g} mm. List points all the way round the obstacle."
         )
 
 
 def _refuse_crossing(samples: Array, tree: "scipy.spatial.KDTree") -> None:
     pieces = np.roll(samples, -1, axis=0) - samples
-    # Of two pieces that cross, the longer starts within twice its length of the other's start.
+    # If two segments cross, their starts are closer than twice the length of the longer segment.
     near = tree.query_ball_point(samples, 2 * np.linalg.norm(pieces, axis=1))
     one = np.repeat(np.arange(len(samples)), [len(others) for others in near])
     other = np.concatenate(near)
@@ -136,8 +162,8 @@ def _refuse_crossing(samples: Array, tree: "scipy.spatial.KDTree") -> None:
     if crossing.any():
         x, y = samples[one[crossing][0]].round(9) + 0.0
         raise InputError(
-            f"the outline crosses itself near ({x:.4g}, {y:.4g}). List its points once, in their order round "
-            "it, and space them closely at sharp bends."
+            f"the outline crosses itself near ({x:.4g}, {y:.4g}). List each point once, in order round the "
+            "outline, and space the points closely at sharp bends."
         )
 
 

@@ -1,1 +1,1 @@
-"""Users' text files, and the names in them, as people really save and type them."""
+"""Reading the text that users write: files in any common encoding, names, numbers and tables."""

@@ -1,28 +1,21 @@
-"""Text files as editors really save them. Every package that reads users' files shares this."""
+"""Finding, reading and decoding the text files that users give."""
 
-import codecs
-import re
 from pathlib import Path
 
 from analytic.common.errors import InputError
-from meshes.text.code_pages import WESTERN, detect_code_page
 from meshes.text.names import folded
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+# The encodings among which chardet chooses: Unicode, and the default code pages of Windows in Western
+# Europe, Russia, China, Japan, Korea and Taiwan. Without this list, chardet misreads more short files.
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp932", "cp949", "big5hkscs")
 _LONGEST_NAME = 200  # characters of a path in a message
 _BYTE_ORDER_MARK = "\ufeff"
 _DOS_END_OF_FILE = "\x1a"
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")  # a byte that is no UTF-8, as "surrogateescape" sets it aside
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content of a file, which must have some."""
+    """Return the content of a file. Raise `InputError` if the file is missing, unreadable or empty."""
     try:
         data = path.read_bytes()
     except FileNotFoundError:
@@ -34,52 +27,68 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark declares, or that the zeros in ASCII as UTF-16 betray."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    first_is_zero, second_is_zero = data[:1] == b"\0", data[1:2] == b"\0"
-    if first_is_zero == second_is_zero:
-        return None
-    return "utf-16-be" if first_is_zero else "utf-16-le"
+def read_text(path: Path) -> str:
+    """Return the decoded content of a text file. `read_bytes` and `decode` say what is refused."""
+    return decode(read_bytes(path))
 
 
 def decode(data: bytes) -> str:
-    """The text, with plain line ends. What is neither marked nor UTF-8 is in a detected code page."""
-    encoding = marked_encoding(data)
+    """Return the text that `data` holds, with a line feed as its only line end and no byte-order mark.
+
+    Raises:
+        InputError: If `data` is binary, or is not valid in the encoding that was detected.
+    """
+    encoding = encoding_of(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding)
     except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"the file starts as {encoding} text but is not. Save it as UTF-8.") from None
-        page = detect_code_page(data)
-        text = _mixed_with_windows_1252(data) if page == WESTERN else data.decode(page.codec, "replace")
+        raise InputError(
+            f"the file looks like {encoding} text, but some of its bytes are not valid in that encoding. "
+            "Save the file as UTF-8."
+        ) from None
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
 
 
-def _mixed_with_windows_1252(data: bytes) -> str:
-    """UTF-8 wherever the bytes are that, since two editors may have had the file; Windows-1252 elsewhere."""
+def encoding_of(data: bytes) -> str:
+    """Return Python's name for the encoding of a file's content, such as "utf-8" or "cp1252".
 
-    def western(stray: re.Match[str]) -> str:
-        return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+    A code page is a statistical guess, and may be wrong for a file with only a few non-ASCII words.
 
-    return _STRAY_BYTE.sub(western, data.decode("utf-8", "surrogateescape"))
+    Raises:
+        InputError: If `data` is binary.
+    """
+    if _is_utf_8(data):  # chardet takes 0.1 s to load its models, which is 7 % of the run of a tiny case
+        return "utf-8"
+    import chardet
+
+    candidates = _UNICODE + _CODE_PAGES
+    detected = chardet.detect(data, max_bytes=len(data), include_encodings=candidates, compat_names=False)
+    if detected["encoding"] is None:
+        raise InputError("the file is not a text file, or it is damaged. Save or export it again as text.")
+    return detected["encoding"]
 
 
-def is_guessed(data: bytes) -> bool:
-    """Whether `decode` has to detect a code page."""
-    return not marked_encoding(data) and data.decode("utf-8", "ignore").encode() != data
+def marked_encoding(data: bytes) -> bool:
+    """Return whether `data` starts with a byte-order mark, or as ASCII text that was saved as UTF-16."""
+    return data.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in data[:2]
 
 
-def read_text(path: Path) -> str:
-    """The decoded content of a text file."""
-    return decode(read_bytes(path))
+def _is_utf_8(data: bytes) -> bool:
+    try:
+        return "\0" not in data.decode("utf-8")  # ASCII saved as UTF-16 is also valid UTF-8, but has zeros
+    except UnicodeDecodeError:
+        return False
 
 
 def locate(folder: Path, name: str) -> Path:
-    """A file named relative to `folder`, perhaps on Windows: with backslashes, or in another letter case."""
+    """Return the path of a file that a user named. The file need not exist.
+
+    Args:
+        folder: The folder that a relative `name` starts from.
+        name: The path as the user wrote it. As on Windows, it may have backslashes, and its letter case
+            may differ from the letter case on the disk.
+    """
     path = folder
     try:
         for part in Path(name.strip().replace("\\", "/")).expanduser().parts:
@@ -87,7 +96,7 @@ def locate(folder: Path, name: str) -> Path:
                 alike = [entry.name for entry in path.iterdir() if folded(entry.name) == folded(part)]
                 part = alike[0] if len(alike) == 1 else part
             path = path / part
-    except (OSError, RuntimeError) as error:  # too long a name, a closed folder, or the ~ of no user
+    except (OSError, RuntimeError) as error:  # a name is too long, a folder is closed, or ~user is unknown
         reason = getattr(error, "strerror", "there is no such home folder")
         raise InputError(f"'{name[:_LONGEST_NAME]}' cannot be looked up: {reason}. Check the path.") from None
     return path

@@ -1,4 +1,4 @@
-"""Names as users type them, and as messages cite them."""
+"""Comparing the names that users type, and naming the file or the key in an error message."""
 
 import re
 import unicodedata
@@ -7,12 +7,14 @@ from contextlib import contextmanager
 
 from analytic.common.errors import InputError, unknown_name
 
-_WIDE = re.compile("[\uff01-\uff5e\u3000\u3380-\u33df℃℉]+")  # ASCII and its blank, and units in one character
+# Full-width ASCII, the kinds of space, and units that are one character, such as ㎜. Only these characters
+# are normalised, because NFKC of a whole text changes numbers: it turns 10⁵ into 105.
+_SAFE_TO_NORMALISE = re.compile("[\uff01-\uff5e\u3000\u00a0\u2000-\u200a\u202f\u3380-\u33df℃℉]+")
 
 
 @contextmanager
 def naming(place: object) -> Iterator[None]:
-    """Put the name of a file or a key before the message of any bad input."""
+    """Put `place`, such as a file or a key, before the message of any `InputError` that the block raises."""
     try:
         yield
     except InputError as error:
@@ -20,23 +22,34 @@ def naming(place: object) -> Iterator[None]:
 
 
 def folded(name: str) -> str:
-    """A name without its letter case, and with each accent and each width of a letter in one spelling."""
+    """Return the form in which names are compared: lower case, half width, and with composed accents."""
     return unicodedata.normalize("NFC", half_width(name)).casefold()
 
 
 def half_width(text: str) -> str:
-    """With plain digits, letters and signs for the wide ones that Chinese and Japanese keyboards type.
+    """Replace full-width characters, as Chinese and Japanese keyboards type them, by ASCII characters.
 
-    >>> half_width("１２．５　㎜")
-    '12.5 mm'
+    No-break spaces and thin spaces become plain spaces. Superscripts stay as they are.
+
+    >>> half_width("１２．５　㎜²")
+    '12.5 mm²'
     """
     if text.isascii():
         return text
-    return _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    return _SAFE_TO_NORMALISE.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
 
 
 def known_word(kind: str, written: str, known: Sequence[str]) -> str:
-    """One of the known words, whatever its letter case and whichever of blank, - and _ it is joined by."""
+    """Return the known word that a user means, ignoring letter case, spaces, hyphens and underscores.
+
+    Args:
+        kind: What the word is, such as "field". The error message uses it.
+        written: The word as the user wrote it.
+        known: The words that are allowed.
+
+    Raises:
+        InputError: If `written` matches none of the `known` words.
+    """
     plain = {re.sub("[-_ ]", "", folded(word)): word for word in known}
     found = plain.get(re.sub("[-_ ]", "", folded(written)))
     if found is None:

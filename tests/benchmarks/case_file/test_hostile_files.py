@@ -120,7 +120,7 @@ def test_a_long_chain_of_parameters_is_worked_out(path):
 
 @pytest.mark.parametrize(
     ("codec", "title", "name"),
-    [("gbk", "悬臂梁的伸长（毫米）", "GBK"), ("cp932", "棒の伸びの性能表", "Shift-JIS")],
+    [("gbk", "悬臂梁的伸长（毫米）", "gb18030"), ("cp932", "棒の伸びの性能表", "cp932")],
 )
 def test_a_file_from_a_chinese_or_japanese_windows_is_read(path, codec, title, name):
     """In Shift-JIS, the second byte of 能 and of 表 is that of a backslash."""

@@ -80,6 +80,8 @@ def command(tmp_path, monkeypatch, capsys):
         ('on = "tip"', "on = 12"),
         ('on = "côté"', 'where = "x == 0"'),
         ('"1 kN"', '"1\u00a0kN"'),
+        ("L = 8", "L\u00a0=\u202f8"),
+        ("P*L/", "P\u00a0*\u2009L/"),
         ("[[material]]", "[material]"),
         ("t = 0.5", 't = "1/lambda"\nlambda = 2'),
         ("L = 8", 'L = { value = 0.8, unit = "cm" }'),
@@ -92,10 +94,24 @@ def test_a_file_as_people_save_it(case, change):
 
 
 def test_a_guessed_code_page_is_said(case):
-    assert "read as Windows-1252" in run_case(case(encoding="cp1252"), fidelity="quick").attrs["warnings"][0]
+    assert "read as cp1252" in run_case(case(encoding="cp1252"), fidelity="quick").attrs["warnings"][0]
+
+
+def test_a_file_in_two_encodings_is_not_garbled_silently(case):
     path = case()
     path.write_bytes(path.read_bytes() + b"# 20 \xb0C\n")
-    assert load_case_file(path).name == "tôle"
+    assert "save the file as UTF-8" in load_case_file(path).file.warnings[0]
+    path = case("L = 8", 'L = "8000 µm"')
+    path.write_bytes(path.read_bytes() + b"# 20 \xb0C\n")
+    with pytest.raises(InputError, match=r"(?s)\[parameters\], L: .*save the file as UTF-8"):
+        load_case_file(path)
+
+
+@pytest.mark.parametrize("value", ["10⁵", "1²", "1½", "①"])
+def test_a_superscript_does_not_become_a_digit(case, value):
+    """Unicode's NFKC form of 10⁵ is 105."""
+    with pytest.raises(InputError, match="not valid TOML"):
+        load_case_file(case("L = 8", f"L = {value}"))
 
 
 def test_settings_reach_formulas_and_the_geometry(case):

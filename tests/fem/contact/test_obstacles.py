@@ -79,7 +79,7 @@ def test_an_outline_that_encloses_nothing_is_refused(points, cause):
         ("x,y\n1,2\nsoon,3\n", "line 3"),
         ("1,2\n3,nan\n", "line 2"),
         ("x_in,y_in\n1,2\n", "mm"),
-        ("x,y\n", "0 dis"),
+        ("x,y\n", "no row of numbers"),
     ],
 )
 def test_a_file_that_is_no_outline_is_refused(tmp_path, text, cause):

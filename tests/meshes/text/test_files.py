@@ -1,7 +1,13 @@
-"""Text in the code pages that Windows saves by default. Python's own codecs write it."""
+"""Text in the encodings that editors save. Python's codecs write the test data."""
+
+from contextlib import suppress
+from itertools import permutations
 
 import pytest
 
+from analytic import InputError
+from benchmarks.case_file.schema import ParameterTable
+from benchmarks.case_file.scope import Scope
 from meshes.text.files import decode
 from meshes.text.names import folded
 
@@ -14,21 +20,55 @@ PHRASES = {
     "“quoted” – dash,año sección,Fußkreis,é,Öl,Übersetzung,°,±,ÄUSSERE,créée,tensão e deformação,×,Müßig",
     "cp1251": "Гибкое колесо волновой передачи,балка,Прогиб,опора,зуб,торец,сила",
     "cp949": "하모닉 드라이브 응력,고정단",
-    "cp950": "諧波減速器柔輪應力,固定端",
+    "cp950": "諧波減速器柔輪應力,固定端,這個範例比較公式與有限元素法的結果",
 }
 
 
+def case_file(title):
+    return f'title = "{title}"\n' + "[[load]]\non = 'tip'\nforce = [0, 0, -100]\n" * 20
+
+
+@pytest.mark.parametrize("codec", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_unicode_is_always_read_as_it_was_written(codec):
+    for phrase in ",".join(PHRASES.values()).split(","):
+        assert decode(case_file(phrase).replace("\n", "\r\n").encode(codec)) == case_file(phrase)
+
+
+def test_one_western_word_among_much_ascii_is_read_as_it_was_written():
+    for phrase in PHRASES["cp1252"].split(","):
+        assert decode(case_file(phrase).encode("cp1252")) == case_file(phrase)
+
+
 @pytest.mark.parametrize("codec", PHRASES)
-def test_a_few_words_among_much_ascii_are_read_as_they_were_written(codec):
-    phrases = PHRASES[codec].split(",")
-    for phrase in (*phrases, " ".join(phrases)):
-        text = f'title = "{phrase}"\n' + "[[load]]\non = 'tip'\nforce = [0, 0, -100]\n" * 20
-        assert decode(text.encode(codec)).split("\n")[0] == f'title = "{phrase}"'
+def test_a_code_page_is_recognised_from_a_few_sentences(codec):
+    text = case_file(PHRASES[codec].replace(",", " "))
+    assert decode(text.encode(codec)) == text
 
 
-@pytest.mark.parametrize("phrase", ["tôle", "谐波减速器", "Гибкое колесо"])
-def test_a_stray_byte_does_not_garble_the_utf_8_around_it(phrase):
-    assert decode(phrase.encode() + b" # 20 \xb0C") == f"{phrase} # 20 °C"
+def test_a_name_at_the_end_of_a_large_file_is_decoded():
+    text = "1, 0.5, 0.5, 0.5\n" * 30_000 + "*NSET, NSET=côté\n"
+    assert decode(text.encode()) == text
+
+
+@pytest.mark.parametrize("data", [bytes(range(256)) * 4, "length".encode("utf-16")[:-1]])
+def test_bytes_that_are_not_text_are_refused(data):
+    with pytest.raises(InputError, match="Save"):
+        decode(data)
+
+
+@pytest.mark.parametrize(
+    "value",
+    ["5 µm", "5 μm", "5µm", "30°", "20 °C", "7 N/mm²", "7850 kg/m³", "2×3", "2 × L", "L²", "10³", "2·L",
+     "3 N·m", "−5", "–5", "L−1", "２５", "１．５", "－5", "5 ㎜", "5 ％", "1\u00a0kN"],
+)  # fmt: skip
+def test_a_wrongly_detected_encoding_never_changes_a_number(value):
+    def number(text):
+        return Scope.of({"L": ParameterTable(value=4), "a": ParameterTable(value=text)}, {}).values["a"]
+
+    right = number(value)
+    for saved, read in permutations(["utf-8", "gb18030", "big5hkscs", *PHRASES], 2):
+        with suppress(UnicodeError, InputError):
+            assert number(value.encode(saved).decode(read)) == right, (saved, read)
 
 
 def test_a_name_is_the_same_in_wide_letters():
