@@ -45,9 +45,10 @@ def test_a_code_page_is_recognised_from_a_few_sentences(codec):
     assert decode(text.encode(codec)) == text
 
 
-def test_a_name_at_the_end_of_a_large_file_is_decoded():
+@pytest.mark.parametrize("codec", ["utf-8", "cp1252"])
+def test_a_name_at_the_end_of_a_large_file_is_decoded(codec):
     text = "1, 0.5, 0.5, 0.5\n" * 30_000 + "*NSET, NSET=côté\n"
-    assert decode(text.encode()) == text
+    assert decode(text.encode(codec)) == text
 
 
 @pytest.mark.parametrize("data", [bytes(range(256)) * 4, "length".encode("utf-16")[:-1]])
