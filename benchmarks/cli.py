@@ -19,12 +19,15 @@ from benchmarks.commands.sweep import sweep
 from benchmarks.results.format import BAD_INPUT
 from benchmarks.results.storage import versions
 
-# Imports make many objects and hardly any garbage, so searching them for it only delays the start.
+# Imports create many objects and hardly any garbage, so frequent garbage collection only delays the start.
 _NEW_OBJECTS_PER_COLLECTION = 200_000
 
 app = typer.Typer(
     help="How far is a published formula from a converged finite element model?",
-    epilog="Exit status: 0 all rows as expected, 1 some row is not, 2 bad input, 3 a case crashed.",
+    epilog=(
+        "Exit status: 0 if every row has its expected verdict, 1 if a row does not, 2 for bad input, 3 if a "
+        "case crashed, and 130 after Ctrl-C."
+    ),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -52,7 +55,7 @@ def _flags_before_a_command(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
     ] = False,
 ) -> None:
-    """Typer takes the flags of the command itself from this signature."""
+    """Declare the flags that come before a subcommand. Typer reads them from this signature."""
 
 
 def main() -> None:
@@ -60,7 +63,7 @@ def main() -> None:
     gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console without µ must not stop the run
+            stream.reconfigure(errors="replace")  # a console that cannot print µ must not stop the run
     try:
         with stoppable():
             app(prog_name="gearproof")
@@ -68,4 +71,4 @@ def main() -> None:
         typer.echo(f"error: {error}", err=True)
         sys.exit(BAD_INPUT)
     finally:
-        gc.freeze()  # spares the interpreter a last collection before it exits
+        gc.freeze()  # the interpreter then exits without a last, slow garbage collection

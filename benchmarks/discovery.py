@@ -1,4 +1,4 @@
-"""Finding cases: built-in ones by name, users' own by file or folder."""
+"""Finding cases: a built-in case by its name, and a user's case by its file or folder."""
 
 import ast
 import importlib
@@ -19,18 +19,24 @@ BUILTIN_FOLDER = Path(__file__).parent / "cases"
 
 @dataclass(frozen=True)
 class Source:
-    """The file that defines a case. Unlike the case, it can be sent to another process."""
+    """The file that defines a case. A `Source` can be sent to another process, but a loaded `Case` cannot.
+
+    Attributes:
+        path: The .toml or .py file.
+        builtin: Whether the case is part of gearproof.
+    """
 
     path: Path
     builtin: bool = False
 
     def load(self) -> Case:
+        """Load the case. A user's file is read again on every call, and a built-in case only once."""
         if self.builtin:
             return _load_builtin(self.path.stem)
         return load_case_file(self.path)
 
     def headline(self) -> str:
-        """What a built-in case is about, without the time that loading it takes."""
+        """Return the one-line title of a built-in case without loading the case, which would be slow."""
         text = self.path.read_text(encoding="utf-8")
         if self.path.suffix == ".toml":
             return str(tomllib.loads(text).get("title", ""))
@@ -39,20 +45,31 @@ class Source:
 
 
 def builtin_sources() -> dict[str, Source]:
-    """A built-in case is named after its file: stator_tooth.py holds stator-tooth."""
+    """Return the built-in cases by name. The name comes from the file: stator_tooth.py is stator-tooth."""
     files = sorted(filter(_defines_case, BUILTIN_FOLDER.rglob("[!._]*")), key=lambda path: path.stem)
     return {path.stem.replace("_", "-"): Source(path, builtin=True) for path in files}
 
 
 def _defines_case(path: Path) -> bool:
-    """Whether a file among the built-in cases is one, rather than their geometry, curves or claims."""
+    """Return whether a file under benchmarks/cases defines a case, and is not a helper or a geometry."""
     if path.suffix == ".py":
         return re.search(r"^case\s*[:=]", path.read_text(encoding="utf-8"), re.MULTILINE) is not None
     return path.suffix == ".toml"
 
 
 def find_sources(targets: Sequence[str | os.PathLike[str]]) -> list[Source]:
-    """The cases that these names, files and folders mean; all built-in ones if there are none."""
+    """Find the cases that the user has asked for.
+
+    Args:
+        targets: Names of built-in cases, case files, and folders of case files. If it is empty, all built-in
+            cases are returned.
+
+    Returns:
+        The file of each case, without duplicates, in the order of `targets`.
+
+    Raises:
+        InputError: If a target is neither a built-in case nor an existing file or folder.
+    """
     builtin = builtin_sources()
     found = [] if targets else list(builtin.values())
     for target in targets:
@@ -64,7 +81,7 @@ def find_sources(targets: Sequence[str | os.PathLike[str]]) -> list[Source]:
         elif path.is_file():
             found.append(Source(path.resolve()))
         elif path.suffix or len(path.parts) > 1:
-            raise InputError(f"there is no file or folder '{target}'. Check its path.")
+            raise InputError(f"there is no file or folder '{target}'. Check the path.")
         else:
             raise InputError(unknown_name("case", str(target), builtin))
     return list(dict.fromkeys(found))
@@ -72,7 +89,7 @@ def find_sources(targets: Sequence[str | os.PathLike[str]]) -> list[Source]:
 
 @cache
 def _load_builtin(stem: str) -> Case:
-    """It is sought by name, since a worker on another machine keeps gearproof in another folder."""
+    """Load a built-in case by its file's name. The full path may differ on a worker on another machine."""
     path = builtin_sources()[stem.replace("_", "-")].path
     if path.suffix == ".py":
         module = ".".join(path.relative_to(BUILTIN_FOLDER).with_suffix("").parts)

@@ -1,4 +1,7 @@
-"""Where long work says what it is at. Nothing is printed unless a command, or your own logging, listens."""
+"""The logger on which long computations report their current step.
+
+Nothing is printed unless a command listens, or unless you add a handler to the logger "gearproof.progress".
+"""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -7,20 +10,20 @@ from contextlib import contextmanager
 PROGRESS = logging.getLogger("gearproof.progress")
 
 
-class _Listener(logging.Handler):
-    def __init__(self, hear: Callable[[str], None]) -> None:
+class _CallbackHandler(logging.Handler):
+    def __init__(self, callback: Callable[[str], None]) -> None:
         super().__init__()
-        self._hear = hear
+        self._callback = callback
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._hear(record.getMessage())
+        self._callback(record.getMessage())
 
 
 @contextmanager
-def listening(hear: Callable[[str], None]) -> Iterator[None]:
-    """In here, `hear` alone gets the words on each step."""
+def listening(callback: Callable[[str], None]) -> Iterator[None]:
+    """During the block, pass the text of every progress message to `callback` and to no other handler."""
     before = PROGRESS.handlers, PROGRESS.level, PROGRESS.propagate
-    PROGRESS.handlers, PROGRESS.propagate = [_Listener(hear)], False
+    PROGRESS.handlers, PROGRESS.propagate = [_CallbackHandler(callback)], False
     PROGRESS.setLevel(logging.INFO)
     try:
         yield

@@ -1,11 +1,12 @@
-"""A case defined in a user's Python file."""
+"""Loading a case from a user's Python file."""
 
 import copy
 import hashlib
 import io
 import tokenize
 import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from types import ModuleType
@@ -13,33 +14,46 @@ from typing import Any
 
 from analytic.common.errors import InputError
 from benchmarks.case import Case
-from benchmarks.case_file.neighbours import Neighbours, is_library
+from benchmarks.case_file.case_modules import CaseModules, is_library
 from meshes.text.files import decode, read_bytes
 
 
 def load_python_case(path: Path) -> Case:
-    """The file's module-level `case`, or its only `Case`. The file and its neighbours are run afresh."""
-    source, path = _source(read_bytes(path)), path.resolve()
-    neighbours = Neighbours(path.parent)
+    """Run a Python file and return the case that it defines.
+
+    Every call runs the file, and the modules that it imports from its folder, again from their source.
+
+    Args:
+        path: The .py file.
+
+    Returns:
+        The file's variable `case`, or else its only `Case`. The imported modules are added to `Case.files`.
+
+    Raises:
+        InputError: If running the file raises an error, or if the file does not define one case.
+    """
+    source, path = _decode_source(read_bytes(path)), path.resolve()
     module = ModuleType(_module_name(path))
-    vars(module).update(__file__=str(path), __builtins__=neighbours.builtins)
-    neighbours.add(module)
+    module.__file__ = str(path)
+    modules = CaseModules(path.parent, module)
     try:
-        with neighbours.in_place():
+        with modules.active():
+            # runpy.run_path would refuse UTF-16 and undeclared code pages, and would discard the module,
+            # in which a process pool looks up the case's functions.
             exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
-        raise InputError(_explained(error, path)) from None
+        raise InputError(_with_line_number(error, path)) from None
     found = {name: value for name, value in vars(module).items() if isinstance(value, Case)}
     if "case" not in found and len(found) != 1:
-        raise InputError("the file must define one case, as: case = Case(...)")
-    case: Case = _among(neighbours, found.get("case") or found.popitem()[1])
-    imported = sorted(set(neighbours.files()) - {str(path)})
+        raise InputError("the file must define one case. Write at its top level: case = Case(...)")
+    case = _bound_to_modules(found.get("case") or found.popitem()[1], modules)
+    imported = sorted(set(modules.files()) - {str(path)})
     object.__setattr__(case, "files", [*case.files, *imported])
     return case
 
 
-def _source(data: bytes) -> str:
-    """In the encoding that its first lines declare; without a usable one, as any other text."""
+def _decode_source(data: bytes) -> str:
+    """Decode a file as Python would. If that fails, detect the encoding as for any other text file."""
     with suppress(SyntaxError, UnicodeError, LookupError):
         encoding, _ = tokenize.detect_encoding(io.BytesIO(data).readline)
         if b"\0" not in data:
@@ -48,13 +62,17 @@ def _source(data: bytes) -> str:
 
 
 def _module_name(path: Path) -> str:
-    """The file's own name if that is free: a process pool that starts new interpreters imports it by that."""
+    """Return the file's name as the module's name, unless that name is invalid or belongs to a library.
+
+    A process pool that starts new interpreters imports the case by this name.
+    """
     if "." in path.stem or is_library(path.stem):
         return f"gearproof_case_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
     return path.stem
 
 
-def _explained(error: BaseException, path: Path) -> str:
+def _with_line_number(error: BaseException, path: Path) -> str:
+    """Return the error's message, preceded by the number of the line in the case file that raised it."""
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if frame.filename == str(path)]
     line = lines[-1] if lines else getattr(error, "lineno", None) or 1
@@ -63,14 +81,32 @@ def _explained(error: BaseException, path: Path) -> str:
     return f"line {line}: {type(error).__name__}: {error}"
 
 
-def _among(neighbours: Neighbours, part: Any) -> Any:
-    """A copy of a case, a model or a quantity whose functions run with the case's own modules in place."""
-    twin = copy.copy(part)
+def _bound_to_modules(case: Case, modules: CaseModules) -> Case:
+    """Return a copy of the case whose code finds the case's modules, even by an import inside a function."""
+    bound: Case = _with_wrapped_functions(case, modules)
+    design: Any = case.design
+    if design.__module__ in modules:  # constructing a design calls its `check`
+        design.__init__ = modules.wrap(design.__init__)
+
+    # The study runs inside this context, and calls functions that are no fields of the case: readings, loads
+    # that vary, mesh builders and the design's methods.
+    @contextmanager
+    def naming_its_file() -> Iterator[None]:
+        with modules.active(), case.naming_its_file():
+            yield
+
+    object.__setattr__(bound, "naming_its_file", naming_its_file)
+    return bound
+
+
+def _with_wrapped_functions(part: Any, modules: CaseModules) -> Any:
+    """Return a copy of a case, a model or a quantity whose functions activate the case's modules."""
+    copied = copy.copy(part)
     for entry in fields(part):
         value = getattr(part, entry.name)
         if entry.name in ("models", "quantities"):
-            value = [_among(neighbours, item) if is_dataclass(item) else item for item in value]
+            value = [_with_wrapped_functions(item, modules) if is_dataclass(item) else item for item in value]
         elif callable(value) and not isinstance(value, type):
-            value = neighbours.around(value)
-        object.__setattr__(twin, entry.name, value)
-    return twin
+            value = modules.wrap(value)
+        object.__setattr__(copied, entry.name, value)
+    return copied

@@ -1,1 +1,1 @@
-"""The subcommands of `gearproof`. Each imports what it needs only when it runs, so that help is quick."""
+"""The subcommands of `gearproof`. Each one imports its libraries when it runs, so --help starts quickly."""

@@ -1,4 +1,4 @@
-"""gearproof diff"""
+"""`gearproof diff` compares the results of two runs."""
 
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +10,11 @@ def diff(
     old: Annotated[Path, typer.Argument(metavar="OLD_DIR", help="The --out folder of the earlier run.")],
     new: Annotated[Path, typer.Argument(metavar="NEW_DIR", help="The --out folder of the later run.")],
 ) -> None:
-    """List what moved by more than its uncertainty, and exit with 1 if anything did."""
+    """List the results that changed between two runs.
+
+    A value counts as changed if it moved by more than its uncertainty. The exit status is 1 if any value
+    changed.
+    """
     from benchmarks.reports.common.diff import compare_runs
     from benchmarks.reports.text.console import console
     from benchmarks.reports.text.terminal import print_difference

@@ -1,62 +1,77 @@
-"""Ctrl-C, which must stop every command."""
+"""Ctrl-C, which ends every command within about a second and with the exit status 130."""
 
 import _thread
 import os
 import signal
 import socket
+import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import typer
+INTERRUPTED = 130  # the exit status that shells report after Ctrl-C
+_GRACE_SECONDS = 1.0  # the time that the command gets to clean up before the process is ended by force
+_RESUME_HINT = "Interrupted. The finished results are saved. To continue, repeat the command with --resume."
 
-INTERRUPTED = 130  # the exit status that shells give to Ctrl-C
-_GRACE_SECONDS = 1.0  # for Python to take the signal itself, and so to tidy up
+_resumable = threading.Event()  # set while an interrupted command could be continued with --resume
 
 
 @contextmanager
 def stoppable() -> Iterator[None]:
-    """End the process at Ctrl-C even inside a library, such as gmsh in a script's endless loop.
+    """Make Ctrl-C end the process with the status 130, whatever the code inside the block is doing.
 
-    Python runs a signal's handler only once the library returns. But it writes the signal's number to a
-    socket at once, where another thread can wait for it.
+    KeyboardInterrupt alone is not enough. Python raises it only after a long call into a C library has
+    returned, and other code may catch it or turn it into another error, as an interrupted import can. But
+    Python writes the signal's number to a socket at once, so a second thread can enforce a deadline.
     """
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield  # as under nohup, where Ctrl-C is meant to be ignored
+        yield  # the caller has chosen what Ctrl-C does; a shell ignores it for a background job
         return
-    handled = threading.Event()
+    interrupted = threading.Event()
 
-    def handle(*_: object) -> None:
-        handled.set()
+    def interrupt(*_: object) -> None:
+        interrupted.set()
         raise KeyboardInterrupt
 
     receiver, sender = socket.socketpair()
     sender.setblocking(False)
-    # `threading` must not count this thread: it holds no lock, and is no reason not to fork the workers.
-    _thread.start_new_thread(_watch, (receiver, handled))
-    earlier = signal.set_wakeup_fd(sender.fileno(), warn_on_full_buffer=False)
-    signal.signal(signal.SIGINT, handle)
+    # `threading` does not count this thread. The thread holds no lock, so the workers may still be forked.
+    _thread.start_new_thread(_enforce_deadline, (receiver,))
+    earlier_socket = signal.set_wakeup_fd(sender.fileno(), warn_on_full_buffer=False)
+    signal.signal(signal.SIGINT, interrupt)
     try:
         yield
     finally:
+        if interrupted.is_set():
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second Ctrl-C must not print a traceback
+            _print_resume_hint()
+            sys.exit(INTERRUPTED)
+        _resumable.clear()
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        signal.set_wakeup_fd(earlier)
+        signal.set_wakeup_fd(earlier_socket)
         sender.close()
 
 
-def _watch(receiver: socket.socket, handled: threading.Event) -> None:
+def mention_resume_if_interrupted() -> None:
+    """From now on, answer Ctrl-C with a line that tells the user to continue with --resume."""
+    _resumable.set()
+
+
+def _print_resume_hint() -> None:
+    if _resumable.is_set():
+        _resumable.clear()
+        print(_RESUME_HINT, file=sys.stderr, flush=True)
+
+
+def _enforce_deadline(receiver: socket.socket) -> None:
+    """Wait for Ctrl-C. If the process is still alive after the grace time, end it. Its workers then exit."""
     with receiver:
         while received := receiver.recv(1):
-            if received[0] == signal.SIGINT and not handled.wait(_GRACE_SECONDS):
-                os._exit(INTERRUPTED)
-
-
-@contextmanager
-def resumable() -> Iterator[None]:
-    """Answer Ctrl-C with the way to go on."""
-    try:
-        yield
-    except KeyboardInterrupt:
-        typer.echo("Interrupted. What was finished is saved: repeat the command with --resume.", err=True)
-        raise typer.Exit(INTERRUPTED) from None
+            if received[0] == signal.SIGINT:
+                time.sleep(_GRACE_SECONDS)
+                try:
+                    _print_resume_hint()
+                finally:
+                    os._exit(INTERRUPTED)

@@ -1,4 +1,4 @@
-"""gearproof list"""
+"""`gearproof list` shows the built-in cases, or the parameters and quantities of one case."""
 
 from collections.abc import Sequence
 from typing import Annotated
@@ -15,7 +15,7 @@ def list_cases(
         str | None, typer.Argument(metavar="[CASE]", help="A built-in case or a case file.")
     ] = None,
 ) -> None:
-    """List the built-in cases, or the parameters and quantities of one."""
+    """List the built-in cases, or the parameters and quantities of one case."""
     from benchmarks.discovery import builtin_sources, find_sources
 
     if case is None:
@@ -47,7 +47,7 @@ def _describe(case: Case) -> None:
         rows.append((name, default, parameter.unit, parameter.range, meaning))
     _print_table(("parameter", "default", "unit", "range", "meaning"), rows)
     if any(parameter.assumed for parameter in case.parameters.values()):
-        console().print("† assumed: the source does not give it.\n")
+        console().print("† assumed: the case's source does not give this value.\n")
     quantities = [(quantity.name, quantity.unit, quantity.description) for quantity in case.quantities]
     _print_table(("quantity", "unit", "meaning"), quantities)
 

@@ -1,4 +1,4 @@
-"""gearproof mesh"""
+"""`gearproof mesh` describes a mesh without solving anything."""
 
 from pathlib import Path
 from typing import Annotated
@@ -12,12 +12,13 @@ from benchmarks.commands.progress import progress_bar
 def mesh(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A mesh, a geometry or a TOML case file.")],
     size: Annotated[
-        str | None, typer.Option("--size", metavar="LENGTH", help="The largest cells of a geometry's mesh.")
+        str | None,
+        typer.Option("--size", metavar="LENGTH", help="The largest cell size when a geometry is meshed."),
     ] = None,
     settings: flags.Set = None,
     out: Annotated[
         Path | None,
-        typer.Option("--out", metavar="DIR", help="Also write mesh.html, a picture of the groups."),
+        typer.Option("--out", metavar="DIR", help="Also draw the groups in DIR/mesh.html."),
     ] = None,
 ) -> None:
     """Show the cells, groups, size and quality of a mesh, or of a geometry's coarsest mesh."""
@@ -36,7 +37,7 @@ def mesh(
     if found.groups:
         print_table(terminal, GROUP_HEADINGS, group_rows(found))
     else:
-        terminal.print('It has no groups. Choose places with a condition, such as where = "x == 0".')
+        terminal.print('The mesh has no groups. Choose places with a condition, such as where = "x == 0".')
     if out is not None:
         from benchmarks.commands.mesh_page import write_mesh_page
 

@@ -18,7 +18,18 @@ from meshes.places.regions import Regions
 
 
 def write_mesh_page(file: Path, mesh: Mesh, unit: str, settings: Mapping[str, str], folder: Path) -> Path:
-    """Of a case file it shows the problem too, unless a place is wrong: the page is there to mend that."""
+    """Write mesh.html, which draws the groups of a mesh, and return the page's path.
+
+    For a case file, the page also draws the supports and loads. If the case file names a wrong place, the
+    page shows the error and still draws the groups, since they help the user to find the right place.
+
+    Args:
+        file: The mesh, geometry or case file that the user has named.
+        mesh: The mesh that was read or generated from `file`.
+        unit: The length unit of the mesh's coordinates, or "" if it is unknown.
+        settings: The values of --set, by parameter name.
+        folder: The folder to write into.
+    """
     problem, notes = None, []
     if file.suffix.lower() == ".toml":
         try:

@@ -1,4 +1,4 @@
-"""gearproof new"""
+"""`gearproof new` writes a first case file."""
 
 import shlex
 from pathlib import Path
@@ -12,10 +12,10 @@ def new(
         str, typer.Argument(metavar="NAME", help="The case file to write, with or without .toml.")
     ],
     mesh: Annotated[
-        Path | None, typer.Option("--mesh", metavar="FILE", help="Your mesh or geometry; by default a beam.")
+        Path | None, typer.Option("--mesh", metavar="FILE", help="Your mesh or geometry. Default: a beam.")
     ] = None,
 ) -> None:
-    """Write a case file to start from, which runs as it is."""
+    """Write an example case file that runs unchanged, for you to edit."""
     from benchmarks.case_file.starter import write_starter
 
     written = write_starter(name, mesh)

@@ -1,4 +1,4 @@
-"""gearproof report"""
+"""`gearproof report` writes the reports of a stored run again."""
 
 from pathlib import Path
 from typing import Annotated
@@ -14,8 +14,8 @@ def report(
     from benchmarks.results.loading import load_run, results_file
     from benchmarks.results.lock import locked
 
-    beside = results_file(folder).parent
+    out = results_file(folder).parent
     run = load_run(folder)
-    with locked(beside):
-        names = write_reports(run, beside)
-    typer.echo(f"Wrote {', '.join(names)} in {beside}")
+    with locked(out):
+        names = write_reports(run, out)
+    typer.echo(f"Wrote {', '.join(names)} in {out}")

@@ -1,4 +1,4 @@
-"""gearproof run"""
+"""`gearproof run` compares the formulas of cases with the FEM."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from benchmarks.commands import options as flags
-from benchmarks.commands.interrupts import resumable
+from benchmarks.commands.interrupts import mention_resume_if_interrupted
 from benchmarks.commands.progress import notify, progress_bar
 from benchmarks.results.format import Options
 
@@ -15,7 +15,9 @@ def run(
     cases: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[CASE|FILE|DIR]...", help="By default, all built-in cases.", show_default=False
+            metavar="[CASE|FILE|DIR]...",
+            help="Built-in cases, case files or folders of case files. Default: all built-in cases.",
+            show_default=False,
         ),
     ] = None,
     settings: flags.Set = None,
@@ -39,7 +41,8 @@ def run(
 
     options = Options(fidelity, tolerance, analytic_only, cross_check, band=band)
     planned = plan(find_sources(cases or []), flags.assignments("--set", settings), options)
-    with resumable(), OutputFolder.claim(out, notify) as folder:
+    mention_resume_if_interrupted()
+    with OutputFolder.claim(out, notify) as folder:
         result = run_jobs(planned, folder, Processes(jobs), resume, progress_bar)
     for case in result.cases:
         if case.status != "ok":

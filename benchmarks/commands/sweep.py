@@ -1,4 +1,4 @@
-"""gearproof sweep"""
+"""`gearproof sweep` runs many designs of one case."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +7,7 @@ import typer
 
 from analytic.common.errors import InputError
 from benchmarks.commands import options as flags
-from benchmarks.commands.interrupts import resumable
+from benchmarks.commands.interrupts import mention_resume_if_interrupted
 from benchmarks.commands.progress import notify, progress_bar
 from benchmarks.results.format import Options
 
@@ -19,7 +19,8 @@ def sweep(
         typer.Option(
             "--vary",
             metavar="NAME=START:STOP:COUNT",
-            help="Even steps of a parameter, or a list such as NAME=20,40,80. Several make a grid.",
+            help="Vary a parameter in COUNT evenly spaced values, or over a list such as NAME=20,40,80. "
+            "Repeat the flag for a grid of all combinations.",
         ),
     ] = None,
     table: Annotated[
@@ -37,10 +38,14 @@ def sweep(
     cross_check: flags.CrossCheck = None,
     scheduler: Annotated[
         str | None,
-        typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
+        typer.Option(
+            "--scheduler",
+            metavar="ADDRESS",
+            help="Run the designs on the Dask cluster whose scheduler has this address.",
+        ),
     ] = None,
 ) -> None:
-    """Run up to 200,000 designs of one case, and map where each formula holds."""
+    """Run up to 200,000 designs of one case, and show where each formula is within its tolerance."""
     from benchmarks.designs.designs import grid
     from benchmarks.designs.runner import plan_sweep, run_sweep
     from benchmarks.designs.table import read_table
@@ -55,7 +60,9 @@ def sweep(
         raise InputError("give the designs either by --vary NAME=START:STOP:COUNT or by --table FILE.")
     source, *others = find_sources([case])
     if others:
-        raise InputError(f"'{case}' holds {len(others) + 1} cases, and a sweep takes one. Name its file.")
+        raise InputError(
+            f"the folder '{case}' holds {len(others) + 1} cases, but a sweep runs only one. Name a case file."
+        )
     loaded = source.load()
     options = Options(fidelity, tolerance, analytic_only, cross_check, sweep=True, band=band)
     if table:
@@ -65,12 +72,15 @@ def sweep(
     job = plan_sweep(source, loaded, designs, flags.assignments("--set", settings), options)
     for notice in designs.notices:
         notify(notice)
-    with resumable(), OutputFolder.claim(out, notify) as folder:
+    mention_resume_if_interrupted()
+    with OutputFolder.claim(out, notify) as folder:
         executor = Processes(jobs) if scheduler is None else Cluster(scheduler)
         result = run_sweep(job, loaded, designs, folder, executor, resume, progress_bar)
     assert result.sweep is not None
     if not result.sweep.tracks and result.sweep.remarks:
-        typer.echo(f"error: no design gave a result. The first: {result.sweep.remarks[0].text}", err=True)
+        notify(
+            f"error: no design gave a result. The first design failed with: {result.sweep.remarks[0].text}"
+        )
     else:
         print_sweep(console(), result, out)
     raise typer.Exit(result.exit_status)

@@ -1,1 +1,1 @@
-"""Many designs of one case: from a grid or a table, through the workers, to results stored by column."""
+"""Sweeps: read many designs of one case from a grid or a table, run them, and collect the results."""

@@ -1,4 +1,4 @@
-"""What a worker makes of one design, and the columns that all of them are gathered into."""
+"""The result of one design of a sweep, and the columns that collect the results of all designs."""
 
 import sys
 from collections import defaultdict
@@ -7,20 +7,22 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from benchmarks.case import Case
+from benchmarks.designs.bundle import CaseBundle
 from benchmarks.designs.designs import Designs
-from benchmarks.designs.parcel import Parcel
 from benchmarks.execution.jobs import Job, perform
 from benchmarks.reports.common.sentences import missing_values
 from benchmarks.results.format import TRACK_COLUMNS, TRACK_KEY, Remark, Row, Sweep, Track
 
 
-class Record(NamedTuple):
+class DesignRecord(NamedTuple):
     """One design's result, as plain lists that are cheap to send and to save.
 
     Attributes:
-        status: As of a `CaseResult`.
-        remarks: Why there is no result, or else the warnings and why a model gave no value.
-        rows: Each `Track`'s fields for this design, without the Nones at the end.
+        status: "ok", "invalid" or "crashed", as in a `CaseResult`.
+        remarks: For a failed design, the reason. Otherwise the warnings, and the reason for each value that
+            a model did not give.
+        rows: One list for each row of the error table, with the fields TRACK_KEY and then TRACK_COLUMNS.
+            Fields at the end that are None are left out.
     """
 
     status: str
@@ -29,22 +31,27 @@ class Record(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Solver:
-    """The function that a worker calls with each design's settings."""
+class DesignEvaluator:
+    """The function that a worker calls with the varied parameters of each design.
+
+    Attributes:
+        job: The case, the flags and the settings that all designs share.
+        bundle: The case's files for a worker on another machine. None if the worker can read the originals.
+    """
 
     job: Job
-    parcel: Parcel | None = None
+    bundle: CaseBundle | None = None
 
-    def __call__(self, settings: Mapping[str, Any]) -> Record:
-        source = self.parcel.open() if self.parcel else self.job.source
+    def __call__(self, settings: Mapping[str, Any]) -> DesignRecord:
+        source = self.bundle.unpack() if self.bundle else self.job.source
         job = replace(self.job, source=source, settings={**self.job.settings, **settings})
         result = perform(job).result
-        # A message names the case's file, and should do so alike on every machine.
+        # Messages name the case file without its folder, so that they are the same on every machine.
         texts = [text for text in (result.message, *result.warnings, *missing_values(result)) if text]
         remarks = [text.replace(str(source.path), source.path.name) for text in texts]
         convergence = {study.quantity: study.status for study in result.studies}
         rows = [_cells(row, convergence.get(row.quantity)) for row in result.rows]
-        return Record(result.status, remarks, rows)
+        return DesignRecord(result.status, remarks, rows)
 
 
 def _cells(row: Row, convergence: str | None) -> list[Any]:
@@ -60,15 +67,20 @@ def _cells(row: Row, convergence: str | None) -> list[Any]:
 
 
 class Columns:
-    """Takes the records in any order."""
+    """Collects the records of a sweep, which may arrive in any order, into one list for each field.
+
+    Attributes:
+        solved: For each design, 1 if the design has a result and 0 otherwise.
+    """
 
     def __init__(self, designs: Designs) -> None:
         self._designs, self._size = designs, len(designs)
         self._tracks: dict[tuple[Any, ...], dict[str, list[Any]]] = defaultdict(dict)
         self._remarks: dict[tuple[Any, str], list[int]] = defaultdict(list)
-        self.solved = bytearray(self._size)  # 1 for each design that has a result
+        self.solved = bytearray(self._size)
 
-    def add(self, design: int, record: Record) -> None:
+    def add(self, design: int, record: DesignRecord) -> None:
+        """Store the `record` of the design with the number `design`, counted from 0."""
         self.solved[design] = record.status == "ok"
         kind = "warning" if record.status == "ok" else record.status
         for text in dict.fromkeys(record.remarks):
@@ -83,7 +95,7 @@ class Columns:
                     columns[name][design] = sys.intern(cell) if isinstance(cell, str) else cell
 
     def sweep(self, case: Case) -> Sweep:
-        """All that was added, in the order of the case's quantities and models."""
+        """Return the collected results, sorted in the order of the case's quantities and models."""
         quantities = [quantity.name for quantity in case.quantities]
         models = [model.name for model in case.models]
 

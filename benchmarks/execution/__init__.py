@@ -1,1 +1,1 @@
-"""Running many designs: jobs, workers, and what lets a run resume."""
+"""Running cases in worker processes or on a cluster, and saving the results so that a run can resume."""

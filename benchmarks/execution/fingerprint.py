@@ -1,4 +1,4 @@
-"""What a result depends on: the code, the libraries, the case's files, the options and the settings."""
+"""Hashes of all that a result depends on: the code, the libraries, the case's files and the flags."""
 
 import hashlib
 import json
@@ -11,7 +11,7 @@ from typing import Any
 
 from analytic.common.errors import InputError
 from benchmarks.case import Case
-from benchmarks.case_file.neighbours import OWN_PACKAGES
+from benchmarks.case_file.case_modules import GEARPROOF_PACKAGES
 from benchmarks.discovery import Source
 from benchmarks.results.format import Options
 from benchmarks.results.storage import versions
@@ -22,7 +22,7 @@ _CODE_SUFFIXES = (".py", ".toml", ".geo")
 
 
 def digest(parts: Iterable[bytes]) -> str:
-    """A short hash of the parts, in which their order and their boundaries count."""
+    """Return a hash of 32 hexadecimal digits. It changes if the parts are reordered or split differently."""
     total = hashlib.sha256()
     for part in parts:
         total.update(hashlib.sha256(part).digest())
@@ -31,64 +31,89 @@ def digest(parts: Iterable[bytes]) -> str:
 
 @cache
 def code_digest() -> str:
-    """Of gearproof's own files, since an edited checkout keeps its version number. Line ends do not count."""
-    paths = (path for package in OWN_PACKAGES for path in (_ROOT / package).rglob("*"))
-    own = sorted(path.as_posix() for path in paths if path.suffix in _CODE_SUFFIXES and path.is_file())
-    return digest(Path(path).read_bytes().replace(b"\r\n", b"\n") for path in own)
+    """Return a hash of gearproof's source files, which is the same for Unix and Windows line endings.
+
+    The version number would not be enough, since it stays the same when somebody edits the code.
+    """
+    paths = (path for package in GEARPROOF_PACKAGES for path in (_ROOT / package).rglob("*"))
+    sources = sorted(path.as_posix() for path in paths if path.suffix in _CODE_SUFFIXES and path.is_file())
+    return digest(Path(path).read_bytes().replace(b"\r\n", b"\n") for path in sources)
 
 
-def files_of(source: Source, case: Case, designs: Iterable[Mapping[str, Any]]) -> list[Path]:
-    """The case's own file, those that it declares or meshes for these `designs`, and its modules."""
+def input_files(source: Source, case: Case, designs: Iterable[Mapping[str, Any]]) -> list[Path]:
+    """List the files that the results of a case depend on.
+
+    Args:
+        source: The file that defines the case.
+        case: The loaded case.
+        designs: The parameter settings of the designs to look at, since a parameter may choose a mesh file.
+
+    Returns:
+        The case file, and then the files in `Case.files`. For a user's Python case, also the modules that
+        it imports from its folder and the mesh or geometry files of the `designs`.
+
+    Raises:
+        InputError: If one of these files does not exist.
+    """
     files = [source.path, *(source.path.parent / name for name in case.files)]
     if source.path.suffix.lower() == ".py" and not source.builtin:
-        files += _imported(source.path)
+        files += _imported_files(source.path)
         files += [file for settings in designs for file in mesh_files(case, settings)]
     for path in files:
         if not path.is_file():
-            raise InputError(f"{case.name} depends on '{path}', which is no file. Correct its `files`.")
+            raise InputError(
+                f"case '{case.name}' depends on '{path}', but there is no such file. Correct the path in "
+                "Case(files=...)."
+            )
     return list(dict.fromkeys(files))
 
 
 class Fingerprint:
-    """Keys for the results of one case. Its files are read only when the first key is asked for."""
+    """Makes the journal keys for the results of one case. The files are read when the first key is made.
+
+    Args:
+        files: The files that the results depend on, from `input_files`.
+        options: The flags of the run.
+        builtin: Whether the case is built in, which decides where its expected verdicts apply.
+    """
 
     def __init__(self, files: Iterable[Path], options: Options, builtin: bool) -> None:
         self._files = list(files)
         self._options = asdict(options) | {"builtin": builtin}
-        self._stamps = self._stamp()
+        self._times_and_sizes_at_start = self._times_and_sizes()
 
     def key(self, settings: Mapping[str, Any]) -> str:
-        return digest([f"{self._base}{sorted(settings.items())!r}".encode(errors="replace")])
+        """Return the key of the design that has these parameter `settings`."""
+        return digest([f"{self._case_digest}{sorted(settings.items())!r}".encode(errors="replace")])
+
+    def files_changed(self) -> bool:
+        """Return whether a file was edited during the run. A result may then come from either version."""
+        return self._times_and_sizes() != self._times_and_sizes_at_start
 
     @cached_property
-    def _base(self) -> str:
-        """What all designs of the case share."""
+    def _case_digest(self) -> str:
+        """The hash of everything that all designs of the case have in common."""
         names = [path.name for path in self._files]
         context = json.dumps([code_digest(), versions(), self._options, names])
         contents = []
         for path in self._files:
-            with suppress(OSError):  # then it is not `intact` either
+            with suppress(OSError):  # `files_changed` reports a deleted file
                 contents.append(hashlib.sha256(path.read_bytes()).digest())
         return digest([context.encode(), *contents])
 
-    @property
-    def intact(self) -> bool:
-        """False once a file is edited during the run: a result may then come from either version."""
-        return self._stamp() == self._stamps
-
-    def _stamp(self) -> list[tuple[int, int]] | None:
+    def _times_and_sizes(self) -> list[tuple[int, int]] | None:
         try:
             return [(status.st_mtime_ns, status.st_size) for status in map(Path.stat, self._files)]
         except OSError:
             return None
 
 
-def _imported(script: Path) -> list[Path]:
-    """Found by reading the code, so that an import inside a function counts too."""
+def _imported_files(script: Path) -> list[Path]:
+    """List the modules that a script imports from its folder, including the imports inside functions."""
     from modulefinder import ModuleFinder
 
-    finder = ModuleFinder([str(script.parent)], excludes=list(OWN_PACKAGES))
-    # The finder gives up on some code that Python runs.
+    finder = ModuleFinder([str(script.parent)], excludes=list(GEARPROOF_PACKAGES))
+    # The finder reads the code without running it, and fails on some code that Python accepts.
     with suppress(SyntaxError, ValueError, AttributeError, ImportError):
         finder.run_script(str(script))
     files = (getattr(module, "__file__", None) for module in finder.modules.values())

@@ -1,68 +1,101 @@
-"""Results saved one by one as they finish, for --resume."""
+"""The journal: an SQLite file in which each result is saved as soon as it is finished, for --resume."""
 
+import os
+import sqlite3
 import zlib
 from collections.abc import Iterator
+from contextlib import closing, suppress
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import Self
+from urllib.parse import quote
 
+from analytic.common.errors import InputError
 from benchmarks.results.storage import writing
+
+_SCHEMA = "CREATE TABLE results (key TEXT PRIMARY KEY, json BLOB, checksum INTEGER)"
+# A commit then survives a kill of the process without waiting for the disk. A power cut may still damage the
+# file, so the file's structure and each result's checksum are verified when they are read.
+_PRAGMAS = "PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = OFF;"
 
 
 class Journal:
-    """A line for each result: a checksum, its key and its JSON. A line cut by a kill is passed over.
+    """Results as JSON, each under the key that `Fingerprint` gives. Use it in a `with` block.
 
-    Without `resume` it starts afresh, but only when there is a first result to save.
+    Args:
+        path: The journal's file. The caller must hold the lock of the folder.
+        resume: Whether to keep the results that the file already has. If it is false, or if the file is
+            damaged or has another format, the file is replaced when the first new result is saved.
+
+    Attributes:
+        resumed: Whether the results of an earlier run can be recalled.
     """
 
     def __init__(self, path: Path, resume: bool) -> None:
-        self._path, self._resume = path, resume
-        self._offsets: dict[str, int] = {}  # where each key's line starts
-        self._reader: BinaryIO | None = None
-        self._writer: BinaryIO | None = None
+        self._path = path
+        self.resumed = resume and _is_sound(path)
+        self._database = _connect(path) if self.resumed else None
 
     def __enter__(self) -> Self:
-        if self._resume and self._path.is_file():
-            with writing(self._path):
-                self._reader = self._path.open("r+b")
-            offset = 0
-            for line in self._reader:
-                checksum, _, entry = line.partition(b" ")
-                if checksum == _checksum(entry):
-                    key = entry.partition(b" ")[0].decode()
-                    self._offsets[key] = offset
-                offset += len(line)
         return self
 
     def __exit__(self, *_: object) -> None:
-        for file in filter(None, (self._reader, self._writer)):
-            file.close()
-
-    def __len__(self) -> int:
-        """How many results earlier runs left."""
-        return len(self._offsets)
+        if self._database is not None:
+            self._database.close()
 
     def __iter__(self) -> Iterator[bytes]:
-        """The JSON of each of them."""
-        return filter(None, map(self.recall, self._offsets))
+        """Iterate over the JSON of every undamaged result."""
+        return self._select("")
 
     def recall(self, key: str) -> bytes | None:
-        """The JSON that an earlier run saved under this key."""
-        if self._reader is None or key not in self._offsets:
-            return None
-        self._reader.seek(self._offsets[key])
-        _, _, json_text = self._reader.readline().split(b" ", 2)
-        return json_text
+        """Return the JSON that was saved under `key`, or None if it is missing or damaged."""
+        return next(self._select("WHERE key = ?", key), None)
 
     def save(self, key: str, json_text: str) -> None:
-        entry = f"{key} {json_text}\n".encode(errors="replace")
-        with writing(self._path):
-            if self._writer is None:
-                if not self._resume:
+        """Save one result under `key` and commit it at once."""
+        content = json_text.encode(errors="replace")
+        try:
+            if self._database is None:
+                with writing(self._path):
                     self._path.unlink(missing_ok=True)
-                self._writer = self._path.open("ab", buffering=0)
-                self._writer.write(b"\n")  # ends a line that was cut
-            self._writer.write(_checksum(entry) + b" " + entry)
+                self._database = _connect(self._path)
+                self._database.execute(_SCHEMA)
+            row = key, content, _checksum(key.encode(), content)
+            self._database.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?)", row)
+        except sqlite3.Error as error:
+            raise InputError(
+                f"cannot write '{self._path}' ({error}). Check that the disk has room and that the file is "
+                "writable, or choose another --out."
+            ) from None
+
+    def _select(self, condition: str, *values: str) -> Iterator[bytes]:
+        if self._database is None:
+            return
+        query = f"SELECT CAST(key AS BLOB), CAST(json AS BLOB), checksum FROM results {condition}"
+        for key, content, checksum in self._database.execute(query, values).fetchall():
+            if key and content and checksum == _checksum(key, content):
+                yield content
 
 
-def _checksum(entry: bytes) -> bytes:
-    return b"%08x" % zlib.crc32(entry)
+def _connect(path: Path) -> sqlite3.Connection:
+    """Open the file without SQLite's locks, which some shared file systems lack. The folder is locked."""
+    address = f"file:{quote(os.fsencode(path), safe='')}?nolock=1"
+    database = sqlite3.connect(address, uri=True, isolation_level=None)
+    try:
+        database.executescript(_PRAGMAS)
+    except sqlite3.Error:
+        database.close()  # Windows cannot replace an open file
+        raise
+    return database
+
+
+def _is_sound(path: Path) -> bool:
+    """Return whether the file is a journal whose structure is undamaged."""
+    if path.is_file():
+        with suppress(sqlite3.Error, UnicodeError), closing(_connect(path)) as database:
+            database.execute("SELECT key, json, checksum FROM results LIMIT 0")
+            return database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+    return False
+
+
+def _checksum(key: bytes, content: bytes) -> int:
+    return zlib.crc32(content, zlib.crc32(key))

@@ -1,4 +1,4 @@
-"""Running jobs in worker processes and saving what they give."""
+"""The work of `gearproof run`: run the jobs in worker processes, and save their results."""
 
 import json
 import time
@@ -8,36 +8,50 @@ from contextlib import AbstractContextManager
 from datetime import UTC, datetime
 from typing import Any
 
-from benchmarks.execution.folder import RUN_JOURNAL, OutputFolder, cases_held
+from benchmarks.execution.executor import Executor, WorkerDied
+from benchmarks.execution.folder import RUN_JOURNAL, OutputFolder, contents_of_run
 from benchmarks.execution.jobs import Job, Outcome, failure, perform
 from benchmarks.execution.journal import Journal
-from benchmarks.execution.workers import Executor, Lost
 from benchmarks.reports.files import warm_up
 from benchmarks.results.format import CaseResult, Options, Run
 from benchmarks.results.storage import to_json, versions
 
-# Takes the number of tasks and of those already done; gives the function to call as each further one ends.
+# Opens a progress display for a number of tasks, of which a second number are already done. The context gives
+# a function to call with a short text whenever another task finishes.
 Progress = Callable[[int, int], AbstractContextManager[Callable[[str], None]]]
 
 
 def run_jobs(
     jobs: Sequence[Job], out: OutputFolder, executor: Executor, resume: bool, progress: Progress
 ) -> Run:
-    """Run all jobs, saving each result at once. If none gives a result, earlier files in `out` stay."""
+    """Run the jobs, save each result as soon as it arrives, and write the reports.
+
+    If no job gives a result, the files of the earlier run stay in the folder.
+
+    Args:
+        jobs: One job for each case, from `plan`.
+        out: The output folder.
+        executor: Runs the jobs.
+        resume: Whether to reuse the results in the folder's journal whose inputs are unchanged.
+        progress: Opens the progress display.
+
+    Returns:
+        The run as it is written to results.json, with the cases in the order of `jobs`.
+    """
     started = time.perf_counter()
     fingerprints = [job.fingerprint() for job in jobs]
     with_fem = not jobs[0].options.analytic_only
     results: dict[int, CaseResult] = {}
 
     def write_files(outcome: Outcome) -> None:
-        out.begin(lambda: cases_held((job.name for job in jobs), with_fem))
+        out.begin(lambda: contents_of_run((job.name for job in jobs), with_fem))
         for name, content in outcome.files.items():
             out.write(name, content)
 
     with Journal(out.path / RUN_JOURNAL, resume) as journal:
-        if len(journal):
+        if journal.resumed:
             for index, job in enumerate(jobs):
-                if earlier := _recalled(journal.recall(fingerprints[index].key(job.settings)), out):
+                if earlier := _recall_outcome(journal.recall(fingerprints[index].key(job.settings)), out):
                     write_files(earlier)
                     results[index] = earlier.result
         reused = len(results)
@@ -45,25 +59,29 @@ def run_jobs(
             [(index, job) for index, job in enumerate(jobs) if index not in results], out
         )
         with executor.run(perform, missing) as outcomes, progress(len(jobs), reused) as advance:
-            # The workers have started, so reading the files for these keys delays nothing.
+            # The workers are already running, so the time to hash the files delays nothing.
             keys = [fingerprints[index].key(job.settings) for index, job in enumerate(jobs)]
             warm_up("run")
-            for index, given in outcomes:
-                outcome = failure(jobs[index], "crashed", given.reason) if isinstance(given, Lost) else given
+            for index, outcome in outcomes:
+                if isinstance(outcome, WorkerDied):
+                    outcome = failure(jobs[index], "crashed", outcome.reason)
                 results[index] = outcome.result
                 if outcome.result.status == "ok":
                     write_files(outcome)
-                    if fingerprints[index].intact:
+                    if not fingerprints[index].files_changed():
                         journal.save(keys[index], _journal_entry(outcome))
                 advance(f"finished {outcome.result.name}")
     cases = [results[index] for index in sorted(results)]
     run = new_run(jobs[0].options, started, cases=cases, reused=reused)
-    out.publish(run, cases_held((case.name for case in cases if case.status == "ok"), with_fem))
+    out.publish(run, contents_of_run((case.name for case in cases if case.status == "ok"), with_fem))
     return run
 
 
 def _longest_first(jobs: list[tuple[int, Job]], out: OutputFolder) -> list[tuple[int, Job]]:
-    """So that the short ones fill the cores to the end. A time that was measured beats a case's own guess."""
+    """Sort the jobs by falling run time, so that the short jobs keep all cores busy until the end.
+
+    A case's time is taken from the folder's earlier run if possible, and otherwise from `Case.cost`.
+    """
     if len(jobs) < 2:
         return jobs
     seconds = out.earlier_seconds(jobs[0][1].options)
@@ -71,7 +89,13 @@ def _longest_first(jobs: list[tuple[int, Job]], out: OutputFolder) -> list[tuple
 
 
 def new_run(options: Options, started: float, **contents: Any) -> Run:
-    """A run that ends now. `started` is a reading of `time.perf_counter`."""
+    """Return the record of a run that ends now.
+
+    Args:
+        options: The flags of the run.
+        started: The value of `time.perf_counter()` when the run started.
+        contents: The other fields of `Run`, such as `cases`.
+    """
     return Run(
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         versions=versions(),
@@ -82,12 +106,13 @@ def new_run(options: Options, started: float, **contents: Any) -> Run:
 
 
 def _journal_entry(outcome: Outcome) -> str:
+    """Return the JSON for the journal: the result, and a checksum for each file that belongs to it."""
     checksums = {name: zlib.crc32(content) for name, content in outcome.files.items()}
     return to_json({"result": outcome.result, "files": checksums})
 
 
-def _recalled(entry: bytes | None, out: OutputFolder) -> Outcome | None:
-    """An earlier outcome, if the files that were written with it can still be had."""
+def _recall_outcome(entry: bytes | None, out: OutputFolder) -> Outcome | None:
+    """Rebuild an outcome from its journal entry. Return None if one of its files is missing or changed."""
     if entry is None:
         return None
     from benchmarks.results.checking import from_plain

@@ -1,65 +1,33 @@
-"""Worker processes, of which any may crash at the cost of its own task alone."""
+"""A pool of worker processes on this machine. When a worker crashes, only its current task is lost.
 
-import ctypes
-import gc
+Every worker has a private pipe and one task at a time, so a dead worker can neither block the other workers
+nor leave any doubt about which task it had. docs/architecture.md says why no library's pool is used.
+"""
+
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain, islice
 from multiprocessing.connection import wait
-from typing import Any, Protocol
+from typing import Any
 
-from meshes.progress import PROGRESS, listening
+from benchmarks.execution.executor import Numbered, WorkerDied
+from benchmarks.execution.worker_process import ProgressMessage, kill_process_group, serve
+from meshes.progress import PROGRESS
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_MOST_WORKERS = 60  # under Windows's limit of 61, which comes from the pipes that it can wait for at once
-_QUIET_SECONDS = 1  # a task says nothing of its steps so soon, which spares a sweep the messages
-_SECONDS_TO_DIE = 5  # from closing its pipe until a worker has an exit status
+_MOST_WORKERS = 60  # on Windows, Python can wait for at most 61 workers at once
+_EXIT_STATUS_TIMEOUT = 5  # seconds to wait for a worker's exit status after its pipe has closed
 _OUT_OF_MEMORY_SIGNAL = 9  # SIGKILL, which Windows does not define
-_NEW_OBJECTS_PER_COLLECTION = 2000  # far fewer than the command's: a worker's garbage may hold large arrays
-# Options of glibc's mallopt: keep this much freed memory, and take arrays up to this size from it.
-_M_TRIM_THRESHOLD, _KEPT_BYTES = -1, 128 * 2**20
-_M_MMAP_THRESHOLD, _LARGEST_KEPT_ARRAY = -3, 32 * 2**20
-
-Numbered = tuple[int, Any]  # a task or its result, after the task's number
-
-
-@dataclass(frozen=True)
-class Lost:
-    """Stands for the result of a task whose worker died."""
-
-    reason: str
-
-
-@dataclass(frozen=True)
-class _Step:
-    """What a worker says of a task that is still running."""
-
-    words: str
-
-
-class Executor(Protocol):
-    """Somewhere to run tasks: on this machine's processes, or on a cluster."""
-
-    @property
-    def remote(self) -> bool:
-        """Whether the workers may lack this machine's files."""
-
-    def run(
-        self, function: Callable[[Any], Any], tasks: Iterable[Numbered]
-    ) -> AbstractContextManager[Iterator[Numbered]]:
-        """Works from entry to exit. Gives each task's number and its result or `Lost`, as they end."""
 
 
 def available_cores() -> int:
-    """The cores that this process may use, which in a container can be fewer than the machine has."""
+    """Return the number of cores that this process may use. A container may allow only some of the cores."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -67,105 +35,126 @@ def available_cores() -> int:
 
 @dataclass(frozen=True)
 class Processes:
-    """At most `jobs` local workers, by default one per core, which share the cores' threads among them."""
+    """An `Executor` on this machine. The cores are divided evenly among the workers' numerical libraries.
+
+    Attributes:
+        jobs: The largest number of worker processes. By default there is one worker for each core.
+    """
 
     jobs: int | None = None
     remote = False
 
     def count(self) -> int:
-        """How many workers there may be."""
+        """Return the largest number of workers that may run at the same time."""
         if self.jobs and sys.platform != "win32":
             return self.jobs
         return min(self.jobs or available_cores(), _MOST_WORKERS)
 
     @contextmanager
     def run(self, function: Callable[[Any], Any], tasks: Iterable[Numbered]) -> Iterator[Iterator[Numbered]]:
-        rest = iter(tasks)
-        first = list(islice(rest, self.count()))
-        threads = max(1, available_cores() // max(1, len(first)))
-        pool = _Pool(function, chain(first, rest), threads)
+        """See `Executor.run`. Leaving the block kills the workers and every process that they started."""
+        later_tasks = iter(tasks)
+        first_tasks = list(islice(later_tasks, self.count()))
+        threads = max(1, available_cores() // max(1, len(first_tasks)))
+        pool = _Pool(function, chain(first_tasks, later_tasks), threads)
         try:
-            for _ in first:
-                pool.employ(None)
+            for _ in first_tasks:
+                pool.start_next_task()
             yield pool.results()
         finally:
-            for worker in list(pool.workers):
-                pool.dismiss(worker)
+            for worker in list(pool.task_numbers):
+                pool.remove(worker)
 
 
 class _Pool:
+    """The running workers, and the tasks that wait for a worker."""
+
     def __init__(self, function: Callable[[Any], Any], tasks: Iterator[Numbered], threads: int) -> None:
         self._function, self._tasks, self._threads = function, tasks, threads
-        self.workers: dict[_Worker, int] = {}  # with the number of the task that each is at
+        self.task_numbers: dict[_Worker, int] = {}  # the number of each worker's current task
 
-    def employ(self, worker: "_Worker | None") -> None:
-        """Give the next task to this worker or a new one. With none left, free its memory for the others."""
+    def start_next_task(self, idle: "_Worker | None" = None) -> None:
+        """Send the next task to the `idle` worker, or to a new worker if none is given.
+
+        If no task is left, the idle worker is stopped, which frees its memory for the other workers.
+        """
         numbered = next(self._tasks, None)
         if numbered is None:
-            if worker:
-                self.dismiss(worker)
+            if idle:
+                self.remove(idle)
             return
-        worker = worker or _Worker(self._function, self._threads)
-        self.workers[worker], task = numbered
-        with suppress(OSError):  # a dead worker shows when its pipe is read
+        worker = idle or _Worker(self._function, self._threads)
+        self.task_numbers[worker], task = numbered
+        with suppress(OSError):  # `results` notices a dead worker when it reads the pipe
             worker.pipe.send(task)
 
-    def dismiss(self, worker: "_Worker") -> None:
-        worker.stop()
-        del self.workers[worker]
+    def remove(self, worker: "_Worker") -> None:
+        worker.kill()
+        del self.task_numbers[worker]
 
     def results(self) -> Iterator[Numbered]:
-        while self.workers:
-            ready = wait([worker.pipe for worker in self.workers])
-            for worker in [worker for worker in self.workers if worker.pipe in ready]:
-                number = self.workers[worker]
+        """Yield the number and the result of each task as it finishes, and keep the workers busy."""
+        while self.task_numbers:
+            ready = wait([worker.pipe for worker in self.task_numbers])
+            for worker in [worker for worker in self.task_numbers if worker.pipe in ready]:
+                number = self.task_numbers[worker]
                 try:
                     result = worker.pipe.recv()
                 except (EOFError, OSError):
-                    result = Lost(worker.cause_of_death())
-                    self.dismiss(worker)
-                    self.employ(None)
+                    result = WorkerDied(worker.cause_of_death())
+                    self.remove(worker)
+                    self.start_next_task()
                 else:
-                    if isinstance(result, _Step):
-                        PROGRESS.info(result.words)
+                    if isinstance(result, ProgressMessage):
+                        PROGRESS.info(result.text)
                         continue
-                    self.employ(worker)
+                    self.start_next_task(worker)
                 yield number, result
 
 
 class _Worker:
+    """One worker process as the command sees it, with the command's end of the pipe."""
+
     def __init__(self, function: Callable[[Any], Any], threads: int) -> None:
-        # A fork inherits what the parent has imported, but is safe only on Linux and without other threads.
+        # A forked process need not import the libraries again. But forking is safe only on Linux, and only
+        # while no other thread runs.
         forked = sys.platform == "linux" and threading.active_count() == 1
         context: Any = multiprocessing.get_context("fork" if forked else "spawn")
-        self.pipe, theirs = context.Pipe()
-        with _thread_limit(threads) as limited:
-            loaded_limit = threads if forked and limited and threads < available_cores() else None
-            self._process = context.Process(target=_serve, args=(function, theirs, loaded_limit), daemon=True)
+        self.pipe, worker_end = context.Pipe()
+        with _thread_limit_in_environment(threads) as limited:
+            thread_limit = threads if forked and limited and threads < available_cores() else None
+            self._process = context.Process(
+                target=serve, args=(function, worker_end, thread_limit), daemon=True
+            )
             self._process.start()
-        theirs.close()
+        worker_end.close()
 
     def cause_of_death(self) -> str:
-        _kill_group(self._process.pid)  # `join` would wait for what it has started
-        self._process.join(_SECONDS_TO_DIE)
+        """Return a sentence that says how the process ended. Call it after the pipe has closed."""
+        kill_process_group(self._process.pid)  # otherwise `join` would wait for the worker's children
+        self._process.join(_EXIT_STATUS_TIMEOUT)
         status = self._process.exitcode
         if status is None or status >= 0:
-            return f"its worker process ended with status {status}."
-        cause = f"its worker process was killed by signal {-status} ({signal.strsignal(-status)})."
+            return f"the worker process ended with status {status} before it gave a result."
+        cause = f"the worker process was killed by signal {-status} ({signal.strsignal(-status)})."
         if -status == _OUT_OF_MEMORY_SIGNAL:
-            cause += " It may have run out of memory: try --jobs 1 or --fidelity quick."
+            cause += " The machine may have run out of memory: try --jobs 1 or --fidelity quick."
         return cause
 
-    def stop(self) -> None:
-        """It is reaped at exit: giving back a gigabyte takes a while, and the reports need not wait."""
+    def kill(self) -> None:
+        """Kill the worker and its children without waiting, since freeing a gigabyte takes a while."""
         self._process.kill()
-        _kill_group(self._process.pid)
+        kill_process_group(self._process.pid)
         self.pipe.close()
 
 
 @contextmanager
-def _thread_limit(threads: int) -> Iterator[bool]:
-    """Libraries that processes started in here load keep to it, unless the user has set a limit."""
+def _thread_limit_in_environment(threads: int) -> Iterator[bool]:
+    """Limit the threads of the numerical libraries in every process that is started inside the block.
+
+    Yields:
+        True if the limit was set, and False if the user's environment already has a limit.
+    """
     unset = [] if any(name in os.environ for name in _THREAD_VARIABLES) else _THREAD_VARIABLES
     os.environ.update(dict.fromkeys(unset, str(threads)))
     try:
@@ -173,59 +162,3 @@ def _thread_limit(threads: int) -> Iterator[bool]:
     finally:
         for name in unset:
             del os.environ[name]
-
-
-def _serve(function: Callable[[Any], Any], pipe: Any, loaded_limit: int | None) -> None:
-    gc.freeze()  # collecting what was inherited would copy all its pages
-    gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
-    # Ctrl-C is the parent's to handle. Programs that a task starts would inherit SIG_IGN, but not a handler.
-    signal.set_wakeup_fd(-1)
-    signal.signal(signal.SIGINT, lambda *_: None)
-    allow_child_processes()
-    if sys.platform != "win32":
-        os.setpgid(0, 0)  # whatever a task starts is in this worker's process group, and ends with it
-        os.register_at_fork(after_in_child=pipe.close)  # or the parent would not see this worker die
-    threading.Thread(target=_follow_parent, daemon=True).start()
-    _keep_freed_memory()
-    if loaded_limit:
-        from threadpoolctl import threadpool_limits
-
-        threadpool_limits(loaded_limit)  # the parent's libraries read the variables before they were set
-    with suppress(EOFError, ConnectionError):
-        while True:
-            task = pipe.recv()
-            with listening(partial(_tell, pipe, time.monotonic())):
-                pipe.send(function(task))
-
-
-def allow_child_processes() -> None:
-    """A case may use a process pool, which Python forbids to a worker that its parent ends on exit."""
-    multiprocessing.current_process().daemon = False
-
-
-def _kill_group(worker: int) -> None:
-    """End a worker's whole process group, if it has one yet."""
-    if sys.platform != "win32":
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(worker, signal.SIGKILL)
-
-
-def _tell(pipe: Any, started: float, words: str) -> None:
-    if time.monotonic() - started > _QUIET_SECONDS:
-        pipe.send(_Step(words))
-
-
-def _keep_freed_memory() -> None:
-    """glibc returns each freed array to the system; faulting the next in can take a quarter of a sweep."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
-        mallopt(_M_MMAP_THRESHOLD, _LARGEST_KEPT_ARRAY)
-
-
-def _follow_parent() -> None:
-    """End this worker when the parent dies, even by a kill that it cannot handle."""
-    parent = multiprocessing.parent_process()
-    if parent is not None:
-        parent.join()
-        _kill_group(os.getpid())
-        os._exit(1)

@@ -3,17 +3,20 @@
 import csv
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 import benchmarks
 
-# Its "FEM" tends to 1 + 800 / length², so the formula 1 is 5 % off at length = √15200 = 123.3.
-# It logs each design that it solves, waits at one while a file says so, and fails at two.
+# This case's "FEM" tends to 1 + 800 / length², so the formula 1 is 5 % off at length = √15200 = 123.3.
+# The case logs each design that it solves, and waits while a file named wait-LENGTH exists. It raises an
+# error at the length 666, and ends its process at 777.
 BEAM = """
 import os, time
 from dataclasses import dataclass
@@ -76,7 +79,7 @@ Physical Surface("plate") = {1}; Physical Curve("root") = {4}; Physical Curve("t
 
 
 class Desk:
-    """A user's folder with both cases in it."""
+    """A user's working folder with the cases beam.py and plate.toml, in which the command is run."""
 
     def __init__(self, folder, code):
         self.folder, self.code, self.processes = folder, code, []
@@ -100,6 +103,24 @@ class Desk:
     def start(self, line, **options):
         return self.spawn("-c", "from benchmarks.cli import main; main()", *line.split(), **options)
 
+    def start_in_terminal(self, line):
+        """Start the command in a process group of its own, so that `press_ctrl_c` reaches only that group."""
+        # A shell starts background jobs, perhaps these tests, with Ctrl-C ignored.
+        return self.start(
+            line, start_new_session=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+        )
+
+    @staticmethod
+    def press_ctrl_c(process):
+        os.killpg(process.pid, signal.SIGINT)
+
+    @staticmethod
+    def has_ended(pid):
+        try:
+            return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
     def run(self, line, **options):
         process = self.start(line, **options)
         stdout, stderr = process.communicate(timeout=200)
@@ -111,7 +132,7 @@ class Desk:
             return list(csv.DictReader(file))
 
     def solved(self, forget=False):
-        """The lengths that the beam's FEM has begun, each with the process that did."""
+        """Return (length, process id) for each design that the beam's FEM has started to solve."""
         log = self.folder / "log"
         lines = log.read_text().splitlines() if log.exists() else []
         if forget:

@@ -1,11 +1,10 @@
-"""A Python case has its own neighbours, sees every edit to them, and may use a process pool."""
+"""A Python case has the modules in its folder to itself, sees edits to them, and may use a process pool."""
 
 import importlib
 import os
 import random
 import sys
 
-import psutil
 import pytest
 
 from benchmarks import run_case
@@ -56,6 +55,29 @@ def problem(bar):
 
 case = Case(name="bar", design=Bar, quantities=[Quantity("u")], models=[], problem=problem)
 """
+# The study, and not the case, calls the reading and the design's `warnings`.
+CALLBACKS = """
+import importlib
+from dataclasses import dataclass
+from benchmarks import Case, Quantity
+from fem import Force, Material, Problem, Support
+from meshes.grid import grid
+
+@dataclass(frozen=True)
+class Bar:
+    def warnings(self):
+        import material
+        return [f"The modulus is {material.MODULUS}."]
+
+def modulus(solution):
+    return importlib.import_module("tables.steel").MODULUS
+
+def problem(bar):
+    return Problem(grid([0, 1], [0, 1]), kind="plane-stress", thickness=1, materials=Material(1000, 0),
+                   supports=[Support("x == 0")], loads=[Force("x == 1", [1, 0])], readings={"E": modulus})
+
+case = Case(name="bar", design=Bar, quantities=[Quantity("E")], models=[], problem=problem)
+"""
 POOL = """
 import multiprocessing, os, time
 from concurrent.futures import ProcessPoolExecutor
@@ -103,6 +125,34 @@ def test_cases_that_were_loaded_together_keep_their_own_modules(tmp_path):
     assert [moduli(case) for case in (steel, brass, steel)] == [(210, 210), (100, 100), (210, 210)]
     assert brass.fem(brass.design(), 1).values["modulus"] == 100
     assert (sys.path, sys.meta_path) == (paths, finders) and not {"material", "tables"} & sys.modules.keys()
+
+
+def test_functions_that_the_study_calls_find_the_cases_modules(tmp_path):
+    cases = {}
+    for modulus in (210, 100):
+        path = write_case(tmp_path / str(modulus), modulus)
+        path.write_text(CALLBACKS)
+        cases[modulus] = load_case_file(path)
+    for modulus, case in cases.items():
+        table = run_case(case, fidelity="quick")
+        assert table.fem[0] == modulus and f"The modulus is {modulus}." in table.attrs["warnings"]
+
+
+def test_a_module_beside_a_case_cannot_replace_an_installed_package(tmp_path):
+    path = write_case(tmp_path, 210)
+    for name in ("numpy", "openpyxl", "fem", "colorsys"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong module')")
+    path.write_text("import numpy, openpyxl, fem, colorsys\n" + path.read_text())
+    assert moduli(path) == (210, 210)
+
+
+def test_a_case_may_run_another_case_and_keeps_its_modules(tmp_path):
+    inner, outer = write_case(tmp_path / "inner", 100), write_case(tmp_path / "outer", 210)
+    nested = (
+        f"    import importlib, benchmarks\n    assert benchmarks.run_case({str(inner)!r}).fem[0] == 100\n"
+    )
+    outer.write_text(outer.read_text().replace("    import importlib\n", nested))
+    assert moduli(outer) == (210, 210)
 
 
 def test_an_edit_is_seen_even_if_it_keeps_the_files_size_and_time(tmp_path, monkeypatch):
@@ -171,12 +221,6 @@ def test_a_case_may_use_a_process_pool_which_ends_with_it(desk, method):
     (desk.folder / "crash").touch()
     assert "ended with status 7" in desk.run("run pool.py").stderr
 
-    def is_gone(file):
-        try:
-            return psutil.Process(int(file.name.removeprefix("child-"))).status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
     children = list(desk.folder.glob("child-*"))
     assert len(children) == 2
-    desk.wait_for(lambda: all(map(is_gone, children)))
+    desk.wait_for(lambda: all(desk.has_ended(int(file.name.removeprefix("child-"))) for file in children))

@@ -72,7 +72,10 @@ def test_the_rings_formula_improves_with_length(desk):
         ("", "either by --vary"),
         ("--vary length=1:2:1000 --vary height=1:2:1000", "at most 200,000"),
         ("--vary length=1:2:3 --set length=4", "both varied and given by --set"),
-        ("--vary length=1:2:3 --set height=-1", "no design gave a result. The first: height = -1 mm"),
+        (
+            "--vary length=1:2:3 --set height=-1",
+            "no design gave a result. The first design failed with: height = -1 mm",
+        ),
     ],
 )
 def test_bad_input_exits_2_and_writes_no_result(desk, flags, message):

@@ -1,10 +1,29 @@
 """The output folder: it holds one run, loses no other, and takes one command at a time."""
 
 import json
+import os
+import zlib
+
+import psutil
+import pytest
 
 from benchmarks.results.loading import load_run
 
 RUN_FILES = {"results.json", "report.html", "junit.xml", "errors.csv", "errors.md", "errors.tex"}
+FORKS_WHILE_IT_HOLDS_THE_LOCK = """
+import os, pathlib, time
+from benchmarks.results.lock import locked
+with locked(pathlib.Path()):
+    if os.fork() == 0:
+        print(os.getpid(), flush=True)
+    time.sleep(300)
+"""
+NO_LOCKS = """
+import errno, fcntl
+def refuse(*_):
+    raise OSError(errno.{error}, "no locks")
+fcntl.flock = refuse
+"""
 
 
 def visible(folder):
@@ -95,3 +114,39 @@ def test_a_second_command_is_refused_while_the_first_runs_and_not_after_it_is_ki
     first.kill()
     first.wait()
     assert desk.run("run beam.py --set length=300").returncode == 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="forks")
+def test_a_killed_command_frees_the_folder_while_its_forked_child_lives(desk):
+    holder = desk.spawn("-c", FORKS_WHILE_IT_HOLDS_THE_LOCK)
+    child = int(holder.stdout.readline())
+    try:
+        assert "another gearproof is writing" in desk.run("run beam.py --out .").stderr
+        holder.kill()
+        holder.wait()
+        assert desk.run("run beam.py --out .").returncode == 0
+        assert not desk.has_ended(child)
+    finally:
+        psutil.Process(child).kill()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="imitates a POSIX file system")
+@pytest.mark.parametrize("error", ["ENOLCK", "ENOTSUP", "ENOSYS"])
+def test_a_file_system_without_locks_stops_no_run(desk, error):
+    beam = desk.folder / "beam.py"
+    beam.write_text(NO_LOCKS.format(error=error) + beam.read_text())
+    assert desk.run("run beam.py").returncode == 0
+    assert [row["verdict"] for row in desk.table("results/errors.csv")] == ["agrees"]
+
+
+def test_the_text_journal_of_version_0_1_still_tells_which_files_are_gearproofs(desk):
+    """The folder is that of a run that was killed after its first case, in the middle of a line."""
+    out = desk.folder / "results"
+    out.mkdir()
+    entry = b'0123456789abcdef {"result":{"name":"old"},"files":{"old.vtu":1}}\n'
+    (out / ".run.journal").write_bytes(b"\n%08x %s%s" % (zlib.crc32(entry), entry, entry[:30]))
+    for name in ("old.vtu", "mine.vtu"):
+        (out / name).write_text("mesh")
+    assert desk.run("run beam.py --resume").returncode == 0
+    assert visible(out) == RUN_FILES | {"mine.vtu"}
+    assert "1 of 1 case" in desk.run("run beam.py --resume").stdout

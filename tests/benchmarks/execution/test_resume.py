@@ -3,9 +3,8 @@
 import json
 import os
 import shutil
-import signal
+from contextlib import suppress
 
-import psutil
 import pytest
 
 from benchmarks.execution.journal import Journal
@@ -13,11 +12,16 @@ from benchmarks.execution.journal import Journal
 SWEEP = "sweep beam.py --vary length=200:600:5 --jobs 1"
 
 
-def is_gone(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+def saved_results(journal):
+    """Count the committed results in a copy of a journal, without disturbing the command that writes it."""
+    copy = journal.parent.parent / "copy"
+    with suppress(FileNotFoundError):
+        shutil.copy(journal, copy)
+        # SQLite zeroes the start of its rollback file when a commit is complete.
+        if any(journal.with_name(f"{journal.name}-journal").read_bytes()[:8]):
+            return 0
+    with Journal(copy, resume=True) as saved:
+        return len(list(saved))
 
 
 def lengths(desk):
@@ -28,19 +32,19 @@ def lengths(desk):
 @pytest.mark.parametrize("how", ["ctrl-c", "kill"])
 def test_a_stopped_sweep_leaves_no_worker_and_resumes_where_it_was(desk, how):
     (desk.folder / "wait-400").touch()
-    process = desk.start(SWEEP, start_new_session=True)
+    process = desk.start_in_terminal(SWEEP)
     journal = desk.folder / "results/.sweep.journal"
     worker = desk.wait_for(lambda: dict(desk.solved()).get(400))
-    desk.wait_for(lambda: journal.exists() and journal.read_text().count("tip") == 2)
+    desk.wait_for(lambda: saved_results(journal) == 2)
     if how == "kill":
         process.kill()
     else:
-        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        desk.press_ctrl_c(process)
     _, stderr = process.communicate(timeout=60)
     if how == "ctrl-c":
         assert process.returncode == 130 and "--resume" in stderr and "Traceback" not in stderr
-        assert is_gone(worker)
-    desk.wait_for(lambda: is_gone(worker))
+        assert desk.has_ended(worker)
+    desk.wait_for(lambda: desk.has_ended(worker))
     (desk.folder / "wait-400").unlink()
     assert lengths(desk) == [200, 300, 400]
 
@@ -95,13 +99,53 @@ def test_a_sweep_stops_when_its_files_change_under_it(desk):
     assert "changed during the sweep" in process.communicate(timeout=60)[1] and process.returncode == 2
 
 
-def test_a_journal_passes_over_cut_and_damaged_lines(tmp_path):
-    path = tmp_path / "journal"
-    with Journal(path, resume=False) as journal:
-        for key in "abc":
-            journal.save(key, f'"{key} 1.5"')
-    path.write_bytes(path.read_bytes().replace(b"a 1.5", b"a 7.5")[:-3])
-    with Journal(path, resume=True) as journal:
-        journal.save("d", "4")
-    with Journal(path, resume=True) as journal:
-        assert [journal.recall(key) for key in "abcd"] == [None, b'"b 1.5"\n', None, b"4\n"]
+@pytest.mark.parametrize("damage", ["a digit", "cut short", "zeroed page", "other format"])
+def test_a_damaged_journal_gives_no_wrong_number_and_is_repaired(desk, damage):
+    desk.run(SWEEP)
+    correct, journal = desk.table(), desk.folder / "results/.sweep.journal"
+    assert lengths(desk) == [200, 300, 400, 500, 600]
+    content, value = journal.read_bytes(), correct[0]["fem"].encode()
+    assert value in content
+    journal.write_bytes(
+        {
+            "a digit": content.replace(value, b"7" + value[1:]),
+            "cut short": content[: len(content) // 2],
+            "zeroed page": content[:4096] + bytes(4096) + content[8192:],
+            "other format": b"neither text \xff nor a database\n" * 200,
+        }[damage]
+    )
+    assert desk.run(f"{SWEEP} --resume").returncode == 0
+    assert desk.table() == correct
+    assert lengths(desk) == ([200] if damage == "a digit" else [200, 300, 400, 500, 600])
+    assert "5 reused" in desk.run(f"{SWEEP} --resume").stdout
+
+
+def test_a_sweep_that_is_killed_again_and_again_resumes_to_the_same_table(desk):
+    """The designs are so quick that the command spends much of its time in writing the journal."""
+    sweep = "sweep beam.py --vary length=100:600:3000 --analytic-only"
+    journal = desk.folder / "results/.sweep.journal"
+    for size in (30_000, 90_000, 150_000):
+        process = desk.start(f"{sweep} --resume")
+        desk.wait_for(lambda size=size: journal.exists() and journal.stat().st_size > size)
+        process.kill()
+        process.wait()
+    desk.run(f"{sweep} --resume")
+    assert json.loads((desk.folder / "results/results.json").read_bytes())["reused"] > 500
+    desk.run(f"{sweep} --out afresh")
+    assert desk.table() == desk.table("afresh/sweep.csv")
+
+
+def test_a_killed_run_resumes_to_the_same_table(desk):
+    beam = (desk.folder / "beam.py").read_text()
+    (desk.folder / "second.py").write_text(beam.replace('"beam"', '"second"').replace("(200,", "(300,"))
+    run, out = "run beam.py second.py --jobs 1", "--out 50%25#ü"  # SQLite takes the path as a URI
+    (desk.folder / "wait-300").touch()
+    process = desk.start(f"{run} {out}")
+    journal = desk.folder / "50%25#ü/.run.journal"
+    desk.wait_for(lambda: dict(desk.solved()).get(300) and saved_results(journal) == 1)
+    process.kill()
+    process.wait()
+    (desk.folder / "wait-300").unlink()
+    assert "1 of 2 cases reused" in desk.run(f"{run} {out} --resume").stdout
+    desk.run(run)
+    assert desk.table("50%25#ü/errors.csv") == desk.table("results/errors.csv")
