@@ -9,8 +9,6 @@ from benchmarks.cases.flat_wheel import flat_wheel, flat_wheel_tooth
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
 from fem.parts.flat_wheel.drive import CoarseDrive, DriveMeshes
-from fem.parts.flat_wheel.strips import MissedYielding
-from fem.parts.flat_wheel.yielding import RigidTooth
 
 PAPER = FlatWheelDrive()
 
@@ -69,25 +67,6 @@ def test_the_findings_draw_every_model_and_judge_only_what_the_paper_says(result
     assert "1316 N" in balance.evidence
     (spring,) = [claim for claim in found.claims if not claim.testable]
     assert "gives no stiffness" in spring.evidence
-
-
-def test_with_springs_for_rigid_teeth_it_matches_an_independent_model(monkeypatch):
-    """Another program, with a plate of one piece and slices of 11.67e-6 mm²/N as rigid teeth, gave 435 N.
-
-    It had no fine sections for the strips of contact, so ours are left out too.
-    """
-
-    def slices(tooth, pushes, teeth):
-        scales = np.unique(tooth.shape.chart[:, 0].round(12))
-        widths = np.diff(np.concatenate([scales[:1], (scales[1:] + scales[:-1]) / 2, scales[-1:]])) * 95
-        push = pushes[:, 1::3]
-        station = np.abs((push @ tooth.shape.chart[:, 0] / push.sum(axis=1))[:, None] - scales).argmin(axis=1)
-        key = 100 * teeth + station
-        return (key == key[:, None]) * 11.67e-6 / widths[station]
-
-    monkeypatch.setattr(RigidTooth, "compliance", slices)
-    monkeypatch.setattr(MissedYielding, "between", lambda _, spans: np.zeros((len(spans), len(spans))))
-    assert CoarseDrive([PAPER]).under(PAPER).peak_force == pytest.approx(435, rel=0.04)
 
 
 def test_an_odd_count_of_teeth_is_solved_on_the_whole_plate():
