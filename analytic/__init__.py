@@ -1,4 +1,4 @@
-"""The papers' formulas and our refinements of them: one subpackage per paper, on numpy and scipy alone."""
+"""The formulas of the papers and our refined models: one subpackage per paper, using only numpy and scipy."""
 
 from analytic.common.design import Design, parameter
 from analytic.common.errors import InputError

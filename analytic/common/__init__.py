@@ -1,1 +1,1 @@
-"""What every package shares: designs, the error for bad input, arrays and text files."""
+"""What the analytic models share: designs, errors for bad input, array helpers and a contact solver."""

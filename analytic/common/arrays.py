@@ -1,4 +1,4 @@
-"""Array types, the quadrature rule and the small steps on arrays that all packages share."""
+"""The array type, the Gauss quadrature rule and an even selection of rows."""
 
 from functools import cache
 from typing import Any
@@ -15,9 +15,15 @@ def _legendre(count: int) -> tuple[Array, Array]:
 
 
 def gauss_rule(start: Any, stop: Any, count: int) -> tuple[Array, Array]:
-    """Gauss–Legendre points and weights, along a new last axis, on one interval or an array of them.
+    """Return the Gauss–Legendre points and weights on one interval, or on an array of intervals.
 
-    For `start` and `stop` of shape (...), both results have the shape (..., count).
+    Args:
+        start: The lower end of each interval, of any shape (...).
+        stop: The upper end of each interval. It broadcasts against `start`.
+        count: The number of points in each interval.
+
+    Returns:
+        The points and the weights, each of shape (..., count).
     """
     points, weights = _legendre(count)
     low, high = np.asarray(start, float)[..., None], np.asarray(stop, float)[..., None]
@@ -26,7 +32,7 @@ def gauss_rule(start: Any, stop: Any, count: int) -> tuple[Array, Array]:
 
 
 def evenly_thinned(rows: Array, most: int) -> Array:
-    """All of the rows if they are few, or else `most` of them, evenly spread from the first to the last."""
+    """Return at most `most` of the `rows`, evenly spaced from the first row to the last row."""
     if len(rows) <= most:
         return rows
     return rows[np.linspace(0, len(rows) - 1, most).astype(int)]

@@ -1,4 +1,4 @@
-"""A design is a frozen dataclass whose fields know their unit, their range and their origin."""
+"""A design is a frozen dataclass whose fields state their unit, their range and whether they are assumed."""
 
 import math
 import numbers
@@ -15,18 +15,19 @@ _RELATIONS = {">": operator.gt, "≥": operator.ge, "<": operator.lt, "≤": ope
 
 @dataclass(frozen=True)
 class Parameter:
-    """What a design says of one of its fields.
+    """The declaration of one field of a design.
 
     Attributes:
-        name: The field's name.
-        default: Its value unless it is set; None if it may be left unset.
-        unit: Its unit, or "" for a pure number.
-        description: What it means.
-        assumed: Whether the default is ours, because the source gives none.
-        limits: Pairs such as (">", 0), all of which a value must meet.
-        choices: The allowed words, if it is no number.
-        whole: Whether it takes whole numbers only.
-        written: The default as a case file gives it, if that is in another unit.
+        name: The name of the field.
+        default: The value that is used unless the user sets another. None means that the field may stay
+            unset.
+        unit: The unit, or "" for a dimensionless number.
+        description: What the parameter means.
+        assumed: Whether we chose the default, because the source gives no value.
+        limits: Pairs of a relation and a limit, such as (">", 0). A value must meet all of them.
+        choices: The allowed words, if the value is a word and not a number.
+        whole: Whether only whole numbers are allowed.
+        written: The default as it is written in a case file, if the file uses another unit.
     """
 
     name: str
@@ -41,18 +42,18 @@ class Parameter:
 
     @property
     def is_text(self) -> bool:
-        """Whether its values are words, not numbers."""
+        """Whether the values of this parameter are words, not numbers."""
         return bool(self.choices) or isinstance(self.default, str)
 
     @property
     def range(self) -> str:
-        """The allowed values, in words."""
+        """The allowed values as text, such as "> 0, < 0.5" or "clamped or pinned"."""
         if self.choices:
             return " or ".join(self.choices)
         return ", ".join(f"{relation} {limit:g}" for relation, limit in self.limits) or "any"
 
     def validate(self, value: Any) -> Any:
-        """The value as the field's own type, or an `InputError`."""
+        """Return `value` converted to the type of the field. Raise `InputError` if it is not allowed."""
         if value is None and self.default is None:
             return None
         if self.choices:
@@ -87,19 +88,19 @@ def parameter(
     """Declare a field of a `Design`.
 
     Args:
-        default: The value unless it is set. With None, the field may be left unset.
-        unit: "mm", "N", "MPa", "deg", "N·m", a product of these, or "" for a pure number. A value that is
-            given in another unit is converted to this one.
-        description: What it means, for `gearproof list` and the report.
-        assumed: Marks an input that the source does not give.
-        above: The value must be greater than this.
-        at_least: The value must be this or greater.
-        below: The value must be less than this.
-        at_most: The value must be this or less.
-        choices: The allowed words, for a field that is no number.
+        default: The value that is used unless the user sets another. With None, the field may stay unset.
+        unit: "mm", "N", "MPa", "deg", "N·m", a product of these units, or "" for a dimensionless number. A
+            value that the user gives in another unit is converted to this unit.
+        description: What the parameter means. `gearproof list` and the report show this text.
+        assumed: Whether we chose the default, because the source gives no value.
+        above: The value must be greater than this limit.
+        at_least: The value must be greater than or equal to this limit.
+        below: The value must be less than this limit.
+        at_most: The value must be less than or equal to this limit.
+        choices: The allowed words, for a field whose value is a word and not a number.
 
     Returns:
-        A dataclass field. If it is annotated `int`, it takes whole numbers only.
+        A dataclass field. A field that is annotated `int` accepts only whole numbers.
     """
     given = zip(_RELATIONS, (above, at_least, below, at_most), strict=True)
     limits = tuple((relation, limit) for relation, limit in given if limit is not None)
@@ -109,7 +110,10 @@ def parameter(
 
 @cache
 def parameters_of(design: type) -> dict[str, Parameter]:
-    """The parameters of a design class by name. A plain field is a pure number of any size."""
+    """Return the parameters of a design class, by name.
+
+    A field that was not declared with `parameter` counts as a dimensionless number without limits.
+    """
     found = {}
     for entry in fields(design):
         declared = entry.metadata.get("parameter")
@@ -122,10 +126,11 @@ def parameters_of(design: type) -> dict[str, Parameter]:
 
 @dataclass(frozen=True)
 class Design:
-    """Base of every design: it cannot exist with values that are out of range or contradict each other.
+    """The base class of every design. It refuses values that are out of range or contradict each other.
 
-    Derive a frozen dataclass from it, and declare its fields with `parameter`. Override `check` to refuse
-    values that make no part together, and `warnings` to remark on those that strain a model.
+    Derive a frozen dataclass from this class, and declare the fields with `parameter`. Override `check` to
+    refuse combinations of values that describe an impossible part. Override `warnings` to report values for
+    which a model is unreliable.
 
     >>> @dataclass(frozen=True)
     ... class Tube(Design):
@@ -142,8 +147,8 @@ class Design:
         self.check()
 
     def check(self) -> None:
-        """Raise `InputError` where parameters, each in its range, make no part together."""
+        """Raise `InputError` if the parameters, although each is in range, describe an impossible part."""
 
     def warnings(self) -> list[str]:
-        """A sentence for each way in which this design, though it can be built, strains a model."""
+        """Return one sentence for each reason why a model may be unreliable for this design."""
         return []

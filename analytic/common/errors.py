@@ -1,28 +1,35 @@
-"""The one exception for bad input, shared by every package."""
+"""The exceptions for bad input, which every package uses."""
 
 import difflib
 from collections.abc import Iterable
 
-_LEAST_LIKENESS = 0.5  # difflib's ratio; a name that shares less with the misspelt one is no useful hint
+_MIN_SIMILARITY = 0.5  # A known name is suggested only if difflib's similarity ratio is at least this high.
 
 
 class InputError(ValueError):
-    """Something the user gave cannot be used.
+    """An input from the user cannot be used.
 
-    Its one argument is the message, which names the cause and the fix. The command prints that without a
-    traceback and exits with 2; in a sweep, the design is marked invalid and the others run.
+    The only argument is the message, which names the cause and the fix. The command prints the message
+    without a traceback and exits with status 2. In a sweep, the design is marked invalid and the other
+    designs still run.
     """
 
 
 class ModelError(InputError):
-    """An analytic model gives no value for this design, as when its iteration does not converge."""
+    """An analytic model gives no value for this design, for example because it does not converge."""
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
-    """A message for a misspelt name, with the nearest known one and the whole list."""
+    """Return the message for a misspelt name. It suggests the closest known name and lists all of them.
+
+    Args:
+        kind: What sort of thing the name stands for, such as "parameter".
+        name: The name that the user wrote.
+        known: The valid names.
+    """
     names = list(known)
     folded = {candidate.casefold(): candidate for candidate in names}
-    nearest = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=_LEAST_LIKENESS)
+    nearest = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=_MIN_SIMILARITY)
     hint = f" Did you mean '{folded[nearest[0]]}'?" if nearest else ""
     listing = f" Choose from: {', '.join(names)}." if names else " There is none to choose from."
     return f"unknown {kind} '{name}'.{hint}{listing}"

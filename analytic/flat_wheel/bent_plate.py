@@ -1,4 +1,7 @@
-"""The flexible wheel on its cam, with the teeth clear: a von Kármán annulus in unilateral contact."""
+"""The flexible wheel bent by the cam alone: a von Kármán annular plate in unilateral contact.
+
+The teeth do not touch in this state. The back of the plate is the side without teeth, which faces the cam.
+"""
 
 import math
 from dataclasses import dataclass
@@ -14,20 +17,23 @@ from analytic.flat_wheel.dimensions import WAVES, Dimensions
 
 HARMONICS = WAVES * np.arange(16)
 _TURN_INTEGRALS = np.where(HARMONICS == 0, 2 * math.pi, math.pi)  # ∫ cos² mφ dφ around the plate
-# Around a quarter of the plate: where the strains are sampled, and where the back may touch the cam.
+# The angles on a quarter of the plate at which strains are sampled and the back may touch the cam.
 ANGLES = (np.arange(2 * len(HARMONICS)) + 0.5) * math.pi / (4 * len(HARMONICS))
-_FACE = np.array([0, 0.25, 0.7, 1])  # the pieces of the toothed ring, as shares of its width
+_FACE = np.array([0, 0.25, 0.7, 1])  # the breakpoints in the toothed ring, as fractions of its width
 _ITERATIONS = 60
-_TOLERANCE = 1e-6  # of the deflection: a few nanometres
-_STRESS_SHARES = (1.0, 0.5)  # of the membrane stress, tried in turn before the tangent goes without it
+_TOLERANCE = 1e-6  # of Newton's last step, as a fraction of `deflection`: a few nanometres
+# Factors on the geometric stiffness, tried in turn. If both fail, the tangent omits that stiffness.
+_GEOMETRIC_FACTORS = (1.0, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
 class BentPlate:
-    """The plate under the cam alone.
+    """The shape of the plate under the cam alone.
 
-    `amplitudes` is (harmonics, 5 fields, Ritz functions). `cam_forces`, (angles, radii) in N, acts at
-    `ANGLES` on a quarter of the plate, along the axis.
+    Attributes:
+        annulus: The Ritz model of the plate.
+        amplitudes: The solution, shape (harmonics, 5 fields, Ritz functions).
+        cam_forces: The axial forces of the cam on a quarter of the plate, shape (`ANGLES`, radii), in N.
     """
 
     annulus: Annulus
@@ -35,13 +41,16 @@ class BentPlate:
     cam_forces: Array
 
     def fields(self, angles: Array, radii: Array) -> Array:
-        """The five fields at each φ (radians) and radius, (angles, radii, 5)."""
+        """Return the five fields of the plate at the `angles` φ (radians) and `radii`, (angles, radii, 5)."""
         phases = np.outer(angles, HARMONICS)[..., None]
         waves = np.where(GOES_AS_SINE, np.sin(phases), np.cos(phases))
         return np.einsum("amf,mfr->arf", waves, self.amplitudes @ self.annulus.values(radii).T)
 
     def cam_gaps(self, drive: Dimensions, angles: Array, radii: Array) -> Array:
-        """How far the plate stands above the cam, along the axis, for |φ| up to a quarter turn."""
+        """Return the axial gap between the plate and the cam, shape (angles, radii), in mm.
+
+        The `angles` φ are in radians, and must lie within a quarter turn of the crest of the wave.
+        """
         fields, beta = self.fields(angles, radii), math.radians(drive.cam_angle)
         cos, sin = np.cos(angles)[:, None], np.sin(angles)[:, None]
         towards_crest = (radii + fields[..., RADIAL]) * cos - fields[..., AROUND] * sin
@@ -50,28 +59,32 @@ class BentPlate:
 
 
 def back_compliance(drive: Dimensions, areas: Array) -> Array:
-    """How far the back yields against the plate's mean, in mm/N, under a force on each of `areas`."""
+    """Return the local compliance of the plate's back in mm/N, for a force spread over each of `areas`.
+
+    This is the displacement of the back relative to the mean displacement through the thickness.
+    """
     return drive.plate_thickness / (3 * drive.youngs_modulus * areas)
 
 
 def tributary(stations: Array) -> Array:
-    """The length of the face that each station stands for."""
+    """Return the tributary length of each of the radii `stations`: half the way to each neighbour."""
     return np.diff(np.concatenate([stations[:1], (stations[1:] + stations[:-1]) / 2, stations[-1:]]))
 
 
 def plate_contact(flexibility: Array, gaps: Array, closed: Array) -> Array:
-    """`contact_forces`, with a failure put in a designer's terms. `closed` marks the gaps likely to close."""
+    """Call `contact_forces`, and raise `ModelError` if it fails. `closed` marks gaps likely to close."""
     try:
         return contact_forces(flexibility, gaps, closed)
-    except (np.linalg.LinAlgError, RuntimeError):  # the second is the least squares' for too many steps
+    except (np.linalg.LinAlgError, RuntimeError):  # nnls raises RuntimeError at its step limit
         raise ModelError("the refined model cannot solve its contact: the plate is too flexible.") from None
 
 
 class _Energy:
-    """The strain energy of a quarter plate, in its deflection alone: the other fields follow linearly.
+    """The strain energy of a quarter plate, as a function of the axial deflection w alone.
 
-    Each harmonic stores ½ zᵀ Q z, where z holds its deflection's unknowns and then von Kármán's membrane
-    strains ½ ∇w ⊗ ∇w at the annulus's radii.
+    The other four fields are eliminated by static condensation. Each harmonic stores the energy ½ zᵀ Q z. The
+    vector z holds the unknowns of w, followed by von Kármán's membrane strains ½ ∇w ⊗ ∇w at the Gauss radii
+    of the annulus.
     """
 
     def __init__(self, annulus: Annulus) -> None:
@@ -80,51 +93,52 @@ class _Energy:
         self._is_deflection = np.repeat(np.arange(5) == AXIAL, count)
         given = np.append(self._is_deflection, np.ones(3 * len(radii), bool))
         membrane = np.einsum("sc,rq->rscq", np.eye(8, 3), np.eye(len(radii))).reshape(len(radii), 8, -1)
-        condensed, following = [], []
+        condensed, recovery = [], []
         for m, integral in zip(HARMONICS, _TURN_INTEGRALS / 4, strict=True):
             full = integral * annulus.energy_matrix(
                 np.concatenate([annulus.strains(int(m)), membrane], axis=2)
             )
             coupling = full[np.ix_(~given, given)]
-            following.append(-np.linalg.solve(full[np.ix_(~given, ~given)], coupling))
-            condensed.append(full[np.ix_(given, given)] + coupling.T @ following[-1])
-        self.condensed, self._following = np.array(condensed), np.array(following)
+            recovery.append(-np.linalg.solve(full[np.ix_(~given, ~given)], coupling))
+            condensed.append(full[np.ix_(given, given)] + coupling.T @ recovery[-1])
+        self.condensed, self._recovery = np.array(condensed), np.array(recovery)
 
         phases = np.outer(ANGLES, HARMONICS)
         cos, sin = np.cos(phases), np.sin(phases)
-        # The slopes ∂w/∂r and ∂w/(r ∂φ), each as its factors around (angles, harmonics) and along the radius.
+        # The slopes ∂w/∂r and ∂w/(r ∂φ). Each is a pair of an angular factor (angles, harmonics) and a radial
+        # factor (radii, Ritz functions).
         self._slopes = (
             (cos, annulus.slopes(radii)),
             (-HARMONICS * sin, annulus.values(radii) / radii[:, None]),
         )
         # From samples at `ANGLES` to harmonics, for the three membrane strains, (3, harmonics, angles).
         sample = 2 * math.pi / len(ANGLES) / _TURN_INTEGRALS
-        self._analysis = np.array([cos.T, cos.T, sin.T]) * sample[:, None]
+        self._to_harmonics = np.array([cos.T, cos.T, sin.T]) * sample[:, None]
 
     def measures(self, deflection: Array) -> Array:
-        """z, (harmonics, measures), for a `deflection` (harmonics, Ritz functions)."""
+        """Return z, shape (harmonics, entries of z), for a `deflection` (harmonics, Ritz functions)."""
         radial, around = (waves @ deflection @ shapes.T for waves, shapes in self._slopes)
-        strains = self._analysis @ np.array([radial**2 / 2, around**2 / 2, radial * around])
+        strains = self._to_harmonics @ np.array([radial**2 / 2, around**2 / 2, radial * around])
         return np.hstack([deflection, *strains])
 
     def jacobian(self, deflection: Array) -> Array:
-        """The derivative of z, (harmonics, measures, unknowns)."""
+        """Return the derivative of z with respect to the deflection, (harmonics, entries of z, unknowns)."""
         radial, around = (waves @ deflection @ shapes.T for waves, shapes in self._slopes)
 
         def term(strain: int, factor: Array, slope: int) -> Array:
             waves, shapes = self._slopes[slope]
-            mixed = np.tensordot(self._analysis[strain], factor[:, :, None] * waves[:, None, :], 1)
+            mixed = np.tensordot(self._to_harmonics[strain], factor[:, :, None] * waves[:, None, :], 1)
             return (mixed[..., None] * shapes[:, None, :]).reshape(*mixed.shape[:2], -1)
 
-        own = np.eye(deflection.size).reshape(*deflection.shape, -1)
+        identity = np.eye(deflection.size).reshape(*deflection.shape, -1)
         return np.hstack(
-            [own, term(0, radial, 0), term(1, around, 1), term(2, around, 0) + term(2, radial, 1)]
+            [identity, term(0, radial, 0), term(1, around, 1), term(2, around, 0) + term(2, radial, 1)]
         )
 
-    def stress_stiffness(self, stresses: Array) -> Array:
-        """The tangent's part that the membrane forces in `stresses`, Q z, make, (unknowns, unknowns)."""
+    def geometric_stiffness(self, stresses: Array) -> Array:
+        """Return the geometric stiffness (unknowns, unknowns) of the membrane forces in `stresses` = Q z."""
         by_strain = stresses[:, self.annulus.count :].reshape(len(HARMONICS), 3, -1)
-        radial, around, shear = np.einsum("cma,mcr->car", self._analysis, by_strain)
+        radial, around, shear = np.einsum("cma,mcr->car", self._to_harmonics, by_strain)
 
         def term(force: Array, first: int, second: int) -> Array:
             (waves, shapes), (other_waves, other_shapes) = self._slopes[first], self._slopes[second]
@@ -136,22 +150,28 @@ class _Energy:
         return term(radial, 0, 0) + term(around, 1, 1) + crossed + crossed.T
 
     def amplitudes(self, deflection: Array) -> Array:
-        """All five fields, (harmonics, 5, Ritz functions)."""
+        """Return the amplitudes of all five fields for a `deflection`, (harmonics, 5, Ritz functions)."""
         amplitudes = np.empty((len(HARMONICS), len(self._is_deflection)))
         amplitudes[:, self._is_deflection] = deflection
         amplitudes[:, ~self._is_deflection] = np.einsum(
-            "myz,mz->my", self._following, self.measures(deflection)
+            "myz,mz->my", self._recovery, self.measures(deflection)
         )
         return amplitudes.reshape(len(HARMONICS), 5, -1)
 
 
 def bend(drive: Dimensions, toothed: Array, radii: Array) -> BentPlate:
-    """Press the plate onto the cam, which it may touch at `radii`. `toothed` is as for `Annulus`."""
+    """Press the plate onto the cam by Newton's method, and return its shape.
+
+    Args:
+        drive: The dimensions.
+        toothed: The section stiffness of the toothed ring, as for `Annulus`.
+        radii: The radii at which the back of the plate may touch the cam, in mm.
+    """
     annulus = Annulus(drive, toothed, drive.inner_diameter / 2 + drive.face_width * _FACE)
     energy = _Energy(annulus)
     lifts = np.kron(np.cos(np.outer(ANGLES, HARMONICS)), annulus.values(radii))  # (cam points, unknowns)
     areas = np.tile(radii * tributary(radii) * (ANGLES[1] - ANGLES[0]), len(ANGLES))
-    own_yield = np.diag(back_compliance(drive, areas))
+    local_compliance = np.diag(back_compliance(drive, areas))
     deflection, forces = np.zeros((len(HARMONICS), annulus.count)), np.zeros(len(lifts))
     predicted, step = energy.measures(deflection), np.full(deflection.size, np.inf)
     for _ in range(_ITERATIONS):
@@ -159,28 +179,37 @@ def bend(drive: Dimensions, toothed: Array, radii: Array) -> BentPlate:
         if np.abs(step).max() < _TOLERANCE * drive.deflection:
             return plate
         measures, jacobian = energy.measures(deflection), energy.jacobian(deflection)
-        stressing = (energy.condensed @ jacobian).reshape(-1, deflection.size)
-        material = jacobian.reshape(stressing.shape).T @ stressing
-        # The stress that the last step predicted lacks the false stretch that a straight step leaves behind.
-        geometric = energy.stress_stiffness(np.einsum("myz,mz->my", energy.condensed, predicted))
-        root = _tangent_root(material, geometric)
-        reach = scipy.linalg.solve_triangular(root, lifts.T, lower=True)
-        relief = scipy.linalg.solve_triangular(root, -measures.ravel() @ stressing, lower=True)
-        gaps = plate.cam_gaps(drive, ANGLES, radii).ravel() + relief @ reach
-        forces = plate_contact(reach.T @ reach + own_yield, gaps, forces > 0)
-        step = scipy.linalg.solve_triangular(root, relief + reach @ forces, lower=True, trans="T")
+        stress_jacobian = (energy.condensed @ jacobian).reshape(-1, deflection.size)
+        material = jacobian.reshape(stress_jacobian.shape).T @ stress_jacobian
+        # Use the stress that the last step predicted linearly. The current stress contains a spurious
+        # stretch, because a linear step does not follow a rotation.
+        geometric = energy.geometric_stiffness(np.einsum("myz,mz->my", energy.condensed, predicted))
+        cholesky = _tangent_factor(material, geometric)
+        scaled_lifts = scipy.linalg.solve_triangular(cholesky, lifts.T, lower=True)
+        scaled_residual = scipy.linalg.solve_triangular(
+            cholesky, -measures.ravel() @ stress_jacobian, lower=True
+        )
+        gaps = plate.cam_gaps(drive, ANGLES, radii).ravel() + scaled_residual @ scaled_lifts
+        forces = plate_contact(scaled_lifts.T @ scaled_lifts + local_compliance, gaps, forces > 0)
+        step = scipy.linalg.solve_triangular(
+            cholesky, scaled_residual + scaled_lifts @ forces, lower=True, trans="T"
+        )
         deflection, predicted = deflection + step.reshape(deflection.shape), measures + jacobian @ step
     raise ModelError(
-        "the refined model finds no shape in which the plate rests on the cam: it may buckle. "
-        "Lower deflection or cam_angle, or raise plate_thickness."
+        "the refined model finds no shape in which the plate rests on the cam. The plate may buckle. Lower "
+        "deflection or cam_angle, or raise plate_thickness."
     )
 
 
-def _tangent_root(material: Array, geometric: Array) -> Array:
-    """The tangent's Cholesky factor. Where only the cam keeps the plate stable, less of its stress enters."""
-    for share in _STRESS_SHARES:
+def _tangent_factor(material: Array, geometric: Array) -> Array:
+    """Return the Cholesky factor of the tangent stiffness, `material` + `geometric`.
+
+    If only the cam keeps the plate stable, that sum is not positive definite. The geometric part is then
+    reduced or dropped.
+    """
+    for weight in _GEOMETRIC_FACTORS:
         try:
-            return np.linalg.cholesky(material + share * geometric)
+            return np.linalg.cholesky(material + weight * geometric)
         except np.linalg.LinAlgError:
             continue
     return np.linalg.cholesky(material)

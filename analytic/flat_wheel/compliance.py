@@ -1,7 +1,8 @@
-"""Compliance of a tooth's mean section in plane strain, times its width (mm²/N).
+"""The compliance of a tooth's mean cross-section in plane strain, times the face width, in mm²/N.
 
-The paper treats a pair of teeth as a spring and gives no stiffness. Here a unit force acts normal to the
-flank on the pitch line, and each term is twice the energy that it stores in one part of the wheel.
+The paper treats a pair of teeth as a spring but gives no stiffness, so these formulas are not the paper's. A
+unit force acts normal to the flank on the pitch line. Each compliance is twice the strain energy that this
+force stores in one part of the wheel.
 """
 
 import math
@@ -13,14 +14,15 @@ from analytic.common.arrays import Array, gauss_rule
 from analytic.flat_wheel.design import FlatWheelDrive
 from analytic.flat_wheel.dimensions import Profile
 
-SHEAR_FACTOR = 5 / 6  # of a rectangular section
-# The layer's Fourier series: its terms fall as 1/k³, and the Gauss rule must resolve the last one.
+SHEAR_FACTOR = 5 / 6  # the shear correction factor of a rectangular section
+# Terms and Gauss points of the Fourier series in `layer_compliance`. The terms decay as 1/k³, and the Gauss
+# rule must resolve the last term.
 _LAYER_WAVES, _LAYER_POINTS = 120, 160
 
 
 @dataclass(frozen=True)
 class _Section:
-    """A tooth's mean section under the unit force."""
+    """The cross-section of a tooth on the mean diameter, under the unit force."""
 
     tooth: Profile
     scale: float
@@ -33,19 +35,23 @@ class _Section:
         return cls(tooth or drive.flexible, drive.mean_scale, e / (1 - nu**2), e / (2 * (1 + nu)))
 
     def width(self, z: Array | float) -> Array:
-        """Thickness at the height z above the root."""
+        """Return the thickness of the tooth in mm, at the height `z` above the root."""
         return self.tooth.width(z - self.tooth.dedendum, self.scale)
 
     def moment(self, z: Array | float) -> Array:
-        """Bending moment at the height z above the root."""
+        """Return the bending moment of the unit force, at the height `z` above the root."""
         alpha, hf = self.tooth.angle, self.tooth.dedendum
         return (hf - z) * math.cos(alpha) - self.width(hf) * math.sin(alpha) / 2
 
 
 def beam_compliance(drive: FlatWheelDrive, tooth: Profile | None = None) -> float:
-    """A tapered cantilever on a rigid root, with bending, shear and compression.
+    """Return the compliance of the tooth as a tapered cantilever on a rigid root, in mm²/N.
 
-    The result is in mm²/N, for the profile `tooth` of `drive`; by default its flexible one.
+    Bending, shear and compression are included.
+
+    Args:
+        drive: The design.
+        tooth: The profile of the tooth. By default it is the profile of the flexible wheel.
     """
     section = _Section.of(drive, tooth)
     alpha = section.tooth.angle
@@ -58,9 +64,13 @@ def beam_compliance(drive: FlatWheelDrive, tooth: Profile | None = None) -> floa
 
 
 def foundation_compliance(drive: FlatWheelDrive, tooth: Profile | None = None) -> float:
-    """A half-space under the root, in the form usually credited to O'Donnell.
+    """Return the compliance of an elastic half-space under the root of the tooth, in mm²/N.
 
-    The result is in mm²/N, for the profile `tooth` of `drive`; by default its flexible one.
+    The formula is the one that is usually credited to O'Donnell.
+
+    Args:
+        drive: The design.
+        tooth: The profile of the tooth. By default it is the profile of the flexible wheel.
     """
     section, nu = _Section.of(drive, tooth), drive.poisson
     cos, sin = math.cos(section.tooth.angle), math.sin(section.tooth.angle)
@@ -70,10 +80,10 @@ def foundation_compliance(drive: FlatWheelDrive, tooth: Profile | None = None) -
 
 
 def layer_compliance(drive: FlatWheelDrive) -> float:
-    """The plate itself as the foundation: an elastic layer on rollers, held lengthwise one pitch either side.
+    """Return the compliance of the plate as a foundation under the flexible tooth of `drive`, in mm²/N.
 
-    The beam's stresses at the root are expanded in a Fourier series; each wave has a closed-form response.
-    The result is in mm²/N, for the flexible tooth of `drive`.
+    The plate is an elastic layer on rollers, and is fixed lengthwise at one pitch to each side of the tooth.
+    The beam stresses at the root are expanded in a Fourier series, and each term has a closed-form response.
     """
     section, nu, v = _Section.of(drive, None), drive.poisson, drive.plate_thickness
     cos, sin = math.cos(section.tooth.angle), math.sin(section.tooth.angle)
@@ -94,10 +104,15 @@ def layer_compliance(drive: FlatWheelDrive) -> float:
 
 
 def plate_compliance(drive: FlatWheelDrive, stretch: bool = True) -> float:
-    """A rigid root block between two Timoshenko strips of the plate, clamped one pitch either side.
+    """Return the compliance that the bending of the plate adds to the flexible tooth, in mm²/N.
 
-    The result is in mm²/N, for the flexible tooth of `drive`. `stretch` counts the strips' change of length,
-    which `layer_compliance` already holds.
+    The root of the tooth is a rigid block between two Timoshenko strips of the plate. The strips are clamped
+    at one pitch to each side of the tooth.
+
+    Args:
+        drive: The design.
+        stretch: Whether to include the change of length of the strips. Pass False if you add
+            `layer_compliance`, which already includes it.
     """
     section, v = _Section.of(drive, None), drive.plate_thickness
     cos, sin = math.cos(section.tooth.angle), math.sin(section.tooth.angle)
@@ -115,10 +130,10 @@ def plate_compliance(drive: FlatWheelDrive, stretch: bool = True) -> float:
 
 
 def slice_stiffness(drive: FlatWheelDrive) -> float:
-    """Tangential stiffness of a pair of teeth per unit of face width (N/mm²).
+    """Return the tangential stiffness of a pair of teeth per mm of face width, in N/mm².
 
-    The rigid tooth has its own profile, drawn to the flexible wheel's pitch, so that equal profiles make two
-    equal springs.
+    The two teeth are springs in series. The profile of the rigid tooth is scaled to the pitch of the flexible
+    wheel, so that equal profiles give equal springs.
     """
     flexible, rigid = drive.flexible, drive.rigid
     rigid = replace(rigid, pitch=flexible.pitch, thickness=rigid.thickness * flexible.pitch / rigid.pitch)
@@ -129,5 +144,8 @@ def slice_stiffness(drive: FlatWheelDrive) -> float:
 
 
 def pair_stiffness(drive: FlatWheelDrive) -> float:
-    """One spring for the whole face of a pair of `drive`'s teeth, referred to the outer diameter (N/mm)."""
+    """Return the tangential stiffness of a pair of teeth of `drive` over the whole face width, in N/mm.
+
+    The stiffness is referred to the outer diameter.
+    """
     return slice_stiffness(drive) * drive.face_width * drive.mean_scale**2

@@ -1,4 +1,4 @@
-"""What makes the dimensions of a flat-wheel harmonic drive (Krisch & Házkötő) a drive that can be built."""
+"""The design of a flat-wheel harmonic drive (Krisch & Házkötő), with the checks that it can be built."""
 
 import math
 from dataclasses import dataclass
@@ -10,27 +10,27 @@ from analytic.common.errors import InputError
 from analytic.flat_wheel.dimensions import WAVES, Dimensions, Profile
 from analytic.flat_wheel.gaps import minimum_backlash
 
-# A plate clamped at its hub takes the cam's slope where w0 is about this share of tan β times its free span.
-# The range is where the contact FEM found it within some 30 µm of the cam, for hubs of 0.13 to 0.58 dk.
+# A plate that is clamped at its hub lies on the cam if w0 over (free span · tan β) is in this range. In this
+# range the contact FEM found the plate within about 30 µm of the cam, for hub diameters of 0.13 to 0.58 dk.
 _LIES_ON_CAM = (0.77, 0.85)
-_HEAVY_INTERFERENCE = 0.01  # of a pitch: beyond it, steel teeth are unlikely to stay elastic
-# A tip, a groove or an engagement that is smaller than this is as good as none, and cannot be meshed.
-_NARROWEST_TIP = 0.02  # of a pitch
-_NARROWEST_GROOVE = 0.002  # of a pitch
-_LEAST_ENGAGEMENT = 0.05  # of the tooth's height
-_TIP_TO_TIP = 0.42  # pitches between a tooth and its groove, from which on it rides on the next tooth
+_HEAVY_INTERFERENCE = 0.01  # fraction of a pitch above which steel teeth are unlikely to stay elastic
+# A tip, a groove or an engagement below these limits is practically zero, and cannot be meshed.
+_NARROWEST_TIP = 0.02  # fraction of a pitch
+_NARROWEST_GROOVE = 0.002  # fraction of a pitch
+_LEAST_ENGAGEMENT = 0.05  # fraction of the tooth height
+_TIP_TO_TIP = 0.42  # offset from its groove, in pitches, at which a tooth meets the tip of a rigid tooth
 
 
 @dataclass(frozen=True)
 class FlatWheelDrive(Dimensions):
     """A toothed plate, clamped at its hub, that two cam planes press into a rigid face gear.
 
-    The angle φ runs from the crest of a wave. A positive torque turns the plate towards +φ, and so loads
-    the teeth at −φ, as in the paper.
+    The angle φ is measured from the crest of a wave. A positive torque turns the plate towards +φ, and so
+    loads the teeth at −φ, as in the paper.
 
     Every argument is optional, and the defaults are the paper's drive. Lengths are in mm, angles in degrees
-    and the torque in N·m. `gearproof list flat-wheel` gives each argument's meaning and range. Dimensions
-    that make no drive raise an `InputError`.
+    and the torque in N·m. `gearproof list flat-wheel` gives the meaning and range of each argument.
+    Dimensions that describe an impossible drive raise `InputError`.
 
     >>> FlatWheelDrive(axial_clearance=0.23, torque=-150).ratio
     95.0
@@ -52,29 +52,31 @@ class FlatWheelDrive(Dimensions):
         if difference == 0 or difference % WAVES:
             raise InputError(
                 f"two waves cannot mesh flexible_teeth = {self.flexible_teeth} with rigid_teeth = "
-                f"{self.rigid_teeth}: the counts must differ by 2, or by a multiple of 2."
+                f"{self.rigid_teeth}: the tooth counts must differ by 2, or by a multiple of 2."
             )
         self._check_profile("flexible", self.flexible)
         self._check_profile("rigid", self.rigid)
         self._check_engagement()
 
     def warnings(self) -> list[str]:
-        """Doubts about the design: a plate that is unlikely to lie on the cam, and a heavy interference."""
-        found = []
+        """Return warnings if the plate is unlikely to lie on the cam, or if the teeth interfere heavily."""
+        warnings = []
         rise = (self.outer_diameter - self.hub_diameter) / 2 * math.tan(math.radians(self.cam_angle))
-        low, high = (share * rise for share in _LIES_ON_CAM)
+        low, high = (fraction * rise for fraction in _LIES_ON_CAM)
         if not low <= self.deflection <= high:
-            found.append(
-                "The plate is unlikely to lie on the cam, as the paper's Eq. 16 assumes. With this "
-                f"hub_diameter and cam_angle that takes a deflection of about {low:.3g} to {high:.3g} mm."
+            warnings.append(
+                "The plate is unlikely to lie on the cam, although the paper's Eq. 16 assumes that it does. "
+                "With this hub_diameter and cam_angle, it lies on the cam at a deflection of about "
+                f"{low:.3g} to {high:.3g} mm."
             )
         interference = -minimum_backlash(self)[0]
         if interference > _HEAVY_INTERFERENCE * self.flexible.pitch:
-            found.append(
-                f"The teeth interfere by {1e3 * interference:.0f} µm before any torque, and every model "
-                "takes them as elastic. Raise axial_clearance unless so heavy a preload is meant."
+            warnings.append(
+                f"The teeth interfere by {1e3 * interference:.0f} µm before any torque is applied. They may "
+                "deform plastically, but every model assumes elastic teeth. Raise axial_clearance unless "
+                "you intend such a heavy preload."
             )
-        return found
+        return warnings
 
     def _check_profile(self, wheel: str, tooth: Profile) -> None:
         if tooth.clearance >= tooth.dedendum:
@@ -111,15 +113,18 @@ class FlatWheelDrive(Dimensions):
         drop = self.deflection - self.cam_height(self.outer_radius * math.cos(tip_to_tip))
         if drop <= self.engagement:
             raise InputError(
-                f"the teeth cannot pass each other: where tip meets tip the cam has withdrawn them "
-                f"{drop:.3g} mm of {self.engagement:.3g} mm. Raise cam_angle or make the tooth counts closer."
+                "the teeth cannot pass each other: where the tips of the two wheels face each other, the "
+                f"cam has withdrawn the flexible teeth by only {drop:.3g} mm of the {self.engagement:.3g} "
+                "mm that are needed. Raise cam_angle, or reduce the difference between the tooth counts."
             )
 
 
 def check_passing(drive: Dimensions, in_mesh: Array) -> None:
-    """Refuse a plate that, as it really bends, meshes no teeth or fails to withdraw them.
+    """Raise `InputError` if the bent plate brings no teeth into mesh, or does not withdraw them in time.
 
-    `in_mesh` lists the φ, in degrees, at which its teeth reach into the rigid wheel's.
+    Args:
+        drive: The dimensions.
+        in_mesh: The angles φ, in degrees, at which the teeth of the bent plate reach between the rigid teeth.
     """
     if not len(in_mesh):
         raise InputError("the bent plate does not bring the teeth into mesh: lower axial_clearance.")
@@ -127,6 +132,7 @@ def check_passing(drive: Dimensions, in_mesh: Array) -> None:
     pitches = furthest * drive.flexible_teeth / 360
     if pitches * abs(drive.flexible_teeth - drive.rigid_teeth) / drive.rigid_teeth > _TIP_TO_TIP:
         raise InputError(
-            f"the teeth cannot pass each other: the bent plate keeps them in mesh up to {furthest:.0f}° from "
-            "the crest, where tip meets tip. Raise deflection or cam_angle, or make the tooth counts closer."
+            f"the teeth cannot pass each other: the bent plate keeps them in mesh up to {furthest:.0f}° "
+            "from the crest, where the tips of the two wheels collide. Raise deflection or cam_angle, or "
+            "reduce the difference between the tooth counts."
         )

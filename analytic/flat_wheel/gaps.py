@@ -1,4 +1,7 @@
-"""Backlash of a plate that lies on the cam (Krisch & Házkötő, Eqs. 10 to 16). Angles φ are in degrees."""
+"""The backlash of a plate that lies on the cam (Krisch & Házkötő, Eqs. 10 to 16).
+
+The angle φ is measured from the crest of the wave, in degrees.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,39 +17,40 @@ from analytic.flat_wheel.shape import flexible_point, rigid_point
 
 @dataclass(frozen=True)
 class Interpretation:
-    """How to take the print where it contradicts itself. The defaults are consistent with each other."""
+    """How to read the paper where it contradicts itself. The defaults correct all of the misprints."""
 
     printed_tilt: bool = False
-    """Ry = −atan(tan β sin φ), which leans the tooth against the slope of the plate that carries it."""
+    """Use the printed Ry = −atan(tan β sin φ), which tilts the tooth opposite to the slope of the plate."""
     printed_offset: bool = False
-    """Eqs. 12 and 13 subtract a clearance that Eq. 11, from which they follow, does not have."""
+    """Subtract a clearance as Eqs. 12 and 13 do, although they follow from Eq. 11, which has none."""
     printed_cosines: bool = False
-    """Eq. 16 divides the distance to each flank by the cosine of the other one."""
+    """Divide the distance to each flank by the cosine of the other flank's angle, as Eq. 16 does."""
     no_sliding: bool = False
-    """u = v = 0, since the paper names them and gives no formula."""
+    """Set the in-plane displacements u and v to zero, since the paper gives no formula for them."""
 
 
 CONSISTENT = Interpretation()
 LITERAL = Interpretation(printed_tilt=True, printed_offset=True, printed_cosines=True, no_sliding=True)
 
-# The search for the least backlash: positions across the mesh, then across the best one's neighbours.
+# The search for the least backlash: the points of the first grid, the points of each finer grid around the
+# best point, and the number of grids.
 _FIRST_GRID, _ZOOM_GRID, _GRIDS = 401, 41, 4
 
 
 def deformation(drive: Dimensions, angle: Array | float, scale: float = 1.0) -> Array:
-    """u, v and w of the mid-plane on the diameter `scale` times the outer one (Eq. 10).
+    """Return (u, v, w) of Eq. 10 for the mid-plane at φ = `angle` on the diameter `scale` · dk, in mm.
 
-    The paper gives no u and v. A sheet that cannot stretch reaches the cam's plane by turning about the
-    line w = 0, which draws each point towards that line by w tan(β/2).
+    The paper gives no formula for u and v. We assume that the plate does not stretch and reaches the plane of
+    the cam by rotating about the line w = 0. Each point then moves towards that line by w tan(β/2).
     """
     phi = np.radians(angle)
     w = drive.cam_height(scale * drive.outer_radius * np.cos(phi))
-    drawn = w * math.tan(math.radians(drive.cam_angle) / 2)
-    return np.stack([drawn * np.sin(phi), -drawn * np.cos(phi), w], axis=-1)
+    sliding = w * math.tan(math.radians(drive.cam_angle) / 2)
+    return np.stack([sliding * np.sin(phi), -sliding * np.cos(phi), w], axis=-1)
 
 
 def _tilt(drive: Dimensions, angle: Array, reading: Interpretation) -> Array:
-    """Ry, the tooth's turn about the radius."""
+    """Return Ry, the rotation of the tooth about the radial direction, in radians."""
     tilt = np.arctan(math.tan(math.radians(drive.cam_angle)) * np.sin(np.radians(angle)))
     return -tilt if reading.printed_tilt else tilt
 
@@ -54,7 +58,11 @@ def _tilt(drive: Dimensions, angle: Array, reading: Interpretation) -> Array:
 def deformed_point(
     drive: Dimensions, angle: Array, depth: float, scale: float, reading: Interpretation = CONSISTENT
 ) -> Array:
-    """A point of the flexible flank in the frame of its rigid groove (Eqs. 10 to 13), (..., 3) in mm."""
+    """Return a point of the deformed flexible flank in the frame of its rigid groove, (..., 3) in mm.
+
+    This is Eqs. 10 to 13, with the misprints read as `reading` says. `depth` and `scale` select the point, as
+    in `flexible_point`.
+    """
     x, y, z = flexible_point(drive, depth, scale)
     phi, ry = np.radians(angle), _tilt(drive, angle, reading)
     beta = math.radians(drive.cam_angle) * np.cos(phi)
@@ -74,14 +82,20 @@ def deformed_point(
 
 
 def _distance(point: Array, tip: Array, inner_tip: Array, foot: Array) -> Array:
-    """Eqs. 14 and 15: distance from a flank's plane, positive on its +x side."""
+    """Return the distance of `point` from the plane through three corners of a flank (Eqs. 14 and 15).
+
+    The distance is positive on the +x side of the plane.
+    """
     normal = np.cross(inner_tip - tip, foot - tip)
     normal = normal * np.sign(normal[..., :1]) / np.linalg.norm(normal, axis=-1, keepdims=True)
     return np.sum(normal * (point - tip), axis=-1)
 
 
 def overlap(drive: Dimensions, angle: Array | float, reading: Interpretation = CONSISTENT) -> Array:
-    """How far the flexible tip stands above the rigid one, at the end of the tooth where that is more."""
+    """Return the depth in mm to which the teeth at φ = `angle` engage; it is negative out of mesh.
+
+    The depth is the larger of the values at the inner and at the outer end of the tooth.
+    """
     ends = [
         deformed_point(drive, np.abs(angle), 0, scale, reading)[..., 2] - rigid_point(drive, 0, scale)[2]
         for scale in (1.0, drive.inner_scale)
@@ -90,9 +104,11 @@ def overlap(drive: Dimensions, angle: Array | float, reading: Interpretation = C
 
 
 def overlap_angle(drive: Dimensions, reading: Interpretation = CONSISTENT) -> float:
-    """The φ, in degrees, up to which the teeth of `drive` reach into each other.
+    """Return the largest φ, in degrees, at which the teeth are in mesh.
 
-    `reading` is as for `backlash`.
+    Args:
+        drive: The design.
+        reading: How to read the paper's misprints. By default they are corrected.
     """
     if overlap(drive, 0.0, reading) <= 0:
         return 0.0
@@ -104,9 +120,10 @@ def overlap_angle(drive: Dimensions, reading: Interpretation = CONSISTENT) -> fl
 def end_gaps(
     drive: Dimensions, angle: Array | float, reading: Interpretation = CONSISTENT
 ) -> tuple[Array, Array]:
-    """Tangential gaps of the −x flank at the outer and the inner end, each on its own diameter.
+    """Return the tangential gaps of the −x flank at the outer and at the inner end of the tooth, in mm.
 
-    They are NaN where the teeth do not overlap: Eq. 15 measures to an endless plane and would go on.
+    Each gap is an arc on the diameter of its end. The gaps are NaN where the teeth are out of mesh. There we
+    depart from Eq. 15, which measures to an infinite plane and would still give a number.
     """
     angle = np.asarray(angle, float)
     flexible = [deformed_point(drive, angle, *corner, reading) for corner in _corners(drive, drive.flexible)]
@@ -126,16 +143,25 @@ def end_gaps(
 
 
 def _corners(drive: Dimensions, tooth: Profile) -> list[tuple[float, float]]:
-    """The depth and scale of the three corners that span a flank: outer tip, inner tip and outer foot."""
+    """Return (depth, scale) of three corners of a flank: the outer tip, inner tip and outer foot."""
     return [(0, 1), (0, drive.inner_scale), (tooth.height - tooth.clearance, 1)]
 
 
 def backlash(drive: Dimensions, angle: Array | float, reading: Interpretation = CONSISTENT) -> Array:
-    """Eq. 16: the turn, as a length on the outer diameter, that closes the −x flank of the tooth at φ.
+    """Return the backlash of the trailing (−x) flank of the tooth at φ = `angle` (Eq. 16).
 
-    The result is in mm, for each φ in `angle` (degrees) on `drive`. Negative is preload; NaN is out of mesh.
-    The other flank's is `backlash(drive, -angle)`. `reading` says how to take the paper's misprints; by
-    default they are mended.
+    The backlash is the rotation that closes the gap, as an arc on the outer diameter. The backlash of the
+    leading flank is `backlash(drive, -angle)`.
+
+    Args:
+        drive: The design.
+        angle: φ, from the crest of the wave, in degrees; any shape.
+        reading: How to read the paper's misprints. By default they are corrected, as `gaps.Interpretation`
+            describes. `gaps.LITERAL` follows the print.
+
+    Returns:
+        The backlash in mm. A negative value is an interference, which preloads the teeth. NaN means that the
+        tooth is out of mesh.
 
     >>> from analytic.flat_wheel import FlatWheelDrive
     >>> backlash(FlatWheelDrive(), [0, 20, 60]).round(4).tolist()
@@ -146,18 +172,21 @@ def backlash(drive: Dimensions, angle: Array | float, reading: Interpretation = 
 
 
 def minimum_backlash(drive: Dimensions, reading: Interpretation = CONSISTENT) -> tuple[float, float]:
-    """The least backlash (mm) at any φ of `drive`, and how far from the crest it lies (degrees).
+    """Return the least backlash of Eq. 16 in mm, and its angle |φ| from the crest in degrees.
 
-    `reading` is as for `backlash`.
+    Args:
+        drive: The design.
+        reading: How to read the paper's misprints. By default they are corrected.
     """
-    limit = overlap_angle(drive, reading) * (1 - 1e-9)  # just inside, where the backlash is a number
+    limit = overlap_angle(drive, reading) * (1 - 1e-9)  # just inside the mesh, where the backlash is not NaN
     return least_along(lambda angles: backlash(drive, angles, reading), limit)
 
 
 def least_along(play: Callable[[Array], Array], limit: float) -> tuple[float, float]:
-    """The least `play` at any φ within ±`limit`, and that φ without its sign."""
+    """Return the minimum of the function `play` for φ within ±`limit` degrees, and |φ| at the minimum."""
     angles = np.linspace(-limit, limit, _FIRST_GRID)
-    # Zooming in on a grid copes with kinks, where another corner takes over, and with a minimum at the end.
+    # A search on ever finer grids also finds a minimum at a kink, where another corner becomes the closest,
+    # or at an end of the range.
     for _ in range(_GRIDS):
         gaps = play(angles)
         best = int(np.nanargmin(gaps))

@@ -1,4 +1,4 @@
-"""Forces on the teeth, in the one form that every model reports."""
+"""The forces on the teeth, in the form that all models of the flat wheel return."""
 
 from dataclasses import dataclass
 
@@ -9,18 +9,18 @@ from analytic.common.arrays import Array
 
 @dataclass(frozen=True)
 class ToothLoads:
-    """The force on each flank: its torque over the outer radius, in N.
+    """The tangential force on each flank, in N, defined as the flank's torque over the outer radius.
 
-    It lists the teeth of one wave, or of both where an odd tooth count makes them differ. A positive torque
-    presses the `leading` flanks, which face +φ.
+    The arrays list the teeth of one wave, or of both waves if an odd tooth count makes them differ. A
+    positive torque presses the `leading` flanks, which face +φ.
 
     Attributes:
-        angles: φ of each tooth from the crest of its wave, in degrees, (teeth,).
-        waves: the wave that each tooth belongs to, 0 or 1, (teeth,).
-        leading: the force on each tooth's +φ flank, (teeth,).
-        trailing: the force on its −φ flank, (teeth,).
-        torque: what all teeth carry together, in N·m.
-        turn: the hub's turn, as a length in mm on the outer diameter.
+        angles: φ of each tooth from the crest of its wave, in degrees, shape (teeth,).
+        waves: The wave that each tooth belongs to, 0 or 1, shape (teeth,).
+        leading: The force on the +φ flank of each tooth, shape (teeth,).
+        trailing: The force on the −φ flank of each tooth, shape (teeth,).
+        torque: The torque that all teeth carry together, in N·m.
+        turn: The rotation of the hub, as an arc in mm on the outer diameter.
     """
 
     angles: Array
@@ -32,7 +32,7 @@ class ToothLoads:
 
     @property
     def forces(self) -> Array:
-        """The net force on each tooth, positive where it resists a positive torque."""
+        """The net force on each tooth in N, positive where it resists a positive torque."""
         return self.leading - self.trailing
 
     @property
@@ -42,10 +42,10 @@ class ToothLoads:
 
     @property
     def peak_force(self) -> float:
-        """The largest force on any flank."""
+        """The largest force on any flank, in N."""
         return float(max(self.leading.max(), self.trailing.max()))
 
     @property
     def loaded_pairs(self) -> float:
-        """Pairs per wave that touch on the driving flank."""
+        """The number of tooth pairs per wave that are in contact on the driving flank."""
         return float(np.count_nonzero(self.driving > 0) / (self.waves.max() + 1))

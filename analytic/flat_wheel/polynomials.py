@@ -9,9 +9,11 @@ _DEGREE = 3
 
 
 class Cubics:
-    """Continuous functions that are cubic between ascending `edges`. At an edge only one of them is not 0.
+    """A basis of continuous, piecewise cubic functions. At each breakpoint only one function is nonzero.
 
-    `points` and `weights` are a Gauss rule with `order` points between each two edges.
+    Args:
+        edges: The breakpoints, in ascending order.
+        order: The number of Gauss points per piece, for the quadrature rule `points` and `weights`.
     """
 
     def __init__(self, edges: Array, order: int) -> None:
@@ -22,9 +24,9 @@ class Cubics:
         self.points, self.weights = points.ravel(), weights.ravel()
 
     def values(self, x: Array) -> Array:
-        """Each function at each x, (..., count)."""
+        """Return the value of each basis function at each `x`, shape (..., count)."""
         return self._splines(x)
 
     def slopes(self, x: Array) -> Array:
-        """Each function's derivative at each x, (..., count)."""
+        """Return the derivative of each basis function at each `x`, shape (..., count)."""
         return self._splines(x, 1)

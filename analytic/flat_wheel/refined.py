@@ -14,18 +14,24 @@ from analytic.flat_wheel.loads import ToothLoads
 from analytic.flat_wheel.meshing import Meshing
 from analytic.flat_wheel.wheel import wheel_of
 
-# The wave is solved at so many positions within a pitch that the loaded teeth sample a tooth's history at
-# this many points. Its peak then hides between them by some 0.1 %.
+# The drive is solved at enough positions of the wave within one pitch to sample the force history of a tooth
+# at `_SAMPLES` points. The sampled peak is then about 0.1 % below the true peak.
 _SAMPLES, _MOST_POSITIONS = 32, 12
 _QUARTER = np.linspace(0, 90, 181)  # degrees from the crest
 
 
 class RefinedDrive:
-    """The edge-and-plate model of `drive`: the one to size a flat wheel with.
+    """Our refined model of the flat-wheel drive. Use this model to size a flat wheel.
 
-    The plate is a von Kármán annulus in unilateral contact with the cam, so it need not lie on it. It couples
-    the teeth, which press each other with the edges of their tips. The model raises a `ModelError` where it
-    does not converge, and an `InputError` where the bent plate does not mesh its teeth or withdraw them.
+    The plate is a von Kármán annulus in unilateral contact with the cam, so it may lift off the cam. The
+    teeth press each other with the edges of their tips, and the deformation of the plate couples them.
+
+    Args:
+        drive: The design.
+
+    Raises:
+        ModelError: If the model does not converge.
+        InputError: If the bent plate brings no teeth into mesh, or does not withdraw them in time to pass.
 
     >>> model = RefinedDrive(FlatWheelDrive())
     >>> model.loads.loaded_pairs, round(model.loads.peak_force, -1), round(model.cam_force, -1)
@@ -40,13 +46,14 @@ class RefinedDrive:
 
     @property
     def cam_force(self) -> float:
-        """The cam's axial force per wave, with the teeth clear, in N."""
+        """The axial force of the cam per wave while the teeth do not touch, in N."""
         return 2 * float(self._wheel.plate.cam_forces.sum())
 
     def backlash(self, angle: Array | float) -> Array:
-        """The turn, in mm on the outer diameter, that closes the trailing flank at φ = `angle` (degrees).
+        """Return the backlash of the trailing flank at φ = `angle` degrees, in mm on the outer diameter.
 
-        The leading flank's is `backlash(-angle)`. Negative is preload; NaN is out of mesh.
+        The backlash of the leading flank is `backlash(-angle)`. A negative value is an interference, which
+        preloads the teeth. NaN means that the tooth is out of mesh.
         """
         mirrored = -np.radians(np.ravel(angle))
         play = leading_edges(self._drive, self._wheel.plate, mirrored, self._wheel.stations).play
@@ -54,7 +61,7 @@ class RefinedDrive:
 
     @cached_property
     def minimum_backlash(self) -> tuple[float, float]:
-        """The least backlash at any φ, in mm, and how far from the crest it lies, in degrees."""
+        """The least backlash in mm, and its angle |φ| from the crest in degrees."""
         return least_along(self.backlash, self._overlap_angle)
 
     @property
@@ -65,14 +72,14 @@ class RefinedDrive:
 
     @cached_property
     def loads(self) -> ToothLoads:
-        """The force on each tooth, with the wave where the drive's `tooth_offset` puts it."""
+        """The force on each tooth, for the position of the wave that the drive's `tooth_offset` gives."""
         return Meshing(self._drive, self._wheel).solve()
 
     @cached_property
     def passing(self) -> list[ToothLoads]:
-        """The forces at even steps of the wave through one pitch. The first is `loads`.
+        """The tooth forces at evenly spaced positions of the wave within one pitch. The first is `loads`.
 
-        The more teeth share the load, the less it changes, and the fewer steps there are.
+        If more teeth share the load, the forces vary less and fewer positions are solved.
         """
         positions = min(math.ceil(_SAMPLES / max(self.loads.loaded_pairs, 1)), _MOST_POSITIONS)
         offsets = (self._drive.tooth_offset + np.arange(1, positions) / positions + 0.5) % 1 - 0.5
@@ -81,5 +88,5 @@ class RefinedDrive:
 
     @property
     def passing_peak_force(self) -> float:
-        """The largest force that a flank meets as the wave passes, in N."""
+        """The largest force on a flank over all positions of the wave, in N."""
         return max(loads.peak_force for loads in self.passing)

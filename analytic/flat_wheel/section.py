@@ -1,7 +1,8 @@
-"""Plane elasticity of one tooth's section, by Ritz's method: how it yields, and how it stiffens the plate.
+"""Plane elasticity of one tooth's cross-section, solved by the Ritz method.
 
-x runs around the wheel, y along the tooth and z up it from its root. `scale` is the section's diameter over
-the outer one.
+The results are the compliance of the tooth, and the stiffness that the teeth add to the plate. x points
+around the wheel, y along the face width, and z from the root to the tip. `scale` is the diameter of the
+cross-section divided by the outer diameter.
 """
 
 import math
@@ -15,17 +16,18 @@ from analytic.flat_wheel.compliance import SHEAR_FACTOR
 from analytic.flat_wheel.dimensions import Dimensions
 from analytic.flat_wheel.polynomials import Cubics
 
-# A unit load is spread over a strip of the flank, this share of the tooth's height wide.
+# The widths of the strips over which a unit load is spread, as fractions of the flank's length.
 _TIP_STRIP, _FLANK_STRIP = 0.03, 0.24
-# The pieces of the Ritz functions shrink towards the tip's and the root's corners, and resolve the strips.
-_ACROSS = np.array([-1, -0.94, -0.65, 0, 0.65, 0.94, 1])  # of half the tooth's thickness
-_UP = np.array([0, 0.05, 0.18, 0.32, 0.46, 0.6, 0.74, 0.88, 0.97, 1])  # of its height
-_BENEATH = np.array([0.06, 0.35, 1])  # of the depth or the width of what carries it
+# The breakpoints of the Ritz functions. The pieces shrink towards the corners of the tip and the root, and
+# are short enough to resolve the loaded strips.
+_ACROSS = np.array([-1, -0.94, -0.65, 0, 0.65, 0.94, 1])  # fractions of half the tooth thickness
+_UP = np.array([0, 0.05, 0.18, 0.32, 0.46, 0.6, 0.74, 0.88, 0.97, 1])  # fractions of the tooth height
+_IN_BASE = np.array([0.06, 0.35, 1])  # fractions of the depth or the width of the base under the tooth
 _LOAD_HEIGHTS = np.linspace(_FLANK_STRIP / 2, 1 - _FLANK_STRIP / 2, 9)
 
 
 def elasticity(drive: Dimensions) -> Array:
-    """Hooke's matrix for the strains xx, yy, zz, xy, yz and zx, (6, 6) in MPa."""
+    """Return the elasticity matrix (6, 6) in MPa, for the strains xx, yy, zz, xy, yz and zx."""
     e, nu = drive.youngs_modulus, drive.poisson
     matrix = np.diag([2.0, 2, 2, 1, 1, 1]) * e / (2 * (1 + nu))
     matrix[:3, :3] += e * nu / ((1 + nu) * (1 - 2 * nu))
@@ -34,10 +36,15 @@ def elasticity(drive: Dimensions) -> Array:
 
 @dataclass(frozen=True)
 class ToothCompliance:
-    """How far a flank yields along its normal under a line load of 1 N/mm there, in mm²/N.
+    """The deflection of a flank along its normal under a line load of 1 N/mm, in mm²/N.
 
-    `tip` is for a load on a strip `tip_strip` mm wide at the tip. `flank` is for one on a strip `flank_strip`
-    wide about each of `depths`, in mm below the tip, and `mutual` is how either yields to the other's load.
+    Attributes:
+        tip: The deflection of a strip at the tip under a load on that strip.
+        tip_strip: The width of the strip at the tip, in mm.
+        depths: The depths below the tip of the centres of the strips on the flank, in mm.
+        flank: The deflection of each strip on the flank under a load on that strip.
+        mutual: The deflection of each strip on the flank under the load at the tip, and the reverse.
+        flank_strip: The width of each strip on the flank, in mm.
     """
 
     tip: float
@@ -49,22 +56,28 @@ class ToothCompliance:
 
 
 class _Section:
-    """A straight-sided tooth on a base that reaches `reach` to either side and is `depth` deep.
+    """A straight-sided tooth on a rectangular base, which is 2 · `half_width` wide and `depth` deep.
 
-    Its unknowns are the displacements along x, y and z of each Ritz function, in this order.
+    The unknowns are the x displacements of all Ritz functions, then the y and then the z displacements.
     """
 
     def __init__(
-        self, drive: Dimensions, root_width: float, height: float, angle: float, reach: float, depth: float
+        self,
+        drive: Dimensions,
+        root_width: float,
+        height: float,
+        angle: float,
+        half_width: float,
+        depth: float,
     ) -> None:
         foot = root_width / 2
-        beside = foot + (reach - foot) * _BENEATH[1:]
-        below = -depth * _BENEATH[::-1] if depth else []
+        beside = foot + (half_width - foot) * _IN_BASE[1:]
+        below = -depth * _IN_BASE[::-1] if depth else []
         self.height, self.angle = height, angle
         self.across = across = Cubics(np.concatenate([-beside[::-1], foot * _ACROSS, beside]), order=4)
         self.up = up = Cubics(np.concatenate([below, height * _UP]), order=4)
 
-        # The functions live on an upright tooth, which narrows to the real one.
+        # The Ritz functions are defined on a rectangular tooth, which is mapped to the tapered tooth.
         upright_x, z = (grid.ravel() for grid in np.meshgrid(across.points, up.points, indexing="ij"))
         solid = (z < 0) | (np.abs(upright_x) < foot)
         upright_x, self.z = upright_x[solid], z[solid]
@@ -90,21 +103,25 @@ class _Section:
         self.stiffness = self.strains.T @ self.hooke @ self.strains
         self._on_flank = across.values(np.array(foot))
 
-    def freedoms(self, owners: Array) -> scipy.sparse.csr_array:
-        """From the free unknowns to all. A function, (across, up), moves with its owner; −1 holds it."""
-        owners = owners.ravel()
-        moving = np.flatnonzero((owners >= 0) & (self.values.sum(axis=0) > 0))
-        _, columns = np.unique(owners[moving], return_inverse=True)
-        shape = len(owners), columns.max() + 1
+    def constraint_matrix(self, masters: Array) -> scipy.sparse.csr_array:
+        """Return the matrix from the independent unknowns to all unknowns.
+
+        `masters` (across, up) holds for each Ritz function the number of the function that it moves with, or
+        −1 if it is fixed.
+        """
+        masters = masters.ravel()
+        moving = np.flatnonzero((masters >= 0) & (self.values.sum(axis=0) > 0))
+        _, columns = np.unique(masters[moving], return_inverse=True)
+        shape = len(masters), columns.max() + 1
         one_axis = scipy.sparse.csr_array((np.ones(len(moving)), (moving, columns)), shape=shape)
         return scipy.sparse.block_diag([one_axis] * 3, format="csr")
 
-    def numbered(self) -> Array:
-        """Each function as its own owner."""
+    def function_numbers(self) -> Array:
+        """Return the number of each Ritz function, (across, up): the `masters` of an unconstrained body."""
         return np.arange(self.across.count * self.up.count).reshape(self.across.count, -1)
 
     def strip_loads(self) -> Array:
-        """Unit loads normal to the +x flank: at the tip, then at `_LOAD_HEIGHTS`, (unknowns, loads)."""
+        """Return unit loads (unknowns, loads) normal to the +x flank: at the tip and `_LOAD_HEIGHTS`."""
         lower = np.append(1 - _TIP_STRIP, _LOAD_HEIGHTS - _FLANK_STRIP / 2)
         upper = np.append(1, _LOAD_HEIGHTS + _FLANK_STRIP / 2)
         heights, weights = gauss_rule(lower, upper, 16)
@@ -113,7 +130,7 @@ class _Section:
         return np.kron(np.kron(inward, self._on_flank)[:, None], means)
 
     def compliance(self, work: Array) -> ToothCompliance:
-        """From the work of each of the `strip_loads` on the displacement under each."""
+        """Return the compliances from `work`, the flexibility matrix between the `strip_loads`."""
         length = self.height / math.cos(self.angle)
         depths, flank, mutual = self.height * (1 - _LOAD_HEIGHTS), work.diagonal()[1:], work[0, 1:]
         return ToothCompliance(
@@ -122,35 +139,42 @@ class _Section:
 
 
 def rigid_tooth(drive: Dimensions) -> ToothCompliance:
-    """The rigid wheel's tooth at the outer diameter, on a piece of rim fixed a pitch to either side."""
+    """Return the compliance of the rigid wheel's tooth at the outer diameter.
+
+    The tooth stands on a piece of rim that is fixed at its bottom and at one pitch to each side.
+    """
     tooth = drive.rigid
     root_width = float(tooth.width(-tooth.dedendum))
     section = _Section(drive, root_width, tooth.height, tooth.angle, tooth.pitch, drive.rim_depth)
-    owners = section.numbered()
-    owners[[0, -1], :] = owners[:, 0] = -1
-    free = section.freedoms(owners)
+    masters = section.function_numbers()
+    masters[[0, -1], :] = masters[:, 0] = -1
+    free = section.constraint_matrix(masters)
     loads = free.T @ section.strip_loads()
     return section.compliance(loads.T @ _solve(free.T @ section.stiffness @ free, loads))
 
 
 def flexible_tooth(drive: Dimensions, scale: float) -> tuple[ToothCompliance, Array]:
-    """One pitch of the toothed plate, among equal neighbours: its tooth's compliance and its own stiffness.
+    """Return the compliance of a flexible tooth, and the section stiffness of the toothed plate.
 
-    The compliance leaves out the plate's mean shift and tilt, which the plate's theory supplies. The
-    stiffness, (8, 8), is that of a smooth plate which stores the same energy. It acts on the stretches of the
-    mid-plane (radial, circumferential, shear), the same three curvatures, and the two transverse shears.
+    The model is one pitch of the plate with periodic boundary conditions, on the diameter `scale` · dk. The
+    compliance excludes the mean translation and rotation of the plate, which plate theory provides.
+
+    The stiffness (8, 8) belongs to a smooth plate that stores the same energy. It acts on the three membrane
+    strains (radial, circumferential, shear), the three curvatures in the same order, and the two transverse
+    shear strains.
     """
     tooth, thickness = drive.flexible, drive.plate_thickness
     pitch, height = scale * tooth.pitch, tooth.dedendum + scale * tooth.addendum
     section = _Section(
         drive, float(tooth.width(-tooth.dedendum, scale)), height, tooth.angle, pitch / 2, thickness
     )
-    owners = section.numbered()
-    owners[-1] = owners[0]
-    owners[0, 0] = owners[-1, 0] = -1  # against a rigid shift; the loads below are in balance
-    free = section.freedoms(owners)
+    masters = section.function_numbers()
+    masters[-1] = masters[0]
+    masters[0, 0] = masters[-1, 0] = -1  # prevents a rigid translation; the loads are in equilibrium
+    free = section.constraint_matrix(masters)
 
-    # The strains of a smooth plate, (6 · points, 6). The section relaxes them as far as it can.
+    # The strains of a smooth plate, (6 · points, 6). A periodic displacement is added to them, which
+    # minimises the energy.
     lever = section.z + thickness / 2
     by_strain = np.zeros((6, len(lever), 6))
     for column, strain in enumerate((1, 0, 3)):
@@ -162,8 +186,8 @@ def flexible_tooth(drive: Dimensions, scale: float) -> tuple[ToothCompliance, Ar
     loads = free.T @ _balanced(section, section.strip_loads())
     tilt = free.T @ np.kron([1, 0, 0], (section.areas * lever * (section.z < 0)) @ section.values)
     solved = _solve(free.T @ section.stiffness @ free, np.column_stack([unbalanced, tilt, loads]))
-    relaxed, tilted, yielded = solved[:, :6], solved[:, 6], solved[:, 7:]
-    work = loads.T @ yielded - np.outer(tilted @ loads, tilted @ loads) / (tilted @ tilt)
+    relaxed, tilted, deflected = solved[:, :6], solved[:, 6], solved[:, 7:]
+    work = loads.T @ deflected - np.outer(tilted @ loads, tilted @ loads) / (tilted @ tilt)
 
     stiffness = np.zeros((8, 8))
     stiffness[:6, :6] = (smooth.T @ stresses - unbalanced.T @ relaxed) / pitch
@@ -173,12 +197,12 @@ def flexible_tooth(drive: Dimensions, scale: float) -> tuple[ToothCompliance, Ar
 
 
 def shear_stiffness(drive: Dimensions, thickness: float) -> float:
-    """Of a plate against transverse shear, in N/mm."""
+    """Return the transverse shear stiffness of a plate of this `thickness`, in N/mm."""
     return SHEAR_FACTOR * drive.youngs_modulus / (2 * (1 + drive.poisson)) * thickness
 
 
 def _balanced(section: _Section, loads: Array) -> Array:
-    """The loads, each with the opposite force spread evenly over the plate."""
+    """Return the `loads`, each balanced by an opposite force that is spread evenly over the plate."""
     in_plate = section.areas * (section.z < 0)
     spread = in_plate @ section.values / in_plate.sum()
     by_axis = loads.reshape(3, len(spread), -1)

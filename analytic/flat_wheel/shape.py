@@ -1,8 +1,9 @@
-"""The corners of the tooth flanks (Krisch & Házkötő, Eqs. 2 to 9).
+"""The geometry of the tooth flanks (Krisch & Házkötő, Eqs. 2 to 9).
 
-Each wheel has its own frame on the outer diameter: x tangential, y radial and outward, z axial. The flank
-given is the one at −x. `scale` is the diameter over the outer one: 1 gives the paper's outer points and
-db/dk its inner ones.
+Each wheel has a frame with its origin on the outer diameter: x is tangential, y radially outward and z axial.
+The functions describe the flank on the −x side. `depth` is the distance below the tip, measured at the outer
+end of the tooth. `scale` is the diameter divided by the outer diameter: 1 gives the paper's outer points, and
+db/dk its inner points.
 """
 
 import math
@@ -14,10 +15,10 @@ from analytic.flat_wheel.dimensions import Dimensions
 
 
 def rigid_point(drive: Dimensions, depth: Array | float, scale: Array | float) -> Array:
-    """A point of the rigid groove's flank, `depth` from the tip as measured at the outer end (Eqs. 2 to 5).
+    """Return the point of the rigid groove's flank at `depth` and `scale`, (..., 3) in mm (Eqs. 2 to 5).
 
-    The origin is on the pitch cone, in the middle of the groove. Eq. 5 is printed without the clearance in
-    its x, which would put that corner off the plane of the other three.
+    The origin is on the pitch cone, in the middle of the groove. We add the clearance to the x of Eq. 5.
+    Without it, as printed, that corner is not in the plane of the other three corners.
     """
     tooth, cone = drive.rigid, drive.cone_angle
     x = -(tooth.pitch - tooth.width(tooth.addendum - depth)) / 2
@@ -28,10 +29,10 @@ def rigid_point(drive: Dimensions, depth: Array | float, scale: Array | float) -
 
 
 def flexible_point(drive: Dimensions, depth: float, scale: float) -> Array:
-    """A point of the undeformed flexible flank, `depth` from the tip at the outer end (Eqs. 6 to 9).
+    """Return the point of the undeformed flexible flank at `depth` and `scale`, (3,) in mm (Eqs. 6 to 9).
 
-    The origin is on the plate's mid-plane, in the middle of the tooth. Eq. 9 is printed without the
-    clearance in its z, which would put that corner off the plane of the other three.
+    The origin is on the mid-plane of the plate, in the middle of the tooth. We add the clearance to the z of
+    Eq. 9. Without it, as printed, that corner is not in the plane of the other three corners.
     """
     tooth = drive.flexible
     height = tooth.addendum - depth
@@ -41,16 +42,20 @@ def flexible_point(drive: Dimensions, depth: float, scale: float) -> Array:
 
 
 def flexible_half_angle(drive: Dimensions, radius: Array, height: Array | float) -> Array:
-    """Half the angle that a flexible tooth fills on a circle, `height` above its pitch plane."""
+    """Return half the angular thickness of a flexible tooth, in radians.
+
+    The thickness is measured on the circle of this `radius`, at `height` mm above the pitch plane.
+    """
     tooth = drive.flexible
     taper = math.atan(tooth.thickness / drive.outer_diameter)
     return taper - np.arcsin(height * math.tan(tooth.angle) * math.cos(taper) / radius)
 
 
 def rigid_coordinates(drive: Dimensions, radius: Array, elevation: Array) -> tuple[Array, Array]:
-    """The depth and scale at which the rigid flank's plane cuts each circle about the axis.
+    """Return the depth and scale of the point where the rigid flank's plane cuts a circle about the axis.
 
-    `elevation` is the circle's height above the flat plate's mid-plane. All four arrays have one shape.
+    The circle has this `radius`, and lies `elevation` mm above the mid-plane of the flat plate. Both
+    arguments and both results have the same shape.
     """
     # A point of the flank is apex + scale · to_tip + scale · depth · down_flank.
     apex = rigid_point(drive, 0.0, 0.0)
@@ -66,7 +71,11 @@ def rigid_coordinates(drive: Dimensions, radius: Array, elevation: Array) -> tup
 
 
 def rigid_circle(drive: Dimensions, depth: Array, scale: Array) -> tuple[Array, Array, Array]:
-    """The radius and elevation of a point of the rigid flank, and half the angle that the tooth fills."""
+    """Return the radius and elevation in mm of the rigid flank's point at `depth` and `scale`.
+
+    A third result is half the angular thickness of the rigid tooth at that point, in radians. The elevation
+    is measured from the mid-plane of the flat plate.
+    """
     x, y, z = np.moveaxis(rigid_point(drive, depth, scale), -1, 0)
     y = y + drive.outer_radius
     return np.hypot(x, y), z + drive.rigid_level, math.pi / drive.rigid_teeth + np.arctan2(x, y)

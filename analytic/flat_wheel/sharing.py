@@ -1,4 +1,4 @@
-"""Which teeth carry the torque and the preload (Krisch & Házkötő, sections 5 and 6)."""
+"""How the teeth share the torque and the preload (Krisch & Házkötő, sections 5 and 6)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,52 +14,58 @@ from analytic.flat_wheel.dimensions import Dimensions
 from analytic.flat_wheel.gaps import backlash, end_gaps
 from analytic.flat_wheel.loads import ToothLoads
 
-# Without torque the search ends on the edge of the play, where round-off may leave a flank touching.
-_ROUND_OFF = 1e-12  # of the force that would compress a pair by a pitch
+# Without torque the search ends where the backlash just closes, and round-off may leave a tiny force.
+_ROUND_OFF = 1e-12  # fraction of the force that would compress a pair of teeth by one pitch
 
 
 @dataclass(frozen=True)
-class Teeth:
-    """φ in degrees, and the wave, of each tooth that `ToothLoads` lists."""
+class ToothLayout:
+    """The angle φ in degrees and the wave (0 or 1) of each tooth that `ToothLoads` lists."""
 
     angles: Array
     waves: Array
 
     @classmethod
-    def of(cls, drive: Dimensions) -> "Teeth":
+    def of(cls, drive: Dimensions) -> "ToothLayout":
         angles = [drive.tooth_angles(wave) for wave in range(drive.distinct_waves)]
         return cls(np.concatenate(angles), np.repeat(np.arange(len(angles)), [len(a) for a in angles]))
 
     @property
     def flanks(self) -> Array:
-        """The φ at which Eq. 16 gives each tooth's leading flank, and its trailing one, (2, teeth)."""
+        """The angles at which Eq. 16 gives the leading and the trailing flank of each tooth, (2, teeth)."""
         return np.stack([-self.angles, self.angles])
 
 
 def lumped_sharing(drive: FlatWheelDrive, stiffness: float | None = None) -> ToothLoads:
-    """The paper's model: one spring for each pair, compressed by what the turn exceeds its backlash.
+    """Return the forces on the teeth by the paper's model (sections 5 and 6): one spring for each pair.
 
-    Returns the forces on the teeth of `drive` under its torque and preload. The paper gives no `stiffness`
-    (N/mm); by default it is `pair_stiffness`.
+    A spring is compressed by the rotation of the wheel minus the backlash of the pair (Eq. 16). We depart
+    from Eq. 17, whose sum of forces is a quarter of what equilibrium needs.
+
+    Args:
+        drive: The design, with its torque and preload.
+        stiffness: The stiffness of a pair of teeth, in N/mm. The paper gives none. The default is
+            `pair_stiffness(drive)`.
 
     >>> loads = lumped_sharing(FlatWheelDrive())
     >>> loads.loaded_pairs, round(loads.peak_force)
     (2.0, 540)
     """
-    teeth = Teeth.of(drive)
+    teeth = ToothLayout.of(drive)
     gaps = backlash(drive, teeth.flanks)
     spring = pair_stiffness(drive) if stiffness is None else stiffness
     if not spring > 0:
-        raise InputError(f"the stiffness of a pair must be positive, not {spring:g} N/mm.")
+        raise InputError(f"the stiffness of a pair of teeth must be positive, not {spring:g} N/mm.")
     return _balance(drive, teeth, lambda closing: spring * np.fmax(closing - gaps, 0))
 
 
 def sliced_sharing(drive: FlatWheelDrive) -> ToothLoads:
-    """Independent radial slices, so that a flank carries load only as far along its face as it touches.
+    """Return the forces on the teeth of `drive`, with each pair cut into independent radial slices.
 
-    Returns the forces on the teeth of `drive` under its torque and preload.
+    The gaps are those of Eq. 16. Unlike in the paper, a flank carries load only on the part of its face width
+    that touches.
     """
-    teeth = Teeth.of(drive)
+    teeth = ToothLayout.of(drive)
     gaps = end_gaps(drive, teeth.flanks)
     stiffness, inner_scale = slice_stiffness(drive) * drive.face_width, drive.inner_scale
 
@@ -76,11 +82,12 @@ def sliced_sharing(drive: FlatWheelDrive) -> ToothLoads:
     return _balance(drive, teeth, forces)
 
 
-def _balance(drive: FlatWheelDrive, teeth: Teeth, forces: Callable[[Array], Array]) -> ToothLoads:
-    """Turn the wheel until the forces of a wave add up to T/dk.
+def _balance(drive: FlatWheelDrive, teeth: ToothLayout, forces: Callable[[Array], Array]) -> ToothLoads:
+    """Rotate the wheel until the tooth forces of one wave add up to T/dk, and return those forces.
 
-    `forces` gives each flank's force, (2, teeth), from how far the turn closes either side's flanks, (2, 1).
-    Eq. 17 has T/(2d) for both waves together, a quarter of what equilibrium needs.
+    `forces` is a function from the closing of the leading and trailing flanks, (2, 1) in mm, to the force on
+    each flank, (2, teeth) in N. Eq. 17 has T/(2d) for both waves together, which is a quarter of what
+    equilibrium needs.
     """
     target = 1000 * drive.torque / drive.outer_diameter * drive.distinct_waves
     sides = np.array([[1.0], [-1.0]])
@@ -88,14 +95,15 @@ def _balance(drive: FlatWheelDrive, teeth: Teeth, forces: Callable[[Array], Arra
     def excess(turn: float) -> float:
         return float(np.sum(sides * forces(sides * turn))) - target
 
-    reach = drive.flexible.pitch
-    if not excess(-reach) <= 0 <= excess(reach):
+    largest_turn = drive.flexible.pitch
+    if not excess(-largest_turn) <= 0 <= excess(largest_turn):
         raise InputError(
-            f"the teeth cannot carry torque = {drive.torque:g} N·m: they would yield by more than a pitch."
+            f"the teeth cannot carry torque = {drive.torque:g} N·m: they would deflect by more than a "
+            "pitch. Lower the torque."
         )
     turn = 0.0
     if excess(0.0) != 0:
-        turn = scipy.optimize.brentq(excess, -reach, reach, xtol=1e-15)
-    found = forces(sides * turn)
-    found[found < _ROUND_OFF * pair_stiffness(drive) * reach] = 0
-    return ToothLoads(teeth.angles, teeth.waves, found[0], found[1], drive.torque, turn)
+        turn = scipy.optimize.brentq(excess, -largest_turn, largest_turn, xtol=1e-15)
+    flank_forces = forces(sides * turn)
+    flank_forces[flank_forces < _ROUND_OFF * pair_stiffness(drive) * largest_turn] = 0
+    return ToothLoads(teeth.angles, teeth.waves, flank_forces[0], flank_forces[1], drive.torque, turn)

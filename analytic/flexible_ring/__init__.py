@@ -1,8 +1,8 @@
 """The flexible ring of a harmonic piezodrive.
 
 Xu, Li & Li, "Displacements of the flexible ring for an electromechanical integrated harmonic piezodrive
-system". The ring is a thin tube, clamped at z = 0 and loaded at z = length. Angles are in degrees, the load
-line is θ = 90°, and both the force and the radial displacement count outward.
+system". The ring is a thin tube, clamped at its root, z = 0, and loaded at its tip, z = length. Angles are
+in degrees. The load acts on the line θ = 90°. The force and the radial displacement are positive outward.
 """
 
 from analytic.flexible_ring import paper, teeth

@@ -1,4 +1,4 @@
-"""What every model of the ring answers with."""
+"""The displacements and stresses of the ring, in the form that all models of the ring return."""
 
 from typing import NamedTuple, Protocol
 
@@ -11,7 +11,7 @@ LOAD_LINE = 90.0
 
 
 class Displacement(NamedTuple):
-    """The paper's u, v and w, in mm: towards the tip, towards larger θ, and outward."""
+    """The paper's u, v and w, in mm. They are positive towards the tip, towards larger θ, and outward."""
 
     axial: Array
     tangential: Array
@@ -27,10 +27,13 @@ class Stress(NamedTuple):
 
 
 class RingField(Protocol):
-    """The ring's response to one newton. θ and z broadcast against each other."""
+    """The response of the ring to a load of 1 N.
+
+    `theta` is in degrees around the ring, and `z` in mm from the root. They broadcast against each other.
+    """
 
     def displacement(self, theta: ArrayLike, z: ArrayLike) -> Displacement:
-        """Displacement of the mid-wall."""
+        """Return the displacement of the mid-wall, in mm/N."""
 
     def stress(self, theta: ArrayLike, z: ArrayLike, offset: float = 0.0) -> Stress:
-        """Stress `offset` mm outward of the mid-wall."""
+        """Return the stress in MPa/N, at `offset` mm outside the mid-wall."""

@@ -1,7 +1,7 @@
-"""The two loads of one newton, as Fourier series around the ring.
+"""The two loads on the ring, each of 1 N, as Fourier series around the ring.
 
-`shear` is the paper's own: a shear flow cos θ/(πR) on the tip face. `patch` is a ball's: a uniform radial
-traction on the outer face, whose product with the patch's area is one newton.
+"shear" is the paper's load: a shear flow cos θ/(πR) on the tip face. "patch" is the load of a ball: a uniform
+radial traction on a patch of the outer face. The traction times the area of the patch is 1 N.
 """
 
 import math
@@ -17,38 +17,48 @@ from analytic.flexible_ring.design import FlexibleRing
 from analytic.flexible_ring.fields import LOAD_LINE
 
 LOADS = ("shear", "patch")
-_EVERY_ORDER_TO = 20  # below this the response changes too fast with the order to be interpolated
-_FEWEST_ORDERS = 128  # for a wide patch, so that the taper leaves the low orders alone
-_LAST_PHASE = 60  # radians of the last order across half of the patch: some ten waves
-_ORDER_SPACING = 1.15  # the factor between the higher orders that are solved
+_EVERY_ORDER_TO = 20  # all lower orders are solved: there the response changes too fast to be interpolated
+_FEWEST_ORDERS = 128  # for a wide patch, so that the window function does not change the low orders
+_LAST_PHASE = 60  # phase of the last order across half of the patch, in radians: about ten waves
+_ORDER_SPACING = 1.15  # the ratio between two successive high orders that are solved
 _SPLINE_DEGREE = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Harmonics:
-    """Sums a response over all harmonics from its values at a few `orders`.
+    """The Fourier series of a load, arranged so that only a few orders need to be solved.
 
-    With φ measured from the load line, the unit load of order n is cos nφ newtons per radian if radial, and
-    sin nφ if tangential. Row n of `shares` says how much of each solved order the load's harmonic n takes.
+    φ is the angle from the load line. The unit load of order n is cos nφ newtons per radian if it is radial,
+    and sin nφ if it is tangential.
+
+    Attributes:
+        orders: The orders that are solved under their unit loads, shape (solved orders,).
+        factors: Shape (all orders, solved orders). Row n gives the response to harmonic n of the load as a
+            linear combination of the solved responses.
     """
 
     orders: Array
-    shares: Array
+    factors: Array
 
     def weights(self, theta: ArrayLike) -> tuple[Array, Array]:
-        """Factors on the solved orders, along a new last axis: for a field even in φ, and for an odd one."""
+        """Return the weights that sum the solved responses to the response at `theta` degrees.
+
+        The first array is for a field that is even in φ, and the second for a field that is odd in φ. Both
+        have the shape (*theta.shape, solved orders).
+        """
         angles, which = np.unique(np.asarray(theta, float).ravel(), return_inverse=True)
-        phases = np.radians(angles - LOAD_LINE)[:, None] * np.arange(len(self.shares))
+        phases = np.radians(angles - LOAD_LINE)[:, None] * np.arange(len(self.factors))
         shape = (*np.shape(theta), len(self.orders))
-        even, odd = np.cos(phases) @ self.shares, np.sin(phases) @ self.shares
+        even, odd = np.cos(phases) @ self.factors, np.sin(phases) @ self.factors
         return even[which].reshape(shape), odd[which].reshape(shape)
 
 
 def load_series(ring: FlexibleRing, load: str) -> Harmonics:
-    """The series of a load. A narrow patch has thousands of harmonics.
+    """Return the Fourier series of the `load`, "shear" or "patch", on the `ring`.
 
-    The response varies smoothly with a high order, so those are solved a constant factor apart and the rest
-    interpolated. The series ends in a smooth taper, which converges far faster than a cut.
+    A narrow patch has thousands of harmonics. At high orders the response varies smoothly with the order, so
+    only a geometric sequence of them is solved and the others are interpolated. A smooth window function ends
+    the series, which then converges much faster than a truncated series.
     """
     if load not in LOADS:
         raise InputError(unknown_name("load", load, LOADS))
@@ -57,12 +67,12 @@ def load_series(ring: FlexibleRing, load: str) -> Harmonics:
     half_angle = ring.patch_arc / (2 * ring.radius)
     last = max(_FEWEST_ORDERS, math.ceil(_LAST_PHASE / half_angle))
     n = np.arange(last + 1)
-    taper = np.exp(-20 * (n / last) ** 8)  # flat at first, and 2e-9 at the last order
-    coefficients = np.sinc(n * half_angle / math.pi) / math.pi * taper
+    window = np.exp(-20 * (n / last) ** 8)  # a window: 1 at low orders and 2e-9 at the last order
+    coefficients = np.sinc(n * half_angle / math.pi) / math.pi * window
     coefficients[0] /= 2
 
     count = max(_SPLINE_DEGREE + 1, math.ceil(math.log(last / _EVERY_ORDER_TO, _ORDER_SPACING)) + 1)
     high = np.unique(np.rint(np.geomspace(_EVERY_ORDER_TO, last, count)).astype(int))
     spline = scipy.interpolate.make_interp_spline(np.log(high), np.eye(len(high)), k=_SPLINE_DEGREE)
-    shares = scipy.linalg.block_diag(np.eye(_EVERY_ORDER_TO), spline(np.log(n[_EVERY_ORDER_TO:])))
-    return Harmonics(np.concatenate([n[:_EVERY_ORDER_TO], high]), coefficients[:, None] * shares)
+    factors = scipy.linalg.block_diag(np.eye(_EVERY_ORDER_TO), spline(np.log(n[_EVERY_ORDER_TO:])))
+    return Harmonics(np.concatenate([n[:_EVERY_ORDER_TO], high]), coefficients[:, None] * factors)

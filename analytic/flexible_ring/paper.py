@@ -1,6 +1,7 @@
 """Xu, Li & Li, Eqs. 6 to 21: the ring under one force, which bends it as an Euler–Bernoulli beam.
 
-The print counts the force and w inward. Here both count outward, which reverses u, v, σ, T and S.
+In the paper the force and w are positive inward. Here both are positive outward, which reverses the signs of
+u, v, σ, T and S.
 """
 
 import math
@@ -16,7 +17,7 @@ from analytic.flexible_ring.fields import Displacement, Stress
 
 
 class Resultants(NamedTuple):
-    """Forces and the moment per mm of wall. A positive moment stretches the outer face."""
+    """The stress resultants per mm of wall. A positive moment stretches the outer face."""
 
     axial_force: Array
     hoop_force: Array
@@ -26,26 +27,27 @@ class Resultants(NamedTuple):
 
 
 def _rigidity(ring: FlexibleRing) -> float:
-    """πR (E R² δ − D μ²), the beam's EI in Eqs. 18 to 20."""
+    """Return πR (E R² δ − D μ²) in N·mm², the bending stiffness EI of the beam in Eqs. 18 to 20."""
     membrane = ring.youngs_modulus * ring.radius**2 * ring.thickness
     return math.pi * ring.radius * (membrane - ring.bending_stiffness * ring.poisson**2)
 
 
 def compliance(ring: FlexibleRing) -> float:
-    """Eq. 20: radial displacement of the `ring`'s tip on the load line, in mm/N."""
+    """Return the radial displacement of the tip of the `ring` on the load line, in mm/N (Eq. 20)."""
     return ring.length**3 / (3 * _rigidity(ring))
 
 
 def bent_shape(ring: FlexibleRing, tip: ArrayLike, theta: ArrayLike, z: ArrayLike) -> Displacement:
-    """Eq. 21: the field whose tip moves outward by `tip` at θ = 90°.
+    """Return the displacement field of Eq. 21, scaled so that the tip moves outward by `tip` at θ = 90°.
 
-    The print has the signs (+, +, +), which break its own condition of zero shear strain; they are (−, +, +).
+    The paper prints the signs of (u, v, w) as (+, +, +), which violates its own condition of zero shear
+    strain. We use (−, +, +).
 
     Args:
-        ring: the design.
-        tip: in mm.
-        theta: degrees around the ring.
-        z: mm from the clamped root.
+        ring: The design.
+        tip: The radial displacement of the tip on the load line, in mm.
+        theta: The angle around the ring, in degrees.
+        z: The distance from the clamped root, in mm.
 
     Returns:
         u, v and w in mm, in the broadcast shape of the arguments.
@@ -60,9 +62,10 @@ def bent_shape(ring: FlexibleRing, tip: ArrayLike, theta: ArrayLike, z: ArrayLik
 
 @dataclass(frozen=True)
 class Beam:
-    """The paper's field of one newton on a `ring`, which it takes for any load on the tip.
+    """The paper's response of a `ring` to 1 N. The paper uses the same response for any load on the tip.
 
-    The methods take `theta`, in degrees around the ring, and `z`, in mm from the root. They broadcast.
+    The methods take `theta`, in degrees around the ring, and `z`, in mm from the root. The two arguments
+    broadcast against each other.
 
     >>> round(float(Beam(FlexibleRing()).stress(theta=90, z=0).axial), 4)
     -0.2833
@@ -71,11 +74,11 @@ class Beam:
     ring: FlexibleRing
 
     def displacement(self, theta: ArrayLike, z: ArrayLike) -> Displacement:
-        """Eq. 19, in mm/N."""
+        """Return the displacement of the mid-wall in mm/N (Eq. 19)."""
         return bent_shape(self.ring, compliance(self.ring), theta, z)
 
     def resultants(self, theta: ArrayLike, z: ArrayLike) -> Resultants:
-        """Eqs. 6, 8 and 18, and the shear flow of Eq. 4-b, per newton."""
+        """Return the stress resultants per newton (Eqs. 6, 8 and 18, and the shear flow of Eq. 4-b)."""
         ring = self.ring
         angle, lever = np.broadcast_arrays(np.radians(theta), ring.length - np.asarray(z))
         moment = -ring.poisson * ring.bending_stiffness * lever / _rigidity(ring)
@@ -88,7 +91,7 @@ class Beam:
         )
 
     def stress(self, theta: ArrayLike, z: ArrayLike, offset: float = 0.0) -> Stress:
-        """The stresses of `resultants` in MPa/N, `offset` mm outward of the mid-wall."""
+        """Return the stresses of the `resultants` in MPa/N, at `offset` mm outside the mid-wall."""
         wall, forces = self.ring.thickness, self.resultants(theta, z)
         hoop = forces.hoop_force / wall + 12 * forces.hoop_moment * offset / wall**3
         return Stress(forces.axial_force / wall, hoop, forces.shear_flow / wall)

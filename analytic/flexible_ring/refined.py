@@ -1,4 +1,4 @@
-"""What the paper's beam leaves out: shear (Timoshenko), and ovalisation (Sanders–Koiter)."""
+"""Models that add what the paper's beam omits: shear (Timoshenko) and ovalisation (Sanders–Koiter)."""
 
 import math
 
@@ -12,19 +12,19 @@ from analytic.flexible_ring.design import FlexibleRing
 from analytic.flexible_ring.fields import Displacement, Stress
 from analytic.flexible_ring.loads import load_series
 
-_DEGREE = 5  # of the splines: curvatures, and so stresses, are then smooth
-_GROWTH = 1.4  # of one piece over the last
+_DEGREE = 5  # degree of the splines, high enough for smooth curvatures and stresses
+_GROWTH = 1.4  # ratio of the lengths of two neighbouring spline pieces
 _FEWEST_PIECES = 6  # on each half of the length
 
 
 def timoshenko_compliance(ring: FlexibleRing) -> float:
-    """The compliance of the `ring`'s tip in mm/N: Eq. 20 plus the shear of a thin tube, l/(πRδG)."""
+    """Return the compliance of the tip of the `ring` in mm/N: Eq. 20 plus the shear term l/(πRδG)."""
     shear_area = math.pi * ring.radius * ring.thickness
     return paper.compliance(ring) + ring.length / (shear_area * ring.shear_modulus)
 
 
-def _breaks(ring: FlexibleRing) -> Array:
-    """Ends of the spline's pieces, which grow geometrically from the root and from the tip to the middle."""
+def _breakpoints(ring: FlexibleRing) -> Array:
+    """Return the z of the spline's breakpoints. The pieces grow geometrically from both ends."""
 
     def outward(first: float) -> Array:
         half = ring.length / 2
@@ -37,14 +37,14 @@ def _breaks(ring: FlexibleRing) -> Array:
 
 
 class SandersShell:
-    """The ring as a Sanders–Koiter shell under one newton.
+    """The ring as a Sanders–Koiter shell under a load of 1 N.
 
-    Around the ring, u and w go as cos nφ and v as sin nφ, with φ measured from the load line. Along it, each
-    harmonic minimises its energy over quintic splines (Ritz).
+    Around the ring, u and w vary as cos nφ and v as sin nφ, where φ is the angle from the load line. Along
+    the ring, each harmonic is solved by the Ritz method with quintic splines.
 
     Args:
-        ring: the design.
-        load: "shear" for the paper's shear flow on the tip face, or "patch" for a ball's pressure.
+        ring: The design.
+        load: "shear" for the paper's shear flow on the tip face, or "patch" for the pressure of a ball.
 
     >>> round(float(SandersShell(FlexibleRing(), "patch").displacement(theta=90, z=20).radial), 5)
     0.00665
@@ -52,18 +52,20 @@ class SandersShell:
 
     def __init__(self, ring: FlexibleRing, load: str) -> None:
         self._ring, self._series = ring, load_series(ring, load)
-        breaks = _breaks(ring)
-        knots = np.pad(breaks, _DEGREE, mode="edge")
+        breakpoints = _breakpoints(ring)
+        knots = np.pad(breakpoints, _DEGREE, mode="edge")
         count = len(knots) - _DEGREE - 1
         self._splines = scipy.interpolate.BSpline(knots, np.eye(count), _DEGREE)
 
-        free = np.ones((3, count), bool)  # on the axes (u v w, spline)
+        free = np.ones((3, count), bool)  # the array axes are (u v w, spline)
         free[:, 0] = free[2, 1] = False  # the clamp: u = v = w = ∂w/∂z = 0
         self._amplitudes = np.zeros((len(self._series.orders), 3, count))
-        self._amplitudes[:, free] = np.linalg.solve(self._stiffness(breaks, free), self._forces(load)[free])
+        self._amplitudes[:, free] = np.linalg.solve(
+            self._stiffness(breakpoints, free), self._forces(load)[free]
+        )
 
     def _forces(self, load: str) -> Array:
-        """The work of a unit harmonic of the load on each spline, (u v w, spline)."""
+        """Return the load vector of a unit harmonic of the `load`, shape (u v w, splines)."""
         tip, patch_length = self._ring.length, self._ring.patch_length
         at_tip = self._splines(tip)
         forces = np.zeros((3, len(at_tip)))
@@ -73,10 +75,13 @@ class SandersShell:
             forces[2] = self._splines.integrate(tip - patch_length, tip) / patch_length
         return forces
 
-    def _stiffness(self, breaks: Array, free: Array) -> Array:
-        """(orders, free, free). It is a polynomial in n, so its terms are integrated once for all orders."""
+    def _stiffness(self, breakpoints: Array, free: Array) -> Array:
+        """Return the stiffness matrix of each solved order, shape (orders, free unknowns, free unknowns).
+
+        The matrix is a polynomial in the order n, so its coefficients are integrated once for all orders.
+        """
         ring = self._ring
-        z, dz = (part.ravel() for part in gauss_rule(breaks[:-1], breaks[1:], _DEGREE + 1))
+        z, dz = (part.ravel() for part in gauss_rule(breakpoints[:-1], breakpoints[1:], _DEGREE + 1))
         strains = self._strain_terms(z)[..., free]  # (power, strain, z, free)
         wall = np.kron(np.diag([ring.thickness, ring.thickness**3 / 12]), self._hooke())
         resultants = np.einsum("ij,pjzd,z->pizd", wall, strains, ring.radius * dz)
@@ -85,24 +90,25 @@ class SandersShell:
         return np.tensordot(powers[:, :, None] * powers[:, None, :], by_powers)
 
     def _powers(self) -> Array:
-        """1, n and n² of each solved order, (orders, 3)."""
+        """Return 1, n and n² for each solved order n, shape (orders, 3)."""
         return self._series.orders[:, None] ** np.arange(3.0)
 
     def _hooke(self) -> Array:
-        """Plane stress from the axial, hoop and shear strains, (3, 3)."""
+        """Return the plane-stress elasticity matrix (3, 3) for the axial, hoop and shear strains."""
         mu = self._ring.poisson
         modulus = self._ring.youngs_modulus / (1 - mu**2)
         return modulus * np.array([[1, mu, 0], [mu, 1, 0], [0, 0, (1 - mu) / 2]])
 
     def _strain_terms(self, z: Array) -> Array:
-        """Sanders' strains as a polynomial in n, on the axes (power of n, strain, z, u/v/w, spline).
+        """Return Sanders' strains as polynomials in n, shape (power of n, strain, z, u v w, spline).
 
-        The strains are axial, hoop and shear of the mid-wall, then the same three changes of curvature.
+        The six strains are the axial, hoop and shear strain of the mid-wall, then the three changes of
+        curvature in the same order.
         """
         r = self._ring.radius
         u, v, w = range(3)
         value, slope, bend = (self._splines(z, derivative) for derivative in range(3))
-        strains = (  # each a sum of (power of n, component, factor)
+        strains = (  # each strain is a sum of terms (power of n, component, factor)
             [(0, u, slope)],
             [(1, v, value / r), (0, w, value / r)],
             [(0, v, slope), (1, u, -value / r)],
@@ -117,7 +123,10 @@ class SandersShell:
         return terms
 
     def _sum(self, harmonics: Array, theta: ArrayLike, odd_component: int) -> list[Array]:
-        """Three components at θ from their amplitudes (3, ..., orders). One of them goes as sin nφ."""
+        """Sum three components at `theta` from their amplitudes `harmonics`, shape (3, ..., orders).
+
+        The component with the index `odd_component` varies as sin nφ, and the other two as cos nφ.
+        """
         even, odd = self._series.weights(theta)
         return [
             np.sum(part * (odd if index == odd_component else even), axis=-1)
@@ -125,12 +134,23 @@ class SandersShell:
         ]
 
     def displacement(self, theta: ArrayLike, z: ArrayLike) -> Displacement:
-        """Of the mid-wall in mm/N, at `theta` degrees and `z` mm from the root, which broadcast."""
+        """Return the displacement of the mid-wall, in mm/N.
+
+        Args:
+            theta: The angle around the ring, in degrees.
+            z: The distance from the clamped root, in mm. It broadcasts against `theta`.
+        """
         harmonics = np.einsum("...s,ncs->c...n", self._splines(z), self._amplitudes)
         return Displacement(*self._sum(harmonics, theta, odd_component=1))
 
     def stress(self, theta: ArrayLike, z: ArrayLike, offset: float = 0.0) -> Stress:
-        """In MPa/N, at `theta` degrees, `z` mm from the root and `offset` mm outward of the mid-wall."""
+        """Return the axial, hoop and shear stress, in MPa/N.
+
+        Args:
+            theta: The angle around the ring, in degrees.
+            z: The distance from the clamped root, in mm. It broadcasts against `theta`.
+            offset: The distance outside the mid-wall, in mm. Half the thickness gives the outer face.
+        """
         terms = np.tensordot(self._strain_terms(np.ravel(z)), self._amplitudes, ([3, 4], [1, 2]))
         strains = np.einsum("pizn,np->izn", terms, self._powers())
         harmonics = np.tensordot(self._hooke(), strains[:3] + offset * strains[3:], 1)

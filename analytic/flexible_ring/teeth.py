@@ -1,9 +1,9 @@
-"""Xu, Li & Li, Eqs. 22 to 25: the movable teeth, and the sum of their fields against the rotor's angle.
+"""Xu, Li & Li, Eqs. 22 to 25: the displacement of the ring under all movable teeth, as the rotor turns.
 
-The printed index rules cannot be evaluated. This reading gives the period, the alternating number of teeth
-and the jumps that the text describes. With k = φ₂ i (i − 1)/π, tooth j has the phase q = k − 2(j − 1),
-wrapped into [−i, i). It meshes while −(i − 1)/2 ≤ q < 0, so one tooth leaves at every even k.
-θ is measured in the rotor's frame.
+The printed rules for the indices cannot be evaluated. Our interpretation gives the period, the alternating
+number of teeth in mesh and the jumps that the text describes. With the rotor angle φ₂ and the speed ratio i,
+let k = φ₂ i (i − 1)/π. Tooth j has the phase q = k − 2(j − 1), wrapped into [−i, i). The tooth is in mesh
+while −(i − 1)/2 ≤ q < 0, so one tooth leaves the mesh at every even k. θ is measured in the rotor's frame.
 """
 
 import numpy as np
@@ -14,25 +14,26 @@ from analytic.flexible_ring.design import FlexibleRing
 from analytic.flexible_ring.fields import LOAD_LINE, Displacement
 from analytic.flexible_ring.paper import bent_shape
 
-_AT_JUMP = 1e-9  # of k: round-off in an angle must not decide on which side of a jump it falls
+# A k this close to a whole number is rounded, so that round-off cannot decide the side of a jump.
+_AT_JUMP = 1e-9
 
 
 def period(ring: FlexibleRing) -> float:
-    """The rotor's angle for one turn of the `ring`'s wave, in degrees."""
+    """Return the rotor angle for one revolution of the wave in the `ring`, in degrees."""
     return 360 / (ring.speed_ratio - 1)
 
 
 def exit_angles(ring: FlexibleRing) -> Array:
-    """The rotor's angles in one period, in degrees, at which a tooth of the `ring` leaves the mesh."""
+    """Return the rotor angles in one period at which a tooth of the `ring` leaves the mesh, in degrees."""
     return period(ring) * np.arange(ring.speed_ratio) / ring.speed_ratio
 
 
 def centre(ring: FlexibleRing, angle: ArrayLike) -> tuple[Array, Array]:
-    """Eq. 23: x and y of the centre of a tooth that stands at `angle` in the rigid gear's frame.
+    """Return the position of the centre of a tooth in the frame of the rigid gear (Eq. 23).
 
     Args:
-        ring: the design.
-        angle: in degrees; any shape.
+        ring: The design.
+        angle: The angular position of the tooth in that frame, in degrees; any shape.
 
     Returns:
         x and y in mm.
@@ -43,7 +44,7 @@ def centre(ring: FlexibleRing, angle: ArrayLike) -> tuple[Array, Array]:
 
 
 def _phases(ring: FlexibleRing, rotor_angle: ArrayLike, before: bool) -> Array:
-    """q of each tooth, (..., teeth)."""
+    """Return the phase q of each tooth, shape (..., teeth). `before` is as for `in_mesh`."""
     i = ring.speed_ratio
     k = 2 * i * np.asarray(rotor_angle, float) / period(ring)
     k = np.where(np.abs(k - np.rint(k)) < _AT_JUMP, np.rint(k), k)
@@ -54,15 +55,15 @@ def _phases(ring: FlexibleRing, rotor_angle: ArrayLike, before: bool) -> Array:
 
 
 def in_mesh(ring: FlexibleRing, rotor_angle: ArrayLike, *, before: bool = False) -> Array:
-    """Which teeth are in mesh.
+    """Return which teeth are in mesh.
 
     Args:
-        ring: the design.
+        ring: The design.
         rotor_angle: φ₂ in degrees; any shape.
-        before: at a jump, whether to take the earlier side.
+        before: Where a tooth enters or leaves at exactly this angle, whether to give the state just before.
 
     Returns:
-        A mask, (..., teeth).
+        A boolean mask of shape (..., teeth).
     """
     phases, entry = _phases(ring, rotor_angle, before), -(ring.speed_ratio - 1) / 2
     if before:
@@ -71,15 +72,15 @@ def in_mesh(ring: FlexibleRing, rotor_angle: ArrayLike, *, before: bool = False)
 
 
 def lifts(ring: FlexibleRing, rotor_angle: ArrayLike, *, before: bool = False) -> Array:
-    """Eq. 22: how far each tooth has moved outward since it came into mesh; zero for one out of mesh.
+    """Return how far each tooth has moved outward since it came into mesh (Eq. 22).
 
     Args:
-        ring: the design.
+        ring: The design.
         rotor_angle: φ₂ in degrees; any shape.
-        before: at a jump, whether to take the earlier side.
+        before: Where a tooth leaves at exactly this angle, whether to give the state just before it leaves.
 
     Returns:
-        The lifts in mm, (..., teeth).
+        The lifts in mm, shape (..., teeth). A tooth that is not in mesh has zero lift.
     """
     i = ring.speed_ratio
     step = period(ring) / (2 * i)
@@ -89,18 +90,21 @@ def lifts(ring: FlexibleRing, rotor_angle: ArrayLike, *, before: bool = False) -
 
 
 def _tip_shift(ring: FlexibleRing, rotor_angle: ArrayLike, before: bool) -> Array:
-    """Each tooth's field shifts the tip without deforming it, so they add as complex numbers."""
+    """Return the translation of the tip section under all teeth in mesh, as a complex number in mm.
+
+    Each tooth translates the section without deforming it, so the translations add as vectors.
+    """
     directions = 2 * np.pi * (np.arange(ring.speed_ratio) - 1) / ring.speed_ratio
     return lifts(ring, rotor_angle, before=before) @ np.exp(1j * directions)
 
 
 def amplitude(ring: FlexibleRing, rotor_angle: ArrayLike, *, before: bool = False) -> Array:
-    """The largest radial displacement around the tip, from Eq. 25.
+    """Return the largest radial displacement around the tip, from Eq. 25.
 
     Args:
-        ring: the design.
+        ring: The design.
         rotor_angle: φ₂ in degrees; any shape.
-        before: at a jump, whether to take the earlier side.
+        before: Where a tooth leaves at exactly this angle, whether to give the state just before it leaves.
 
     Returns:
         The amplitude in mm.
@@ -109,10 +113,10 @@ def amplitude(ring: FlexibleRing, rotor_angle: ArrayLike, *, before: bool = Fals
 
 
 def crest(ring: FlexibleRing, rotor_angle: ArrayLike) -> Array:
-    """The θ of the wave's crest: where a tooth would be furthest out.
+    """Return the angle θ of the crest of the wave, where a tooth would be furthest from the axis.
 
     Args:
-        ring: the design.
+        ring: The design.
         rotor_angle: φ₂ in degrees; any shape.
 
     Returns:
@@ -124,14 +128,17 @@ def crest(ring: FlexibleRing, rotor_angle: ArrayLike) -> Array:
 def displacement(
     ring: FlexibleRing, rotor_angle: ArrayLike, theta: ArrayLike, z: ArrayLike, *, before: bool = False
 ) -> Displacement:
-    """Eq. 25: the field of all teeth in mesh, with the signs of `bent_shape`. The arguments broadcast.
+    """Return the displacement of the ring under all teeth in mesh (Eq. 25).
+
+    The signs of u, v and w are corrected as in `paper.bent_shape`. The arguments broadcast against each
+    other.
 
     Args:
-        ring: the design.
+        ring: The design.
         rotor_angle: φ₂ in degrees; any shape.
-        theta: degrees around the ring, in the rotor's frame.
-        z: mm from the clamped root.
-        before: at a jump, whether to take the earlier side.
+        theta: The angle around the ring in the rotor's frame, in degrees.
+        z: The distance from the clamped root, in mm.
+        before: Where a tooth leaves at exactly this angle, whether to give the state just before it leaves.
 
     Returns:
         u, v and w in mm.

@@ -1,4 +1,4 @@
-"""The flexspline on a cam of conic curves (Wang, Guo & Mao): the cams, Eq. 11, the rings and the cup."""
+"""Wang, Guo & Mao: the flexspline on a cam of conic curves. The cams, Eq. 11, the ring models and the cup."""
 
 from analytic.flexspline_cam.cone import ConeSection
 from analytic.flexspline_cam.cup import Cup, DiscCup

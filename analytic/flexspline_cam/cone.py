@@ -13,29 +13,32 @@ from analytic.common.errors import InputError
 
 @dataclass(frozen=True)
 class ConeSection(Design):
-    """The cut of the cone x² + y² = z² tan² α (Eq. 1) by a plane (Eq. 2).
+    """The intersection of the cone x² + y² = z² tan² α (Eq. 1) with a plane (Eq. 2).
 
-    Eqs. 3 to 7 eliminate z, so they describe the cut as seen along the cone's axis, not in its own plane.
-    That view is a conic of the same kind with a focus on the axis, and it is what this class measures.
+    Eqs. 3 to 7 eliminate z, so they describe the projection of the curve along the axis of the cone, not the
+    curve in its own plane. The projection is a conic of the same kind, with a focus on the axis. This class
+    measures the projection.
 
     Args:
-        half_angle: α, half the cone's angle, in degrees.
-        tilt: β, from the axis to the plane, in degrees.
-        distance: p, from the apex to the plane, in mm.
-        azimuth: γ, from the y axis to the plane's normal, in degrees.
+        half_angle: α, half the apex angle of the cone, in degrees.
+        tilt: β, the angle between the axis and the plane, in degrees.
+        distance: p, the distance from the apex to the plane, in mm.
+        azimuth: γ, the angle from the y axis to the normal of the plane, in degrees.
 
     >>> ConeSection(half_angle=30, tilt=55).kind
     'ellipse'
     """
 
-    half_angle: float = parameter(30, "deg", "α, half the cone's angle", assumed=True, above=0, below=90)
-    tilt: float = parameter(60, "deg", "β, from the axis to the plane", assumed=True, at_least=0, at_most=90)
-    distance: float = parameter(25, "mm", "p, from the apex to the plane", assumed=True, above=0)
-    azimuth: float = parameter(90, "deg", "γ, from the y axis to the plane's normal", assumed=True)
+    half_angle: float = parameter(30, "deg", "α, half the apex angle", assumed=True, above=0, below=90)
+    tilt: float = parameter(
+        60, "deg", "β, angle between the axis and the plane", assumed=True, at_least=0, at_most=90
+    )
+    distance: float = parameter(25, "mm", "p, distance from the apex to the plane", assumed=True, above=0)
+    azimuth: float = parameter(90, "deg", "γ, angle from the y axis to the normal of the plane", assumed=True)
 
     @property
     def kind(self) -> str:
-        """Circle (Eq. 4), ellipse (Eq. 5), parabola (Eq. 6) or hyperbola."""
+        """The kind of conic: "circle" (Eq. 4), "ellipse" (Eq. 5), "parabola" (Eq. 6) or "hyperbola"."""
         if self.tilt == 90:
             return "circle"
         if math.isclose(self.tilt, self.half_angle, rel_tol=1e-12):
@@ -43,20 +46,28 @@ class ConeSection(Design):
         return "ellipse" if self.tilt > self.half_angle else "hyperbola"
 
     def points(self, angle: ArrayLike) -> Array:
-        """Eqs. 1 to 3: points (..., 3) in mm where the generatrices at `angle` degrees meet the plane."""
+        """Return the points (..., 3), in mm, where generatrices of the cone meet the plane (Eqs. 1 to 3).
+
+        Args:
+            angle: The polar angle of each generatrix, in degrees; any shape (...).
+        """
         phi = np.radians(np.asarray(angle, float))
         alpha, beta, gamma = np.radians([self.half_angle, self.tilt, self.azimuth])
         slope = np.tan(alpha) * np.cos(beta) * np.sin(phi + gamma) + np.sin(beta)
         if np.any(slope < 1e-12):
             reach = math.degrees(math.acos(max(-1, -math.tan(beta) / math.tan(alpha))))
             raise InputError(
-                f"this {self.kind} is open: keep less than {reach:g} deg from {90 - self.azimuth:g} deg."
+                f"this {self.kind} is an open curve, and has no point at some of these angles. Use angles "
+                f"that are less than {reach:g} deg from {90 - self.azimuth:g} deg."
             )
         z = self.distance / slope
         return np.stack([z * np.tan(alpha) * np.cos(phi), z * np.tan(alpha) * np.sin(phi), z], axis=-1)
 
     def curvature_radius(self, angle: ArrayLike) -> Array:
-        """Radius of curvature in mm of the curve of Eq. 3 at `angle` degrees. Zero tilt shows a line."""
+        """Return the radius of curvature of the curve of Eq. 3 at the polar `angle` (degrees), in mm.
+
+        At zero tilt the projection is a straight line, and the radius is infinite.
+        """
         x, y, _ = np.moveaxis(self.points(angle), -1, 0)
         if self.tilt == 0:
             return np.full_like(x, np.inf)
@@ -68,7 +79,11 @@ class ConeSection(Design):
         return semi_latus_rectum * stretch**3
 
     def ellipse(self) -> tuple[float, float, float]:
-        """Eqs. 4 and 5: the centre's offset along the plane's slope; the semi-axes along and across it."""
+        """Return the offset of the centre and the two semi-axes of the ellipse, in mm (Eqs. 4 and 5).
+
+        The offset and the first semi-axis lie along the slope of the plane, and the second semi-axis across
+        it.
+        """
         if self.kind not in ("circle", "ellipse"):
             raise InputError(
                 f"this section is a {self.kind}: an ellipse needs tilt > {self.half_angle:g} deg."
@@ -82,9 +97,11 @@ class ConeSection(Design):
         )
 
     def moved_circle(self, shift: float, generatrix: float) -> tuple[float, float, float]:
-        """Eq. 7: x, y and radius in mm of the circle of Eq. 4, slid along the cone.
+        """Return x, y and the radius, in mm, of the circle of Eq. 4 after it slides along the cone (Eq. 7).
 
-        `shift` is Δp in mm, and `generatrix` the polar angle δ in degrees of the line that it slides on.
+        Args:
+            shift: Δp, the movement along the axis, in mm.
+            generatrix: δ, the polar angle of the generatrix on which the circle slides, in degrees.
         """
         slope, delta = math.tan(math.radians(self.half_angle)), math.radians(generatrix)
         return shift * slope * math.cos(delta), shift * slope * math.sin(delta), self.distance * slope

@@ -1,4 +1,7 @@
-"""What every model reports of a ring or a cup on its cam, around a quadrant from the major axis."""
+"""The results for a ring or a cup on its cam, in the form that all models return.
+
+The results cover one quadrant, from the major axis to the minor axis.
+"""
 
 from dataclasses import dataclass
 
@@ -9,28 +12,29 @@ from analytic.common.arrays import Array
 
 
 def smooth(angle: Array, values: Array) -> "scipy.interpolate.CubicSpline":
-    """Values between the sections. Both axes are mirrors."""
+    """Return a cubic spline through the `values` at `angle`, with zero slope on both axes of symmetry."""
     return scipy.interpolate.CubicSpline(angle, values, bc_type="clamped")
 
 
 def peak(angle: Array, values: Array, up_to: float = 90) -> float:
-    """The largest of the `smooth` values, from the major axis to `up_to` degrees."""
+    """Return the maximum of the `smooth` spline through the `values`, from 0 to `up_to` degrees."""
     curve = smooth(angle, values)
-    turns = curve.derivative().roots(extrapolate=False)
-    return float(curve([0, up_to, *turns[turns < up_to]]).max())
+    stationary = curve.derivative().roots(extrapolate=False)
+    return float(curve([0, up_to, *stationary[stationary < up_to]]).max())
 
 
 @dataclass(frozen=True)
 class DeformedRing:
-    """A quarter of the ring, from the major to the minor axis.
+    """The results for a quarter of the ring, from the major axis to the minor axis.
 
     Attributes:
-        angle: of each section on the free ring, in degrees. The other arrays have the same shape.
-        bending_stress: half the outer minus the inner hoop stress, in MPa.
-        outer_stress: the hoop stress on the outer surface, in MPa.
-        membrane_strain: the hoop force over E h.
-        gap: the clearance between the bore and the cam, in mm.
-        pressure: of the cam on the bore, in MPa.
+        angle: The angle of each cross-section on the undeformed ring, in degrees. The other arrays have the
+            same shape.
+        bending_stress: Half the difference between the outer and the inner hoop stress, in MPa.
+        outer_stress: The hoop stress on the outer surface, in MPa.
+        membrane_strain: The hoop force per unit width divided by E h.
+        gap: The gap between the bore and the cam, in mm.
+        pressure: The contact pressure of the cam on the bore, in MPa.
     """
 
     angle: Array
@@ -41,7 +45,7 @@ class DeformedRing:
     pressure: Array
 
     def largest_stress(self, up_to: float = 90) -> float:
-        """The largest size of the outer stress, from the major axis to `up_to` degrees."""
+        """Return the largest magnitude of the outer stress from the major axis to `up_to` degrees, in MPa."""
         size = np.abs(self.outer_stress)
         at_end = np.interp(up_to, self.angle, size)
         return float(size[self.angle < up_to].max(initial=at_end))
@@ -49,16 +53,21 @@ class DeformedRing:
 
 @dataclass(frozen=True)
 class DeformedCup:
-    """A quarter of the cup. Arrays have a column for each section, from the major to the minor axis.
+    """The results for a quarter of the cup.
+
+    The arrays have one column for each meridional section, from the major axis to the minor axis.
 
     Attributes:
-        angle: (sections,) on the free cup, in degrees.
-        stress: (rows, sections) von Mises in MPa on the rim's outer surface, from its inner end to the mouth.
-        middle: the row of `stress` on the rim's mid-plane.
-        gap: (rows, sections) between the bore and the cam in mm, from the seat's inner edge to its outer one.
-        gauge_strain: (sections,) the outer surface's hoop strain beside the teeth.
-        bottom_stress: (2, sections) the nominal von Mises stress in MPa on the bottom's faces, at the boss.
-        fillet_stress: (rows, sections) von Mises in MPa on both faces of the fillet.
+        angle: The angle of each section on the undeformed cup, shape (sections,), in degrees.
+        stress: The von Mises stress on the outer surface of the rim, shape (rows, sections), in MPa. The rows
+            go from the inner end of the rim to the mouth.
+        middle: The index of the row of `stress` on the mid-plane of the rim.
+        gap: The gap between the bore and the cam, shape (rows, sections), in mm. The rows go from the inner
+            edge of the cam to its outer edge.
+        gauge_strain: The hoop strain on the outer surface of the wall next to the teeth, shape (sections,).
+        bottom_stress: The nominal von Mises stress on both faces of the bottom at the boss, shape (2,
+            sections), in MPa.
+        fillet_stress: The von Mises stress on both faces of the fillet, shape (rows, sections), in MPa.
     """
 
     angle: Array
@@ -75,5 +84,5 @@ class DeformedCup:
         return self.stress[self.middle]
 
     def largest(self, rows: Array) -> float:
-        """The largest value of one of the arrays with rows, also between the sections."""
+        """Return the maximum of an array of `rows`, such as `stress`, interpolated between the sections."""
         return max(peak(self.angle, row) for row in rows)

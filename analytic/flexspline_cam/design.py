@@ -1,4 +1,4 @@
-"""A ring and the wave generator inside it: one design per kind of cam."""
+"""A ring and the wave generator inside it, with one design class for each kind of cam."""
 
 import math
 from collections.abc import Callable
@@ -16,118 +16,134 @@ from analytic.flexspline_cam.profile import Profile
 from analytic.flexspline_cam.ranges import in_words, working_ranges
 
 _LEAST_WRAP, _MOST_WRAP = 0.01, 89.0  # degrees; at 0 and 90 the arc or the transition vanishes
-_LEAST_LIFT = 1e-6  # of the radius; a smaller one is lost in the round-off of the perimeter
+_LEAST_LIFT = 1e-6  # fraction of the radius; a smaller wave height is lost in the round-off of the perimeter
 _YIELD_STRAIN = 0.005  # about 1000 MPa in steel
-_OVERREACH = 1.001  # wave heights; a cam that reaches less far past it is no matter for the teeth
-_WIDE_WRAP = 60  # degrees, at which every kind of conic closes for some arc
+_OVERREACH = 1.001  # a cam whose largest lift exceeds this many wave heights gets a warning
+_WIDE_WRAP = 60  # a wrap angle, in degrees, at which every kind of conic gives a cam for some arc radius
 _Cam = TypeVar("_Cam", bound=Profile)
 
 
 @dataclass(frozen=True)
 class RingOnCam(Design):
-    """What every cam shares. The radius and the wave height are those that reproduce the paper's Table 1.
+    """The base class of a ring on a cam. The default radius and wave height reproduce the paper's Table 1.
 
     Args:
-        mean_radius: rm, the radius of the free ring's neutral line, in mm.
-        wave_height: ωmax, the cam's lift on the major axis, in mm.
-        thickness: h, the ring's wall, in mm.
-        youngs_modulus: of the ring, in MPa.
-        poisson: its Poisson's ratio.
-        friction: Coulomb's coefficient on the cam, by keyword only. The FEM has it, and no formula does.
+        mean_radius: rm, the radius of the neutral line of the undeformed ring, in mm.
+        wave_height: ωmax, the radial lift of the cam on the major axis, in mm.
+        thickness: h, the wall thickness of the ring, in mm.
+        youngs_modulus: Young's modulus of the ring, in MPa.
+        poisson: Poisson's ratio of the ring.
+        friction: Coulomb's coefficient of friction on the cam, by keyword only. Only the FEM uses it.
     """
 
-    mean_radius: float = parameter(15.15, "mm", "rm, radius of the free ring's neutral line", above=0)
-    wave_height: float = parameter(0.18, "mm", "ωmax, the cam's lift on the major axis", above=0)
+    mean_radius: float = parameter(
+        15.15, "mm", "rm, radius of the neutral line of the undeformed ring", above=0
+    )
+    wave_height: float = parameter(0.18, "mm", "ωmax, radial lift of the cam on the major axis", above=0)
     thickness: float = parameter(
         0.57,
         "mm",
-        "h, the ring's wall; inferred from the paper's 143 MPa, so matching that figure confirms nothing",
+        "h, thickness of the ring; inferred from the paper's 143 MPa, so matching that figure confirms "
+        "nothing",
         assumed=True,
         above=0,
     )
-    youngs_modulus: float = parameter(209000, "MPa", "E of the flexspline", above=0)
+    youngs_modulus: float = parameter(209000, "MPa", "Young's modulus of the flexspline", above=0)
     poisson: float = parameter(0.295, "", "Poisson's ratio of the flexspline", above=-1, below=0.5)
     _: KW_ONLY
-    friction: float = parameter(0, "", "on the cam, in the FEM only; the paper's had 0.1", at_least=0)
+    friction: float = parameter(
+        0, "", "coefficient of friction on the cam, in the FEM only; the paper used 0.1", at_least=0
+    )
 
     @property
     def cam(self) -> Profile:
-        """The cam at the ring's neutral line. Its real surface lies half the thickness inside."""
-        raise NotImplementedError("RingOnCam is a base: use EllipseCam, CosineCam, DiscCam or CombinedCam.")
+        """The cam's profile, offset to the ring's neutral line. The real surface is h/2 further inside."""
+        raise NotImplementedError(
+            "RingOnCam is a base class: use EllipseCam, CosineCam, DiscCam or CombinedCam."
+        )
 
     @property
     def neutral_line(self) -> Profile:
-        """The line that the ring is meant to take, which has exactly the ring's perimeter."""
+        """The intended shape of the ring's neutral line, which has exactly the perimeter of the ring."""
         return self.cam
 
     def cam_distance(self, positions: Array) -> tuple[Array, Array]:
-        """The distance (n,) in mm of `positions` (n, 2) outside the cam's real surface, and its gradient."""
+        """Return the signed distance (n,) from the cam's real surface in mm, and its gradient (n, 2).
+
+        `positions` (n, 2) are the points, in mm. The distance is positive outside the cam.
+        """
         distance, normals = self.cam.distance(positions)
         return distance + self.thickness / 2, normals
 
     def cam_csv(self, count: int = 720) -> str:
-        """CSV text of `count` points around the cam's real surface, for CAD."""
+        """Return `count` points around the real surface of the cam as CSV text, for a CAD program."""
         return self.cam.csv(count, inset=self.thickness / 2)
 
     def check(self) -> None:
+        """Raise `InputError` if the ring is not thin, or if no convex cam has the perimeter of the ring."""
         if self.thickness > self.mean_radius / 4:
             raise InputError(
-                f"thickness = {self.thickness:g} mm is no thin ring: it must be at most a quarter of "
-                f"mean_radius, {self.mean_radius / 4:g} mm."
+                f"with thickness = {self.thickness:g} mm this is no thin ring: thickness must be at most a "
+                f"quarter of mean_radius, {self.mean_radius / 4:g} mm."
             )
         if self.wave_height < _LEAST_LIFT * self.mean_radius:
             raise InputError(
                 f"wave_height = {self.wave_height:g} mm is lost in round-off: it must be at least "
                 f"{_LEAST_LIFT * self.mean_radius:g} mm."
             )
-        _ = self.neutral_line  # building it is the check that it closes
+        _ = self.neutral_line  # building the line raises an error if it cannot have the right perimeter
 
     def warnings(self) -> list[str]:
+        """Return warnings if default dimensions do not suit `mean_radius`, or if the ring may yield."""
         warnings = []
-        if fitting := self._left_behind():
-            kept = ", ".join(f"{name} = {getattr(self, name):g}" for name in fitting)
-            scaled = ", ".join(f"{name} = {value:g}" for name, value in fitting.items())
+        if suggested := self._scaled_defaults():
+            kept = ", ".join(f"{name} = {getattr(self, name):g}" for name in suggested)
+            scaled = ", ".join(f"{name} = {value:g}" for name, value in suggested.items())
             warnings.append(
-                f"mean_radius is {self.mean_radius:g} mm, but these keep their defaults for a ring of "
-                f"{RingOnCam.mean_radius:g} mm: {kept} mm. That changes the part's shape, and can raise its "
-                f"stress many times. These would fit: {scaled} mm."
+                f"mean_radius is {self.mean_radius:g} mm, but these parameters keep their defaults for a "
+                f"ring of {RingOnCam.mean_radius:g} mm: {kept} mm. That changes the shape of the part, and "
+                f"can raise its stress many times. These values would fit: {scaled} mm."
             )
         strain = self.thickness / 2 * (1 / self.neutral_line.least_radius - 1 / self.mean_radius)
         if strain > _YIELD_STRAIN:
             warnings.append(
-                f"following the cam strains the ring by {strain:.1%}: every model assumes no yield."
+                f"following the cam strains the ring by {strain:.1%}. The material may yield, but every "
+                "model is elastic."
             )
         return warnings
 
     @property
     def _scale(self) -> float:
-        """The ring's size over the default's."""
+        """The mean radius divided by the default mean radius."""
         return self.mean_radius / RingOnCam.mean_radius
 
-    def _left_behind(self) -> dict[str, float]:
-        """Values in mm that would fit `mean_radius`, for the dimensions that still have their defaults."""
+    def _scaled_defaults(self) -> dict[str, float]:
+        """Return values in mm that suit `mean_radius`, for dimensions that still have their defaults."""
         return {}
 
-    def _fits(self, cam: Profile | None) -> bool:
-        """Whether the cam exists and its real surface is convex, without a cusp."""
+    def _is_convex(self, cam: Profile | None) -> bool:
+        """Return whether the cam exists and its real surface is convex, without a cusp."""
         return cam is not None and cam.least_radius > self.thickness / 2
 
     @property
-    def _lifts(self) -> tuple[float, float]:
-        """The wave heights worth trying: at π/2 − 1 radii the ring is pulled flat."""
+    def _wave_height_range(self) -> tuple[float, float]:
+        """The range of wave heights to search, in mm. At (π/2 − 1) rm the ring is pulled flat."""
         return _LEAST_LIFT * self.mean_radius, (math.pi / 2 - 1) * self.mean_radius
 
 
 def _refusal(cam: str, given: str, *remedies: str) -> InputError:
+    """Return the error for a cam that cannot be built from the `given` values, with the `remedies`."""
     remedy = ", or ".join(filter(None, remedies)) or "a smaller wave_height"
-    return InputError(f"no convex {cam} closes on the ring's perimeter with {given}. Use {remedy}.")
+    return InputError(f"no convex {cam} has the same perimeter as the ring with {given}. Use {remedy}.")
 
 
 def _standard_cam(ring: RingOnCam, name: str, build: Callable[[float, float], _Cam | None]) -> _Cam:
     cam = build(ring.mean_radius, ring.wave_height)
-    if cam and ring._fits(cam):
+    if cam and ring._is_convex(cam):
         return cam
-    lifts = working_ranges(lambda lift: ring._fits(build(ring.mean_radius, lift)), *ring._lifts)
+    lifts = working_ranges(
+        lambda lift: ring._is_convex(build(ring.mean_radius, lift)), *ring._wave_height_range
+    )
     raise _refusal(name, f"wave_height = {ring.wave_height:g} mm", in_words("wave_height", lifts, "mm"))
 
 
@@ -141,45 +157,62 @@ class EllipseCam(RingOnCam):
 
     @cached_property
     def cam(self) -> standard.Ellipse:
+        """The ellipse that has the perimeter of the ring (Eq. 9), at the ring's neutral line."""
         return _standard_cam(self, "ellipse", standard.ellipse)
 
 
 @dataclass(frozen=True)
 class CosineCam(RingOnCam):
-    """A ring on the cam of polar radius rm + ω − c + c cos 2φ. It takes the arguments of `RingOnCam`."""
+    """A ring on the cosine cam. It takes the arguments of `RingOnCam`.
+
+    The polar radius of the cam is rm + ω − c + c cos 2φ, where c follows from the perimeter of the ring.
+    """
 
     @cached_property
     def cam(self) -> standard.Cosine:
+        """The cosine curve that has the perimeter of the ring (Eqs. 8 and 9), at the ring's neutral line."""
         return _standard_cam(self, "cosine cam", standard.cosine)
 
 
 @dataclass(frozen=True)
 class DiscCam(RingOnCam):
-    """A ring on two eccentric discs, whose radius follows from the wrap angle.
+    """A ring on two eccentric discs. The radius of the discs follows from the wrap angle.
+
+    It takes the arguments of `RingOnCam`, and one more.
 
     Args:
-        half_wrap_angle: δ, half the arc over which a disc touches, in degrees. The others are `RingOnCam`'s.
+        half_wrap_angle: δ, half the angle over which one disc touches the ring, in degrees.
     """
 
     half_wrap_angle: float = parameter(
-        30, "deg", "δ, half the arc over which a disc touches", at_least=_LEAST_WRAP, at_most=_MOST_WRAP
+        30,
+        "deg",
+        "δ, half the angle over which one disc touches the ring",
+        at_least=_LEAST_WRAP,
+        at_most=_MOST_WRAP,
     )
 
     @cached_property
     def cam(self) -> discs.Discs:
+        """The envelope of the two discs, at the ring's neutral line."""
         return discs.discs(self.mean_radius, self.wave_height, math.radians(self.half_wrap_angle))
 
-    def _span(self, wrap: float, lift: float) -> discs.FreeSpan | None:
-        """The ring's line for this wrap in degrees and this wave height, if there is one."""
+    def _neutral_line_for(self, wrap: float, lift: float) -> discs.FreeSpan | None:
+        """Return the neutral line for the wrap angle `wrap` (degrees) and wave height `lift`, or None."""
         cam = discs.discs(self.mean_radius, lift, math.radians(wrap))
-        return discs.free_span(cam, self.mean_radius) if self._fits(cam) else None
+        return discs.free_span(cam, self.mean_radius) if self._is_convex(cam) else None
 
     @cached_property
     def neutral_line(self) -> discs.FreeSpan:
-        if span := self._span(self.half_wrap_angle, self.wave_height):
+        """The neutral line of an inextensible ring that spans freely between the two discs."""
+        if span := self._neutral_line_for(self.half_wrap_angle, self.wave_height):
             return span
-        wraps = working_ranges(lambda wrap: self._span(wrap, self.wave_height), _LEAST_WRAP, _MOST_WRAP)
-        lifts = working_ranges(lambda lift: self._span(self.half_wrap_angle, lift), *self._lifts)
+        wraps = working_ranges(
+            lambda wrap: self._neutral_line_for(wrap, self.wave_height), _LEAST_WRAP, _MOST_WRAP
+        )
+        lifts = working_ranges(
+            lambda lift: self._neutral_line_for(self.half_wrap_angle, lift), *self._wave_height_range
+        )
         raise _refusal(
             "line around two discs",
             f"half_wrap_angle = {self.half_wrap_angle:g} deg and wave_height = {self.wave_height:g} mm",
@@ -192,11 +225,14 @@ class DiscCam(RingOnCam):
 class CombinedCam(RingOnCam):
     """A ring on the paper's cam of two arcs and two conics. The defaults are the fourth row of Table 1.
 
+    It takes the arguments of `RingOnCam`, and four more.
+
     Args:
-        half_wrap_angle: δ, half the angle of the arc, in degrees.
-        arc_radius: r, in mm. A parabola sets its own.
-        minor_semi_axis: b0, in mm. If it is set, δ is solved from it.
-        transition: "ellipse", "parabola" or "hyperbola". The other arguments are `RingOnCam`'s.
+        half_wrap_angle: δ, half the angle of each arc, in degrees.
+        arc_radius: r, the radius of the arcs, in mm. With a parabolic transition it is ignored, because the
+            perimeter then determines the radius.
+        minor_semi_axis: b0, the minor semi-axis of the cam, in mm. If it is set, δ is solved from it.
+        transition: The conic between the arcs: "ellipse", "parabola" or "hyperbola".
 
     >>> round(CombinedCam(minor_semi_axis=14.874).wrap_angle, 2)
     25.53
@@ -205,26 +241,34 @@ class CombinedCam(RingOnCam):
     half_wrap_angle: float = parameter(
         20.12, "deg", "δ, half the angle of the arc", at_least=_LEAST_WRAP, at_most=_MOST_WRAP
     )
-    arc_radius: float = parameter(15.15, "mm", "r, radius of the arc; a parabola sets its own", above=0)
-    minor_semi_axis: float | None = parameter(None, "mm", "b0; if set, δ is solved from it", above=0)
+    arc_radius: float = parameter(
+        15.15, "mm", "r, radius of the arc; ignored with a parabolic transition", above=0
+    )
+    minor_semi_axis: float | None = parameter(
+        None, "mm", "b0, minor semi-axis of the cam; if it is set, δ is solved from it", above=0
+    )
     transition: str = parameter(
         "ellipse", "", "the conic between the arcs", choices=("ellipse", "parabola", "hyperbola")
     )
 
-    def _closed(self, wrap: float, radius: float = 0, lift: float = 0) -> combined.Combined | None:
-        """The cam with this wrap in degrees (and arc or lift, if given), if the chosen conic closes it."""
+    def _cam_with(self, wrap: float, radius: float = 0, lift: float = 0) -> combined.Combined | None:
+        """Return the convex cam with the chosen kind of conic for `wrap` degrees, or None if there is none.
+
+        A nonzero `radius` or `lift` replaces the arc radius or the wave height of the design.
+        """
         ring = self.mean_radius, lift or self.wave_height, math.radians(wrap)
         if self.transition == "parabola":
             cam = combined.parabolic(*ring)
         else:
             cam = combined.from_arc(*ring, radius or self.arc_radius)
-        return cam if cam and cam.transition == self.transition and self._fits(cam) else None
+        return cam if cam and cam.transition == self.transition and self._is_convex(cam) else None
 
     @cached_property
     def cam(self) -> combined.Combined:
+        """The combined cam that has the perimeter of the ring (Eq. 9), at the ring's neutral line."""
         if self.minor_semi_axis is not None:
             return self._from_minor_semi_axis(self.minor_semi_axis)
-        if cam := self._closed(self.half_wrap_angle):
+        if cam := self._cam_with(self.half_wrap_angle):
             return cam
         wraps = in_words("half_wrap_angle", self.closing_wraps(), "deg")
         raise self._refuse(f"half_wrap_angle = {self.half_wrap_angle:g} deg", wraps)
@@ -236,7 +280,7 @@ class CombinedCam(RingOnCam):
 
     @cached_property
     def ellipse_cam(self) -> EllipseCam:
-        """The same ring on the standard ellipse of the same lift."""
+        """The same ring on the standard elliptic cam of the same wave height."""
         return EllipseCam(
             self.mean_radius,
             self.wave_height,
@@ -247,65 +291,70 @@ class CombinedCam(RingOnCam):
         )
 
     def closing_wraps(self) -> list[tuple[float, float]]:
-        """The ranges of δ, in degrees, over which this ring, arc and kind of conic make a cam."""
-        return working_ranges(self._closed, _LEAST_WRAP, _MOST_WRAP)
+        """Return the ranges of δ, in degrees, in which a cam exists for this ring, arc and kind of conic."""
+        return working_ranges(self._cam_with, _LEAST_WRAP, _MOST_WRAP)
 
     def _from_minor_semi_axis(self, target: float) -> combined.Combined:
-        reach = []
+        extent = []
         for wraps in self.closing_wraps():
-            if cam := combined.with_minor_semi_axis(self._closed, wraps, target):
+            if cam := combined.with_minor_semi_axis(self._cam_with, wraps, target):
                 return cam
-            axes = [cam.minor_semi_axis for cam in map(self._closed, np.linspace(*wraps, 91)) if cam]
-            reach.append((min(axes), max(axes)))
-        raise self._refuse(f"minor_semi_axis = {target:g} mm", in_words("minor_semi_axis", reach, "mm"))
+            axes = [cam.minor_semi_axis for cam in map(self._cam_with, np.linspace(*wraps, 91)) if cam]
+            extent.append((min(axes), max(axes)))
+        raise self._refuse(f"minor_semi_axis = {target:g} mm", in_words("minor_semi_axis", extent, "mm"))
 
-    def _radii(self, wrap: float) -> str:
-        """The arc radii that close at this wrap, in words."""
+    def _valid_radii(self, wrap: float) -> str:
+        """Return the ranges of arc radii for which a cam exists at `wrap` degrees, as text for a message."""
         if self.transition == "parabola":
             return ""
 
         def radius(t: float) -> float:
-            """A scale that is fine near rm, where the range can be narrow, and coarse far from it."""
+            """Map t to a radius: finely near rm, where a valid range can be narrow, else coarsely."""
             return self.mean_radius + self.wave_height * math.sinh(t)
 
         # From a cusp on the cam's surface to an arc as long as the whole quadrant.
         limits = np.array([self.thickness / 2, self.mean_radius * 90 / wrap]) - self.mean_radius
         ranges = working_ranges(
-            lambda t: self._closed(wrap, radius(t)), *np.arcsinh(limits / self.wave_height)
+            lambda t: self._cam_with(wrap, radius(t)), *np.arcsinh(limits / self.wave_height)
         )
         return in_words("arc_radius", [(radius(low), radius(high)) for low, high in ranges], "mm")
 
     def _refuse(self, given: str, remedy: str) -> InputError:
-        """The error for a cam that does not close, with the fewest changes that would close it."""
+        """Return the error for a cam that does not exist, with the fewest changes that make it exist."""
         wrap = self.half_wrap_angle
         remedies = [remedy]
         if not remedy or self.minor_semi_axis is None:
-            remedies.append(self._radii(wrap))
+            remedies.append(self._valid_radii(wrap))
         if not any(remedies):
-            lifts = working_ranges(lambda lift: self._closed(wrap, lift=lift), *self._lifts)
+            lifts = working_ranges(lambda lift: self._cam_with(wrap, lift=lift), *self._wave_height_range)
             remedies = [in_words("wave_height", lifts, "mm")]
-            if radii := self._radii(_WIDE_WRAP):
+            if radii := self._valid_radii(_WIDE_WRAP):
                 remedies.append(f"half_wrap_angle = {_WIDE_WRAP} deg with {radii}")
         if self.transition != "parabola":
             given += f" and arc_radius = {self.arc_radius:g} mm"
         return _refusal(f"cam of arc and {self.transition}", given, *remedies)
 
-    def _left_behind(self) -> dict[str, float]:
-        fitting = super()._left_behind()
+    def _scaled_defaults(self) -> dict[str, float]:
+        suggested = super()._scaled_defaults()
         at_default = self.arc_radius == CombinedCam.arc_radius and self.transition != "parabola"
-        if at_default and self._scale != 1 and self._closed(self.wrap_angle, self.mean_radius):
-            fitting["arc_radius"] = self.mean_radius
-        return fitting
+        if at_default and self._scale != 1 and self._cam_with(self.wrap_angle, self.mean_radius):
+            suggested["arc_radius"] = self.mean_radius
+        return suggested
 
     def warnings(self) -> list[str]:
+        """Return the ring's warnings, and warnings for unused parameters or an excessive lift."""
         warnings, cam = super().warnings(), self.cam
         if self.transition == "parabola":
-            warnings.append(f"arc_radius is not used: a parabola closes only on {cam.arc_radius:.6g} mm.")
+            warnings.append(
+                "arc_radius is not used: with a parabolic transition, the perimeter requires an arc radius "
+                f"of {cam.arc_radius:.6g} mm."
+            )
         if self.minor_semi_axis is not None:
             warnings.append(f"half_wrap_angle is not used: minor_semi_axis gives {self.wrap_angle:.6g} deg.")
-        reach = float(cam.support_function(cam.samples(181)).max()) - self.mean_radius
-        if reach > _OVERREACH * self.wave_height:
+        extent = float(cam.support_function(cam.samples(181)).max()) - self.mean_radius
+        if extent > _OVERREACH * self.wave_height:
             warnings.append(
-                f"the cam lifts the ring by {reach:.4g} mm off the major axis, more than wave_height."
+                f"the largest lift of the cam is {extent:.4g} mm, which is more than wave_height. That lift "
+                "is not on the major axis."
             )
         return warnings

@@ -1,4 +1,4 @@
-"""Two eccentric discs, and the line that a ring of exact perimeter takes around them."""
+"""The wave generator of two eccentric discs, and the shape of an inextensible ring around it."""
 
 import math
 from dataclasses import dataclass
@@ -9,10 +9,11 @@ import scipy
 from analytic.common.arrays import Array, gauss_rule
 from analytic.flexspline_cam.profile import QUARTER, Profile
 
-# A span with e^-24 of the discs' curvature squared is straight for every purpose.
+# The `flattening` at which the free span counts as straight.
 _STRAIGHT = 24.0
 
-# Radians: from a ring that touches at a point and is almost round there, to one wrapped almost wholly.
+# The range of wrap angles to search, in radians: from an almost round ring that touches at one point, to a
+# ring that wraps almost the whole disc.
 _WRAPS = -0.9, QUARTER - 1e-3
 
 
@@ -29,9 +30,10 @@ class Discs(Profile):
 
 
 def discs(mean_radius: float, wave_height: float, wrap: float) -> Discs:
-    """The discs that a thin ring, in linear theory, touches over ±`wrap` radians.
+    """Return the discs that a thin ring touches over ±`wrap` radians, by linear ring theory.
 
-    The paper's text does not give this closure: 1/r = 1/rm + ω B / (rm² (A − B)).
+    The paper does not give the relation between the wrap angle δ and the disc radius r. We use 1/r = 1/rm + ω
+    B / (rm² (A − B)), with A = π/2 − δ − sin δ cos δ and B = (4/π) (cos δ − (π/2 − δ) sin δ).
     """
     a = QUARTER - wrap - math.sin(wrap) * math.cos(wrap)
     b = 4 / math.pi * (math.cos(wrap) - (QUARTER - wrap) * math.sin(wrap))
@@ -41,9 +43,10 @@ def discs(mean_radius: float, wave_height: float, wrap: float) -> Discs:
 
 @dataclass(frozen=True)
 class FreeSpan(Profile):
-    """An arc up to ψ = `wrap`, then an elastica pulled along x: its curvature squared is linear in sin ψ.
+    """The neutral line of a ring on two discs: an arc up to the normal angle ψ = `wrap`, then a free span.
 
-    At the minor axis that square has fallen to exp(−`flattening`) of the arc's.
+    The span is an elastica under a force along x, so its squared curvature is linear in sin ψ. On the minor
+    axis, the squared curvature is exp(−`flattening`) times that of the arc.
     """
 
     major: float
@@ -56,15 +59,16 @@ class FreeSpan(Profile):
         return (self.wrap,) if self.wrap else ()
 
     def _span(self, normal: Array) -> tuple[Array, Array]:
-        """The radius of curvature at `normal`, beyond the arc, and the rise in y from the arc's end."""
+        """Return the span's radius of curvature at ψ = `normal`, and its rise in y from the arc's end."""
         least = math.exp(-self.flattening)
-        left = np.sin((QUARTER - normal) / 2) ** 2 / math.sin((QUARTER - self.wrap) / 2) ** 2
-        ratio = np.sqrt(least + (1 - least) * left)
+        remaining = np.sin((QUARTER - normal) / 2) ** 2 / math.sin((QUARTER - self.wrap) / 2) ** 2
+        ratio = np.sqrt(least + (1 - least) * remaining)
         return self.radius / ratio, 2 * self.radius * (np.sin(normal) - math.sin(self.wrap)) / (1 + ratio)
 
     def to_minor_axis(self, normal: Array) -> tuple[Array, Array]:
-        """The length of the span from `normal` to its end, and how far that runs along x."""
-        # The substitution π/2 − ψ = scale · sinh t absorbs the peak of the radius on a nearly straight span.
+        """Return the arc length of the span from ψ = `normal` to the minor axis, and its extent along x."""
+        # The substitution π/2 − ψ = scale · sinh t removes the sharp peak of the radius of curvature on a
+        # nearly straight span.
         scale = math.exp(-self.flattening / 2) * (QUARTER - self.wrap)
         t, weights = gauss_rule(0, np.arcsinh((QUARTER - normal) / scale), 48)
         psi = QUARTER - scale * np.sinh(t)
@@ -75,13 +79,13 @@ class FreeSpan(Profile):
         r, free = self.radius, normal > self.wrap
         beyond = np.maximum(normal, self.wrap)
         radius, rise = self._span(beyond)
-        _, run = self.to_minor_axis(beyond)
-        x = np.where(free, run, self.major - r + r * np.cos(normal))
+        _, width = self.to_minor_axis(beyond)
+        x = np.where(free, width, self.major - r + r * np.cos(normal))
         return x, r * np.sin(np.minimum(normal, self.wrap)) + rise, radius
 
 
 def free_span(cam: Discs, mean_radius: float) -> FreeSpan | None:
-    """The neutral line of an inextensible ring on the discs, or None where it would have to stretch."""
+    """Return the neutral line of an inextensible ring on the discs, or None if the ring must stretch."""
     major, quarter = cam.radius + cam.offset, QUARTER * mean_radius
 
     def line(wrap: float, flattening: float) -> FreeSpan:
@@ -91,9 +95,9 @@ def free_span(cam: Discs, mean_radius: float) -> FreeSpan | None:
         return FreeSpan(major, cam.radius - wrap * (mean_radius - cam.radius), 0, flattening)
 
     def ends(span: FreeSpan) -> tuple[float, float]:
-        """The excess of the quadrant's length, and the x at which it ends."""
-        length, run = span.to_minor_axis(np.array(span.wrap))
-        end = major - span.radius * (1 - math.cos(span.wrap)) - float(run)
+        """Return the length of the quadrant minus the ring's quarter length, and the x at which it ends."""
+        length, width = span.to_minor_axis(np.array(span.wrap))
+        end = major - span.radius * (1 - math.cos(span.wrap)) - float(width)
         return span.radius * span.wrap + float(length) - quarter, end
 
     def of_exact_length(wrap: float) -> FreeSpan:
@@ -104,12 +108,12 @@ def free_span(cam: Discs, mean_radius: float) -> FreeSpan | None:
             return line(wrap, _STRAIGHT)
         return line(wrap, scipy.optimize.brentq(excess, 0, _STRAIGHT, xtol=1e-14))
 
-    def overrun(wrap: float) -> float:
-        """Zero for the line that has the ring's length and ends on the minor axis."""
+    def closure_error(wrap: float) -> float:
+        """Return a residual that is zero if the line has the ring's length and ends on the minor axis."""
         return sum(ends(of_exact_length(wrap)))
 
     low, high = _WRAPS
-    if overrun(low) * overrun(high) >= 0:
+    if closure_error(low) * closure_error(high) >= 0:
         return None
-    span = of_exact_length(scipy.optimize.brentq(overrun, low, high, xtol=1e-14))
+    span = of_exact_length(scipy.optimize.brentq(closure_error, low, high, xtol=1e-14))
     return span if span.flattening < _STRAIGHT else None

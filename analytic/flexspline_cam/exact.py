@@ -16,60 +16,61 @@ from analytic.flexspline_cam.profile import QUARTER
 from analytic.flexspline_cam.wall import SHEAR_FACTOR, wall_response
 
 _LONGEST_SEGMENT = np.radians(0.75)
-_SHORTEST_SEGMENT = 0.08  # of the thickness, which is the length over which a contact spreads
-_GROWTH = 0.12  # away from a focus, a segment's length is this share of its distance
-_TOLERANCE = 1e-5  # of the last step in rotation and in hoop force, against their own size
-_MOST_ITERATIONS = 40  # usual designs take four to six
+_SHORTEST_SEGMENT = 0.08  # fraction of the thickness; a contact spreads over about one thickness
+_GROWTH = 0.12  # the length of a segment over its distance from the nearest peak
+_TOLERANCE = 1e-5  # of Newton's last step in rotation and in hoop force, relative to their size
+_MOST_ITERATIONS = 40  # typical designs need four to six
 
 
 @lru_cache(maxsize=32)
 def exact_ring(design: RingOnCam) -> DeformedRing:
-    """The ring in large displacement, free to lift off its cam: the model to size a ring with.
+    """Solve the ring in large displacement, free to lift off its cam. Use this model to size a ring.
 
-    It is a curved beam that stretches and shears, with the exact local response of its wall to the cam's
-    pressure. Two coarse solves find the peaks of stress and pressure, where the segments are then shortest.
+    The ring is a curved beam that also stretches and shears. The exact local response of the wall to the
+    contact pressure is added. Two coarse solves locate the peaks of stress and pressure, and the final solve
+    has its shortest segments there.
 
     Args:
-        design: a ring on any cam.
+        design: A ring on any cam.
 
     Returns:
-        Its stresses, membrane strain, gap and pressure around a quadrant. The arrays are read-only.
+        The stresses, membrane strain, gap and pressure around a quadrant. The arrays are read-only.
 
     Raises:
-        ModelError: if Newton's method does not converge.
+        ModelError: If Newton's method does not converge.
 
     >>> from analytic.flexspline_cam import CombinedCam
     >>> round(float(exact_ring(CombinedCam()).bending_stress.max()))
     282
     """
-    foci: Sequence[float] = ()
+    peaks: Sequence[float] = ()
     for coarsening in (3, 2, 1):
-        ring = _Chain(design, _joints(design, foci, coarsening)).settle()
-        foci = np.radians(ring.angle[[ring.bending_stress.argmax(), ring.pressure.argmax()]]).tolist()
+        ring = _SegmentedRing(design, _joints(design, peaks, coarsening)).solve_equilibrium()
+        peaks = np.radians(ring.angle[[ring.bending_stress.argmax(), ring.pressure.argmax()]]).tolist()
     for values in vars(ring).values():
         values.flags.writeable = False  # the cache hands the same arrays to every caller
     return ring
 
 
-def _joints(design: RingOnCam, foci: Sequence[float], coarsening: float) -> Array:
-    """The angles in radians between the segments of a quadrant, closest at the `foci`."""
+def _joints(design: RingOnCam, peaks: Sequence[float], coarsening: float) -> Array:
+    """Return the angles of the joints between segments, in radians. Segments are shortest at the `peaks`."""
     angle = np.linspace(0, QUARTER, 4001)
-    apart = np.abs(angle[:, None] - np.asarray(foci)).min(axis=1, initial=np.inf)
+    distance = np.abs(angle[:, None] - np.asarray(peaks)).min(axis=1, initial=np.inf)
     shortest = _SHORTEST_SEGMENT * design.thickness / design.mean_radius
-    size = coarsening * np.minimum(_LONGEST_SEGMENT, np.hypot(shortest, _GROWTH * apart))
+    size = coarsening * np.minimum(_LONGEST_SEGMENT, np.hypot(shortest, _GROWTH * distance))
     count = scipy.integrate.cumulative_trapezoid(1 / size, angle, initial=0)
     return np.interp(np.linspace(0, count[-1], round(count[-1]) + 1), count, angle)
 
 
 @dataclass(frozen=True)
 class _Shape:
-    """Where a chain's unknowns put it.
+    """The deformed geometry of a `_SegmentedRing`.
 
     Attributes:
-        tangents: (segments, 2) unit vectors at right angles to the sections.
-        gaps: (joints,) from the cam, in mm.
-        normals: (joints, 2) of the cam.
-        gradient: (joints, 3 · segments) of the gaps by the unknowns.
+        tangents: The unit normals of the cross-sections, shape (segments, 2).
+        gaps: The distance of each joint from the cam, shape (joints,), in mm.
+        normals: The normal of the cam at each joint, shape (joints, 2).
+        gradient: The derivatives of the gaps with respect to the unknowns, shape (joints, 3 · segments).
     """
 
     tangents: Array
@@ -78,22 +79,23 @@ class _Shape:
     gradient: Array
 
 
-class _Chain:
-    """A quarter ring of unit width, cut into segments whose joints may touch the cam.
+class _SegmentedRing:
+    """A quarter ring of unit width, divided into segments. The joints between them may touch the cam.
 
-    The unknowns are (3, segments): each section's rotation φ, the stretch ε and the shear γ. The energy per
-    length is ½ EI k² + ½ EA ε² + ½ GA γ², with k = φ′ − ε/R.
+    The unknowns have the shape (3, segments): the rotation φ of the cross-section, the axial strain ε and the
+    shear strain γ. The energy per unit length is ½ EI k² + ½ EA ε² + ½ GA γ², with the change of curvature k
+    = φ′ − ε/R.
     """
 
     def __init__(self, design: RingOnCam, joints: Array) -> None:
         self.design, self.joints = design, joints
         self.centres = (joints[1:] + joints[:-1]) / 2
-        self.edges = np.concatenate([[0], self.centres, [QUARTER]])  # of the arc that each joint stands for
+        self.edges = np.concatenate([[0], self.centres, [QUARTER]])  # of each joint's tributary arc
         r, h, modulus = design.mean_radius, design.thickness, design.youngs_modulus
         self.lengths, self.joint_lengths = r * np.diff(joints), r * np.diff(self.edges)
         self.wall = wall_response(design, self.edges)
 
-        # Matrices (joints, segments). The sections on the axes do not turn.
+        # These matrices are (joints, segments). The cross-sections on both axes of symmetry do not rotate.
         count = len(self.lengths)
         after = scipy.sparse.eye_array(count + 1, count)
         before = scipy.sparse.eye_array(count + 1, count, k=-1)
@@ -106,21 +108,21 @@ class _Chain:
         hinges = scipy.sparse.diags_array(self.rigidity * self.joint_lengths)
         self.stiffness = self.bending.T @ hinges @ self.bending + scipy.sparse.diags_array(moduli.ravel())
 
-    def settle(self) -> DeformedRing:
-        """Newton's method, from the unstretched ring on its neutral line."""
+    def solve_equilibrium(self) -> DeformedRing:
+        """Solve by Newton's method, starting from the unstretched ring on its intended neutral line."""
         design = self.design
-        normal, run = design.neutral_line.stations(181)
+        normal, arc_length = design.neutral_line.stations(181)
         unknowns = np.zeros((3, len(self.lengths)))
-        unknowns[0] = np.interp(design.mean_radius * self.centres, run, normal) - self.centres
+        unknowns[0] = np.interp(design.mean_radius * self.centres, arc_length, normal) - self.centres
         tension = np.zeros(len(self.lengths))
         for _ in range(_MOST_ITERATIONS):
             shape = self._shape(unknowns)
             step, forces, gaps = self._step(unknowns, shape, tension)
             unknowns = unknowns + step
             previous, tension = tension, self._tension(shape, forces)
-            turned = np.abs(step[0]).max() * design.mean_radius / design.wave_height
-            tightened = np.abs(tension - previous).max() / np.abs(tension).max()
-            if max(turned, tightened) < _TOLERANCE:
+            rotation_change = np.abs(step[0]).max() * design.mean_radius / design.wave_height
+            force_change = np.abs(tension - previous).max() / np.abs(tension).max()
+            if max(rotation_change, force_change) < _TOLERANCE:
                 return self._read(unknowns, forces, tension, gaps)
         raise ModelError(
             f"the exact ring found no equilibrium on this cam in {_MOST_ITERATIONS} iterations. Use the FEM."
@@ -131,7 +133,8 @@ class _Chain:
         direction = self.centres + unknowns[0]
         outward = np.column_stack([np.cos(direction), np.sin(direction)])
         tangents = np.column_stack([-np.sin(direction), np.cos(direction)])
-        # A bent segment is longer than its chord, by as much as the cam stretches it.
+        # A bent segment is longer than its chord. The difference is as large as the stretch that the cam
+        # causes.
         curvature = 1 / self.design.mean_radius + self.bending @ unknowns.ravel()
         turn = self.lengths * (curvature[1:] + curvature[:-1]) / 2
         chord_lengths = (self.lengths * np.sinc(turn / (2 * np.pi)))[:, None]
@@ -142,42 +145,42 @@ class _Chain:
         gaps, normals = self.design.cam.distance(positions)
 
         # So a segment moves the joints after it along y, and those before it along −x.
-        turned = np.column_stack([-chords[:, 1], chords[:, 0]])
-        moves = np.stack([turned, chord_lengths * tangents, chord_lengths * outward])  # (3, segments, 2)
+        rotated = np.column_stack([-chords[:, 1], chords[:, 0]])
+        moves = np.stack([rotated, chord_lengths * tangents, chord_lengths * outward])  # (3, segments, 2)
         joint_is_after = np.arange(len(positions))[:, None, None] > np.arange(len(chords))
         along_x, along_y = normals.T[..., None, None]
         gradient = np.where(joint_is_after, along_y * moves[..., 1], -along_x * moves[..., 0])
         return _Shape(tangents, gaps, normals, gradient.reshape(len(positions), -1))
 
     def _step(self, unknowns: Array, shape: _Shape, tension: Array) -> tuple[Array, Array, Array]:
-        """The change of the unknowns, and the forces and the gaps at the joints after it."""
+        """Return Newton's step for the unknowns, and the contact forces and gaps at the joints after it."""
         stiffening = np.outer([1, 0, 0], np.maximum(tension, 0) * self.lengths)
         tangent = self.stiffness + scipy.sparse.diags_array(stiffening.ravel())
         solve = scipy.sparse.linalg.splu(tangent.tocsc()).solve
-        spring_back = solve(-self._internal_forces(unknowns))
+        free_step = solve(-self._internal_forces(unknowns))
         responses = solve(shape.gradient.T)
         # In plane stress, Poisson's ratio only moves the bore outward by ν N / E.
         thinning = self.design.poisson * (self.to_joints @ tension) / self.design.youngs_modulus
-        free_gaps = shape.gaps + thinning + shape.gradient @ spring_back
+        free_gaps = shape.gaps + thinning + shape.gradient @ free_step
         flexibility = shape.gradient @ responses + self.wall.dent
         forces = contact_forces(flexibility, free_gaps)
-        step = spring_back + responses @ forces
+        step = free_step + responses @ forces
         return step.reshape(unknowns.shape), forces, free_gaps + flexibility @ forces
 
     def _internal_forces(self, unknowns: Array) -> Array:
-        """The energy's gradient (3 · segments,), for the FEM's St Venant–Kirchhoff material.
+        """Return the gradient (3 · segments,) of the energy, for the FEM's St Venant–Kirchhoff material.
 
-        A fibre of strain e then carries E (e + 1.5 e²), so bending alone pulls on the ring. That is a trace,
-        but so is the stretch that opens the gap.
+        A fibre with the strain e carries the stress E (e + 1.5 e²), so pure bending causes a hoop force. This
+        force is very small, but it matters because the stretch that opens the gap is very small too.
         """
         k = self.bending @ unknowns.ravel()
         pull = 1.5 * self.rigidity * (k[1:] ** 2 + k[:-1] ** 2) / 2
         return self.stiffness @ unknowns.ravel() + np.outer([0, 1, 0], pull * self.lengths).ravel()
 
     def _tension(self, shape: _Shape, forces: Array) -> Array:
-        """The hoop force (segments,) in N/mm, by statics. The cuts on the axes carry no shear."""
-        passed = np.cumsum(forces[:, None] * shape.normals, axis=0)
-        across_section = np.column_stack([-passed[:-1, 0], passed[-1, 1] - passed[:-1, 1]])
+        """Return the hoop force (segments,) in N/mm, by statics. The cuts on the axes carry no shear."""
+        accumulated = np.cumsum(forces[:, None] * shape.normals, axis=0)
+        across_section = np.column_stack([-accumulated[:-1, 0], accumulated[-1, 1] - accumulated[:-1, 1]])
         return (across_section * shape.tangents).sum(axis=1)
 
     def _read(self, unknowns: Array, forces: Array, tension: Array, gaps: Array) -> DeformedRing:
@@ -185,7 +188,7 @@ class _Chain:
         k, stretch = self.bending @ unknowns.ravel(), self.to_joints @ unknowns[1]
 
         def true_stress(z: float) -> Array:
-            """At z from the neutral line, to the second order in the fibre's strain."""
+            """Return the Cauchy stress at `z` from the neutral line, to second order in the strain."""
             strain = stretch + z * k / (1 + z / r)
             return modulus * strain * (1 + (1.5 + 2 * self.design.poisson) * strain)
 

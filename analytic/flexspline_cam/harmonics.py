@@ -1,8 +1,9 @@
-"""The cup as a thick shell of revolution: its strains and its linear stiffness, harmonic by harmonic.
+"""The cup as a thick shell of revolution: its strains and its linear stiffness for each Fourier harmonic.
 
-The displacement is a Fourier series around the axis, cubic in pieces along the meridian and quadratic through
-the wall. So the wall shears and thins, and the rim's step and a tight fillet need no theory of their own.
-Components are radial, hoop and axial. At the even order m the hoop one goes as sin mθ, the others as cos mθ.
+The displacement is a Fourier series around the axis, piecewise cubic along the meridian and quadratic through
+the wall. So the wall can shear and change its thickness, and the thicker rim and a small fillet need no
+special theory. The components are radial, hoop and axial. For each even order m, the hoop component varies as
+sin mθ and the other two as cos mθ.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from analytic.flexspline_cam.profile import QUARTER
 
 RADIAL, HOOP = 0, 1
 DEGREE = 3  # along the meridian
-_LOBATTO = np.array([0, 0.5 - 0.5 / np.sqrt(5), 0.5 + 0.5 / np.sqrt(5), 1])  # a piece's stations
+_LOBATTO = np.array([0, 0.5 - 0.5 / np.sqrt(5), 0.5 + 0.5 / np.sqrt(5), 1])  # the nodes of one cubic piece
 DEPTHS = np.array([0, 0.5, 1])  # the layers: inner surface, middle and outer surface
 
 _IS_SINE = np.array([False, True, False])
@@ -22,21 +23,24 @@ _GRADIENT_IS_SINE = _IS_SINE[:, None] ^ _IS_SINE
 
 
 class Shell:
-    """A quarter cup, clamped at its boss.
+    """A quarter of the cup, clamped at its boss.
 
-    A displacement is an array of amplitudes (stations, layers, 3, harmonics) in mm; so is a load, in N.
+    A station is a node along the meridian, and a layer is a node through the wall. A displacement in mm, or a
+    load in N, is an array of amplitudes of shape (stations, layers, 3, harmonics).
 
     Attributes:
-        runs: (stations,) along the meridian, in mm. Every third is an end of a piece.
-        radius, height: (stations, layers) r and z, in mm.
-        orders: (harmonics,) 0, 2, 4 and so on.
-        angles: (sections,) evenly spaced from axis to axis, in radians; as many as there are harmonics.
+        arc_lengths: The position of each station along the meridian, in mm. Every third station is an end of
+            a cubic piece.
+        radius, height: r and z of each node, shape (stations, layers), in mm.
+        orders: The Fourier orders 0, 2, 4 and so on, shape (harmonics,).
+        angles: Evenly spaced sections from the major to the minor axis, in radians. There are as many
+            sections as harmonics.
     """
 
     def __init__(self, meridian: Meridian, ends: Array, harmonics: int) -> None:
         starts, lengths = ends[:-1, None], np.diff(ends)[:, None]
-        self.runs = np.append(starts + lengths * _LOBATTO[:-1], ends[-1])
-        self.radius, self.height = meridian.points(self.runs[:, None], DEPTHS)
+        self.arc_lengths = np.append(starts + lengths * _LOBATTO[:-1], ends[-1])
+        self.radius, self.height = meridian.points(self.arc_lengths[:, None], DEPTHS)
         self.orders, self.angles = 2 * np.arange(harmonics), np.linspace(0, QUARTER, harmonics)
         self.shape = (*self.radius.shape, 3, harmonics)
         phase = np.outer(self.orders, self.angles)
@@ -52,33 +56,33 @@ class Shell:
         self._factors = self._factorise()
 
     def around(self, amplitudes: Array) -> Array:
-        """A vector's values (..., 3, sections) from its amplitudes (..., 3, harmonics)."""
+        """Return the values (..., 3, sections) of a vector from its `amplitudes` (..., 3, harmonics)."""
         return np.where(_IS_SINE[:, None], amplitudes @ self._sin, amplitudes @ self._cos)
 
     def amplitudes_of(self, forces: Array) -> Array:
-        """The load (..., 3, harmonics) of forces (..., 3, sections) in N."""
+        """Return the load amplitudes (..., 3, harmonics) of point `forces` (..., 3, sections) in N."""
         return np.where(_IS_SINE[:, None], forces @ self._sin.T, forces @ self._cos.T)
 
     def gradient(self, displacement: Array) -> Array:
-        """∂u_i/∂x_j (3, 3, points, sections) at the Gauss points."""
+        """Return the displacement gradient ∂u_i/∂x_j at the Gauss points, (3, 3, points, sections)."""
         flat = displacement.reshape(-1, len(self.orders))
         amplitudes = self._gradient @ flat + self._gradient_per_order @ flat * self.orders
         return _by_parity(amplitudes.reshape(3, 3, -1, len(self.orders)), self._sin, self._cos)
 
     def hooke(self, strain: Array) -> Array:
-        """The stress (3, 3, ...) in MPa of the symmetric part of a tensor (3, 3, ...)."""
+        """Return the stress (3, 3, ...) in MPa for the symmetric part of `strain` (3, 3, ...)."""
         stress = self._shear * (strain + strain.swapaxes(0, 1))
         stress[range(3), range(3)] += self._lame * np.trace(strain)
         return stress
 
     def internal_forces(self, stress: Array) -> Array:
-        """The load that holds a nominal stress (3, 3, points, sections)."""
+        """Return the load that is in equilibrium with a first Piola `stress` (3, 3, points, sections)."""
         weighted = stress * np.outer(self._areas, self._arcs)
         flat = _by_parity(weighted, self._sin.T, self._cos.T).reshape(-1, len(self.orders))
         return (self._gradient.T @ flat + self._gradient_per_order.T @ flat * self.orders).reshape(self.shape)
 
     def solve(self, load: Array) -> Array:
-        """The displacement under a load, in linear theory."""
+        """Return the displacement under a `load`, by linear theory."""
         free = load.reshape(-1, len(self.orders))[self._clamped :]
         displacement = np.zeros((self._clamped + len(free), len(self.orders)))
         for harmonic, factor in enumerate(self._factors):
@@ -86,9 +90,9 @@ class Shell:
         return displacement.reshape(self.shape)
 
     def bore_flexibility(self, stations: Array) -> Array:
-        """The radial displacement per radial force, in mm/N, among the bore's points at these stations.
+        """Return the radial flexibility matrix in mm/N between the points of the bore at these `stations`.
 
-        The matrix is square, with the points ordered by station and then by section.
+        The points are ordered by station, and within a station by section.
         """
         unknowns = np.ravel_multi_index((stations, 0, RADIAL), self.shape[:3]) - self._clamped
         units = np.zeros((self._factors[0].shape[1], len(stations)))
@@ -98,17 +102,21 @@ class Shell:
         return blocks.swapaxes(1, 2).reshape(len(stations) * len(self.angles), -1)
 
     def surface_strain(self, displacement: Array, layer: int) -> tuple[Array, Array, Array]:
-        """Green's meridional, hoop and shear strain, each (stations, sections), in one layer."""
-        radius, own = self.radius[:, layer], displacement[:, layer]
-        slope = _slope_at_stations(self.runs)
+        """Return the meridional, hoop and shear Green strain in one `layer`, each (stations, sections)."""
+        radius, in_layer = self.radius[:, layer], displacement[:, layer]
+        slope = _slope_at_stations(self.arc_lengths)
         meridional = np.column_stack([slope @ radius, np.zeros_like(radius), slope @ self.height[:, layer]])
         speed = np.linalg.norm(meridional, axis=1)[:, None, None]
-        along = (meridional[..., None] + self.around(np.tensordot(slope, own, 1))) / speed
+        along = (meridional[..., None] + self.around(np.tensordot(slope, in_layer, 1))) / speed
 
-        u, v, w = own.swapaxes(0, 1)
+        u, v, w = in_layer.swapaxes(0, 1)
         m = self.orders
-        turning = [(-m * u - v) @ self._sin, radius[:, None] + (m * v + u) @ self._cos, -m * w @ self._sin]
-        hoop = np.stack(turning, axis=1) / radius[:, None, None]
+        around_axis = [
+            (-m * u - v) @ self._sin,
+            radius[:, None] + (m * v + u) @ self._cos,
+            -m * w @ self._sin,
+        ]
+        hoop = np.stack(around_axis, axis=1) / radius[:, None, None]
         return (
             ((along**2).sum(axis=1) - 1) / 2,
             ((hoop**2).sum(axis=1) - 1) / 2,
@@ -116,21 +124,25 @@ class Shell:
         )
 
     def _differentiate(self) -> tuple["scipy.sparse.csr_array", "scipy.sparse.csr_array", Array]:
-        """G₀ and G₁ (9 · points, unknowns), where G₀ + m G₁ gives the gradient; and each point's r dA."""
+        """Return G₀, G₁ and the weight r dA of each Gauss point.
+
+        G₀ + m G₁, of shape (9 · points, unknowns), maps the amplitudes of order m to the displacement
+        gradient.
+        """
         sparse = scipy.sparse
-        pieces = len(self.runs) // DEGREE
+        pieces = len(self.arc_lengths) // DEGREE
         along, along_weights = gauss_rule(0, 1, DEGREE + 1)
         across, across_weights = gauss_rule(0, 1, len(DEPTHS))
         values, slopes = (_piecewise(basis, pieces) for basis in _lagrange(_LOBATTO, along))
         depth_values, depth_slopes = _lagrange(DEPTHS, across)
         value = sparse.csr_array(sparse.kron(values, depth_values))
-        by_run = sparse.csr_array(sparse.kron(slopes, depth_values))
+        by_length = sparse.csr_array(sparse.kron(slopes, depth_values))
         by_depth = sparse.csr_array(sparse.kron(values, depth_slopes))
 
         r, z = self.radius.ravel(), self.height.ravel()
-        jacobian = (by_run @ r) * (by_depth @ z) - (by_depth @ r) * (by_run @ z)
-        by_r = by_run * (by_depth @ z / jacobian)[:, None] - by_depth * (by_run @ z / jacobian)[:, None]
-        by_z = by_depth * (by_run @ r / jacobian)[:, None] - by_run * (by_depth @ r / jacobian)[:, None]
+        jacobian = (by_length @ r) * (by_depth @ z) - (by_depth @ r) * (by_length @ z)
+        by_r = by_length * (by_depth @ z / jacobian)[:, None] - by_depth * (by_length @ z / jacobian)[:, None]
+        by_z = by_depth * (by_length @ r / jacobian)[:, None] - by_length * (by_depth @ r / jacobian)[:, None]
         over_r, zero = value / (value @ r)[:, None], sparse.csr_array(value.shape)
 
         u, v, w = (lambda operator, row=row: sparse.kron(operator, [row]) for row in np.eye(3))
@@ -144,7 +156,7 @@ class Shell:
         return gradient, gradient_per_order, weights * np.abs(jacobian) * (value @ r)
 
     def _factorise(self) -> list[Array]:
-        """The banded Cholesky factor of each harmonic's stiffness, K₀ + m K₁ + m² K₂."""
+        """Return the banded Cholesky factor of the stiffness K₀ + m K₁ + m² K₂ for each order m."""
         moduli = self.hooke(np.eye(9).reshape(3, 3, 9)).reshape(9, 9)
         elasticity = scipy.sparse.kron(moduli, scipy.sparse.diags_array(self._areas), format="csr")
         g0, g1 = (g[:, self._clamped :] for g in (self._gradient, self._gradient_per_order))
@@ -158,7 +170,10 @@ class Shell:
 
 
 def _by_parity(tensor: Array, sine: Array, cosine: Array) -> Array:
-    """Each component of a tensor (3, 3, points, n) times the matrix (n, n) of its own kind of series."""
+    """Multiply each component of a `tensor` (3, 3, points, n) by the matrix `sine` or `cosine` (n, n).
+
+    The choice depends on whether that component is a sine series or a cosine series.
+    """
     product = np.empty_like(tensor)
     for i, j in np.ndindex(3, 3):
         product[i, j] = tensor[i, j] @ (sine if _GRADIENT_IS_SINE[i, j] else cosine)
@@ -166,28 +181,28 @@ def _by_parity(tensor: Array, sine: Array, cosine: Array) -> Array:
 
 
 def _lagrange(nodes: Array, at: Array) -> tuple[Array, Array]:
-    """Values and slopes (at, nodes) of the polynomials that are one at one node and zero at the others."""
+    """Return the values and derivatives (at, nodes) of the Lagrange polynomials on these `nodes`."""
     polynomials = scipy.interpolate.KroghInterpolator(nodes, np.eye(len(nodes)))
     return polynomials(at), polynomials.derivative(at)
 
 
 def _piecewise(basis: Array, pieces: int) -> Array:
-    """One piece's basis (points, 4) laid along the meridian, where neighbours share a station."""
+    """Repeat the `basis` (points, 4) of one piece along the meridian. Neighbours share a station."""
     whole = np.zeros((pieces, len(basis), DEGREE * pieces + 1))
     for piece in range(pieces):
         whole[piece, :, DEGREE * piece : DEGREE * (piece + 1) + 1] = basis
     return whole.reshape(-1, whole.shape[-1])
 
 
-def _slope_at_stations(runs: Array) -> Array:
-    """The matrix (stations, stations) of d/ds. Where two pieces meet it is their mean."""
-    lengths = np.diff(runs[::DEGREE])
+def _slope_at_stations(arc_lengths: Array) -> Array:
+    """Return the matrix (stations, stations) of d/ds. Where two pieces meet, their slopes are averaged."""
+    lengths = np.diff(arc_lengths[::DEGREE])
     values, slopes = (_piecewise(basis, len(lengths)) for basis in _lagrange(_LOBATTO, _LOBATTO))
     return (values / values.sum(axis=0)).T @ (slopes / np.repeat(lengths, DEGREE + 1)[:, None])
 
 
 def _lower_bands(matrix: "scipy.sparse.csr_array") -> Array:
-    """The diagonals that one piece's unknowns span, as LAPACK stores them."""
+    """Return the lower band of the `matrix` in LAPACK's storage. It is as wide as one piece's unknowns."""
     count = 3 * len(DEPTHS) * (DEGREE + 1)
     return np.array([np.pad(matrix.diagonal(-band), (0, band)) for band in range(count)])
 

@@ -1,4 +1,4 @@
-"""The cup's section through its axis, measured by the run along its inner surface from the boss."""
+"""The meridian of the cup, which is its section through the axis."""
 
 from dataclasses import dataclass
 
@@ -11,54 +11,62 @@ from analytic.flexspline_cam.profile import QUARTER
 
 @dataclass(frozen=True)
 class Meridian:
-    """The properties are the runs, in mm, at which the shape changes or something is read."""
+    """The positions along the meridian at which the shape of the cup changes or a value is read.
+
+    Each position is an arc length in mm along the inner surface, measured from the boss.
+    """
 
     cup: CupOnCam
 
     @property
     def fillet_start(self) -> float:
+        """The arc length at which the flat bottom ends and the fillet starts."""
         return self.cup.bore_radius - self.cup.fillet_radius - self.cup.boss_radius
 
     @property
     def fillet_end(self) -> float:
+        """The arc length at which the fillet ends and the cylindrical wall starts."""
         return self.fillet_start + QUARTER * self.cup.fillet_radius
 
     @property
     def gauges(self) -> float:
+        """The arc length of the strain gauges."""
         return self.run_at(self.cup.gauge_position)
 
     @property
     def rim_start(self) -> float:
+        """The arc length of the inner end of the rim."""
         return self.run_at(self.cup.rim_start)
 
     @property
     def rim_middle(self) -> float:
+        """The arc length of the mid-plane of the rim."""
         return self.run_at(self.cup.rim_middle)
 
     @property
     def seat(self) -> tuple[float, float]:
-        """The cam's inner and outer edge."""
+        """The arc lengths of the inner and the outer edge of the cam."""
         inner, outer = self.cup.seat_edges
         return self.run_at(inner), self.run_at(outer)
 
     @property
     def breaks(self) -> Array:
-        """All of these, the blend's start and both ends, in ascending order."""
+        """The sorted arc lengths of all named positions, of both ends, and of the start of the blend."""
         bottom = 0, self.fillet_start, self.fillet_end
         wall = self.gauges, self.run_at(self.cup.blend_start)
         rim = self.rim_start, self.rim_middle, *self.seat, self.run_at(self.cup.length)
         return np.unique([*bottom, *wall, *rim])
 
     def run_at(self, z: float) -> float:
-        """The run to a point of the cylindrical wall."""
+        """Return the arc length of the point of the cylindrical wall at the height `z`."""
         return z + self.fillet_end - self.cup.fillet_radius - self.cup.wall
 
-    def points(self, run: Array, depth: Array) -> tuple[Array, Array]:
-        """r and z in mm. `depth` goes from 0 on the inner surface to 1 on the outer."""
+    def points(self, arc_length: Array, depth: Array) -> tuple[Array, Array]:
+        """Return r and z in mm at `arc_length`. `depth` is 0 on the inner surface and 1 on the outer."""
         cup = self.cup
-        turn = np.clip((run - self.fillet_start) / cup.fillet_radius, 0, QUARTER)
-        # The fillet's centre, slid along the bottom or the wall, and the distance from it.
-        centre_r = cup.boss_radius + np.minimum(run, self.fillet_start)
-        centre_z = cup.wall + cup.fillet_radius + np.maximum(run - self.fillet_end, 0)
+        turn = np.clip((arc_length - self.fillet_start) / cup.fillet_radius, 0, QUARTER)
+        # The centre of the fillet, moved along the bottom or the wall for points outside the fillet.
+        centre_r = cup.boss_radius + np.minimum(arc_length, self.fillet_start)
+        centre_z = cup.wall + cup.fillet_radius + np.maximum(arc_length - self.fillet_end, 0)
         offset = cup.fillet_radius + depth * cup.wall_at(centre_z)
         return centre_r + offset * np.sin(turn), centre_z - offset * np.cos(turn)

@@ -1,4 +1,4 @@
-"""The paper's own formula for the ring's strain, and the numbers that it prints."""
+"""Wang, Guo & Mao's formula for the strain of the ring (Eq. 11), and the numbers that their paper prints."""
 
 import math
 
@@ -24,11 +24,14 @@ PUBLISHED_STRESS = {"ellipse": 143.0, "combined": 93.0}
 
 
 def paper_strain(design: DiscCam | CombinedCam, angle: ArrayLike) -> Array:
-    """Wang, Guo & Mao, Eq. 11: the membrane strain of a ring on two discs. It holds no bending.
+    """Return the membrane strain of a ring on two discs, by Eq. 11 of Wang, Guo & Mao.
+
+    The equation is used as printed, and includes no bending strain. For a `DiscCam` the paper does not give
+    the disc radius r, which we compute from the wrap angle.
 
     Args:
-        design: a ring on a cam that has an arc.
-        angle: one or more angles from the major axis, in degrees.
+        design: A ring on a cam that has a circular arc.
+        angle: One or more angles from the major axis, in degrees.
 
     Returns:
         The hoop strain in mm/mm, shaped like `angle`.

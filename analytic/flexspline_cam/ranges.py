@@ -1,4 +1,4 @@
-"""Which values of one parameter make a cam, for the message that refuses another."""
+"""The ranges of one parameter for which a cam exists, for the message that refuses another value."""
 
 import math
 from collections.abc import Callable
@@ -7,11 +7,11 @@ import numpy as np
 
 
 def working_ranges(works: Callable[[float], object], low: float, high: float) -> list[tuple[float, float]]:
-    """The stretches of [low, high] on which `works` is true, found by a scan and sharpened by bisection."""
+    """Return the intervals of [low, high] in which `works` is true, found by a scan and then bisection."""
     grid = np.linspace(low, high, 121)
 
     def edge(inner: int, outer: int) -> float:
-        """The last value that works, between two neighbours of the grid."""
+        """Return the last valid value between the valid grid point `inner` and its neighbour `outer`."""
         if not 0 <= outer < len(grid):
             return float(grid[inner])
         inside, outside = float(grid[inner]), float(grid[outer])
@@ -23,14 +23,18 @@ def working_ranges(works: Callable[[float], object], low: float, high: float) ->
                 outside = middle
         return inside
 
-    # With a failure beyond each end, the changes come in pairs: where a stretch starts, and after its end.
+    # With False added at both ends, the changes come in pairs: the first index of an interval, and the index
+    # after its last.
     good = np.array([False, *(bool(works(value)) for value in grid), False])
     changes = np.flatnonzero(good[1:] != good[:-1]).reshape(-1, 2)
     return [(edge(first, first - 1), edge(after - 1, after)) for first, after in changes]
 
 
 def in_words(name: str, ranges: list[tuple[float, float]], unit: str) -> str:
-    """The ranges as a phrase, rounded inward so that their ends work too; empty if there is none."""
+    """Return the `ranges` of the parameter `name` as text, or "" if there are no ranges.
+
+    The ends are rounded inward, so that the printed values are valid too.
+    """
     phrases = []
     for low, high in ranges:
         digits = max(0, 3 - math.floor(math.log10(max(high - low, 1e-9))))

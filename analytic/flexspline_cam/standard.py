@@ -1,7 +1,6 @@
-"""The ellipse and the cosine cam, each sized to the ring's perimeter (Wang, Guo & Mao, Eq. 9).
+"""The elliptic and the cosine cam, each with the perimeter of the ring (Wang, Guo & Mao, Eq. 9).
 
-Like every cam here they are given at the ring's neutral line, and their builders return None where no
-convex curve closes.
+Like every cam in this package, they are offset to the neutral line of the ring.
 """
 
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from analytic.flexspline_cam.profile import QUARTER, Profile
 
 @dataclass(frozen=True)
 class Ellipse(Profile):
-    """The ellipse with these semi-axes."""
+    """An ellipse with the semi-axes `major` along x and `minor` along y, in mm."""
 
     major: float
     minor: float
@@ -27,7 +26,7 @@ class Ellipse(Profile):
 
 
 def ellipse(mean_radius: float, wave_height: float) -> Ellipse | None:
-    """The ellipse that meets Eq. 9."""
+    """Return the ellipse that has the perimeter of the ring (Eq. 9), or None if there is none."""
     a, quarter = mean_radius + wave_height, QUARTER * mean_radius
     if a >= quarter:
         return None
@@ -43,7 +42,7 @@ class Cosine(Profile):
     amplitude: float
 
     def _polar(self, phi: Array) -> tuple[Array, Array, Array]:
-        """The polar radius, its derivative, and dψ/dφ."""
+        """Return the polar radius at φ = `phi`, its derivative by φ, and dψ/dφ."""
         c = self.amplitude
         r, slope, bend = self.base + c * np.cos(2 * phi), -2 * c * np.sin(2 * phi), -4 * c * np.cos(2 * phi)
         return r, slope, 1 + (slope**2 - r * bend) / (r**2 + slope**2)
@@ -53,15 +52,18 @@ class Cosine(Profile):
         phi = np.asarray(normal, float)
         for _ in range(100):
             r, slope, rate = self._polar(phi)
-            miss = phi - np.arctan2(slope, r) - normal
-            if np.all(np.abs(miss) < 1e-14):
+            residual = phi - np.arctan2(slope, r) - normal
+            if np.all(np.abs(residual) < 1e-14):
                 break
-            phi = np.clip(phi - miss / rate, 0, QUARTER)
+            phi = np.clip(phi - residual / rate, 0, QUARTER)
         return r * np.cos(phi), r * np.sin(phi), np.hypot(r, slope) / rate
 
 
 def cosine(mean_radius: float, wave_height: float) -> Cosine | None:
-    """The cosine curve that meets Eq. 9. It is convex while its amplitude is under a fifth of its base."""
+    """Return the cosine curve that has the perimeter of the ring (Eq. 9), or None if it is not convex.
+
+    The curve is convex while its amplitude is less than a fifth of its base.
+    """
     a = mean_radius + wave_height
     phi, weights = gauss_rule(0, QUARTER, 48)
 

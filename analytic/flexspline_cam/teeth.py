@@ -1,4 +1,4 @@
-"""A flexspline's toothed rim, and the smooth ring that section 4.1 of Wang, Guo & Mao puts in its place."""
+"""The toothed rim of a flexspline, and the smooth ring that replaces it in Wang, Guo & Mao's section 4.1."""
 
 import cmath
 import math
@@ -9,18 +9,19 @@ from analytic.common.design import Design, parameter
 from analytic.common.errors import InputError
 from analytic.flexspline_cam.design import RingOnCam
 
-STIFFENING = 1.67  # of the wall's bending stiffness by the teeth, in section 4.1
+STIFFENING = 1.67  # the factor by which the teeth raise the wall's bending stiffness, in section 4.1
 
-_THINNEST_WALL, _THICKEST_WALL = 0.2, 30.0  # in modules; the mesh grows with both, far past any real rim
+_THINNEST_WALL, _THICKEST_WALL = 0.2, 30.0  # in modules; far beyond real rims, and the mesh grows at both
 _NARROWEST_TIP = 0.01  # in modules
-_FULL_ROUND = 1e-3  # of a half pitch: with less of the root circle left, two fillets count as one arc
+_FULL_ROUND = 1e-3  # if less of a half pitch than this is root circle, the two fillets merge into one arc
 
 
 class HalfTooth(NamedTuple):
-    """The outline from a tooth's middle, on the x axis, to the middle of the next space, as x + iy in mm.
+    """The outline from the middle of a tooth, on the x axis, to the middle of the next tooth space.
 
-    It follows the tip circle to `tip_corner`, a straight flank to `flank_foot`, the fillet about
-    `fillet_centre` to `fillet_foot`, and the root circle from there. With `full_round` none of that is left.
+    The points are complex numbers x + iy, in mm. The outline follows the tip circle to `tip_corner`, a
+    straight flank to `flank_foot`, the fillet about `fillet_centre` to `fillet_foot`, and then the root
+    circle. If `full_round` is true, the fillet ends in the middle of the space and no root circle remains.
     """
 
     tip_corner: complex
@@ -32,43 +33,72 @@ class HalfTooth(NamedTuple):
 
 @dataclass(frozen=True)
 class ToothedRim(Design):
-    """The paper's ring with teeth, which its text does not give. The defaults are the common 20° basic rack.
+    """The paper's ring with teeth. The paper does not give the teeth, so we assume the 20° basic rack.
 
-    The flanks are straight: with so many teeth an involute is nearly so. `gearproof list flexspline-teeth`
-    gives each parameter with its unit and range.
+    The flanks are straight, because an involute is nearly straight with so many teeth. `gearproof list
+    flexspline-teeth` gives each parameter with its meaning, unit and range.
 
     >>> round(ToothedRim().module, 4)
     0.1816
     """
 
-    mean_radius: float = parameter(RingOnCam.mean_radius, "mm", "rm, to the middle of the wall", above=0)
-    wave_height: float = parameter(RingOnCam.wave_height, "mm", "ωmax, the lift of a cosine wave", above=0)
+    mean_radius: float = parameter(
+        RingOnCam.mean_radius, "mm", "rm, radius of the middle of the wall", above=0
+    )
+    wave_height: float = parameter(
+        RingOnCam.wave_height, "mm", "ωmax, radial amplitude of a cosine wave", above=0
+    )
     wall_thickness: float = parameter(
-        0.48, "mm", "δb, under the teeth; the rule turns it into the cams' 0.57 mm", assumed=True, above=0
+        0.48,
+        "mm",
+        "δb, wall thickness under the teeth; section 4.1 turns the default into the 0.57 mm of the cam cases",
+        assumed=True,
+        above=0,
     )
     teeth: int = parameter(
-        172, "", "z; at the default the module is the wave height", assumed=True, at_least=40, at_most=2000
+        172,
+        "",
+        "z, number of teeth; at the default, the module equals the wave height",
+        assumed=True,
+        at_least=40,
+        at_most=2000,
     )
     pressure_angle: float = parameter(
-        20, "deg", "from the radius to a flank, on the pitch circle", assumed=True, at_least=0, at_most=45
+        20,
+        "deg",
+        "angle between the radius and a flank, on the pitch circle",
+        assumed=True,
+        at_least=0,
+        at_most=45,
     )
-    addendum: float = parameter(1, "", "in modules", assumed=True, above=0, at_most=2)
-    dedendum: float = parameter(1.25, "", "in modules", assumed=True, above=0, at_most=2)
-    fillet_radius: float = parameter(0.38, "", "at the root, in modules", assumed=True, at_least=0.02)
+    addendum: float = parameter(1, "", "addendum, in modules", assumed=True, above=0, at_most=2)
+    dedendum: float = parameter(1.25, "", "dedendum, in modules", assumed=True, above=0, at_most=2)
+    fillet_radius: float = parameter(
+        0.38, "", "radius of the root fillet, in modules", assumed=True, at_least=0.02
+    )
     tooth_share: float = parameter(
-        0.5, "", "a tooth's part of the pitch, on the pitch circle", assumed=True, above=0, below=1
+        0.5,
+        "",
+        "tooth thickness as a fraction of the pitch, on the pitch circle",
+        assumed=True,
+        above=0,
+        below=1,
     )
-    youngs_modulus: float = parameter(RingOnCam.youngs_modulus, "MPa", "E of the flexspline", above=0)
-    poisson: float = parameter(RingOnCam.poisson, "", "Poisson's ratio of it", above=-1, below=0.5)
+    youngs_modulus: float = parameter(
+        RingOnCam.youngs_modulus, "MPa", "Young's modulus of the flexspline", above=0
+    )
+    poisson: float = parameter(
+        RingOnCam.poisson, "", "Poisson's ratio of the flexspline", above=-1, below=0.5
+    )
 
     @property
     def inner_radius(self) -> float:
-        """Of the bore, in mm."""
+        """The radius of the bore, in mm."""
         return self.mean_radius - self.wall_thickness / 2
 
     @property
     def root_radius(self) -> float:
-        """Of the circle through the bottoms of the spaces, in mm."""
+        """The radius of the root circle, which passes through the bottoms of the tooth spaces, in mm."""
         return self.mean_radius + self.wall_thickness / 2
 
     @property
@@ -78,27 +108,27 @@ class ToothedRim(Design):
 
     @property
     def tip_radius(self) -> float:
-        """Of the circle over the teeth, in mm."""
+        """The radius of the tip circle, in mm."""
         return self.root_radius + (self.dedendum + self.addendum) * self.module
 
     @property
     def half_pitch(self) -> float:
-        """From a tooth's middle to that of the next space, in radians."""
+        """The angle from the middle of a tooth to the middle of the next tooth space, in radians."""
         return math.pi / self.teeth
 
     @property
     def wall_stiffness(self) -> float:
-        """E δb³/12 of the wall without teeth, in N·mm² per mm of width."""
+        """The bending stiffness E δb³/12 of the wall without teeth, in N·mm² per mm of width."""
         return self.youngs_modulus * self.wall_thickness**3 / 12
 
     @property
     def wave_curvature(self) -> float:
-        """What the wave ωmax cos 2φ adds to the ring's curvature on the major axis, in 1/mm."""
+        """The change of curvature that the wave ωmax cos 2φ causes on the major axis, in 1/mm."""
         return 3 * self.wave_height / self.mean_radius**2
 
     @property
     def half_tooth(self) -> HalfTooth:
-        """The corners of the outline."""
+        """The corner points of the outline of half a tooth."""
         direction, offset = self._flank
         fillet = self.fillet_radius * self.module
         tip_angle = direction + math.asin(offset / self.tip_radius)
@@ -117,22 +147,23 @@ class ToothedRim(Design):
 
     @property
     def _flank(self) -> tuple[float, float]:
-        """The flank is the line r sin(φ − direction) = offset. These are in radians and mm."""
+        """The direction (radians) and offset (mm) of the flank: the line r sin(φ − direction) = offset."""
         pressure_angle, pitch_radius = math.radians(self.pressure_angle), self.module * self.teeth / 2
         return self.tooth_share * self.half_pitch - pressure_angle, pitch_radius * math.sin(pressure_angle)
 
     def check(self) -> None:
-        """Refuse a rim that is no thin ring, and teeth that cannot be drawn."""
+        """Raise `InputError` if the rim is not a thin ring, or if the outline of the teeth is impossible."""
         if self.wall_thickness > self.mean_radius / 4:
             raise InputError(
-                f"wall_thickness = {self.wall_thickness:g} mm is no thin ring: it must be at most a quarter "
-                f"of mean_radius, {self.mean_radius / 4:g} mm."
+                f"with wall_thickness = {self.wall_thickness:g} mm this is no thin ring: wall_thickness "
+                f"must be at most a quarter of mean_radius, {self.mean_radius / 4:g} mm."
             )
         in_modules = self.wall_thickness / self.module
         if not _THINNEST_WALL <= in_modules <= _THICKEST_WALL:
             raise InputError(
                 f"wall_thickness = {self.wall_thickness:g} mm is {in_modules:.3g} modules: it must be from "
-                f"{_THINNEST_WALL:g} to {_THICKEST_WALL:g}. Change it, mean_radius or teeth."
+                f"{_THINNEST_WALL:g} to {_THICKEST_WALL:g} modules. Change wall_thickness, mean_radius or "
+                "teeth."
             )
         self._check_space()
         outline = self.half_tooth
@@ -161,9 +192,9 @@ class ToothedRim(Design):
 
 
 def smooth_ring_stress(rim: ToothedRim) -> float:
-    """The bending stress on the major axis, in MPa, in the smooth ring that the paper takes for the `rim`.
+    """Return the bending stress in MPa, on the major axis, of the smooth ring that replaces the `rim`.
 
-    That ring is ∛1.67 times as thick as the wall under the teeth.
+    Following section 4.1 of the paper, the smooth ring is ∛1.67 times as thick as the wall under the teeth.
     """
     thickness = STIFFENING ** (1 / 3) * rim.wall_thickness
     return rim.youngs_modulus * thickness / 2 * rim.wave_curvature

@@ -1,8 +1,8 @@
-"""What beam theory misses of a pressure on the ring's bore: the wall is dented, and squeezed along it.
+"""The local effects of a pressure on the ring's bore that beam theory omits: a dent, and a hoop stress.
 
-Each harmonic of the pressure acts on the wall as on an elastic strip, whose plane-stress solution is exact
-(Filon's). With x the wave number times the thickness, the terms in 1/x⁴ and 1/x² are the beam's bending and
-shear. The rest is added here.
+Each harmonic of the pressure acts on the wall as on an elastic strip, for which Filon gave the exact
+plane-stress solution. Let x be the wave number times the thickness. The terms in 1/x⁴ and 1/x² of that
+solution are the bending and the shear of a beam. This module computes the remainder.
 """
 
 from dataclasses import dataclass
@@ -16,19 +16,19 @@ from analytic.flexspline_cam.profile import QUARTER
 # E over the shear stiffness per area that makes a beam agree with the strip, whatever Poisson's ratio.
 SHEAR_FACTOR = 2.4
 
-_HARMONICS = 600  # even ones; they resolve a wall of a two-hundredth of the radius
-_LONG_WAVE = 0.1  # below this x the remainders are constant to 0.1 %, and their terms cancel to round-off
+_HARMONICS = 600  # even harmonics, enough for a wall thickness of 1/200 of the radius
+_LONG_WAVE = 0.1  # below this x the remainders are constant to 0.1 %, and their formulas lose all digits
 _SHORT_WAVE = 100  # above this x the strip is a half plane, and sinh would soon overflow
 
 
 @dataclass(frozen=True)
 class Wall:
-    """Matrices (points, points) that take the cam's forces, in N per mm of width, to their local effects.
+    """Matrices (points, points) from the contact forces, in N per mm of width, to their local effects.
 
     Attributes:
-        dent: to the gaps that they open, in mm.
-        outer_stress: to the hoop stress that they add on the outer surface, in MPa.
-        inner_stress: the same on the bore.
+        dent: Gives the opening of the gaps, in mm.
+        outer_stress: Gives the additional hoop stress on the outer surface, in MPa.
+        inner_stress: Gives the additional hoop stress on the bore, in MPa.
     """
 
     dent: Array
@@ -37,7 +37,7 @@ class Wall:
 
 
 def wall_response(design: RingOnCam, edges: Array) -> Wall:
-    """The local effects of forces that are each spread evenly between two `edges`, in radians."""
+    """Return the local effects of forces that are each spread evenly between two `edges`, in radians."""
     r, h = design.mean_radius, design.thickness
     order = 2 * np.arange(_HARMONICS)
     widths, centres = np.diff(edges), (edges[1:] + edges[:-1]) / 2

@@ -1,4 +1,4 @@
-"""The paper's method: Xu & Zheng, Eqs. 10 to 19, as printed."""
+"""The Ritz method of Xu & Zheng, Eqs. 10 to 19, as printed."""
 
 from functools import lru_cache
 
@@ -11,20 +11,22 @@ from analytic.stator_tooth.deflection import Deflection
 from analytic.stator_tooth.design import StatorTooth
 from analytic.stator_tooth.section import stiffnesses
 
-_NEAREST_POLE = 1e-4  # a part of the unit tangent that is smaller counts as this, so that Eq. 14 stays finite
+# Smaller components of the unit tangent are raised to this value, so that Eq. 14 stays finite.
+_MIN_TANGENT_COMPONENT = 1e-4
 
 
-@lru_cache(maxsize=4)  # a design's values and its warnings both ask for it
+@lru_cache(maxsize=4)  # both the values and the warnings of a design call this function
 def paper_ritz(tooth: StatorTooth, *, length_unit: float = 1000.0, mended: bool = False) -> Deflection:
-    """The sine series of Eq. 15 with the coefficients of Eq. 19, less the stray S after its EIx2 terms.
+    """Solve the tooth by the paper's Ritz method: the sine series of Eq. 15, with Eq. 19's coefficients.
 
-    The series knows no rotations, and so no `supports`.
+    We depart from the print in one place: we drop the stray factor S after the EIx2 terms of Eq. 19. The
+    series has no rotations, so the result does not depend on `supports`.
 
     Args:
-        tooth: the design.
-        length_unit: in mm. Eq. 19 adds terms of different dimensions, so its answer depends on the unit in
-            which it is evaluated. The paper's is the metre.
-        mended: whether to drop Eq. 19's factor 2 and restore the R of ds = R S dφ1.
+        tooth: The design.
+        length_unit: The unit of length in which Eq. 19 is evaluated, in mm. Eq. 19 adds terms of different
+            dimensions, so the result depends on this unit. The paper's unit is the metre.
+        mended: Whether to also drop the factor 2 of Eq. 19, and to restore the missing R of ds = R S dφ1.
 
     Returns:
         The displacements along the tooth.
@@ -33,7 +35,7 @@ def paper_ritz(tooth: StatorTooth, *, length_unit: float = 1000.0, mended: bool 
     orders = np.arange(1, tooth.terms + 1)
 
     def sines(angles: Array) -> Array:
-        """(angles, K). Dividing by the order takes the factor i j out of C_ij."""
+        """Return each sine divided by its order, (angles, K). This removes the factor i j from C_ij."""
         return np.sin(np.pi * np.outer((angles - start) / span, orders)) / orders
 
     forces = np.outer(tooth.force, sines(np.array([tooth.load_angle]))).ravel()
@@ -48,10 +50,10 @@ def paper_ritz(tooth: StatorTooth, *, length_unit: float = 1000.0, mended: bool 
 
 
 def _stiffness_matrix(tooth: StatorTooth, length_unit: float) -> Array:
-    """Eq. 19's matrix, (3K, 3K), without the factor i j π²/(2Δθ) of its entries.
+    """Return the matrix of Eq. 19, (3K, 3K), without the factor i j π²/(2Δθ) of its entries.
 
-    Since 2 cos(iτ) cos(jτ) = cos((i − j)τ) + cos((i + j)τ), each of its nine blocks is a Toeplitz matrix plus
-    a Hankel matrix, and 2K + 1 integrals give them both.
+    Since 2 cos(iτ) cos(jτ) = cos((i − j)τ) + cos((i + j)τ), each of the nine blocks is a Toeplitz matrix plus
+    a Hankel matrix. Both matrices follow from the same 2K + 1 integrals.
     """
     terms = tooth.terms
     midpoints, weighted_cosines = _cosine_table(terms)
@@ -67,13 +69,13 @@ def _stiffness_matrix(tooth: StatorTooth, length_unit: float) -> Array:
 
 
 def _energy_density(tooth: StatorTooth, angles: Array, length_unit: float) -> Array:
-    """The factor of C_ij under Eq. 19's integrals, (angles, 3, 3)."""
+    """Return the factor that multiplies C_ij inside the integrals of Eq. 19, shape (angles, 3, 3)."""
     frame, speed = tooth.frame(angles), tooth.speed(angles)
-    # Eq. 14 inverts each derivative on its own.
-    tangent = np.copysign(np.maximum(np.abs(frame[:, 2]), _NEAREST_POLE), frame[:, 2])
+    # As printed, Eq. 14 takes ∂φ1/∂x as 1/(∂x/∂φ1), and likewise for y and z.
+    tangent = np.copysign(np.maximum(np.abs(frame[:, 2]), _MIN_TANGENT_COMPONENT), frame[:, 2])
     angle_gradient = length_unit / (speed[:, None] * tangent)
     in_section = np.einsum("qij,qj->qi", frame, angle_gradient)
-    # Eqs. 10a and 11, on the axes (angle, derivative's direction, section's component, u v w).
+    # Eqs. 10a and 11. The array axes are (angle, direction of the derivative, local component, u v w).
     gradient = frame[:, None] * in_section[:, :, None, None]
     normal = [gradient[:, i, i] for i in range(3)]
     shear = [gradient[:, i, j] + gradient[:, j, i] for i, j in ((0, 1), (1, 2), (2, 0))]
@@ -87,9 +89,10 @@ def _energy_density(tooth: StatorTooth, angles: Array, length_unit: float) -> Ar
 
 @lru_cache(maxsize=4)
 def _cosine_table(terms: int) -> tuple[Array, Array]:
-    """Midpoints on (0, 1), and cos(mπτ) times their weights for m = 0 … 2K.
+    """Return the points τ of a midpoint rule on (0, 1), and cos(mπτ) times the weights for m = 0 … 2K.
 
-    The integrals diverge at Eq. 14's poles, but a finer rule moves the displacements by under 0.1 %.
+    The integrals diverge at the poles of Eq. 14, but a finer rule changes the displacements by less than 0.1
+    %.
     """
     count = max(3 * terms, 200)
     midpoints = (np.arange(count) + 0.5) / count

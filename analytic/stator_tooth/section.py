@@ -1,15 +1,15 @@
-"""Stiffnesses of the rectangular section."""
+"""The stiffnesses of the rectangular cross-section of the stator tooth."""
 
 import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.stator_tooth.design import StatorTooth
 
-SHEAR_FACTOR = 5 / 6  # of a rectangle, from the energy of its parabolic shear stress
+SHEAR_FACTOR = 5 / 6  # shear correction factor of a rectangle, from the energy of its parabolic shear stress
 
 
 def torsion_constant(width: float, thickness: float) -> float:
-    """J in mm⁴, by Saint-Venant's series for a rectangle."""
+    """Return the torsion constant J in mm⁴ of a rectangle with sides in mm, by Saint-Venant's series."""
     long, short = max(width, thickness), min(width, thickness)
     odd = np.arange(1.0, 200, 2)
     series = (np.tanh(odd * np.pi * long / (2 * short)) / odd**5).sum()
@@ -17,7 +17,7 @@ def torsion_constant(width: float, thickness: float) -> float:
 
 
 def stiffnesses(tooth: StatorTooth) -> Array:
-    """kGA, kGA, EA in N, then EIx2, EIy2, GJ in N·mm²."""
+    """Return the six stiffnesses of the cross-section: kGA, kGA, EA in N, then EIx2, EIy2, GJ in N·mm²."""
     e, width, thickness = tooth.youngs_modulus, tooth.width, tooth.thickness
     g, area = e / (2 * (1 + tooth.poisson)), width * thickness
     shear = SHEAR_FACTOR * g * area

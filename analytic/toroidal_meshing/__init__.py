@@ -1,6 +1,6 @@
 """Elastic meshing of the toroidal drive, after Zeng, Yao, Zhang, Guo & Hong (2019).
 
-Angles are in degrees, and every function of the planet's angle takes an array of them.
+Angles are in degrees. Every function of the planet angle also accepts an array of angles.
 
 >>> worm = ToroidalDrive(torque=20).member("worm")
 >>> round(float(ball_contact(worm, worm.mid_mesh).peak_pressure))

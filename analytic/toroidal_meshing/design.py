@@ -1,4 +1,4 @@
-"""The toroidal drive: its parameters, and what makes one impossible or strains its models."""
+"""The design of the toroidal drive, with the checks that it can be built."""
 
 import math
 from dataclasses import dataclass, replace
@@ -15,59 +15,75 @@ MEMBERS = ("worm", "stator")
 
 @dataclass(frozen=True)
 class ToroidalDrive(Design):
-    """A sun-worm, planets whose teeth are balls, and a stationary gear. The paper gives no numbers.
+    """A toroidal drive: a sun-worm, planets whose teeth are balls, and a stationary gear (the stator).
 
-    `gearproof list toroidal-worm` gives each parameter with its unit and range.
+    The paper gives no numbers, so every default is assumed. `gearproof list toroidal-worm` gives each
+    parameter with its meaning, unit and range.
 
     >>> ToroidalDrive(stator_teeth=19).speed_ratio
     20.0
     """
 
     center_distance: float = parameter(
-        60, "mm", "a0, drive's axis to a planet's centre", assumed=True, above=0
+        60, "mm", "a0, distance from the drive's axis to the centre of a planet", assumed=True, above=0
     )
     planet_radius: float = parameter(
-        30, "mm", "r2, planet's centre to a ball's centre", assumed=True, above=0
+        30, "mm", "r2, distance from the centre of a planet to the centre of a ball", assumed=True, above=0
     )
     ball_radius: float = parameter(5, "mm", "ρ, radius of a ball", assumed=True, above=0)
-    worm_starts: int = parameter(1, "", "z1, grooves of the sun-worm", assumed=True, at_least=1)
-    planet_teeth: int = parameter(8, "", "z2, balls on a planet", assumed=True, at_least=2, at_most=200)
-    stator_teeth: int = parameter(23, "", "z3, grooves of the stationary gear", assumed=True, at_least=1)
+    worm_starts: int = parameter(1, "", "z1, number of grooves of the sun-worm", assumed=True, at_least=1)
+    planet_teeth: int = parameter(
+        8, "", "z2, number of balls on a planet", assumed=True, at_least=2, at_most=200
+    )
+    stator_teeth: int = parameter(
+        23, "", "z3, number of grooves of the stationary gear", assumed=True, at_least=1
+    )
     planets: int = parameter(4, "", "k, number of planets", assumed=True, at_least=1, at_most=100)
     torque: float = parameter(10, "N·m", "M1, torque on the worm", assumed=True, above=0)
     conformity: float = parameter(0.52, "", "f, groove radius over ball diameter", assumed=True, above=0.5)
     contact_angle: float = parameter(
-        60, "deg", "v0, from the groove's bottom to the unloaded contact", assumed=True, above=0, below=90
+        60,
+        "deg",
+        "v0, angle on the ball from the groove's bottom to the unloaded contact",
+        assumed=True,
+        above=0,
+        below=90,
     )
     lip_angle: float = parameter(
-        85, "deg", "from the groove's bottom to its edge", assumed=True, above=0, at_most=90
+        85, "deg", "angle from the groove's bottom to the groove's edge", assumed=True, above=0, at_most=90
     )
     worm_wrap: float = parameter(
-        100, "deg", "arc of a planet inside the worm", assumed=True, above=0, below=360
+        100, "deg", "angle of a planet that is engaged with the worm", assumed=True, above=0, below=360
     )
     stator_wrap: float = parameter(
-        120, "deg", "arc of a planet inside the stator", assumed=True, above=0, below=360
+        120, "deg", "angle of a planet that is engaged with the stator", assumed=True, above=0, below=360
     )
-    worm_contacts: int = parameter(2, "", "m, a planet's balls that carry the worm", assumed=True, at_least=1)
+    worm_contacts: int = parameter(
+        2, "", "m, number of balls of one planet that share the worm's load", assumed=True, at_least=1
+    )
     stator_contacts: int = parameter(
-        2, "", "n, a planet's balls that carry the stator", assumed=True, at_least=1
+        2, "", "n, number of balls of one planet that share the stator's load", assumed=True, at_least=1
     )
-    youngs_modulus: float = parameter(210000, "MPa", "of the worm and the stator", assumed=True, above=0)
-    poisson: float = parameter(0.3, "", "of the worm and the stator", assumed=True, above=-1, below=0.5)
+    youngs_modulus: float = parameter(
+        210000, "MPa", "Young's modulus of the worm and the stator", assumed=True, above=0
+    )
+    poisson: float = parameter(
+        0.3, "", "Poisson's ratio of the worm and the stator", assumed=True, above=-1, below=0.5
+    )
     ball_youngs_modulus: float | None = parameter(
-        None, "MPa", "of the balls, if it differs", assumed=True, above=0
+        None, "MPa", "Young's modulus of the balls; by default `youngs_modulus`", assumed=True, above=0
     )
     ball_poisson: float | None = parameter(
-        None, "", "of the balls, if it differs", assumed=True, above=-1, below=0.5
+        None, "", "Poisson's ratio of the balls; by default `poisson`", assumed=True, above=-1, below=0.5
     )
 
     @property
     def speed_ratio(self) -> float:
-        """Turns of the worm per turn of the carrier."""
+        """The turns of the worm per turn of the carrier."""
         return 1 + self.stator_teeth / self.worm_starts
 
     def member(self, name: str) -> Member:
-        """The member of this `name`, "worm" or "stator", as the functions of this package take it."""
+        """Return the member with this `name`, "worm" or "stator". The functions of this package take it."""
         if name not in MEMBERS:
             raise InputError(unknown_name("member", name, MEMBERS))
         (other,) = set(MEMBERS) - {name}
@@ -103,7 +119,7 @@ class ToroidalDrive(Design):
         )
 
     def check(self) -> None:
-        """Refuse a drive that cannot be cut or assembled."""
+        """Raise `InputError` if the grooves cannot be cut, or if the parts collide or cannot be assembled."""
         teeth = self.worm_starts + self.stator_teeth
         if teeth % self.planets:
             raise InputError(
@@ -137,7 +153,7 @@ class ToroidalDrive(Design):
             )
 
     def warnings(self) -> list[str]:
-        """Where either member's contact strains the models."""
+        """Return warnings if the contact on the worm or the stator is outside the range of the models."""
         return [warning for name in MEMBERS for warning in contact_warnings(self.member(name))]
 
 
@@ -152,12 +168,12 @@ def _check_undercut(member: Member) -> None:
 
 
 def _check_overlap(member: Member) -> None:
-    share = member.groove_share(member.engaged_angles()).max()
-    if share >= 1:
+    width_ratio = member.groove_share(member.engaged_angles()).max()
+    if width_ratio >= 1:
         grooves = "worm_starts" if member.name == "worm" else "stator_teeth"
         raise InputError(
-            f"The {member.name}'s neighbouring grooves overlap: each is {share:.3g} times as wide as their "
-            f"pitch. Reduce ball_radius, planet_teeth or {grooves}."
+            f"The {member.name}'s neighbouring grooves overlap: each groove is {width_ratio:.3g} times as "
+            f"wide as the pitch of the grooves. Reduce ball_radius, planet_teeth or {grooves}."
         )
 
 
@@ -165,6 +181,6 @@ def _check_wrap(member: Member) -> None:
     pitch = 360 / member.planet_teeth
     if member.wrap < pitch:
         raise InputError(
-            f"A planet loses the {member.name} between one ball and the next: "
+            f"One ball of a planet leaves the {member.name} before the next ball enters it: "
             f"{member.name}_wrap must be at least 360°/planet_teeth = {pitch:.4g}°."
         )

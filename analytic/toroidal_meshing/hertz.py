@@ -1,4 +1,4 @@
-"""Hertz's contact of any two curved bodies, exact by Carlson's elliptic integrals."""
+"""Hertz's theory for the contact of any two curved bodies, evaluated with Carlson's elliptic integrals."""
 
 from dataclasses import dataclass
 
@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 
-_LINE_CONTACT = 1e-12  # the gap's least curvature over its greatest, at which the ellipse has no end
-_AXIS_RATIO_STEPS = 20  # each divides the error by seven or more, so these reach round-off
+_LINE_CONTACT = 1e-12  # below this ratio of the gap's principal curvatures, the contact counts as a line
+_AXIS_RATIO_STEPS = 20  # each step divides the error by seven or more, so this many reach round-off
 
 
 @dataclass(frozen=True)
 class CurvedBody:
-    """An elastic body at its contact point.
+    """An elastic body near its point of contact.
 
     Attributes:
-        curvatures: the two principal ones, in 1/mm, positive where convex.
-        youngs_modulus: in MPa; infinite for a rigid body.
+        curvatures: The two principal curvatures, in 1/mm, positive where the body is convex.
+        youngs_modulus: Young's modulus in MPa. It is infinite for a rigid body.
         poisson: Poisson's ratio.
     """
 
@@ -37,12 +37,13 @@ class CurvedBody:
 
 @dataclass(frozen=True)
 class HertzContact:
-    """The contact ellipse, the approach of the bodies' distant points and the pressure at the centre.
+    """The result of a Hertz contact: the contact ellipse, the approach and the peak pressure.
 
     Attributes:
-        semi_major, semi_minor, approach: in mm.
-        peak_pressure: in MPa.
-        orientation: degrees from the first body's first principal direction to the major axis.
+        semi_major, semi_minor: The semi-axes of the contact ellipse, in mm.
+        approach: How far distant points of the two bodies move towards each other, in mm.
+        peak_pressure: The pressure at the centre of the ellipse, in MPa.
+        orientation: The angle from the first body's first principal direction to the major axis, in degrees.
     """
 
     semi_major: Array
@@ -52,7 +53,7 @@ class HertzContact:
     orientation: Array
 
     def pressure(self, major: ArrayLike, minor: ArrayLike) -> Array:
-        """The pressure in MPa, `major` and `minor` mm from the centre along those axes."""
+        """Return the pressure in MPa, at `major` and `minor` mm from the centre along the two axes."""
         inside = 1 - (np.asarray(major) / self.semi_major) ** 2 - (np.asarray(minor) / self.semi_minor) ** 2
         return self.peak_pressure * np.sqrt(np.maximum(inside, 0))
 
@@ -60,15 +61,16 @@ class HertzContact:
 def hertz_contact(
     force: ArrayLike, first: CurvedBody, second: CurvedBody, angle: ArrayLike = 0
 ) -> HertzContact:
-    """Two curved bodies pressed together without friction.
+    """Solve the contact of two curved bodies that are pressed together without friction.
 
-    Zeng et al., Eqs. 29 to 31, with the integrals evaluated instead of read from tables, and with the
-    denominator of Eq. 30 squared. Forces, curvatures and angles broadcast. One body may be rigid (E = inf).
+    This is Eqs. 29 to 31 of Zeng et al. We evaluate the elliptic integrals instead of reading them from
+    tables, and we square the denominator of Eq. 30. Forces, curvatures and angles broadcast against each
+    other.
 
     Args:
-        force: in N.
-        first, second: the bodies.
-        angle: degrees between their first principal directions.
+        force: The normal force, in N.
+        first, second: The two bodies. One of them may be rigid, with an infinite Young's modulus.
+        angle: The angle between the first principal directions of the two bodies, in degrees.
 
     Returns:
         The contact, with every field in the broadcast shape.
@@ -85,7 +87,7 @@ def hertz_contact(
         raise InputError("Two rigid bodies have no Hertz contact: give one a finite youngs_modulus.")
     least, greatest, orientation = _relative_curvatures(first, second, angle)
     squared = _squared_axis_ratio(greatest / least)
-    # Everything is a power of the force, so solving for one newton keeps zero force regular.
+    # Every result is a power of the force. Solving for 1 N and then scaling avoids dividing by zero force.
     major = np.cbrt(compliance * scipy.special.elliprd(0, squared, 1) / (np.pi * least))
     minor = major * np.sqrt(squared)
     approach = 1.5 * compliance * scipy.special.elliprf(0, squared, 1) / (np.pi * major)
@@ -98,7 +100,7 @@ def hertz_contact(
 def _relative_curvatures(
     first: CurvedBody, second: CurvedBody, angle: ArrayLike
 ) -> tuple[Array, Array, Array]:
-    """The least and the greatest curvature of the gap, and the direction of the least."""
+    """Return the least and the greatest curvature of the gap, and the direction of the least in degrees."""
     k11, k12, k21, k22 = (np.asarray(k, float) for k in (*first.curvatures, *second.curvatures))
     total = k11 + k12 + k21 + k22
     # Mohr's circle: the deviators add as complex numbers, at twice the angle between the bodies.
@@ -113,10 +115,10 @@ def _relative_curvatures(
 
 
 def _squared_axis_ratio(curvature_ratio: Array) -> Array:
-    """(b/a)², from B/A = R_D(0, 1, b²/a²) / R_D(0, b²/a², 1).
+    """Return (b/a)² of the contact ellipse, by solving B/A = R_D(0, 1, b²/a²) / R_D(0, b²/a², 1).
 
-    On logarithmic scales that relation's slope lies between −3/4 and −1, so every step with the slope
-    −7/8 divides the error by seven or more.
+    B/A is `curvature_ratio`. On logarithmic scales the slope of this relation lies between −3/4 and −1, so
+    each step with the fixed slope −7/8 divides the error by seven or more.
     """
     squared = 1 / curvature_ratio
     for _ in range(_AXIS_RATIO_STEPS):

@@ -1,4 +1,4 @@
-"""The paper's load on a ball, shared equally among the contacts, and the Hertz contact that it makes."""
+"""The paper's force on a ball, for equal torque on every contact, and the resulting Hertz contact."""
 
 from typing import NamedTuple
 
@@ -11,14 +11,18 @@ from analytic.toroidal_meshing.member import Member, ball_normal
 
 NEWTON_MILLIMETRES = 1000.0  # in one N·m
 
-# Central differences of fourth order. At this step, in degrees, neither truncation nor round-off shows.
+# Central differences of fourth order. With this step, in degrees, truncation and round-off are negligible.
 _STEP = 0.25
 _FIRST_DERIVATIVE = np.array([1, -8, 0, 8, -1]) / 12
 _SECOND_DERIVATIVE = np.array([-1, 16, -30, 16, -1]) / 12
 
 
 class ForceComponents(NamedTuple):
-    """A ball's force on the member: along its travel about the drive's axis, along that axis, and outward."""
+    """The components of the force of a ball on the member, in N.
+
+    `tangential` points around the axis of the drive, `axial` along that axis, and `radial` away from that
+    axis.
+    """
 
     tangential: Array
     axial: Array
@@ -26,44 +30,49 @@ class ForceComponents(NamedTuple):
 
 
 def contact_latitude(member: Member, v: ArrayLike | None) -> Array:
-    """`v`, or the member's contact angle where none is given."""
+    """Return `v` as an array in degrees, or the contact angle of the member if `v` is None."""
     return np.asarray(member.contact_angle if v is None else v, float)
 
 
 def rigid_contact_curve(member: Member, planet_angle: ArrayLike) -> Array:
-    """u of the meridian along which a rigid ball touches the loaded flank of its envelope (Eq. 23)."""
+    """Return u, in degrees, of the meridian along which a rigid ball touches the loaded flank (Eq. 23)."""
     flank = 0.0 if member.side > 0 else 180.0
     return flank - np.degrees(member.path_lead(planet_angle))
 
 
 def lever_arm(member: Member, planet_angle: ArrayLike, v: ArrayLike | None = None) -> Array:
-    """h, the moment about the drive's axis of a unit normal force (Eq. 22, with the sign of a0 mended)."""
+    """Return h in mm, the moment of a unit normal force about the axis of the drive (Eq. 22).
+
+    We correct the sign of a0, which is wrong in the printed equation.
+    """
     sideways = np.sin(np.radians(contact_latitude(member, v)))
     return member.path_radius(planet_angle) * abs(np.sin(member.path_lead(planet_angle))) * sideways
 
 
 def normal_force(member: Member, planet_angle: ArrayLike, v: ArrayLike | None = None) -> Array:
-    """The force on a ball when each contact carries the same torque (Zeng et al., Eq. 21).
+    """Return the force on a ball if every contact carries the same torque (Zeng et al., Eq. 21).
+
+    The lever arm is that of Eq. 22, with the sign of a0 corrected.
 
     Args:
-        member: the worm or the stator, from `ToroidalDrive.member`.
-        planet_angle: the ball's angle about its planet, in degrees; any shape.
-        v: degrees on the ball from the groove's bottom; by default the contact angle.
+        member: The worm or the stator, from `ToroidalDrive.member`.
+        planet_angle: The angle of the ball about its planet, in degrees; any shape.
+        v: The angle on the ball from the bottom of the groove, in degrees; by default the contact angle.
 
     Returns:
         The force along the contact's normal, in N.
     """
-    share = member.torque * NEWTON_MILLIMETRES / (member.planets * member.contacts)
-    return share / lever_arm(member, planet_angle, v)
+    torque_per_contact = member.torque * NEWTON_MILLIMETRES / (member.planets * member.contacts)
+    return torque_per_contact / lever_arm(member, planet_angle, v)
 
 
 def force_components(member: Member, planet_angle: ArrayLike, v: ArrayLike | None = None) -> ForceComponents:
-    """The parts of `normal_force` (Zeng et al., Fig. 8), on the drive's axes at the ball's centre.
+    """Return the components of `normal_force` in the drive's axes at the ball (Zeng et al., Fig. 8).
 
     Args:
-        member: the worm or the stator, from `ToroidalDrive.member`.
-        planet_angle: the ball's angle about its planet, in degrees; any shape.
-        v: degrees on the ball from the groove's bottom; by default the contact angle.
+        member: The worm or the stator, from `ToroidalDrive.member`.
+        planet_angle: The angle of the ball about its planet, in degrees; any shape.
+        v: The angle on the ball from the bottom of the groove, in degrees; by default the contact angle.
 
     Returns:
         `tangential`, `axial` and `radial`, in N.
@@ -76,16 +85,18 @@ def force_components(member: Member, planet_angle: ArrayLike, v: ArrayLike | Non
 def ball_contact(
     member: Member, planet_angle: ArrayLike, v: ArrayLike | None = None, *, force: ArrayLike | None = None
 ) -> HertzContact:
-    """Hertz's contact of ball and groove (Zeng et al., Eqs. 29 to 31).
+    """Return the Hertz contact between a ball and its groove (Zeng et al., Eqs. 29 to 31).
+
+    The curvatures of the groove come from `Member.groove_curvatures`, not from the paper's Eqs. 13 to 18.
 
     Args:
-        member: the worm or the stator, from `ToroidalDrive.member`.
-        planet_angle: the ball's angle about its planet, in degrees; any shape.
-        v: degrees on the ball from the groove's bottom; by default the contact angle.
-        force: in N; by default `normal_force`.
+        member: The worm or the stator, from `ToroidalDrive.member`.
+        planet_angle: The angle of the ball about its planet, in degrees; any shape.
+        v: The angle on the ball from the bottom of the groove, in degrees; by default the contact angle.
+        force: The normal force in N. The default is `normal_force`.
 
     Returns:
-        The contact, whose orientation counts from the direction along the groove.
+        The contact. Its orientation is measured from the direction along the groove.
     """
     curvatures = member.groove_curvatures(planet_angle, contact_latitude(member, v))
     groove = CurvedBody(curvatures, member.youngs_modulus, member.poisson)
@@ -96,16 +107,17 @@ def ball_contact(
 
 
 def groove_semi_axes(contact: HertzContact) -> tuple[Array, Array]:
-    """The semi-axes of a `ball_contact` along and across the groove."""
+    """Return the semi-axes of a `ball_contact` along the groove and across the groove, in mm."""
     crosswise = abs(contact.orientation) > 45
     major, minor = contact.semi_major, contact.semi_minor
     return np.where(crosswise, minor, major), np.where(crosswise, major, minor)
 
 
 def approach_rates(member: Member, planet_angle: ArrayLike) -> tuple[Array, Array]:
-    """dδ/dt and d²δ/dt² of the approach at the contact angle, by central differences of fourth order.
+    """Return dδ/dt and d²δ/dt² of the Hertz approach δ at the contact angle, in mm/rad and mm/rad².
 
-    They replace Eqs. 32 to 35, which divide by zero on the contact curve.
+    We use central differences of fourth order in place of Eqs. 32 to 35, which divide by zero on the contact
+    curve.
     """
     stencil = np.asarray(planet_angle, float)[..., None] + _STEP * np.arange(-2, 3)
     approach = ball_contact(member, stencil).approach

@@ -1,8 +1,11 @@
-"""The sun-worm or the stationary gear: the path of a ball through it, and the groove around that path.
+"""A member, which is the sun-worm or the stator: the path of a ball through it, and the groove.
 
-Vectors are given on the planet's axes (the paper's S2'): outward through the ball, along the ball's motion
-about the planet, and along the planet's axis. A point of the ball lies v from the first and u around it.
-Time is the member's angle against the carrier, in radians, so the planet's angle grows at the rate `ratio`.
+Vectors are given in the planet's axes (the paper's S2'). The first axis points outward through the ball, the
+second along the motion of the ball about the planet, and the third along the axis of the planet. A point on
+the ball has the polar angle v from the first axis, and the azimuth u around that axis.
+
+"Time" is the angle of the member relative to the carrier, in radians. The planet angle therefore grows at the
+rate `ratio`.
 """
 
 from dataclasses import dataclass, field
@@ -14,34 +17,37 @@ from analytic.common.arrays import Array
 
 
 def vector(x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
-    """Three components, broadcast and joined along a last axis."""
+    """Return the vector (..., 3) with the components `x`, `y` and `z`, which are broadcast."""
     return np.stack(np.broadcast_arrays(x, y, z), axis=-1)
 
 
 def ball_normal(u: ArrayLike, v: ArrayLike) -> Array:
-    """The ball's outward normal (Zeng et al., Eq. 4)."""
+    """Return the outward unit normal (..., 3) of the ball at `u` and `v` degrees (Zeng et al., Eq. 4)."""
     u, v = np.radians(u), np.radians(v)
     return vector(np.cos(v), np.cos(u) * np.sin(v), np.sin(u) * np.sin(v))
 
 
 @dataclass(frozen=True)
 class Member:
-    """One of the two grooved members, with the balls that run in it. `ToroidalDrive.member` makes it.
+    """One of the two grooved members, with the balls that run in it. `ToroidalDrive.member` creates it.
 
-    Its methods take `planet_angle`, the ball's angle about its planet, and `v`, the angle on the ball from
-    the groove's bottom. Both are in degrees, and they broadcast. Lengths are in mm.
+    The methods take `planet_angle`, the angle of the ball about its planet, and `v`, the angle on the ball
+    from the bottom of the groove. Both are in degrees, and they broadcast against each other. Lengths are in
+    mm.
 
     Attributes:
         name: "worm" or "stator".
-        ratio: i, the planet's turns per turn of the member against the carrier; negative for the stator.
-        side: σ, the loaded flank: −1 for the worm, +1 for the stator.
-        mid_mesh: the planet's angle at the middle of the wrap, in degrees.
-        wrap: the arc of a planet inside this member, in degrees.
-        torque: this member's own, in N·m.
-        contacts: the balls of a planet among which the paper shares that torque.
-        planets, planet_teeth, center_distance, planet_radius, ball_radius, conformity, contact_angle,
-        lip_angle, youngs_modulus, poisson, ball_youngs_modulus, ball_poisson: as in `ToroidalDrive`.
-        mate: the other member, which holds the same planets.
+        ratio: i, the turns of a planet per turn of the member relative to the carrier. It is negative for the
+            stator.
+        side: σ, which selects the loaded flank: −1 for the worm, +1 for the stator.
+        mid_mesh: The planet angle in the middle of the wrap, in degrees.
+        wrap: The angle of a planet that is engaged with this member, in degrees.
+        torque: The torque on this member, in N·m.
+        contacts: The number of balls of one planet among which the paper shares the torque.
+        planets, planet_teeth, center_distance, planet_radius, ball_radius: As in `ToroidalDrive`.
+        conformity, contact_angle, lip_angle: As in `ToroidalDrive`.
+        youngs_modulus, poisson, ball_youngs_modulus, ball_poisson: As in `ToroidalDrive`.
+        mate: The other member, which meshes with the same planets.
     """
 
     name: str
@@ -67,32 +73,35 @@ class Member:
 
     @property
     def groove_radius(self) -> float:
-        """The radius of a flank's arc across the groove."""
+        """The radius of the circular arc that forms a flank in the cross-section of the groove, in mm."""
         return 2 * self.conformity * self.ball_radius
 
     @property
     def arc_offset(self) -> float:
-        """From the ball's centre back along the contact normal to the centre of the flank's arc."""
+        """The distance from the centre of the ball to the centre of the flank's arc, in mm."""
         return self.groove_radius - self.ball_radius
 
     def engaged_angles(self, count: int = 181) -> Array:
-        """`count` planet angles, evenly spaced from a ball's entry into the groove to its exit."""
+        """Return `count` evenly spaced planet angles, from a ball's entry into the groove to its exit."""
         return self.mid_mesh + self.wrap * np.linspace(-0.5, 0.5, count)
 
     def path_radius(self, planet_angle: ArrayLike) -> Array:
-        """R, the distance from the drive's axis to the ball's centre."""
+        """Return R, the distance from the axis of the drive to the centre of the ball, in mm."""
         return self.center_distance + self.planet_radius * np.cos(np.radians(planet_angle))
 
     def path_speed(self, planet_angle: ArrayLike) -> Array:
-        """W, the speed of the ball's centre through the member, in mm per radian."""
+        """Return W, the speed of the ball's centre relative to the member, in mm per radian."""
         return np.hypot(self.path_radius(planet_angle), self.ratio * self.planet_radius)
 
     def path_lead(self, planet_angle: ArrayLike) -> Array:
-        """λ in radians, between the path and the circle about the drive's axis."""
+        """Return the lead angle λ in radians, between the path and a circle about the drive's axis."""
         return np.arctan2(self.ratio * self.planet_radius, self.path_radius(planet_angle))
 
     def path_bending(self, planet_angle: ArrayLike) -> tuple[Array, Array]:
-        """The path's curvature towards the groove's bottom (v = 0) and towards its loaded side (v = 90°)."""
+        """Return two components of the curvature vector of the ball's path, in 1/mm.
+
+        The first points to the bottom of the groove (v = 0), and the second to the loaded side (v = 90°).
+        """
         theta, i, r2 = np.radians(planet_angle), self.ratio, self.planet_radius
         radius, speed = self.path_radius(planet_angle), self.path_speed(planet_angle)
         bottom = -(radius * np.cos(theta) + i**2 * r2) / speed**2
@@ -100,37 +109,51 @@ class Member:
         return bottom, side
 
     def path_curvature(self, planet_angle: ArrayLike, v: ArrayLike) -> Array:
-        """κn, the path's curvature towards the groove's point v; negative v is on the idle flank."""
+        """Return κn in 1/mm, the curvature of the ball's path in the direction of the groove's point `v`.
+
+        A negative `v` lies on the unloaded flank.
+        """
         bottom, side = self.path_bending(planet_angle)
         return bottom * np.cos(np.radians(v)) + side * np.sin(np.radians(v))
 
     def groove_curvatures(self, planet_angle: ArrayLike, v: ArrayLike) -> tuple[Array, float]:
-        """The groove's curvatures along and across it, convex positive.
+        """Return the curvatures of the groove along and across it, in 1/mm, positive where it is convex.
 
-        They replace Eqs. 13 to 18 of Zeng et al., which describe the ball once more.
+        They replace Eqs. 13 to 18 of Zeng et al., which give the curvatures of the ball instead of the
+        groove.
         """
         bending = self.path_curvature(planet_angle, v)
         return bending / (1 - self.ball_radius * bending), -1 / self.groove_radius
 
     def drive_axes(self, planet_angle: ArrayLike, direction: Array) -> Array:
-        """The tangential, axial and radial parts of `direction` (..., 3) at the ball (Eq. 46 at φ1 = 0)."""
+        """Convert `direction` (..., 3) from the planet's axes to tangential, axial and radial components.
+
+        This is the rotation of Eq. 46 at φ1 = 0.
+        """
         cos, sin = np.cos(np.radians(planet_angle)), np.sin(np.radians(planet_angle))
         x, y, z = np.moveaxis(direction, -1, 0)
         return vector(z, sin * x + cos * y, cos * x - sin * y)
 
     def drive_point(self, planet_angle: ArrayLike, offset: Array) -> Array:
-        """The point `offset` (..., 3) from the ball's centre, on `drive_axes` from the drive's middle."""
+        """Return the position (..., 3), in `drive_axes`, of the point at `offset` from the ball's centre.
+
+        `offset` (..., 3) is given in the planet's axes. The position is measured from the centre of the
+        drive.
+        """
         from_planet = self.drive_axes(planet_angle, offset + vector(self.planet_radius, 0, 0))
         return from_planet + vector(0, 0, self.center_distance)
 
     def groove_share(self, planet_angle: ArrayLike) -> Array:
-        """The groove's width from lip to lip, as a share of the pitch: neighbours meet at 1."""
+        """Return the width of the groove from edge to edge, as a fraction of the pitch of the grooves.
+
+        Neighbouring grooves meet at the value 1.
+        """
         u = -np.degrees(self.path_lead(planet_angle))
         spread = self._lip_phase(planet_angle, u) - self._lip_phase(planet_angle, u + 180)
         return spread * self.planet_teeth / (2 * np.pi)
 
     def _lip_phase(self, planet_angle: ArrayLike, u: Array) -> Array:
-        """How far the lip of the flank at u lies from the groove's middle, in radians about the planet."""
+        """Return the angle about the planet from the groove's middle to the edge at `u`, in radians."""
         arc_centre = -self.arc_offset * ball_normal(u, self.contact_angle)
         lip = arc_centre + self.groove_radius * ball_normal(u, self.lip_angle)
         tangential, axial, radial = np.moveaxis(self.drive_point(planet_angle, lip), -1, 0)

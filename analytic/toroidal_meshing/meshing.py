@@ -1,7 +1,7 @@
-"""The conjugate geometry of ball and groove, rigid or with the paper's elastic velocity.
+"""The conjugate geometry of ball and groove, either rigid or with the paper's elastic velocity.
 
-Angles broadcast against each other. Where the elastic velocity leaves the meshing equation without a root,
-results are NaN.
+The elastic velocity is the rate of the Hertz approach. All angles broadcast against each other. A result is
+NaN where the elastic meshing equation has no solution.
 """
 
 import numpy as np
@@ -11,23 +11,23 @@ from analytic.common.arrays import Array
 from analytic.toroidal_meshing.loads import approach_rates, contact_latitude, rigid_contact_curve
 from analytic.toroidal_meshing.member import Member, ball_normal, vector
 
-_AT_MID_MESH = 1e-12  # a sine of the planet's angle that is zero but for round-off
+_AT_MID_MESH = 1e-12  # a smaller sine of the planet angle counts as zero
 
 
 def meshing_function(
     member: Member, planet_angle: ArrayLike, u: ArrayLike, v: ArrayLike, *, elastic: bool = False
 ) -> Array:
-    """Φ, the normal velocity of the ball's point (u, v) against the member, in mm per radian.
+    """Return Φ, the normal velocity of the ball's point (u, v) relative to the member, in mm per radian.
 
-    Zeng et al., Eqs. 23, 37 and 39. The approach shortens the ball's reach, so its rate is subtracted,
-    where the paper adds it.
+    This is Eqs. 23, 37 and 39 of Zeng et al. The paper adds the rate of the Hertz approach. We subtract it,
+    because the approach reduces the effective radius of the ball.
 
     Args:
-        member: the worm or the stator, from `ToroidalDrive.member`.
-        planet_angle: the ball's angle about its planet, in degrees; any shape.
-        u: degrees around the ball's outward axis, from the direction of its motion about the planet.
-        v: degrees on the ball from the groove's bottom.
-        elastic: whether the rate of the Hertz approach enters the meshing equation.
+        member: The worm or the stator, from `ToroidalDrive.member`.
+        planet_angle: The angle of the ball about its planet, in degrees; any shape.
+        u: The azimuth on the ball about its outward axis, in degrees from its motion about the planet.
+        v: The angle on the ball from the bottom of the groove, in degrees.
+        elastic: Whether the rate of the Hertz approach enters the meshing equation.
 
     Returns:
         Φ, which is zero where the ball touches its envelope.
@@ -40,13 +40,13 @@ def meshing_function(
 def contact_curve(
     member: Member, planet_angle: ArrayLike, v: ArrayLike | None = None, *, elastic: bool = False
 ) -> Array:
-    """u of the ball's point at `v` that touches the loaded flank (Zeng et al., Eqs. 41 and 42).
+    """Return u of the ball's point at `v` that touches the loaded flank (Zeng et al., Eqs. 41 and 42).
 
     Args:
-        member: the worm or the stator, from `ToroidalDrive.member`.
-        planet_angle: the ball's angle about its planet, in degrees; any shape.
-        v: degrees on the ball from the groove's bottom; by default the contact angle.
-        elastic: whether the rate of the Hertz approach enters the meshing equation.
+        member: The worm or the stator, from `ToroidalDrive.member`.
+        planet_angle: The angle of the ball about its planet, in degrees; any shape.
+        v: The angle on the ball from the bottom of the groove, in degrees; by default the contact angle.
+        elastic: Whether the rate of the Hertz approach enters the meshing equation.
 
     Returns:
         u in degrees.
@@ -61,15 +61,16 @@ def contact_curve(
 def induced_curvature(
     member: Member, planet_angle: ArrayLike, v: ArrayLike | None = None, *, elastic: bool = False
 ) -> Array:
-    """The curvature of the gap between the ball and its envelope, across their contact curve, in 1/mm.
+    """Return the curvature of the gap between the ball and its envelope, across the contact curve, in 1/mm.
 
-    Zeng et al., Eqs. 51 and 52, with E and G in their right places, and positive where the gap opens.
+    This is Eqs. 51 and 52 of Zeng et al., in which we swap E and G to correct the print. The curvature is
+    positive where the gap opens.
 
     Args:
-        member: the worm or the stator, from `ToroidalDrive.member`.
-        planet_angle: the ball's angle about its planet, in degrees; any shape.
-        v: degrees on the ball from the groove's bottom; by default the contact angle.
-        elastic: whether the rate of the Hertz approach enters the meshing equation.
+        member: The worm or the stator, from `ToroidalDrive.member`.
+        planet_angle: The angle of the ball about its planet, in degrees; any shape.
+        v: The angle on the ball from the bottom of the groove, in degrees; by default the contact angle.
+        elastic: Whether the rate of the Hertz approach enters the meshing equation.
 
     Returns:
         The curvature, which is infinite on the first boundary.
@@ -84,14 +85,14 @@ def induced_curvature(
 
 
 def first_boundary(member: Member, planet_angle: ArrayLike, *, elastic: bool = False) -> tuple[Array, Array]:
-    """(u, v) of the ball's points that cut the envelope's edge of regression, where undercut begins.
+    """Return (u, v) of the points on the ball that generate the envelope's edge of regression.
 
-    Zeng et al., Eqs. 46 and 47.
+    Undercutting begins at this edge. This is Eqs. 46 and 47 of Zeng et al.
 
     Args:
-        member: the worm or the stator, from `ToroidalDrive.member`.
-        planet_angle: the ball's angle about its planet, in degrees; any shape.
-        elastic: whether the rate of the Hertz approach enters the meshing equation.
+        member: The worm or the stator, from `ToroidalDrive.member`.
+        planet_angle: The angle of the ball about its planet, in degrees; any shape.
+        elastic: Whether the rate of the Hertz approach enters the meshing equation.
 
     Returns:
         u and v in degrees, each (..., 2) for the two points. They are NaN where there is no such edge.
@@ -102,8 +103,8 @@ def first_boundary(member: Member, planet_angle: ArrayLike, *, elastic: bool = F
     acceleration = _path_acceleration(member, planet_angle)
     along_path = np.vecdot(acceleration, tangent)
     centripetal = acceleration - along_path[..., None] * tangent
-    # Φ = 0 fixes the normal's part along the path, Ψ = 0 its part towards the path's centre of curvature.
-    # What is left of its unit length lies along the binormal, to either side.
+    # Φ = 0 gives the normal's component along the path, and Ψ = 0 its component towards the path's centre of
+    # curvature. The rest of the unit normal lies along the binormal, with either sign.
     forward = rate / speed
     needed = second_rate + (speed**2 - rate**2) / member.ball_radius - forward * along_path
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -117,15 +118,15 @@ def first_boundary(member: Member, planet_angle: ArrayLike, *, elastic: bool = F
 
 
 def second_boundary(member: Member, planet_angle: ArrayLike, *, elastic: bool = False) -> tuple[Array, Array]:
-    """(u, v) of the point where the contact curve touches the limit of the ball's meshing zone.
+    """Return (u, v) of the point where the contact curve touches the limit of the ball's meshing zone.
 
-    Zeng et al., Eqs. 49 and 50. On a rigid ball it is the pole, v = 0. At mid-mesh the contact curve turns
-    back, so that the whole of it is boundary and no single point: the result is NaN there.
+    This is Eqs. 49 and 50 of Zeng et al. On a rigid ball the point is the pole, v = 0. At mid-mesh the
+    contact curve reverses its motion, so the whole curve is the boundary and the result is NaN.
 
     Args:
-        member: the worm or the stator, from `ToroidalDrive.member`.
-        planet_angle: the ball's angle about its planet, in degrees; any shape.
-        elastic: whether the rate of the Hertz approach enters the meshing equation.
+        member: The worm or the stator, from `ToroidalDrive.member`.
+        planet_angle: The angle of the ball about its planet, in degrees; any shape.
+        elastic: Whether the rate of the Hertz approach enters the meshing equation.
 
     Returns:
         u and v in degrees.
@@ -144,11 +145,13 @@ def second_boundary(member: Member, planet_angle: ArrayLike, *, elastic: bool = 
 
 
 def lead_angle(member: Member, planet_angle: ArrayLike) -> Array:
-    """The usual lead angle, of the ball's path on its torus: tan λ = i r2 / R. The stator's is negative.
+    """Return the usual lead angle λ of the ball's path on its torus: tan λ = i r2 / R.
+
+    The lead angle of the stator is negative.
 
     Args:
-        member: the worm or the stator, from `ToroidalDrive.member`.
-        planet_angle: the ball's angle about its planet, in degrees; any shape.
+        member: The worm or the stator, from `ToroidalDrive.member`.
+        planet_angle: The angle of the ball about its planet, in degrees; any shape.
 
     Returns:
         λ in degrees.
@@ -159,16 +162,16 @@ def lead_angle(member: Member, planet_angle: ArrayLike) -> Array:
 def tangent_elevation(
     member: Member, planet_angle: ArrayLike, v: ArrayLike | None = None, *, elastic: bool = False
 ) -> Array:
-    """The paper's "helix-lead angle" (Zeng et al., Eqs. 53 to 56).
+    """Return the paper's "helix-lead angle" (Zeng et al., Eqs. 53 to 56).
 
-    It is the elevation, above the plane square to the drive's axis, of the line in which the flank cuts
-    the torus through the contact point.
+    The flank intersects the torus through the contact point in a curve. The result is the angle between the
+    tangent of that curve and the plane perpendicular to the axis of the drive. It differs from `lead_angle`.
 
     Args:
-        member: the worm or the stator, from `ToroidalDrive.member`.
-        planet_angle: the ball's angle about its planet, in degrees; any shape.
-        v: degrees on the ball from the groove's bottom; by default the contact angle.
-        elastic: whether the rate of the Hertz approach enters the meshing equation.
+        member: The worm or the stator, from `ToroidalDrive.member`.
+        planet_angle: The angle of the ball about its planet, in degrees; any shape.
+        v: The angle on the ball from the bottom of the groove, in degrees; by default the contact angle.
+        elastic: Whether the rate of the Hertz approach enters the meshing equation.
 
     Returns:
         The elevation in degrees, never negative.
@@ -184,14 +187,17 @@ def tangent_elevation(
 
 
 def _rates(member: Member, planet_angle: ArrayLike, elastic: bool) -> tuple[Array, Array]:
-    """dδ/dt and d²δ/dt², which are zero in a rigid drive."""
+    """Return dδ/dt and d²δ/dt² of the Hertz approach δ, or zeros if `elastic` is false."""
     if elastic:
         return approach_rates(member, planet_angle)
     return np.zeros(np.shape(planet_angle)), np.zeros(np.shape(planet_angle))
 
 
 def _path_acceleration(member: Member, planet_angle: ArrayLike) -> Array:
-    """Of the ball's centre through the member, (..., 3) on the planet's axes, in mm/rad²."""
+    """Return the acceleration (..., 3) of the ball's centre relative to the member, in mm/rad².
+
+    The components are in the planet's axes.
+    """
     theta, i, r2 = np.radians(planet_angle), member.ratio, member.planet_radius
     radius = member.path_radius(planet_angle)
     return vector(-(i**2) * r2 - radius * np.cos(theta), radius * np.sin(theta), -2 * i * r2 * np.sin(theta))

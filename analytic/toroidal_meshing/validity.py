@@ -1,4 +1,4 @@
-"""Where the models of a toroidal drive's contacts are known to fail."""
+"""Warnings for designs where the models of a toroidal drive's contacts are known to fail."""
 
 from dataclasses import replace
 
@@ -10,18 +10,21 @@ from analytic.toroidal_meshing.member import Member
 from analytic.toroidal_meshing.refined import loaded_contact_angle
 from analytic.toroidal_meshing.sharing import LoadSharing, mesh_cycle
 
-LONGEST_ELLIPSE = 0.35  # semi-major axis over ball radius; there Hertz's is about 3 % too long
-HIGHEST_PRESSURE = 0.02  # over Young's modulus: 4200 MPa in steel
+LONGEST_ELLIPSE = 0.35  # semi-major axis over ball radius; here Hertz's ellipse is about 3 % too long
+HIGHEST_PRESSURE = 0.02  # fraction of Young's modulus: 4200 MPa in steel
 
 
 def over_equal_share(member: Member, cycle: LoadSharing) -> Array:
-    """The force of each engaged ball over the paper's at the same angle, as a flat array."""
+    """Return the force on each engaged ball divided by the paper's force at that angle, as a flat array."""
     engaged = cycle.forces > 0
     return cycle.forces[engaged] / normal_force(member, cycle.planet_angles[engaged])
 
 
 def contact_warnings(member: Member) -> list[str]:
-    """Where Hertz's contact fails, at the worst angle of the wrap and under the heavier model's force."""
+    """Return warnings where Hertz's theory or the paper's number of contacts is not valid for a member.
+
+    The contact is checked at the worst angle of the wrap, under the larger of the paper's force and ours.
+    """
     overload = over_equal_share(member, mesh_cycle(member, count=2)).max()
     loaded = replace(member, torque=member.torque * max(overload, 1.0))
     name, angles = member.name, member.engaged_angles(21)
@@ -48,10 +51,10 @@ def contact_warnings(member: Member) -> list[str]:
             f"The {name}'s contact pressure of {pressure:.0f} MPa exceeds {HIGHEST_PRESSURE:.0%} of Young's "
             "modulus, where even hardened steel yields. All models here are elastic."
         )
-    held = member.wrap * member.planet_teeth / 360
-    if member.contacts > held:
+    engaged_balls = member.wrap * member.planet_teeth / 360
+    if member.contacts > engaged_balls:
         warnings.append(
-            f"{name}_contacts = {member.contacts}, but {name}_wrap holds {held:.3g} balls of a planet on "
-            "average: the paper's force is too low."
+            f"{name}_contacts = {member.contacts}, but {name}_wrap holds {engaged_balls:.3g} balls of a "
+            "planet on average, so the paper's force is too low."
         )
     return warnings

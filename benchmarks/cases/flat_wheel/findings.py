@@ -1,4 +1,4 @@
-"""Krisch & Házkötő's Figs. 5 to 8 and 10 as curves, and their misprints."""
+"""Krisch & Házkötő's Figs. 5 to 8 and 10 as curves, and the misprints of their paper."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -11,7 +11,13 @@ from analytic.flat_wheel.gaps import LITERAL
 from benchmarks import FemResult, Findings
 from benchmarks.cases.flat_wheel.claims import claims
 from benchmarks.cases.flat_wheel.models import refined_model
-from benchmarks.cases.flat_wheel.responses import ByModel, Preloads, analytic_loads, ladder, preloads
+from benchmarks.cases.flat_wheel.responses import (
+    ByModel,
+    Preloads,
+    analytic_loads,
+    preloads,
+    under_rising_torque,
+)
 from benchmarks.results.format import Curve, Series
 
 if TYPE_CHECKING:
@@ -19,10 +25,11 @@ if TYPE_CHECKING:
 
 MISPRINTS = (
     "Eq. 5 lacks −c2 and Eq. 9 lacks +c1 db/dk, which puts those corners off their flanks' planes.",
-    "Ry is printed as −atan(tan β sin φ), which contradicts the sign of Eq. 11's kinematic term. The plus "
-    "sign is used.",
-    "The text gives no formula for u and v of Eq. 10. Here the plate turns onto the cam without stretching.",
-    "Eqs. 12 and 13 subtract a clearance that Eq. 11 does not have. It is dropped.",
+    "Ry is printed as −atan(tan β sin φ), which contradicts the sign of Eq. 11's kinematic term. We use the "
+    "plus sign.",
+    "The text gives no formula for u and v of Eq. 10. We assume that the plate rotates onto the cam without "
+    "stretching.",
+    "Eqs. 12 and 13 subtract a clearance that Eq. 11 does not have. We omit that clearance.",
     "Eq. 16 swaps its two cosines, and goes on giving numbers where the teeth no longer overlap.",
     "Eq. 17 sums the forces of both waves to T/(2d). Equilibrium needs 2T/d, four times as much.",
     "The text does not give the teeth's stiffness, the torque, the material or the hub's diameter.",
@@ -31,23 +38,27 @@ _ANGLE, _BACKLASH, _FORCE = "φ from the crest (deg)", "backlash (µm)", "tangen
 
 
 def findings(drive: FlatWheelDrive, finest: FemResult | None) -> Findings:
-    own, unloaded, coarse = analytic_loads(drive), None, None
+    """Return the paper's curves and claims for this drive. The FEM is included unless `finest` is None."""
+    at_design_load, unloaded, coarse = analytic_loads(drive), None, None
     if finest is not None:
-        own["fem"], unloaded, coarse = (finest.details[key] for key in ("loads", "unloaded", "coarse"))
-    torques, preloaded = ladder(drive, coarse), preloads(drive, coarse)
+        at_design_load["fem"], unloaded, coarse = (
+            finest.details[key] for key in ("loads", "unloaded", "coarse")
+        )
+    torques, preloaded = under_rising_torque(drive, coarse), preloads(drive, coarse)
     curves = [
         _backlash_curve(drive, unloaded),
         _closing_curve("Fig. 6: backlash left under torque", drive, torques[1::2]),
-        _force_curve("Force on each tooth", drive, own),
+        _force_curve("Force on each tooth", drive, at_design_load),
         *_passing_curves(drive),
         *_torque_curves(torques),
     ]
     if preloaded is not None:
         curves += _preload_curves(preloaded)
-    return Findings(curves, list(claims(drive, own, torques, preloaded, unloaded)))
+    return Findings(curves, list(claims(drive, at_design_load, torques, preloaded, unloaded)))
 
 
 def _in_mesh(drive: FlatWheelDrive) -> Array:
+    """Return evenly spaced angles φ, in degrees, over the range in which the teeth are in mesh."""
     return np.linspace(-1, 1, 161) * overlap_angle(drive) * (1 - 1e-6)
 
 
@@ -72,7 +83,10 @@ def _backlash_curve(drive: FlatWheelDrive, unloaded: "Unloaded | None") -> Curve
 
 
 def _closing_curve(title: str, drive: FlatWheelDrive, responses: list[ByModel]) -> Curve:
-    """Eq. 16's backlash of the nearer flank once the wheel has turned. Negative is the pair's deformation."""
+    """Return the curve of the gap that remains of Eq. 16's backlash after the wheel has rotated.
+
+    The curve shows the closer of the two flanks. A negative gap is the deformation of the pair of teeth.
+    """
     angles, series = _in_mesh(drive), []
     leading, trailing = backlash(drive, -angles), backlash(drive, angles)
     for by_model in responses:
@@ -92,7 +106,10 @@ def _force_curve(title: str, drive: FlatWheelDrive, by_model: ByModel) -> Curve:
 
 
 def _passing_curves(drive: FlatWheelDrive) -> Iterator[Curve]:
-    """Every tooth takes each φ in turn, so all positions of the wave together are one tooth's history."""
+    """Yield the force on one tooth as the wave passes, if the refined model has a solution.
+
+    Every tooth passes through every φ, so the forces at all positions of the wave form one tooth's history.
+    """
     refined = refined_model(drive)
     if isinstance(refined, RefinedDrive):
         angles = np.concatenate([loads.angles for loads in refined.passing])
@@ -124,6 +141,6 @@ def _preload_curves(preloaded: Preloads) -> Iterator[Curve]:
 
 
 def _by_angle(angles: Array, shown: Array) -> Array:
-    """The shown teeth in order of φ, which interleaves two waves that differ."""
+    """Return the indices of the `shown` teeth, sorted by φ. The teeth of two waves are interleaved."""
     order = np.argsort(angles)
     return order[shown[order]]

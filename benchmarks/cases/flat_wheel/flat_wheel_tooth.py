@@ -1,4 +1,4 @@
-"""One tooth of the flat-wheel harmonic drive under three supports."""
+"""The compliance of one tooth of the flat-wheel harmonic drive, for three ways to support it."""
 
 from analytic.flat_wheel import (
     FlatWheelDrive,
@@ -14,47 +14,62 @@ from fem.parts.flat_wheel.tooth import section_problems
 ROOT, ROLLERS, FREE = "compliance_rigid_root", "compliance_rollers", "compliance_free_back"
 
 
-def stacked(beam: float, foundation: float, plate: float) -> dict[str, float]:
+def _compliances(beam: float, foundation: float, plate: float) -> dict[str, float]:
+    """Add the compliances of the beam, the foundation and the plate to the three quantities."""
     return {ROOT: beam, ROLLERS: beam + foundation, FREE: beam + foundation + plate}
 
 
 def on_half_space(drive: FlatWheelDrive) -> dict[str, float]:
-    return stacked(beam_compliance(drive), foundation_compliance(drive), plate_compliance(drive))
+    """Return the quantities in mm²/N, with an elastic half-space under the root of the tooth."""
+    return _compliances(beam_compliance(drive), foundation_compliance(drive), plate_compliance(drive))
 
 
 def on_layer(drive: FlatWheelDrive) -> dict[str, float]:
-    return stacked(beam_compliance(drive), layer_compliance(drive), plate_compliance(drive, stretch=False))
+    """Return the quantities in mm²/N, with an elastic layer as thick as the plate under the root."""
+    return _compliances(
+        beam_compliance(drive), layer_compliance(drive), plate_compliance(drive, stretch=False)
+    )
 
 
 HALF_SPACE = Expect(
-    "differs", "A half-space under the root is too soft for a plate thinner than the root is wide."
+    "differs", "A half-space under the root is too soft when the plate is thinner than the width of the root."
 )
 
 case = Case(
     name="flat-wheel-tooth",
     title="Compliance of a flat-wheel harmonic drive's tooth",
-    description="The mean section of a flexible tooth in plane strain, under a unit force normal to its "
-    "flank on the pitch line. Each value is the compliance times the width.",
+    description="The mean cross-section of a flexible tooth in plane strain, under a unit force normal to "
+    "the flank on the pitch line. Each value is the compliance times the face width.",
     source=SOURCE,
     design=FlatWheelDrive,
     quantities=[
         Quantity(ROOT, "mm²/N", "The tooth alone, on a rigid root"),
-        Quantity(ROLLERS, "mm²/N", "On the plate, clamped one pitch either side, its back on rollers"),
-        Quantity(FREE, "mm²/N", "On the plate, clamped one pitch either side, its back free"),
+        Quantity(
+            ROLLERS,
+            "mm²/N",
+            "The tooth on a plate that is clamped at one pitch to each side and rests on rollers",
+        ),
+        Quantity(
+            FREE,
+            "mm²/N",
+            "The tooth on a plate that is clamped at one pitch to each side and has a free back",
+        ),
     ],
     models=[
         Model(
             "paper",
             on_half_space,
             {ROLLERS: HALF_SPACE, FREE: HALF_SPACE},
-            "The paper gives no stiffness. This is the usual one, which its load sharing is run with: "
-            "a tapered beam on a half-space, plus the plate's tilt.",
+            "The paper gives no stiffness. We run its load sharing with this common formula: a tapered beam "
+            "on a half-space, plus the tilt of the plate.",
             assumed=True,
+            role="paper",
         ),
         Model(
             "refined",
             on_layer,
             note="The half-space is replaced by an elastic layer as thick as the plate.",
+            role="refined",
         ),
     ],
     problem=section_problems,

@@ -1,4 +1,4 @@
-"""The flat-wheel drive under the further loads of the paper's figures: a ladder of torques, and preloads."""
+"""The flat-wheel drive under the other loads of the paper's figures: rising torques, and preloads."""
 
 import contextlib
 import math
@@ -21,15 +21,23 @@ from benchmarks.cases.flat_wheel.models import refined_model
 if TYPE_CHECKING:
     from fem.parts.flat_wheel.drive import CoarseDrive
 
-LADDER = (0.1, 0.25, 0.5, 1.0, 1.75, 2.5)  # multiples of the torque
-_PRELOAD = 0.015  # of the tooth's height, beyond the clearance at which the backlash closes
+LADDER = (0.1, 0.25, 0.5, 1.0, 1.75, 2.5)  # multiples of the working torque
+_PRELOAD = 0.015  # reduction of axial_clearance beyond zero backlash, as a fraction of the tooth height
 
 ByModel = dict[str, ToothLoads]
 
 
 @dataclass(frozen=True)
 class Preloads:
-    """The drive `pressed` beyond zero backlash, without and with torque, and at half that preload with it."""
+    """The tooth forces of each model for a preloaded drive, as in the paper's Figs. 7, 8 and 10.
+
+    Attributes:
+        pressed: The drive with its axial clearance reduced beyond zero backlash.
+        alone: The forces under that preload, without torque.
+        driven: The forces under that preload and the working torque.
+        half_clearance: The axial clearance that gives half of that preload, in mm.
+        half_driven: The forces under half of the preload and the working torque.
+    """
 
     pressed: FlatWheelDrive
     alone: ByModel
@@ -39,7 +47,11 @@ class Preloads:
 
 
 def working_torque(drive: FlatWheelDrive) -> float:
-    """The drive's torque; if it has none, the one that strains it as the default torque does the paper's."""
+    """Return the torque of the drive in N·m, or a typical torque if that is zero.
+
+    The typical torque is the default torque, scaled so that it causes the same strains as in the paper's
+    drive.
+    """
     size = drive.outer_diameter / FlatWheelDrive.outer_diameter
     return (
         drive.torque or FlatWheelDrive.torque * size**3 * drive.youngs_modulus / FlatWheelDrive.youngs_modulus
@@ -47,20 +59,27 @@ def working_torque(drive: FlatWheelDrive) -> float:
 
 
 def analytic_loads(drive: FlatWheelDrive) -> ByModel:
-    """Each analytic model's tooth forces, the best one's last. `refined` is left out where it has none."""
-    found = {"paper": lumped_sharing(drive), "slices": sliced_sharing(drive)}
+    """Return the tooth forces of each analytic model, the best last. `refined` is omitted if it fails."""
+    by_model = {"paper": lumped_sharing(drive), "slices": sliced_sharing(drive)}
     with contextlib.suppress(InputError):
-        found["refined"] = RefinedDrive(drive).loads
-    return found
+        by_model["refined"] = RefinedDrive(drive).loads
+    return by_model
 
 
-def ladder(drive: FlatWheelDrive, coarse: "CoarseDrive | None") -> list[ByModel]:
-    """The forces under ever more torque."""
-    return _responses([replace(drive, torque=share * working_torque(drive)) for share in LADDER], coarse)
+def under_rising_torque(drive: FlatWheelDrive, coarse: "CoarseDrive | None") -> list[ByModel]:
+    """Return the tooth forces of each model under a sequence of rising torques.
+
+    The FEM is included if its `coarse` model is given.
+    """
+    return _responses([replace(drive, torque=factor * working_torque(drive)) for factor in LADDER], coarse)
 
 
 def preloads(drive: FlatWheelDrive, coarse: "CoarseDrive | None") -> Preloads | None:
-    """A drive that has play, or hardly any preload, is pressed further. None if its teeth bottom first."""
+    """Return the tooth forces under preload, or None if the teeth would reach the bottom of the grooves.
+
+    If the drive has backlash or only a very light preload, its axial clearance is reduced first. The FEM is
+    included if its `coarse` model is given.
+    """
     model = refined_model(drive)
     play, _ = minimum_backlash(drive) if isinstance(model, NoValue) else model.minimum_backlash
     without_play = drive.axial_clearance - play / math.tan(drive.flexible.angle)

@@ -1,4 +1,4 @@
-"""The piezodrive ring's fields under one force as curves, what they say of the paper, and its misprints."""
+"""Curves and claims for the piezodrive's ring under one force, and the misprints of the paper."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -18,23 +18,25 @@ from benchmarks.study.verdicts import TOLERANCE
 MISPRINTS = (
     "Table 1 calls R a diameter, but Eq. 23 uses it as a radius. It is taken as the radius.",
     "Eq. 2 multiplies ∂²w/∂z² by v. Eq. 17 shows that Poisson's ratio μ is meant.",
-    "The signs of (u, v, w) in Eqs. 21 and 24 break the zero shear strain of Eq. 4-a. With w outward "
-    "they are (−, +, +).",
+    "The signs of (u, v, w) in Eqs. 21 and 24 violate the zero shear strain of Eq. 4-a. With w positive "
+    "outward, the correct signs are (−, +, +).",
     "The index rules of Eqs. 24 and 25 cannot be evaluated: j₀ is never defined, and m and n have two "
-    "meanings each. They are read so as to give the period and the jumps that the text describes.",
+    "meanings each. We interpret the rules so that they give the period and the jumps that the text "
+    "describes.",
     "Fig. 6 varies the voltage, which appears in no equation. That curve and its claim cannot be computed.",
     "The text does not give the material or the size of a ball's contact.",
 )
 
 Fields = Mapping[str, Mapping[str, RingField]]  # by model, then by load
 
-_MOST_BALLS = 30  # in mesh at once, for a comparison whose work grows with their square
+# With more balls in mesh the comparison is skipped: its cost grows with their number squared.
+_MOST_BALLS = 30
 _AROUND, _ALONG = "θ (deg)", "z (mm)"
 _DISPLACEMENT, _STRESS = "displacement (µm/N)", "stress (MPa/N)"
 
 
 def findings(ring: FlexibleRing, finest: FemResult | None) -> Findings:
-    """The paper's curves and claims for this ring, with the solid's curves where it has been solved."""
+    """Return the paper's curves and claims for this ring. The FEM is included unless `finest` is None."""
     fields: dict[str, Mapping[str, RingField]] = {
         "paper": dict.fromkeys(LOADS, paper.Beam(ring)),
         "refined": {load: SandersShell(ring, load) for load in LOADS},
@@ -48,6 +50,7 @@ def findings(ring: FlexibleRing, finest: FemResult | None) -> Findings:
 
 
 def _field_curves(ring: FlexibleRing, fields: Fields) -> Iterator[Curve]:
+    """Yield the displacements and stresses of every model, around the tip and along the load line."""
     tip, outer_face = ring.length, ring.thickness / 2
     theta = LOAD_LINE + 180 * np.sinh(np.linspace(-4, 4, 161)) / np.sinh(4)  # dense under the patch
     z = tip * (1 - np.cos(np.linspace(0, np.pi, 41))) / 2  # dense at both ends
@@ -81,37 +84,41 @@ def _displacement_series(x: Array, by_model: Mapping[str, Displacement], symbols
 
 
 def _field_claims(ring: FlexibleRing, fields: Fields) -> Iterator[Claim]:
+    """Yield the claims of Eqs. 19 and 20, tested against the FEM, or against the shell without a FEM."""
     if "fem" in fields:
-        best, source = fields["fem"], "the finest solid"
+        best, source = fields["fem"], "the finest FEM solution"
     else:
-        best, source = fields["refined"], "the shell"
+        best, source = fields["refined"], "the shell model"
     printed = paper.compliance(ring)
-    for load, words in (("shear", "the shear flow of Eq. 4-b"), ("patch", "a movable tooth's force")):
-        true = float(best[load].displacement(LOAD_LINE, ring.length).radial)
+    for load, load_name in (("shear", "the shear flow of Eq. 4-b"), ("patch", "a movable tooth's force")):
+        reference = float(best[load].displacement(LOAD_LINE, ring.length).radial)
         evidence = (
-            f"It gives {1e3 * printed:.4g} µm/N and {source} {1e3 * true:.4g}, "
-            f"{true / printed:.3g} times as much.{_with_r_as_diameter(ring, load)}"
+            f"Eq. 20 gives {1e3 * printed:.4g} µm/N and {source} {1e3 * reference:.4g} µm/N, which is "
+            f"{reference / printed:.3g} times as much.{_with_r_as_diameter(ring, load)}"
         )
         if load == "patch":
             evidence += _under_several_balls(ring, best[load])
-        statement = f"Eq. 20 gives the tip's displacement under {words}."
-        yield Claim(statement, abs(printed / true - 1) <= TOLERANCE, evidence)
+        statement = f"Eq. 20 gives the tip's displacement under {load_name}."
+        yield Claim(statement, abs(printed / reference - 1) <= TOLERANCE, evidence)
 
     tip = best["patch"].displacement(LOAD_LINE + np.arange(360), ring.length).radial
     cosine_terms = np.fft.rfft(tip).real * 2 / len(tip)
     cosine_terms[0] /= 2
-    shares = cosine_terms / tip[0]
-    first, second = np.argsort(-shares)[:2]
+    fractions = cosine_terms / tip[0]
+    first, second = np.argsort(-fractions)[:2]
     yield Claim(
         "Eq. 19: under a tooth the radial displacement goes as sin θ, so the section stays round.",
-        abs(shares[1] - 1) <= TOLERANCE,
-        f"In {source}, sin θ makes {shares[1]:.1%} of the displacement under the patch. The largest "
-        f"harmonics are {first} ({shares[first]:.1%}) and {second} ({shares[second]:.1%}).",
+        abs(fractions[1] - 1) <= TOLERANCE,
+        f"In {source}, sin θ makes {fractions[1]:.1%} of the displacement under the patch. The largest "
+        f"harmonics are {first} ({fractions[first]:.1%}) and {second} ({fractions[second]:.1%}).",
     )
 
 
 def _with_r_as_diameter(ring: FlexibleRing, load: str) -> str:
-    """The same ratio on the other reading of Table 1, if the ring has that table's R."""
+    """Return a sentence with the shell's displacement over Eq. 20's, if Table 1's R is a diameter.
+
+    The sentence is empty unless the ring has the R of Table 1 and stays valid at half that radius.
+    """
     if ring.radius != FlexibleRing.radius:
         return ""
     try:
@@ -120,12 +127,16 @@ def _with_r_as_diameter(ring: FlexibleRing, load: str) -> str:
         return ""
     shell = SandersShell(smaller, load).displacement(LOAD_LINE, ring.length).radial
     return (
-        f" If Table 1's R is a diameter, the shell has {shell / paper.compliance(smaller):.3g} times as much."
+        f" If Table 1's R is a diameter, the shell model gives {shell / paper.compliance(smaller):.3g} "
+        "times as much as Eq. 20."
     )
 
 
 def _under_several_balls(ring: FlexibleRing, field: RingField) -> str:
-    """The same ratio at each ball, when all that are in mesh press equally hard."""
+    """Return a sentence with the displacement of `field` over the paper's, at each ball in mesh.
+
+    All balls in mesh press with the same force. The sentence is empty if too few or too many are in mesh.
+    """
     counts = sorted({int(teeth.in_mesh(ring, 0, before=before).sum()) for before in (True, False)})
     if counts[0] < 2 or counts[-1] > _MOST_BALLS:
         return ""
@@ -133,9 +144,10 @@ def _under_several_balls(ring: FlexibleRing, field: RingField) -> str:
     for count in counts:
         balls = 360 / ring.speed_ratio * np.arange(count)
         theta = LOAD_LINE + balls[:, None] - balls
-        true = field.displacement(theta, ring.length).radial.sum(axis=1)
-        ratios += list(true / paper.Beam(ring).displacement(theta, ring.length).radial.sum(axis=1))
+        reference = field.displacement(theta, ring.length).radial.sum(axis=1)
+        ratios += list(reference / paper.Beam(ring).displacement(theta, ring.length).radial.sum(axis=1))
     return (
-        f" Under {' or '.join(map(str, counts))} equally loaded balls, as in the drive, the ring as given "
-        f"moves {min(ratios):.3g} to {max(ratios):.3g} times as far at a ball."
+        f" Under {' or '.join(map(str, counts))} equally loaded balls, as in the drive, the ring with the "
+        f"given radius moves {min(ratios):.3g} to {max(ratios):.3g} times as far at a ball as the paper "
+        "predicts."
     )

@@ -1,4 +1,4 @@
-"""Xu, Li & Li's Figs. 4 to 6, and what their section 4 reads from them, on the multi-tooth sum of Eq. 25."""
+"""Xu, Li & Li's Figs. 4 to 6 and the claims of their section 4, from the sum over all teeth in Eq. 25."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,16 +13,19 @@ from benchmarks.results.format import Claim, Curve, Series
 from benchmarks.study.verdicts import TOLERANCE
 
 FIG_6_THETA = 321.4  # degrees
-PRINTED_JUMP = 15.4  # the rotor's angle of the text's example, in degrees
+PRINTED_JUMP = 15.4  # the rotor angle of the jump that the paper gives as an example, in degrees
 PRINTED_RATIO = 15
 _AROUND = np.linspace(0, 360, 73)
-_ROUND_OFF = 1e-9  # of the eccentricity
-_BUILT_IN = " Our reading of Eqs. 24 and 25 was built to give this, so it tests nothing."
+_ROUND_OFF = 1e-9  # a displacement below this fraction of the eccentricity counts as zero
+_BY_CONSTRUCTION = " We chose our interpretation of Eqs. 24 and 25 to give this result, so it is not a test."
 
 
 def _one_period(ring: FlexibleRing, theta: float) -> tuple[Array, Displacement]:
-    """The tip's displacement at `theta` over one period. Each exit comes twice, so jumps are sharp."""
-    steps = max(2, 120 // ring.speed_ratio)  # from one exit to the next, for about 120 in all
+    """Return rotor angles over one period, and the displacement of the tip at `theta` for each angle.
+
+    Each angle at which a tooth leaves the mesh appears twice, so that a plot shows a vertical jump.
+    """
+    steps = max(2, 120 // ring.speed_ratio)  # between two exits of a tooth, for about 120 in a period
     rotor = teeth.exit_angles(ring)[:, None] + _exit_step(ring) * np.linspace(0, 1, steps + 1)
     inside = teeth.displacement(ring, rotor[:, :-1], theta, ring.length)
     ends = teeth.displacement(ring, rotor[:, -1:], theta, ring.length, before=True)
@@ -31,12 +34,15 @@ def _one_period(ring: FlexibleRing, theta: float) -> tuple[Array, Displacement]:
 
 
 def _exit_step(ring: FlexibleRing) -> float:
-    """The rotor's angle from one tooth's exit to the next."""
+    """Return the rotor angle between two successive exits of a tooth from the mesh, in degrees."""
     return teeth.period(ring) / ring.speed_ratio
 
 
-def _family(ring: FlexibleRing, name: str) -> dict[float, FlexibleRing]:
-    """The ring with one parameter at 1, 1.5 and 2 times its value; a speed ratio stays whole and in range."""
+def _variations(ring: FlexibleRing, name: str) -> dict[float, FlexibleRing]:
+    """Return the ring with the parameter `name` at 1, 1.5 and 2 times its value, keyed by the value.
+
+    Speed ratios are rounded up to whole numbers, and are halved if the largest would be out of range.
+    """
     sizes = getattr(ring, name) * np.array([1, 1.5, 2])
     if name == "speed_ratio":
         if sizes[-1] > MOST_TEETH:
@@ -46,13 +52,13 @@ def _family(ring: FlexibleRing, name: str) -> dict[float, FlexibleRing]:
 
 
 def _printed_jump(ring: FlexibleRing) -> float:
-    """The exit that is nearest to the text's example."""
+    """Return the rotor angle, in degrees, of the exit of a tooth that is nearest to `PRINTED_JUMP`."""
     exits = teeth.exit_angles(ring)
     return float(exits[np.abs(exits - PRINTED_JUMP).argmin()])
 
 
 def teeth_curves(ring: FlexibleRing) -> Iterator[Curve]:
-    """Figs. 4 to 6."""
+    """Yield the curves of the paper's Figs. 4 to 6 for this ring."""
     turning, jump = "rotor angle φ₂ (deg)", _printed_jump(ring)
     histories = {theta: _one_period(ring, theta) for theta in (0, 90, 180, 270)}
     instants = {
@@ -74,7 +80,7 @@ def teeth_curves(ring: FlexibleRing) -> Iterator[Curve]:
         series = [Series.of(when, _AROUND, getattr(tip, name), "paper") for when, tip in instants.items()]
         yield Curve(f"{title} around the ring", "θ (deg)", label, series)
     for name in ("length", "ball_diameter", "speed_ratio"):
-        varied = {size: _one_period(design, FIG_6_THETA) for size, design in _family(ring, name).items()}
+        varied = {size: _one_period(design, FIG_6_THETA) for size, design in _variations(ring, name).items()}
         series = [
             Series.of(f"{name} = {x:g}", rotor, tip.radial, "paper") for x, (rotor, tip) in varied.items()
         ]
@@ -83,14 +89,14 @@ def teeth_curves(ring: FlexibleRing) -> Iterator[Curve]:
 
 
 def teeth_claims(ring: FlexibleRing) -> Iterator[Claim]:
-    """What section 4 reads from those figures."""
+    """Yield the claims that the paper's section 4 draws from Figs. 4 to 6, tested for this ring."""
     yield from _motion_claims(ring)
     yield from _shape_claims(ring)
     yield from _trend_claims(ring)
 
 
 def _between_exits(ring: FlexibleRing) -> Array:
-    """Rotor angles from one exit to the next. The amplitude repeats with each such step."""
+    """Return 200 rotor angles between two successive exits of a tooth: one period of the amplitude."""
     return _exit_step(ring) * (np.arange(200) + 0.5) / 200
 
 
@@ -103,7 +109,8 @@ def _motion_claims(ring: FlexibleRing) -> Iterator[Claim]:
     yield Claim(
         "The displacements repeat with each tooth distance of the rotor.",
         drift <= _ROUND_OFF * ring.eccentricity,
-        f"After 2π/{ring.speed_ratio - 1} = {period:.4g}° they differ by {drift:.1g} mm.{_BUILT_IN}",
+        f"After 2π/{ring.speed_ratio - 1} = {period:.4g}° the displacements differ by {drift:.1g} "
+        f"mm.{_BY_CONSTRUCTION}",
         testable=False,
     )
 
@@ -115,15 +122,15 @@ def _motion_claims(ring: FlexibleRing) -> Iterator[Claim]:
         "The displacements jump where the number of teeth in mesh changes.",
         most != fewest and change.max() > _ROUND_OFF * ring.eccentricity,
         f"Every {step:.4g}° a tooth leaves: {most} teeth become {fewest}, and the amplitude goes from "
-        f"{high:.4g} to {low:.4g} mm. A tooth that enters causes no jump.{_BUILT_IN}",
+        f"{high:.4g} to {low:.4g} mm. A tooth that enters causes no jump.{_BY_CONSTRUCTION}",
         testable=False,
     )
     if ring.speed_ratio == PRINTED_RATIO:
         yield Claim(
             f"At φ₂ = {PRINTED_JUMP}° the radial displacement jumps up at some points and down at others.",
             round(jump, 1) == PRINTED_JUMP and change.min() < 0 < change.max(),
-            f"At {jump:.2f}° it jumps by {change.min():+.3g} to {change.max():+.3g} mm around the tip."
-            + _BUILT_IN,
+            f"At {jump:.2f}° the radial displacement jumps by {change.min():+.3g} to {change.max():+.3g} mm "
+            "around the tip." + _BY_CONSTRUCTION,
             testable=False,
         )
 
@@ -147,33 +154,37 @@ def _shape_claims(ring: FlexibleRing) -> Iterator[Claim]:
     yield Claim(
         "The radial displacement peaks where the vibrator's does.",
         np.abs(radial).max() <= half_pitch,
-        f"It peaks {radial.min():.3g}° to {radial.max():.3g}° ahead of the wave's crest; "
-        f"half a tooth pitch is {half_pitch:.3g}°. That angle turns on our reading of Eqs. 24 and 25.",
+        f"The radial displacement peaks {radial.min():.3g}° to {radial.max():.3g}° ahead of the crest of "
+        f"the wave, and half a tooth pitch is {half_pitch:.3g}°. This angle depends on our interpretation "
+        "of Eqs. 24 and 25.",
         testable=False,
     )
     apart = [np.abs((peak - radial + 180) % 360 - 180).mean() for peak in (axial, tangential)]
     yield Claim(
         "The axial and tangential displacements peak elsewhere than the radial one.",
         min(apart) > half_pitch,
-        f"The axial one peaks {apart[0]:.0f}° from it, and the tangential one {apart[1]:.0f}°.",
+        f"The axial displacement peaks {apart[0]:.0f}° from the radial peak, and the tangential "
+        f"displacement {apart[1]:.0f}°.",
     )
 
 
 def _trend_claims(ring: FlexibleRing) -> Iterator[Claim]:
     def trend(name: str) -> tuple[Array, str]:
-        """Relative steps of the largest radial displacement in Fig. 6, and the same in words."""
-        family = _family(ring, name)
+        """Return the relative changes of Fig. 6's largest radial displacement with `name`, and evidence."""
+        variations = _variations(ring, name)
         peaks = np.array(
-            [np.abs(_one_period(design, FIG_6_THETA)[1].radial).max() for design in family.values()]
+            [np.abs(_one_period(design, FIG_6_THETA)[1].radial).max() for design in variations.values()]
         )
-        sizes, reached = ", ".join(f"{x:g}" for x in family), ", ".join(f"{peak:.5g}" for peak in peaks)
-        return np.diff(peaks) / peaks[0], f"With {name} = {sizes} it reaches {reached} mm."
+        sizes, reached = ", ".join(f"{x:g}" for x in variations), ", ".join(f"{peak:.5g}" for peak in peaks)
+        return np.diff(peaks) / peaks[
+            0
+        ], f"With {name} = {sizes} the radial displacement reaches {reached} mm."
 
-    steps, words = trend("length")
+    steps, evidence = trend("length")
     yield Claim(
         "The radial displacement grows significantly with the ring's length.",
         steps.sum() > TOLERANCE,
-        f"{words} At the tip, the length cancels from Eq. 25.",
+        f"{evidence} At the tip, the length cancels from Eq. 25.",
     )
     yield Claim(
         "The radial displacement grows significantly with the excitation voltage.",
@@ -181,16 +192,16 @@ def _trend_claims(ring: FlexibleRing) -> Iterator[Claim]:
         "The text gives no equation with the voltage in it.",
         testable=False,
     )
-    steps, words = trend("ball_diameter")
+    steps, evidence = trend("ball_diameter")
     yield Claim(
         "The radial displacement drops slightly as the balls grow.",
         all(steps < 0) and -steps.sum() < TOLERANCE,
-        words,
+        evidence,
     )
-    steps, words = trend("speed_ratio")
-    periods = [teeth.period(design) for design in _family(ring, "speed_ratio").values()]
+    steps, evidence = trend("speed_ratio")
+    periods = [teeth.period(design) for design in _variations(ring, "speed_ratio").values()]
     yield Claim(
         "The radial displacement and its swing grow significantly with the speed ratio; the period drops.",
         all(steps > 0) and steps.sum() > TOLERANCE and all(np.diff(periods) < 0),
-        f"{words} The periods are {', '.join(f'{period:.3g}°' for period in periods)}.",
+        f"{evidence} The periods are {', '.join(f'{period:.3g}°' for period in periods)}.",
     )

@@ -15,15 +15,16 @@ from benchmarks.cases.flexspline_cam.rings import (
 )
 
 SHAPE = [
-    Quantity("minor_semi_axis", "mm", "b0 of Table 1: the neutral line's half height"),
-    Quantity("transition_a", "mm", "a of Table 1: the elliptic transition's semi-axis along x"),
-    Quantity("transition_b", "mm", "b of Table 1: its semi-axis along y"),
-    Quantity("transition_offset", "mm", "e of Table 1: the y of its centre"),
-    Quantity("half_wrap_angle", "deg", "δ, as given or solved"),
+    Quantity("minor_semi_axis", "mm", "b0 of Table 1: minor semi-axis of the ring's neutral line"),
+    Quantity("transition_a", "mm", "a of Table 1: semi-axis of the elliptic transition along x"),
+    Quantity("transition_b", "mm", "b of Table 1: semi-axis of the elliptic transition along y"),
+    Quantity("transition_offset", "mm", "e of Table 1: y of the centre of the elliptic transition"),
+    Quantity("half_wrap_angle", "deg", "δ, half the angle of the arc, as given or solved"),
 ]
 
 
 def shape(design: CombinedCam) -> dict[str, float]:
+    """Return the dimensions of the cam that Table 1 lists, and the arc radius, by name."""
     cam = design.cam
     values = {"minor_semi_axis": cam.minor_semi_axis, "half_wrap_angle": design.wrap_angle}
     if cam.transition == "ellipse":
@@ -33,13 +34,19 @@ def shape(design: CombinedCam) -> dict[str, float]:
 
 TWO_DISCS = Expect(
     "differs",
-    "Eq. 11 holds for a ring that spans freely between two discs. Here it is stretched over a full cam.",
+    "Eq. 11 holds for a ring that spans freely between two discs. Here the ring is stretched over a full "
+    "cam.",
 )
-BRIDGES = Expect("differs", "A ring cannot follow a jump in curvature: it bridges the whole arc.")
-NO_TENSION = Expect("differs", "It has no hoop tension, and on this axis there is little else.")
+BRIDGES = Expect(
+    "differs", "A ring cannot follow a jump in curvature, so it lifts off the cam over the whole arc."
+)
+NO_TENSION = Expect(
+    "differs", "This model has no hoop tension, which makes up most of the stress on the major axis."
+)
 OUR_CHOICE = Expect(
     "differs",
-    "The row of Table 1 and the area ±δ are our choice. The stress climbs through this over the arc.",
+    "We chose the row of Table 1 and the meshing area ±δ. The stress rises over the arc, and passes through "
+    "the published value.",
 )
 
 case = ring_case(
@@ -58,7 +65,9 @@ case = ring_case(
             )
         ),
         REFINED,
-        Model("geometry", shape, note="Solved from the perimeter and the smooth joint (Eq. 9)."),
+        Model(
+            "geometry", shape, note="Solved from the perimeter and the smooth joint (Eq. 9).", role="formula"
+        ),
         Model(
             "published",
             {
@@ -68,9 +77,10 @@ case = ring_case(
             {"meshing_stress": OUR_CHOICE},
             "The fourth row of Table 1, and the stress of the paper's cup, compared on an assumed thickness.",
             assumed=True,
+            role="published",
         ),
     ],
     findings,
-    [MESHING, *SHAPE, Quantity("arc_radius", "mm", "r, as given or solved")],
+    [MESHING, *SHAPE, Quantity("arc_radius", "mm", "r, radius of the arc, as given or solved")],
     MISPRINTS,
 )

@@ -8,7 +8,7 @@ from benchmarks.cases.flexspline_cam.cups import CONES, cup_case
 
 CAMS = ("ellipse", "combined")
 
-# Of the flat ring's rows, only the combined cam's peak agrees, and that by chance.
+# A plain ring is expected to differ in these quantities. Only the peak on the combined cam agrees, by chance.
 FLAT_RING = {
     f"{cam}_{name}": CONES for cam in CAMS for name in ("major_axis_stress", "meshing_stress", "wall_strain")
 } | {"ellipse_peak_stress": CONES}
@@ -25,10 +25,13 @@ case = cup_case(
             "published",
             {f"{cam}_meshing_stress": stress for cam, stress in PUBLISHED_STRESS.items()},
             Expect(
-                "differs", "The text gives no dimensions, and our cup on a straight cam is stressed more."
+                "differs",
+                "The text gives no dimensions, and our assumed cup on a straight cam has a higher stress.",
             ),
-            "Compared on assumed dimensions. The rim's thickness was inferred from the 143 MPa itself.",
+            "Compared on assumed dimensions. We inferred the thickness of the rim from the published 143 "
+            "MPa.",
             assumed=True,
+            role="published",
         )
     ],
     misprints=MISPRINTS,

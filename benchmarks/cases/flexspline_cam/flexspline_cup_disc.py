@@ -9,7 +9,7 @@ FLAT_RING = {"disc_major_axis_stress": CONES, "disc_wall_strain": CONES}
 
 
 def findings(cup: DiscCup, finest: FemResult | None) -> Findings:
-    """The text gives no result of this run, so there is no claim to test."""
+    """Return only curves. The paper gives no result for this wave generator, so it has no claim to test."""
     return Findings(around_the_cup(cup, finest))
 
 

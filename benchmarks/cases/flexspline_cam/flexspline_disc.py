@@ -15,7 +15,8 @@ from benchmarks.cases.flexspline_cam.rings import (
 
 WIDER_WRAP = Expect(
     "differs",
-    "It takes the contact to end at δ. In large displacement the ring wraps further and pulls harder.",
+    "This model assumes that the contact ends at δ. In large displacement the ring wraps further around the "
+    "disc, and its hoop force is larger.",
 )
 
 case = ring_case(
@@ -25,6 +26,7 @@ case = ring_case(
     [paper({MEMBRANE[0]: WIDER_WRAP}), conforming({}), linear_ring({MEMBRANE[0]: LINEAR}), REFINED],
     ring_findings,
     misprints=[
-        "Eq. 11 treats r and δ as independent. On two discs δ fixes r, by a closure that the text lacks."
+        "Eq. 11 treats r and δ as independent. On two discs δ determines r, by a relation that the text "
+        "does not give."
     ],
 )

@@ -27,6 +27,7 @@ case = ring_case(
             {"major_axis_stress": PUBLISHED_STRESS["ellipse"]},
             note="The assumed thickness was inferred from this figure, so a match confirms nothing.",
             assumed=True,
+            role="published",
         ),
     ],
     ring_findings,

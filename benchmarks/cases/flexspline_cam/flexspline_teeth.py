@@ -1,4 +1,4 @@
-"""A flexspline's toothed rim against the smooth ring that Wang, Guo & Mao take for it."""
+"""The toothed rim of a flexspline, compared with the smooth ring that Wang, Guo & Mao use in its place."""
 
 from analytic.flexspline_cam.teeth import STIFFENING, ToothedRim, smooth_ring_stress
 from benchmarks import Case, Expect, Model, Quantity
@@ -8,7 +8,7 @@ from fem.parts.flexspline_cam.teeth import toothed_rim_problem
 
 
 def smooth_ring(rim: ToothedRim) -> dict[str, float]:
-    """Section 4.1's equivalent ring."""
+    """Return the quantities of the equivalent smooth ring of section 4.1, by name."""
     return {
         "stiffness_factor": STIFFENING,
         "bending_stiffness": STIFFENING * rim.wall_stiffness,
@@ -17,17 +17,18 @@ def smooth_ring(rim: ToothedRim) -> dict[str, float]:
 
 
 def smooth_ring_warnings(rim: ToothedRim) -> list[str]:
-    """One factor cannot suit all teeth, and a smooth ring has no notch."""
+    """Return the warning that one stiffness factor cannot suit all teeth, and that fillets are ignored."""
     return [
-        f"The factor {STIFFENING} suits a wall of about one module under the teeth, and this one is "
-        f"{rim.wall_thickness / rim.module:.2g}. The smooth ring has no fillets, and so understates the "
-        "stress at a tooth's root."
+        f"The factor {STIFFENING} suits a wall of about one module under the teeth, and this wall is "
+        f"{rim.wall_thickness / rim.module:.2g} modules thick. The smooth ring has no fillets, so it "
+        "underestimates the stress at the root of a tooth."
     ]
 
 
 OTHER_TEETH = Expect(
     "differs",
-    "The factor depends on the teeth, which are our assumption. They stiffen a thicker wall less.",
+    "The factor depends on the teeth, which we assumed. The thicker the wall is, the less the teeth stiffen "
+    "it.",
 )
 NO_NOTCH = Expect("differs", "A smooth ring has no fillet to concentrate the stress.")
 
@@ -40,8 +41,12 @@ case = Case(
     source=SOURCE,
     design=ToothedRim,
     quantities=[
-        Quantity("stiffness_factor", "", "Bending stiffness of the rim over that of its wall without teeth"),
-        Quantity("bending_stiffness", "N·mm", "Moment per mm of width, over the curvature that it adds"),
+        Quantity(
+            "stiffness_factor", "", "Bending stiffness of the rim divided by that of the wall without teeth"
+        ),
+        Quantity(
+            "bending_stiffness", "N·mm", "Bending moment per mm of width, divided by the change of curvature"
+        ),
         Quantity(
             "root_stress", "MPa", "Largest stress at a tooth's root, on the major axis of a cosine wave"
         ),
@@ -51,13 +56,15 @@ case = Case(
             "paper",
             smooth_ring,
             {"stiffness_factor": OTHER_TEETH, "bending_stiffness": OTHER_TEETH, "root_stress": NO_NOTCH},
-            "Section 4.1's smooth ring, compared on assumed teeth. Its stress is that of its outer face.",
+            "The smooth ring of section 4.1, compared on assumed teeth. Its stress is the stress on the "
+            "outer face.",
             assumed=True,
             warnings=smooth_ring_warnings,
+            role="paper",
         )
     ],
     problem=toothed_rim_problem,
-    resolutions={"quick": (0, 1, 2), "standard": (1, 2, 3), "fine": (2, 3, 4)},  # splits of the cells
+    resolutions={"quick": (0, 1, 2), "standard": (1, 2, 3), "fine": (2, 3, 4)},  # subdivisions of the cells
     findings=findings,
     cost=2,
 )

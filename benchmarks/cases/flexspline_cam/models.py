@@ -1,4 +1,4 @@
-"""What the paper's cases share: their source, and the warning of a simple model."""
+"""What the flexspline cases share: the citation of the paper, and models that are checked by `refined`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
@@ -22,28 +22,39 @@ def simple_model(
     note: str,
     refined: Values,
     quantities: Sequence[Quantity],
+    *,
+    role: str = "",
 ) -> Model:
-    """A model that warns of its rows that would differ, with `refined` standing in for the FEM."""
+    """Return a model that warns wherever it differs from the refined model by more than the tolerance.
+
+    The warning needs no FEM, because the refined model takes the place of the FEM.
+
+    Args:
+        name, values, expect, note, role: As for `Model`.
+        refined: A function from the design to the values of the refined model.
+        quantities: The quantities in which the two models are compared.
+    """
     values = lru_cache(maxsize=1)(values)
 
     def warnings(design: Any) -> list[str]:
         given = values(design)
         best = {key: value for key, value in refined(design).items() if not isinstance(value, NoValue)}
-        off = []
+        differing = []
         for quantity in quantities:
             if quantity.name not in given or quantity.name not in best:
                 continue
             excess = abs(given[quantity.name]) - abs(best[quantity.name])
-            miss = abs(given[quantity.name] - best[quantity.name])
-            if miss > TOLERANCE * scale_of(quantity, design, best, {}):
-                off.append(f"{quantity.name} too {'high' if excess > 0 else 'low'}")
-        found = []
-        if off:
-            found.append(
-                f"The model '{name}' is over {100 * TOLERANCE:g} % from 'refined' here: {', '.join(off)}."
+            error = abs(given[quantity.name] - best[quantity.name])
+            if error > TOLERANCE * scale_of(quantity, design, best, {}):
+                differing.append(f"{quantity.name} too {'high' if excess > 0 else 'low'}")
+        messages = []
+        if differing:
+            messages.append(
+                f"The model '{name}' is more than {100 * TOLERANCE:g} % away from 'refined' for this "
+                f"design: {', '.join(differing)}."
             )
         if not given.keys() <= best.keys():
-            found.append(f"Do not rely on the model '{name}' where 'refined' has no value to check it by.")
-        return found
+            messages.append(f"Do not rely on the model '{name}' where 'refined' has no value to check it by.")
+        return messages
 
-    return Model(name, values, expect, note, warnings=warnings)
+    return Model(name, values, expect, note, warnings=warnings, role=role)

@@ -1,4 +1,4 @@
-"""The toothed rim over the usual teeth, since the paper's text gives none."""
+"""The stiffness and root stress of the rim for common tooth forms, since the paper gives no teeth."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -18,18 +18,18 @@ _USUAL_TEETH = {
     "20°, slim, with a wide fillet": (20, 0.8, 1.0, 0.7, 0.35),
     "30° stub, with a tight fillet": (30, 0.8, 1.0, 0.2, 0.5),
 }
-_SPLITS = 0  # within 0.1 % on the stiffness and about 0.5 % on the stress
+_SPLITS = 0  # subdivisions of the mesh: the error is below 0.1 % in stiffness and about 0.5 % in stress
 _WALL_AXIS = "wall under the teeth (modules)"
 
 
 def findings(rim: ToothedRim, finest: FemResult | None) -> Findings:
-    """The rule of section 4.1 against this rim and against usual ones. Only the FEM can say anything."""
+    """Test the rule of section 4.1 on this rim and on common tooth forms. Without a FEM, return nothing."""
     if finest is None:
         return Findings()
     stiffness = [Series.of("the paper's rule", _WALLS, [STIFFENING] * len(_WALLS), "paper")]
     stress = []
     for name, shape in _USUAL_TEETH.items():
-        solved = _over_walls(rim, dict(zip(_SHAPE, shape, strict=True)))
+        solved = _solve_for_walls(rim, dict(zip(_SHAPE, shape, strict=True)))
         if solved:
             walls, factors, stress_ratios = zip(*solved, strict=True)
             stiffness.append(Series.of(name, walls, factors, "fem"))
@@ -39,20 +39,24 @@ def findings(rim: ToothedRim, finest: FemResult | None) -> Findings:
         Curve("Root stress of usual teeth", _WALL_AXIS, "stress over the smooth ring's", stress),
     ]
 
-    own = finest.values["stiffness_factor"]
+    of_design = finest.values["stiffness_factor"]
     usual = [factor for series in stiffness[1:] for factor in series.y]
     claim = Claim(
         f"Section 4.1: the toothed rim bends as a smooth one ∛{STIFFENING} times as thick as its wall.",
-        abs(STIFFENING / own - 1) <= TOLERANCE,
-        f"The text does not give the teeth. These raise the stiffness by {own:.3g}; usual ones, on walls of "
-        f"{_WALLS[0]:g} to {_WALLS[-1]:g} modules, by {min(usual):.3g} to {max(usual):.3g}.",
+        abs(STIFFENING / of_design - 1) <= TOLERANCE,
+        "The text does not give the teeth. The teeth of this design raise the stiffness by a factor of "
+        f"{of_design:.3g}. Common teeth on walls of {_WALLS[0]:g} to {_WALLS[-1]:g} modules give "
+        f"{min(usual):.3g} to {max(usual):.3g}.",
         testable=False,
     )
     return Findings(curves, [claim])
 
 
-def _over_walls(rim: ToothedRim, shape: dict[str, Any]) -> list[tuple[float, float, float]]:
-    """For each wall that can be built: its modules, the stiffness factor, and the stress over the paper's."""
+def _solve_for_walls(rim: ToothedRim, shape: dict[str, Any]) -> list[tuple[float, float, float]]:
+    """Solve the rim with teeth of this `shape`, for each wall thickness in `_WALLS` that can be built.
+
+    Each result is the wall thickness in modules, the stiffness factor, and the root stress over the paper's.
+    """
     solved = []
     for wall in _WALLS:
         with suppress(InputError):

@@ -1,4 +1,4 @@
-"""Xu & Zheng's Figs. 4 to 7 as curves, and their misprints."""
+"""Xu & Zheng's Figs. 4 to 7 as curves, and the misprints of their paper."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,22 +18,24 @@ MISPRINTS = (
     "Eq. 7 has a factor ½ that does not belong in a virtual strain energy; Eq. 9a drops it.",
     "Eq. 9: EI and GJ multiply dimensionless strains. With no curvature or rotation, the terms have "
     "different dimensions and the answer depends on the unit of length.",
-    "Eq. 14 inverts each derivative on its own. That triples the axial strain and puts poles on the "
-    "tooth, where the integrals of Eq. 19 diverge.",
-    "Eq. 19 has a spurious factor 2, lacks the R of ds, lacks S in its GJ terms and has a stray S after "
-    "its EIx2 terms. The model `paper` drops the stray S; `mended` also mends the 2 and the R.",
+    "Eq. 14 takes the reciprocal of each derivative separately. That triples the axial strain and puts "
+    "poles on the tooth, where the integrals of Eq. 19 diverge.",
+    "Eq. 19 has a spurious factor 2, lacks the R of ds, lacks S in its GJ terms and has a stray S after its "
+    "EIx2 terms. The model `paper` drops the stray S. The model `mended` also drops the 2 and restores the "
+    "R.",
     "Eqs. 9b and 19 pair the shear strains with different stiffnesses. Eq. 19's pairing is used.",
     "The text describes M101 (Eq. 1) in the reverse direction.",
     "Table 2 divides its errors by the energy method's value, and its row w should read 7.58 %, not 4.55 %. "
-    "Divided by its FEM values they are 16.5, 17.5 and 8.2 %, beyond the 15 % that the text claims.",
-    "The text does not give the span, the supports, the load's place or Poisson's ratio.",
+    "Divided by the table's FEM values, the errors are 16.5, 17.5 and 8.2 %, beyond the 15 % that the text "
+    "claims.",
+    "The text does not give the span, the supports, the position of the load or Poisson's ratio.",
 )
 
 _AXES = "planet angle (deg)", "displacement (µm)"
 
 
 def findings(tooth: StatorTooth, finest: FemResult | None) -> Findings:
-    """The paper's curves and claims for this tooth, with the solid's curves where it has been solved."""
+    """Return the paper's curves and claims for this tooth. The FEM is included unless `finest` is None."""
     per_newton = None
     if finest:
         per_newton = [deflection(tooth, finest.details["solution"](name)) for name in UNIT_LOAD_CASES]
@@ -45,7 +47,10 @@ def findings(tooth: StatorTooth, finest: FemResult | None) -> Findings:
 
 
 def _distributions(tooth: StatorTooth, per_newton: Sequence[Deflection] | None) -> Iterator[Curve]:
-    """Figs. 4 to 6: first all models at the design's load, then the rod as the load travels."""
+    """Yield Figs. 4 to 6: all models under the design's load, then the rod for five load positions.
+
+    `per_newton` holds the FEM's displacements under 1 N along x2 and under 1 N along y2.
+    """
     angles = np.union1d(np.linspace(tooth.start_angle, tooth.end_angle, 61), [tooth.load_angle])
     for figure, name, force_x, force_y in (
         ("Fig. 4", "Fx2", tooth.force_x, 0.0),
@@ -68,6 +73,7 @@ def _distributions(tooth: StatorTooth, per_newton: Sequence[Deflection] | None) 
 
 
 def _all_models(tooth: StatorTooth, per_newton: Sequence[Deflection] | None, angles: Array) -> list[Series]:
+    """Return one series for each displacement component and each model, at the planet `angles`."""
     shapes = {
         "refined": timoshenko_rod(tooth).in_section_axes(angles),
         "paper": paper_ritz(tooth).in_section_axes(angles),

@@ -1,4 +1,4 @@
-"""Xu & Zheng's twenty observations on Figs. 4 to 6, tested on the rod under the paper's forces."""
+"""Xu & Zheng's twenty observations on Figs. 4 to 6, tested with the rod model under the paper's forces."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from benchmarks.cases.stator_tooth.responses import (
     FORCE_X,
     FORCE_Y,
     MICROMETRES,
-    NOTHING,
+    ROUND_OFF,
     U,
     V,
     W,
@@ -22,20 +22,26 @@ from benchmarks.cases.stator_tooth.responses import (
 )
 from benchmarks.results.format import Claim
 
-_LOAD_COUNT = 11  # odd, so that one load stands at mid-span
+_LOAD_COUNT = 11  # positions of the load; odd, so that one position is at mid-span
 _MID_SPAN = _LOAD_COUNT // 2
-_POINT_COUNT = 119  # along the tooth; every tenth carries a load
-_MUCH = 2.0  # how we read "much larger"
-_ASYMMETRIES = (3, 13)  # the observations that no symmetric span can show
-# Supports and half-spans in degrees: short, middling and long. A long pinned tooth is nearly a mechanism.
+_POINT_COUNT = 119  # points along the tooth; every tenth point is a position of the load
+_MUCH_LARGER = 2.0  # the factor that we take the paper's "much larger" to mean
+_ASYMMETRIES = (3, 13)  # numbers of the observations that cannot hold on a symmetric span
+# Supports and half-spans in degrees. The longest span is not pinned, as that is nearly a mechanism.
 _OTHER_SPANS = (("clamped", 20), ("clamped", 60), ("clamped", 120), ("pinned", 20), ("pinned", 60))
 
 Outcome = tuple[bool, str]  # whether an observation holds, and the evidence
 
 
 @dataclass(frozen=True)
-class Shapes:
-    """The rod's u2, v2, w2 in µm, (load's angle, point, component), as one force travels along the tooth."""
+class _MovingLoad:
+    """The displacements of the rod for several positions of one load.
+
+    Attributes:
+        load_angles: The planet angle of each position of the load, in degrees.
+        point_angles: The planet angle of each point at which the displacement is evaluated, in degrees.
+        values: u2, v2 and w2 in µm, shape (load positions, points, 3).
+    """
 
     load_angles: Array
     point_angles: Array
@@ -43,37 +49,39 @@ class Shapes:
 
     @property
     def peaks(self) -> Array:
-        """The largest size of each component along the tooth, (load's angle, component)."""
+        """The largest magnitude of each component along the tooth, shape (load positions, 3), in µm."""
         return np.abs(self.values).max(axis=1)
 
     @property
     def largest(self) -> Array:
-        """The same over all angles of the load, (component,)."""
+        """The largest magnitude of each component over all points and load positions, (3,), in µm."""
         return self.peaks.max(axis=0)
 
     @property
     def round_off(self) -> float:
-        """A displacement that counts as none."""
-        return NOTHING * float(self.largest.max())
+        """The displacement, in µm, below which a value counts as zero."""
+        return ROUND_OFF * float(self.largest.max())
 
 
 def observations(tooth: StatorTooth) -> list[Claim]:
-    """Section 4's observations, in its order.
+    """Return the twenty observations of section 4 as tested claims, in the paper's order.
 
-    The text gives neither the span nor the supports. So an observation that fails on this tooth is refuted
-    only if it also fails with other spans and supports.
+    The paper gives neither the span nor the supports. So an observation that fails for this tooth counts as
+    refuted only if it also fails with the other spans and supports that we try.
     """
-    others = {words: _outcomes(other) for words, other in _other_teeth(tooth).items()}
+    others = {description: _outcomes(other) for description, other in _other_teeth(tooth).items()}
     claims = []
     for number, (statement, (holds, evidence)) in enumerate(_outcomes(tooth).items(), 1):
-        contrary = [words for words, outcomes in others.items() if outcomes[statement][0] != holds]
+        contrary = [
+            description for description, outcomes in others.items() if outcomes[statement][0] != holds
+        ]
         testable = holds or not contrary
         if number in _ASYMMETRIES:
             testable = False
-            evidence += " That takes a lopsided span, and the text does not give the span."
+            evidence += " This observation needs an asymmetric span, and the paper does not give the span."
         elif contrary:
             outcome = "fails" if holds else "holds"
-            evidence += f" It {outcome} for a tooth {' or '.join(contrary)}."
+            evidence += f" The observation {outcome} for a tooth {' or '.join(contrary)}."
         elif others:
             evidence += f" The outcome is the same on {len(others)} other choices of span and supports."
         claims.append(Claim(f"Observation {number}: {statement}", holds, evidence, testable=testable))
@@ -81,7 +89,7 @@ def observations(tooth: StatorTooth) -> list[Claim]:
 
 
 def _other_teeth(tooth: StatorTooth) -> dict[str, StatorTooth]:
-    """The tooth with other spans and supports that the text allows, by a description of each."""
+    """Return copies of the tooth with other spans and supports, keyed by a description of each."""
     others = {}
     for supports, half_span in _OTHER_SPANS:
         with suppress(InputError):
@@ -92,7 +100,8 @@ def _other_teeth(tooth: StatorTooth) -> dict[str, StatorTooth]:
 
 
 def _outcomes(tooth: StatorTooth) -> dict[str, Outcome]:
-    fx, fy = _travelling(tooth, FORCE_X, 0), _travelling(tooth, 0, FORCE_Y)
+    """Return the outcome of each observation for this tooth, keyed by the statement of the observation."""
+    fx, fy = _moving_load(tooth, FORCE_X, 0), _moving_load(tooth, 0, FORCE_Y)
     both = replace(fx, values=fx.values + fy.values)
     follows = "peaks at the load or towards mid-span (how near is not judged)"
     dips = "is least for a mid-span load, and grows, then drops, towards the ends"
@@ -125,90 +134,108 @@ def _outcomes(tooth: StatorTooth) -> dict[str, Outcome]:
     }
 
 
-def _travelling(tooth: StatorTooth, force_x: float, force_y: float) -> Shapes:
+def _moving_load(tooth: StatorTooth, force_x: float, force_y: float) -> _MovingLoad:
+    """Solve the rod under the given forces, in N, for `_LOAD_COUNT` positions along the tooth."""
     load_angles, point_angles = inner_angles(tooth, _LOAD_COUNT), inner_angles(tooth, _POINT_COUNT)
     loaded = [replace(tooth, load_angle=angle, force_x=force_x, force_y=force_y) for angle in load_angles]
     values = np.array([timoshenko_rod(design).in_section_axes(point_angles) for design in loaded])
-    return Shapes(load_angles, point_angles, MICROMETRES * values)
+    return _MovingLoad(load_angles, point_angles, MICROMETRES * values)
 
 
 def _range(values: Array) -> str:
     return f"{values.min():.2g} to {values.max():.2g} µm"
 
 
-def _occurs(shapes: Shapes, component: int) -> Outcome:
-    size = shapes.largest[component]
-    return size > shapes.round_off, f"{COMPONENTS[component]} reaches {size:.3g} µm."
+def _occurs(response: _MovingLoad, component: int) -> Outcome:
+    size = response.largest[component]
+    return size > response.round_off, f"{COMPONENTS[component]} reaches {size:.3g} µm."
 
 
-def _is_larger(shapes: Shapes, first: int, second: int) -> Outcome:
-    one, other = shapes.largest[[first, second]]
+def _is_larger(response: _MovingLoad, first: int, second: int) -> Outcome:
+    one, other = response.largest[[first, second]]
     return one > other, f"{COMPONENTS[first]} reaches {one:.3g} µm and {COMPONENTS[second]} {other:.3g} µm."
 
 
-def _dominates(shapes: Shapes, component: int) -> Outcome:
-    ratio = shapes.largest[component] / np.delete(shapes.largest, component).max()
+def _dominates(response: _MovingLoad, component: int) -> Outcome:
+    ratio = response.largest[component] / np.delete(response.largest, component).max()
     evidence = (
-        f"u2, v2, w2 reach {listed(shapes.largest)} µm: a ratio of {ratio:.2g}, where {_MUCH:g} is asked."
+        f"u2, v2, w2 reach {listed(response.largest)} µm. The ratio is {ratio:.2g}, and we take 'much "
+        f"larger' to mean a ratio above {_MUCH_LARGER:g}."
     )
-    return ratio > _MUCH, evidence
+    return ratio > _MUCH_LARGER, evidence
 
 
-def _both_large(shapes: Shapes) -> Outcome:
-    u, v, w = shapes.largest
-    return min(u, v) > _MUCH * w, f"u2, v2, w2 reach {listed(shapes.largest)} µm."
+def _both_large(response: _MovingLoad) -> Outcome:
+    u, v, w = response.largest
+    return min(u, v) > _MUCH_LARGER * w, f"u2, v2, w2 reach {listed(response.largest)} µm."
 
 
-def _adds_up(both: Shapes, fx: Shapes, fy: Shapes) -> Outcome:
+def _adds_up(both: _MovingLoad, fx: _MovingLoad, fy: _MovingLoad) -> Outcome:
     together, one, other = both.largest[W], fx.largest[W], fy.largest[W]
-    return together > max(one, other), f"It reaches {together:.3g} µm, against {one:.3g} and {other:.3g} µm."
+    return (
+        together > max(one, other),
+        f"w2 reaches {together:.3g} µm under both forces, against {one:.3g} µm under Fx2 alone and "
+        f"{other:.3g} µm under Fy2 alone.",
+    )
 
 
-def _peak_follows_load(shapes: Shapes, component: int) -> Outcome:
-    peak_angles = shapes.point_angles[np.abs(shapes.values[..., component]).argmax(axis=1)]
-    to_mid_span = shapes.load_angles[_MID_SPAN] - shapes.load_angles
-    inwards = np.where(to_mid_span >= 0, 1, -1) * (peak_angles - shapes.load_angles)
-    slack = 1.01 * (shapes.point_angles[1] - shapes.point_angles[0])  # one point, and round-off
-    holds = (inwards >= -slack) & (inwards <= np.abs(to_mid_span) + slack)
+def _peak_follows_load(response: _MovingLoad, component: int) -> Outcome:
+    peak_angles = response.point_angles[np.abs(response.values[..., component]).argmax(axis=1)]
+    to_mid_span = response.load_angles[_MID_SPAN] - response.load_angles
+    inwards = np.where(to_mid_span >= 0, 1, -1) * (peak_angles - response.load_angles)
+    tolerance = 1.01 * (response.point_angles[1] - response.point_angles[0])  # one point, and round-off
+    holds = (inwards >= -tolerance) & (inwards <= np.abs(to_mid_span) + tolerance)
     return bool(holds.all()), f"The peak lies up to {inwards.max():.3g}° from the load, towards mid-span."
 
 
 def _exceeds_mirror_image(peaks: Array) -> Outcome:
-    """Whether each load in the first half of `peaks` moves the tooth more than its partner in the second."""
+    """Test whether each value in the first half of `peaks` exceeds its mirror image about mid-span."""
     excess = (peaks / peaks[::-1] - 1)[:_MID_SPAN]
-    return bool((excess > NOTHING).all()), f"Mirrored loads differ by at most {np.abs(excess).max():.2%}."
+    return bool(
+        (excess > ROUND_OFF).all()
+    ), f"The peak displacements under mirrored loads differ by at most {np.abs(excess).max():.2%}."
 
 
-def _dips_at_mid_span(shapes: Shapes, component: int) -> Outcome:
-    peaks = shapes.peaks[:, component]
+def _dips_at_mid_span(response: _MovingLoad, component: int) -> Outcome:
+    peaks = response.peaks[:, component]
     to_start, to_end = peaks[_MID_SPAN::-1], peaks[_MID_SPAN:]
     holds = all(side[1] > side[0] and side[-1] < side.max() for side in (to_start, to_end))
-    return holds, f"Its peak, as the load goes from mid-span to the far end: {listed(to_end)} µm."
+    return (
+        holds,
+        f"As the load moves from mid-span to the second end, the peak of {COMPONENTS[component]} is "
+        f"{listed(to_end)} µm.",
+    )
 
 
-def _flips_at_load(shapes: Shapes) -> Outcome:
-    v2, middle = shapes.values[_MID_SPAN, :, V], _POINT_COUNT // 2
+def _flips_at_load(response: _MovingLoad) -> Outcome:
+    v2, middle = response.values[_MID_SPAN, :, V], _POINT_COUNT // 2
     before, behind = v2[:middle], v2[middle + 1 :]
-    holds = before.max() <= shapes.round_off and behind.min() >= -shapes.round_off
-    return holds, f"Before it {_range(before)}; behind it {_range(behind)}."
+    holds = before.max() <= response.round_off and behind.min() >= -response.round_off
+    return holds, f"Before the load v2 is {_range(before)}, and behind the load {_range(behind)}."
 
 
-def _flips_with_load(shapes: Shapes) -> Outcome:
-    before, behind = shapes.values[:_MID_SPAN, :, V], shapes.values[_MID_SPAN + 1 :, :, V]
-    holds = before.max() <= shapes.round_off and behind.min() >= -shapes.round_off
-    return holds, f"Loads before it give {_range(before)}; those behind it {_range(behind)}."
+def _flips_with_load(response: _MovingLoad) -> Outcome:
+    before, behind = response.values[:_MID_SPAN, :, V], response.values[_MID_SPAN + 1 :, :, V]
+    holds = before.max() <= response.round_off and behind.min() >= -response.round_off
+    return (
+        holds,
+        f"Loads before mid-span give v2 = {_range(before)}, and loads behind mid-span {_range(behind)}.",
+    )
 
 
-def _keeps_signs(shapes: Shapes) -> Outcome:
-    u2, v2 = shapes.values[..., U], shapes.values[..., V]
-    holds = u2.max() <= shapes.round_off and v2.min() >= -shapes.round_off
+def _keeps_signs(response: _MovingLoad) -> Outcome:
+    u2, v2 = response.values[..., U], response.values[..., V]
+    holds = u2.max() <= response.round_off and v2.min() >= -response.round_off
     return holds, f"u2 is {_range(u2)}; v2 is {_range(v2)}."
 
 
-def _has_two_zones(shapes: Shapes) -> Outcome:
+def _has_two_zones(response: _MovingLoad) -> Outcome:
     zones = []
-    for w2 in shapes.values[..., W]:
-        signs = np.sign(w2[np.abs(w2) > shapes.round_off])
+    for w2 in response.values[..., W]:
+        signs = np.sign(w2[np.abs(w2) > response.round_off])
         zones.append(1 + int(np.count_nonzero(np.diff(signs))))
-    evidence = f"Zones for each of {_LOAD_COUNT} places of the load: {', '.join(map(str, zones))}."
+    evidence = (
+        f"Number of zones of one sign, for each of {_LOAD_COUNT} positions of the load: "
+        f"{', '.join(map(str, zones))}."
+    )
     return zones.count(2) > _LOAD_COUNT / 2, evidence

@@ -19,20 +19,23 @@ TABLE_2_ANSYS = (0.0236, 0.0268, 0.0305)
 
 
 def values(shape: Deflection) -> dict[str, float]:
-    """What the centre line tells."""
+    """Return the quantities that follow from the displacement of the centre line, by name."""
     numbers = *shape.in_section_axes(shape.tooth.load_angle), *shape.maxima()
     found = dict(zip(AT_LOAD + MAXIMA, numbers, strict=True))
     return found | {"air_gap_share": abs(found["u2"]) / shape.tooth.air_gap}
 
 
 def rod(tooth: StatorTooth) -> dict[str, float]:
-    """Only the rod turns its sections, and so has values at their corners."""
+    """Return the quantities of the Timoshenko rod.
+
+    The rod is the only analytic model whose cross-sections rotate, so only the rod gives nodal maxima.
+    """
     shape = timoshenko_rod(tooth)
     return values(shape) | dict(zip(NODAL_MAXIMA, shape.corner_maxima(), strict=True))
 
 
 def solid(tooth: StatorTooth) -> Problem:
-    """The swept solid, read as the models are."""
+    """Return the FEM problem of the solid tooth, which reads the same quantities as the analytic models."""
 
     def on_centre_line(name: str, solution: Solution) -> float:
         return values(deflection(tooth, solution))[name]
@@ -47,24 +50,27 @@ def solid(tooth: StatorTooth) -> Problem:
 
 NO_ROD_THEORY = Expect(
     "differs",
-    "It is no rod theory: EI and GJ multiply plain strains, with no curvature or rotation, so the tooth "
-    "cannot bend and the answer changes with the unit of length.",
+    "The paper's method is no rod theory: EI and GJ multiply plain strains, with no curvature or rotation. "
+    "So the tooth cannot bend, and the result depends on the unit of length.",
 )
 SMALL_COMPONENT = Expect(
     "differs",
-    "In each component the rod is off by 1 to 2 % of the largest, and w2 is by far the smallest. That error "
-    "vanishes as the section shrinks.",
+    "The rod's error in each component is 1 to 2 % of the largest component, and w2 is by far the smallest "
+    "component. The error vanishes as the cross-section shrinks.",
 )
 OTHER_INPUTS = Expect(
-    "differs", "The text gives neither span, supports nor the load's place, and ours make a stiffer tooth."
+    "differs",
+    "The paper does not give the span, the supports or the position of the load. Our assumed values make "
+    "the tooth stiffer.",
 )
 RESTS_ON_ASSUMPTIONS = "compared on assumed inputs (span, supports, load angle)."
 
 case = Case(
     name="stator-tooth",
     title="Deflection of a toroidal drive's helical stator tooth",
-    description="A rectangular bar winds along a helix on a torus, held at both ends and loaded at one "
-    "section. The FEM is the swept solid; all but its nodal maxima are means over a section.",
+    description="A rectangular bar winds along a helix on a torus. It is supported at both ends and loaded "
+    "at one cross-section. The FEM is the swept solid. Except for the nodal maxima, the FEM's values are "
+    "means over a cross-section.",
     source="L. Xu and D. Zheng, Displacements of the helical stator tooth for an electromechanical "
     "integrated toroidal drive",
     design=StatorTooth,
@@ -72,7 +78,9 @@ case = Case(
         Quantity("u2", "mm", "Displacement at the load, along the planet's radius x2", group=AT_LOAD),
         Quantity("v2", "mm", "Displacement at the load, across the tooth along y2", group=AT_LOAD),
         Quantity("w2", "mm", "Displacement at the load, along the tooth z2", group=AT_LOAD),
-        Quantity("air_gap_share", "", "|u2| over the air gap; this ratio only, not the speed's fluctuation"),
+        Quantity(
+            "air_gap_share", "", "|u2| divided by the air gap; this is not the fluctuation of the speed"
+        ),
         Quantity("u_max", "mm", "Largest |u| along the centre line, in the drive's x", group=MAXIMA),
         Quantity("v_max", "mm", "Largest |v| along the centre line, in the drive's y", group=MAXIMA),
         Quantity("w_max", "mm", "Largest |w| along the centre line, along the drive's axis z", group=MAXIMA),
@@ -87,20 +95,24 @@ case = Case(
             NO_ROD_THEORY,
             "The Ritz method of Eqs. 10–19.",
             warnings=ritz_warnings,
+            role="paper",
         ),
         Model(
             "mended",
             lambda tooth: values(paper_ritz(tooth, mended=True)),
             NO_ROD_THEORY,
-            "The same without Eq. 19's factor 2, and with the R of ds.",
+            "The paper's Ritz method without the factor 2 of Eq. 19, and with the missing R of ds restored.",
             warnings=partial(ritz_warnings, mended=True),
+            role="formula",
         ),
         Model(
             "refined",
             rod,
             {"w2": SMALL_COMPONENT},
-            "An exact Timoshenko rod with rigid sections. A small component can be over 5 % off in itself.",
+            "An exact Timoshenko rod with rigid cross-sections. The relative error of a small component can "
+            "exceed 5 %.",
             warnings=rod_warnings,
+            role="refined",
         ),
         Model(
             "published",
@@ -108,6 +120,7 @@ case = Case(
             OTHER_INPUTS,
             f"Table 2's energy method, {RESTS_ON_ASSUMPTIONS}",
             assumed=True,
+            role="published",
         ),
         Model(
             "published-fem",

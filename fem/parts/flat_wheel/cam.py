@@ -1,4 +1,4 @@
-"""Where the flat wheel's back may touch its cam."""
+"""The contact points between the back of the flat wheel, the side without teeth, and the cam."""
 
 import math
 from dataclasses import dataclass
@@ -16,9 +16,10 @@ from meshes.parts.flat_wheel.plate import Plate
 
 @dataclass(frozen=True, eq=False)
 class CamPoints:
-    """Gaps in mm between the plate's back and the cam: `offsets + gradient @ displacement`, exactly.
+    """The gaps between the back of the plate and the cam, which are linear in the displacement.
 
-    `positions` (points, 3) is where they lie on the flat plate.
+    The gaps in mm are exactly `offsets + gradient @ displacement`. `positions` (points, 3) holds the
+    coordinates of the points on the undeformed plate.
     """
 
     offsets: Array
@@ -27,12 +28,14 @@ class CamPoints:
 
 
 def cam_points(drive: FlatWheelDrive, plate: Plate, body: Body) -> CamPoints:
-    """The cam is two planes under the toothing, set so that a plate which lies on them lifts its rim by w0.
+    """Return the contact points between the plate and the cam.
 
-    A thin plate often rests on an edge, so the two edges carry line loads and the rest a pressure.
+    The cam consists of two planes under the toothing. A plate that lies on these planes has the deflection w0
+    at its outer edge. A thin plate often rests on only one edge of the toothed ring, so the inner and the
+    outer edge carry line loads, and the area between them carries a pressure.
     """
     mesh, beta = plate.mesh, math.radians(drive.cam_angle)
-    hinge = drive.outer_radius - drive.deflection / math.sin(beta)  # the x at which the plate would not lift
+    hinge = drive.outer_radius - drive.deflection / math.sin(beta)  # the x at which the deflection is zero
 
     def cam(positions: Array) -> tuple[Array, Array]:
         normals = np.zeros_like(positions)

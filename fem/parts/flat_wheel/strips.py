@@ -1,9 +1,9 @@
-"""The yielding under a narrow strip of contact, which the cells of a solid tooth are too large to show.
+"""The local compliance under a narrow contact strip, which the cells of a 3-D tooth cannot resolve.
 
-A tip presses a strip some hundredths of a tooth's height wide, and millimetres long. What the solid mesh
-misses there is local and plane. So each station of a flank also yields by the difference between two plane
-meshes of the tooth's section: a fine one, and one with the solid's own cells. That difference vanishes as the
-solid's cells shrink.
+A tip presses a strip that is a few hundredths of the tooth height wide, and millimetres long. The deformation
+that the 3-D mesh misses there is local and two-dimensional. So each station of a flank gets an additional
+compliance: the difference between two plane-strain meshes of the tooth's cross-section, a fine mesh and a
+mesh with the cells of the 3-D tooth. This difference vanishes as the 3-D mesh is refined.
 """
 
 from dataclasses import dataclass
@@ -22,41 +22,49 @@ from fem.solvers.rigid_motion import supported
 from meshes.measure import unit_vectors
 from meshes.parts.flat_wheel.section import Outline, SectionCells, fine_cells, outline_mesh
 
-# Of a flank, two for each row of the fine section. Three times as many move a peak force by 0.1 % at most.
+# The number of strips on a flank, two for each row of cells of the fine mesh. Three times as many change the
+# peak force by at most 0.1 %.
 STRIPS = 600
-_NARROWEST = 1e-9  # of the tooth's height: the span of a point where the flanks only just overlap
+_NARROWEST = 1e-9  # the shortest loaded interval, in tooth heights, for flanks that barely overlap
 
 
 @dataclass(frozen=True, eq=False)
-class MissedYielding:
-    """What a solid tooth misses, for a flank that is cut into equal strips from its root to its tip.
+class LocalCompliance:
+    """The compliance that the 3-D mesh of a tooth lacks, for a flank that is divided into equal strips.
 
-    `flexibility` (strips, strips) is how far one strip yields under 1 N/mm on another, in mm²/N.
+    `flexibility` (strips, strips) is the additional deflection of one strip under 1 N/mm on another strip, in
+    mm²/N. The strips are numbered from the root to the tip.
     """
 
     flexibility: Array
 
     @classmethod
-    def of(cls, outline: Outline, material: Material, cells: SectionCells) -> "MissedYielding":
-        """For a solid tooth with these `cells`."""
+    def of(cls, outline: Outline, material: Material, cells: SectionCells) -> "LocalCompliance":
+        """Return the compliance that a 3-D tooth lacks if its cross-section has these `cells`."""
         return cls(_fine_flexibility(outline, material) - strip_flexibility(outline, material, cells))
 
     def between(self, spans: Array) -> Array:
-        """The same between `spans` (spans, 2) of the flank, whose root is at 0 and whose tip is at 1."""
+        """Return the flexibility matrix (n, n) in mm²/N between the intervals `spans` (n, 2) of the flank.
+
+        The root is at 0 and the tip at 1.
+        """
         low = np.clip(spans.min(axis=1, keepdims=True), 0, 1 - _NARROWEST)
         high = np.clip(spans.max(axis=1, keepdims=True), low + _NARROWEST, 1)
         edges = np.linspace(0, 1, len(self.flexibility) + 1)
-        shares = np.diff(np.clip(edges, low, high), axis=1) / (high - low)
-        return shares @ self.flexibility @ shares.T
+        weights = np.diff(np.clip(edges, low, high), axis=1) / (high - low)
+        return weights @ self.flexibility @ weights.T
 
 
-@lru_cache(maxsize=2)  # all meshes of a drive share those of its two wheels
+@lru_cache(maxsize=2)  # one entry for each of the two wheels serves all meshes of a drive
 def _fine_flexibility(outline: Outline, material: Material) -> Array:
     return strip_flexibility(outline, material, fine_cells(STRIPS // 2))
 
 
 def strip_flexibility(outline: Outline, material: Material, cells: SectionCells) -> Array:
-    """The flexibility of a section on these cells, normal to its flank, in the form of `MissedYielding`."""
+    """Return the flexibility (strips, strips) normal to the flank of a cross-section with these `cells`.
+
+    An entry is the mean deflection of one strip under 1 N/mm on another strip, in plane strain, in mm²/N.
+    """
     section = outline_mesh(outline, cells)
     edges = np.linspace(0, 1, STRIPS + 1)
     heights, _ = gauss_rule(edges[:-1], edges[1:], 2)
@@ -66,6 +74,6 @@ def strip_flexibility(outline: Outline, material: Material, cells: SectionCells)
     normal = unit_vectors(np.array([[outline.height, outline.foot - outline.tip]]))
 
     body = Body(section.mesh, material, "plane-strain")
-    freedoms = supported(body, [Fixed("fixed")])
-    rows = sparse.kron(means, normal, "csr") @ freedoms.basis
-    return Cholesky(freedoms.kept // 2).condense(freedoms.reduce_matrix(stiffness(body)), rows)
+    dofs = supported(body, [Fixed("fixed")])
+    rows = sparse.kron(means, normal, "csr") @ dofs.basis
+    return Cholesky(dofs.kept // 2).condense(dofs.reduce_matrix(stiffness(body)), rows)

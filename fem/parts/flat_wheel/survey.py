@@ -1,4 +1,4 @@
-"""A very coarse solve of the flat wheel, which tells the finer meshes where they need their cells."""
+"""A pilot solve of the flat wheel on a very coarse mesh, which shows where finer meshes need small cells."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,19 +13,29 @@ from fem.parts.flat_wheel.plate import Configuration, Duty, ToothedPlate
 from meshes.parts.flat_wheel.density import Density, Focus
 
 _DENSITY = Density((1, 1, 1, 1), face=4, idle_face=1, web=(12, 7, 1), rigid=1, points=4)
-_MARGIN = 0.02  # of the tooth's height; wide, since nothing is known yet of where the load will go
-_FIRST_PRESS = 0.01  # of a pitch: a turn beyond the play that reaches the teeth which a torque may load
-_LOADED_END = 0.2  # of the force: an end of the face that carries more gets small cells
-_NEARLY_CLOSED = 0.0005  # of the tooth's height: so small a gap may close on a finer, softer mesh
-_SOFTER = 1.2  # on such a mesh the load also reaches further along the face
+# The largest gap of a contact candidate, in tooth heights. It is wide, as the loaded teeth are unknown.
+_MARGIN = 0.02
+_TRIAL_ROTATION = (
+    0.01  # a rotation beyond first contact, in pitches, that reaches the teeth a torque may load
+)
+_LOADED_END = 0.2  # a half of the face that carries more than this fraction of the force gets small cells
+_NEARLY_CLOSED = 0.0005  # a gap below this fraction of the tooth height may close on a finer, softer mesh
+_LENGTH_MARGIN = 1.2  # the factor by which the loaded length of the face may grow on a finer, softer mesh
 
 
 def survey(
     drive: FlatWheelDrive, duties: Sequence[Duty], start: Configuration | None = None
 ) -> tuple[ToothedPlate, list[Configuration]]:
-    """The coarse model, and the plate under the cam alone and then under each duty.
+    """Solve the drive on a very coarse mesh.
 
-    `start` is the first of those from an earlier survey of the same wheels, at any torque and clearance.
+    Args:
+        drive: The design.
+        duties: The pairs of torque and axial clearance to solve.
+        start: The state under the cam alone from an earlier pilot solve of the same wheels, at any torque and
+            clearance. It saves solving that state again.
+
+    Returns:
+        The coarse model, and its solved states: first under the cam alone, then under each of the `duties`.
     """
     model = ToothedPlate(drive, _DENSITY, Focus(frozenset(), drive.face_width / 3, drive.face_width / 3))
     clear = start
@@ -40,13 +50,13 @@ def survey(
     for duty in duties:
         turn = _turn_to_contact(model, clear, duty)
         guesses.append(Configuration(duty, clear.displacement, turn))
-        press = np.sign(duty.torque) * _FIRST_PRESS * drive.flexible.pitch / drive.outer_radius
-        model.watch(replace(guesses[-1], turn=turn + press), _MARGIN)
+        trial = np.sign(duty.torque) * _TRIAL_ROTATION * drive.flexible.pitch / drive.outer_radius
+        model.watch(replace(guesses[-1], turn=turn + trial), _MARGIN)
     return model, [clear, *map(model.solve, guesses)]
 
 
 def _turn_to_contact(model: ToothedPlate, clear: Configuration, duty: Duty) -> float:
-    """The turn, in radians, at which the duty's torque has taken up the play."""
+    """Return the rotation of the hub, in radians, at which the first driving flank touches."""
     if duty.torque == 0:
         return 0.0
     flanks, side = model.flanks, int(np.sign(duty.torque))
@@ -56,7 +66,10 @@ def _turn_to_contact(model: ToothedPlate, clear: Configuration, duty: Duty) -> f
 
 
 def find_focus(model: ToothedPlate, solved: Sequence[Configuration], spare: int) -> Focus:
-    """Where any of the configurations loads the teeth, and `spare` more teeth on either side of those."""
+    """Return the teeth, and the parts of their faces, that are loaded in any of the `solved` states.
+
+    `spare` further teeth are included on each side of the loaded teeth.
+    """
     flanks, drive = model.flanks, model.drive
     forces = np.array([found.flank_forces for found in solved])
     closed = forces.any(axis=0)
@@ -66,21 +79,22 @@ def find_focus(model: ToothedPlate, solved: Sequence[Configuration], spare: int)
     loaded = flanks.teeth[closed | (gaps < _NEARLY_CLOSED * drive.flexible.height)]
     teeth = np.intersect1d(loaded[:, None] + np.arange(-spare, spare + 1), flanks.teeth)
 
-    deciding = next(own for own in forces if own.any())
-    by_station = np.bincount(flanks.stations, deciding, len(model.stations))
+    first_loaded = next(row for row in forces if row.any())
+    by_station = np.bincount(flanks.stations, first_loaded, len(model.stations))
     least_gaps = np.full(len(model.stations), drive.flexible.height)
     np.minimum.at(least_gaps, flanks.stations, gaps)
-    inner = _reach(model.stations - model.stations[0], by_station, least_gaps)
-    outer = _reach(model.stations[-1] - model.stations[::-1], by_station[::-1], least_gaps[::-1])
-    if not inner and not outer:  # a plate that bows may press the middle of the face
+    inner = _loaded_length(model.stations - model.stations[0], by_station, least_gaps)
+    outer = _loaded_length(model.stations[-1] - model.stations[::-1], by_station[::-1], least_gaps[::-1])
+    if not inner and not outer:  # a curved plate may touch in the middle of the face
         inner = outer = drive.face_width
     return Focus(frozenset(teeth.tolist()), outer, inner)
 
 
-def _reach(from_end: Array, forces: Array, gaps: Array) -> float:
-    """How far the load may reach from one end of the face, in mm; 0 for an end that carries little.
+def _loaded_length(from_end: Array, forces: Array, gaps: Array) -> float:
+    """Return how far the contact may extend from one end of the face, in mm, or 0 for a lightly loaded end.
 
-    The arrays list the stations from that end on.
+    The three arrays list the stations, starting at that end: their distance from the end, their force and
+    their gap.
     """
     near_half = from_end <= from_end[-1] / 2
     if gaps[0] >= 0 or forces[near_half].sum() < _LOADED_END * forces.sum():
@@ -89,4 +103,4 @@ def _reach(from_end: Array, forces: Array, gaps: Array) -> float:
         return float(from_end[-1])
     first_open = np.argmax(gaps > 0)
     around = [first_open - 1, first_open]
-    return _SOFTER * float(np.interp(0, gaps[around], from_end[around]))
+    return _LENGTH_MARGIN * float(np.interp(0, gaps[around], from_end[around]))

@@ -1,4 +1,4 @@
-"""What a solved flat wheel says of its teeth: their forces, and their backlash."""
+"""The tooth forces and the backlash, read from a solved flat wheel."""
 
 from dataclasses import dataclass
 
@@ -12,16 +12,16 @@ from fem.parts.flat_wheel.plate import Configuration, ToothedPlate
 
 @dataclass(frozen=True, eq=False)
 class Unloaded:
-    """The plate on the cam, with the teeth clear of each other.
+    """The results for the plate under the cam alone, while the teeth do not touch.
 
     Attributes:
-        cam_force: the axial force per wave, in N.
+        cam_force: The axial force of the cam per wave, in N.
         angles: φ of each meshed tooth, in degrees.
-        trailing: the backlash of each tooth's trailing flank, in mm; NaN out of mesh.
-        leading: that of its leading flank.
-        min_backlash: the least backlash as the wave passes, in mm.
-        min_backlash_angle: how far from the crest that is, in degrees.
-        lift_off: the widest gap between the plate's back and the cam under the tooth there, in mm.
+        trailing: The backlash of the trailing flank of each tooth, in mm; NaN out of mesh.
+        leading: The backlash of the leading flank of each tooth, in mm; NaN out of mesh.
+        min_backlash: The least backlash over all positions of the wave, in mm.
+        min_backlash_angle: The angle from the crest to the least backlash, in degrees.
+        lift_off: The widest gap between the plate and the cam under the tooth of least backlash, in mm.
     """
 
     cam_force: float
@@ -34,7 +34,7 @@ class Unloaded:
 
 
 def tooth_loads(model: ToothedPlate, found: Configuration) -> ToothLoads:
-    """The forces on the flanks of a plate that is solved under a duty."""
+    """Return the forces on the flanks in the solved state `found`, in which the teeth are in mesh."""
     assert found.duty is not None
     drive, flanks = model.drive, model.flanks
     waves, from_crest = tooth_waves(drive)
@@ -48,7 +48,7 @@ def tooth_loads(model: ToothedPlate, found: Configuration) -> ToothLoads:
 
 
 def unloaded(model: ToothedPlate, clear: Configuration) -> Unloaded:
-    """The backlash and the cam's force of a plate that is solved under the cam alone."""
+    """Return the backlash and the cam's force in the state `clear`, which is solved under the cam alone."""
     drive, flanks = model.drive, model.facing(clear.displacement, EDGES)
     waves, from_crest = tooth_waves(drive)
     pitch = 360 / drive.flexible_teeth
@@ -56,7 +56,7 @@ def unloaded(model: ToothedPlate, clear: Configuration) -> Unloaded:
     play = flanks.play(clear.displacement) * drive.outer_radius
     np.fmin.at(backlash, (np.where(flanks.sides == LEADING, 1, 0), flanks.teeth), play)
     side, tooth = np.unravel_index(np.nanargmin(backlash), backlash.shape)
-    # The wave moves on, so the least backlash lies between two teeth.
+    # The wave travels past the teeth, so the minimum over all positions lies between two teeth.
     shift, least = _vertex(*np.take(backlash[side], tooth + np.arange(-1, 2), mode="wrap"))
 
     cam = model.cam
@@ -75,8 +75,8 @@ def unloaded(model: ToothedPlate, clear: Configuration) -> Unloaded:
 
 
 def _vertex(before: float, least: float, after: float) -> tuple[float, float]:
-    """The x and y of the vertex of a parabola through values at x = −1, 0 and 1."""
-    if np.isnan(before + after):  # the least backlash is at the end of the mesh
+    """Return x and y of the vertex of the parabola through three values at x = −1, 0 and 1."""
+    if np.isnan(before + after):  # the least backlash is at the last tooth that is engaged
         return 0.0, float(least)
     shift = (before - after) / (2 * (before - 2 * least + after))
     return float(shift), float(least - shift * (before - after) / 4)

@@ -1,4 +1,4 @@
-"""The mean section of a flat wheel's flexible tooth, under a unit force."""
+"""The mean cross-section of a flat wheel's flexible tooth, under a unit force."""
 
 import math
 from functools import partial
@@ -11,7 +11,7 @@ from fem import Problem, Support, Traction
 from fem.model.materials import Material
 from meshes.parts.flat_wheel.tooth import section_mesh
 
-# By the name of its compliance. The first is the one whose field is shown.
+# The supports, by the name of the compliance that they give. The report shows the field of the first.
 _SUPPORTS = {
     "free_back": [Support("ends")],
     "rollers": [Support("ends"), Support("back", "y")],
@@ -20,14 +20,16 @@ _SUPPORTS = {
 
 
 def material(drive: FlatWheelDrive) -> Material:
+    """Return the material of both wheels."""
     return Material(drive.youngs_modulus, drive.poisson)
 
 
 def section_problems(drive: FlatWheelDrive) -> list[Problem]:
-    """The mean section on each of its supports, under 1 N per mm of width normal to the flank.
+    """Return one plane-strain problem for each of the three ways to support the tooth.
 
-    Twice its strain energy is the compliance. The force is spread over the pitch line as a beam's stresses
-    would be, since under a point force the displacement has no limit.
+    The load is 1 N per mm of face width, normal to the flank, so the compliance is twice the strain energy.
+    The force is spread over the pitch line with the stress distribution of a beam, because the displacement
+    under a point force is infinite.
     """
     cos, sin = math.cos(drive.flexible.angle), math.sin(drive.flexible.angle)
     width = float(drive.flexible.width(0, drive.mean_scale))

@@ -1,4 +1,4 @@
-"""How the flanks yield beyond what the plate's own mesh shows: the rigid teeth, and the strips of contact."""
+"""The compliance of the flanks that is not in the plate's mesh: the rigid teeth and the contact strips."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from fem.assembly.elasticity import stiffness
 from fem.model.body import Body
 from fem.model.constraints import Fixed
 from fem.parts.flat_wheel.flanks import LEADING, FlankPoints
-from fem.parts.flat_wheel.strips import MissedYielding
+from fem.parts.flat_wheel.strips import LocalCompliance
 from fem.parts.flat_wheel.tooth import material
 from fem.solvers.linear.cholesky import Cholesky
 from fem.solvers.rigid_motion import supported
@@ -23,7 +23,7 @@ from meshes.parts.flat_wheel.tooth import rigid_tooth_mesh
 
 @dataclass(frozen=True, eq=False)
 class RigidTooth:
-    """A tooth of the rigid wheel, condensed onto the unknowns of its flanks."""
+    """A tooth of the rigid wheel, statically condensed to the degrees of freedom of its flanks."""
 
     shape: Charted
     unknowns: Array
@@ -32,25 +32,27 @@ class RigidTooth:
     @classmethod
     def condense(cls, drive: FlatWheelDrive, shape: Charted) -> "RigidTooth":
         body = Body(shape.mesh, material(drive))
-        freedoms = supported(body, [Fixed("cuts")])
+        dofs = supported(body, [Fixed("cuts")])
         unknowns = (3 * shape.mesh.group("flanks").nodes[:, None] + np.arange(3)).ravel()
-        reduced = freedoms.reduce_matrix(stiffness(body))
-        flexibility = Cholesky(freedoms.kept // 3).condense(
-            reduced, freedoms.basis[unknowns], freedoms.of_cells
-        )
+        reduced = dofs.reduce_matrix(stiffness(body))
+        flexibility = Cholesky(dofs.kept // 3).condense(reduced, dofs.basis[unknowns], dofs.of_cells)
         return cls(shape, unknowns, flexibility)
 
-    def compliance(self, pushes: sparse.csr_array, teeth: Array) -> Array:
-        """How far contact points yield to each other's forces. Only points on the same tooth do.
+    def compliance(self, forces: sparse.csr_array, teeth: Array) -> Array:
+        """Return the flexibility matrix (points, points) of the rigid teeth at the contact points, in mm/N.
 
-        Each row of `pushes` holds the nodal forces of one point's unit force, and `teeth` numbers its tooth.
+        Each row of `forces` holds the nodal forces for a unit force at one point, and `teeth` holds the
+        number of that point's rigid tooth. Points on different teeth are not coupled.
         """
-        pushes = pushes[:, self.unknowns]
-        return (pushes @ (pushes @ self.flexibility).T) * (teeth == teeth[:, None])
+        forces = forces[:, self.unknowns]
+        return (forces @ (forces @ self.flexibility).T) * (teeth == teeth[:, None])
 
 
 class ToothYielding:
-    """All that yields at the flanks of one mesh of the drive, but for that mesh itself."""
+    """The compliance at the flanks that is added to one mesh of the plate.
+
+    It consists of the elastic teeth of the rigid wheel, and the local compliance of the teeth of both wheels.
+    """
 
     def __init__(self, drive: FlatWheelDrive, density: Density, focus: Focus) -> None:
         radii, cells = face_radii(drive, density.face, focus), rigid_cells(density.rigid)
@@ -59,22 +61,25 @@ class ToothYielding:
 
         rigid = Outline.of(drive.rigid, drive.rim_depth, to_next_tooth=False)
         flexible = Outline.of(drive.flexible, drive.plate_thickness, to_next_tooth=True)
-        self._by_rigid = MissedYielding.of(rigid, material(drive), cells)
-        self._by_flexible = MissedYielding.of(flexible, material(drive), density.section)
+        self._rigid_local = LocalCompliance.of(rigid, material(drive), cells)
+        self._flexible_local = LocalCompliance.of(flexible, material(drive), density.section)
 
     def compliance(self, flanks: FlankPoints, chosen: Array) -> Array:
-        """How far the points of the mask `chosen` yield to each other's forces, (chosen, chosen), in mm/N."""
+        """Return the flexibility matrix in mm/N between the contact points that the mask `chosen` selects."""
         teeth, sides, stations = flanks.teeth[chosen], flanks.sides[chosen], flanks.stations[chosen]
         rigid_teeth = np.where(sides == LEADING, teeth + 1, teeth)
-        missed = self._by_flexible.between(flanks.spans[chosen])
-        missed += self._by_rigid.between(flanks.rigid_spans[chosen])
-        for place in (teeth, sides, stations):  # a strip yields only to its own station's forces
-            missed *= place == place[:, None]
-        return self.rigid.compliance(flanks.pushes[chosen], rigid_teeth) + missed / self._widths[stations]
+        local = self._flexible_local.between(flanks.spans[chosen])
+        local += self._rigid_local.between(flanks.rigid_spans[chosen])
+        for index in (teeth, sides, stations):  # only points at one station of one flank are coupled
+            local *= index == index[:, None]
+        return (
+            self.rigid.compliance(flanks.rigid_tooth_forces[chosen], rigid_teeth)
+            + local / self._widths[stations]
+        )
 
 
 def _station_widths(radii: Array) -> Array:
-    """The length of face, in mm, that each node between these cell edges stands for: Simpson's weights."""
+    """Return the tributary length in mm of each node, for quadratic cells between the `radii` (Simpson)."""
     lengths = np.diff(radii)
     widths = np.zeros(2 * len(lengths) + 1)
     widths[:-1:2] += lengths / 6

@@ -1,4 +1,4 @@
-"""The piezodrive ring on a 3-D mesh: to look at, and to check the harmonic model against."""
+"""The piezodrive's ring on a 3-D mesh, for the picture and as a check of the harmonic model."""
 
 from functools import cached_property
 
@@ -14,13 +14,14 @@ from fem.post.solution import Solution
 from fem.post.stress import COLUMNS, ROWS
 from meshes.parts.flexible_ring.tube import tube_mesh
 
-_TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])  # places of the six stresses
+_TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])  # the index of each tensor entry among the six stresses
 
 
 class Revolved(Solution):
-    """The harmonic solution under the patch, at the nodes of a coarse half tube and in its Cartesian axes.
+    """A harmonic solution, sampled at the nodes of a coarse half tube and given in Cartesian axes.
 
-    It is sampled when first read, since only the finest mesh's is ever shown. It has no nodal reactions.
+    The sampling happens on first use, because only the solution on the finest mesh is ever shown. This
+    solution has no nodal reactions.
     """
 
     def __init__(self, patch: SolidRing) -> None:
@@ -33,26 +34,35 @@ class Revolved(Solution):
         return Body(tube_mesh(ring, 1), Material(ring.youngs_modulus, ring.poisson))
 
     @cached_property
-    def _places(self) -> tuple[Array, Array, Array]:
-        """θ, z and offset, rounded so that the nodes of one circle or meridian share their evaluation."""
+    def _coordinates(self) -> tuple[Array, Array, Array]:
+        """θ, z and the offset from the mid-wall of each node.
+
+        θ and the offset are rounded, so that the nodes on one circle or meridian are evaluated only once.
+        """
         ring, (x, y, z) = self._patch.ring, self.body.mesh.points.T
         across = np.round((np.hypot(x, y) - ring.radius) / ring.thickness, 7)
         return np.round(np.degrees(np.arctan2(y, x)), 9), z, across * ring.thickness
 
     @cached_property
     def displacement(self) -> Array:
-        u, v, w = self._patch.displacement(*self._places)
+        u, v, w = self._patch.displacement(*self._coordinates)
         return np.einsum("an,nai->ni", [w, u, v], _axes(self.body.mesh.points))
 
     @cached_property
     def stress_by_material(self) -> tuple[Array, ...]:
         axes = _axes(self.body.mesh.points)
-        turned = np.einsum("abn,nai,nbj->nij", self._patch.all_stresses(*self._places)[_TENSOR], axes, axes)
+        turned = np.einsum(
+            "abn,nai,nbj->nij", self._patch.all_stresses(*self._coordinates)[_TENSOR], axes, axes
+        )
         return (turned[:, ROWS, COLUMNS],)
 
 
 def tube_problem(ring: FlexibleRing, around: int = 3) -> Problem:
-    """Both loads on one mesh of the half tube, with no Fourier series. That is far dearer."""
+    """Return the problem of the half tube in 3-D under both loads, without a Fourier series.
+
+    This problem is much more expensive than the harmonic model. The number of cells around the tube is
+    proportional to `around`.
+    """
     patch_area = ring.patch_arc * ring.patch_length * (1 + ring.thickness / (2 * ring.radius))
 
     def shear_flow(points: Array) -> Array:
@@ -78,7 +88,7 @@ def tube_problem(ring: FlexibleRing, around: int = 3) -> Problem:
 
 
 def _axes(points: Array) -> Array:
-    """The radial, axial and tangential unit vectors at these points, as rows."""
+    """Return the radial, axial and tangential unit vectors at `points` (..., 3) as rows, (..., 3, 3)."""
     radial = points * [1, 1, 0] / np.hypot(points[..., :1], points[..., 1:2])
     axial = np.broadcast_to([0.0, 0.0, 1.0], points.shape)
     return np.stack([radial, axial, np.cross(axial, radial)], axis=-2)

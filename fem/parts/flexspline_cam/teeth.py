@@ -1,7 +1,8 @@
-"""A flexspline's toothed rim in pure bending, in plane stress and per mm of width.
+"""The toothed rim of a flexspline in pure bending, in plane stress and per mm of width.
 
-A sector is held on the middle of a tooth and bent by a moment on its far end. The first half pitch is far
-enough from there to deform as every half pitch of an endless rim does, with both of its cuts staying plane.
+A sector of the rim is supported on a cut through the middle of a tooth, and is bent by a moment on its far
+end. The first half pitch is far enough from the loaded end to deform like every half pitch of a closed rim,
+in which both cuts stay plane.
 """
 
 import math
@@ -16,12 +17,12 @@ from fem import Material, MeanSupport, Problem, Solution, Support, Traction
 from meshes.parts.flexspline_cam.teeth import toothed_sector
 
 MOMENT = 1.0  # N·mm. The problem is linear, so the stress is scaled to the wave's curvature afterwards.
-_DECAY_LENGTH = 2.0  # wall thicknesses, over which the end's disturbance falls below 0.1 %
-_SAMPLES = 1000  # along the root, which finds its peak to six digits
+_DECAY_LENGTH = 2.0  # in wall thicknesses; the disturbance from the loaded end then falls below 0.1 %
+_SAMPLES = 1000  # points along the root, enough to find the peak strain to six digits
 
 
 def toothed_rim_problem(rim: ToothedRim) -> Problem:
-    """The sector, with the readings "stiffness_factor", "bending_stiffness" and "root_stress"."""
+    """Return the sector's problem, which reads "stiffness_factor", "bending_stiffness" and "root_stress"."""
     pitch = 2 * rim.half_pitch * rim.mean_radius
     half_pitches = 1 + 2 * math.ceil(_DECAY_LENGTH * rim.wall_thickness / pitch)  # odd, to end in a space
 
@@ -55,16 +56,19 @@ def _tangent(angle: float) -> Array:
 
 
 def _added_curvature(rim: ToothedRim, solution: Solution) -> float:
-    """The turn of the cut through the first space, over the mid-wall's length up to it, in 1/mm."""
+    """Return the change of curvature in 1/mm: the rotation of the first half pitch over its length.
+
+    The rotation is read on the cut through the first tooth space, and the length on the middle of the wall.
+    """
     shift = solution.mean_displacement("space bottom") - solution.mean_displacement("under space")
     turn = shift @ _tangent(rim.half_pitch) / rim.wall_thickness
     return float(turn / (rim.half_pitch * rim.mean_radius))
 
 
 def _peak_root_strain(solution: Solution) -> float:
-    """The largest stretch along the root, from a spline through that of each cell's side.
+    """Return the largest tangential strain along the root, from a spline through each cell edge's strain.
 
-    The largest nodal stress would scatter by half a per cent from mesh to mesh, and hide the convergence.
+    The largest nodal stress would scatter by half a per cent from mesh to mesh, which hides the convergence.
     """
     mesh = solution.body.mesh
     (sides,) = mesh.group("root").blocks
@@ -72,7 +76,7 @@ def _peak_root_strain(solution: Solution) -> float:
     chords = mesh.points[second] - mesh.points[first]
     strains = np.vecdot(solution.displacement[second] - solution.displacement[first], chords)
     strains /= np.vecdot(chords, chords)
-    # The strain is even about the bottom of the space, where it may well peak.
+    # The strain is symmetric about the bottom of the tooth space, where its peak may lie.
     from_bottom = np.linalg.norm(mesh.points[middle] - mesh.points[mesh.group("space bottom").nodes], axis=1)
     distances = np.concatenate([-from_bottom, from_bottom])
     order = np.argsort(distances)

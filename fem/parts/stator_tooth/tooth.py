@@ -14,27 +14,37 @@ from fem.loads.nodal import mean_weights
 from meshes.parts.stator_tooth.tooth import ToothMesh, tooth_mesh
 
 UNIT_LOAD_CASES = ("one newton along x2", "one newton along y2")
-_OWN_LOAD_CASE = "the planet's force"
+_DESIGN_LOAD_CASE = "the planet's force"
 
 
 def tooth_problem(tooth: StatorTooth, readings: Mapping[str, Callable[[Solution], float]]) -> Problem:
-    """The load is a uniform traction on the section at the load angle. The `readings` are taken under it."""
+    """Return the FEM problem of the tooth, loaded by a uniform traction on the section at `load_angle`.
+
+    The problem has three load cases: the design's force, and the two `UNIT_LOAD_CASES`.
+
+    Args:
+        tooth: The design.
+        readings: For each quantity, a function from the solution under the design's force to its value.
+    """
     along_x, along_y, _ = tooth.frame(tooth.load_angle)
     return Problem(
         partial(tooth_mesh, tooth),
         materials=Material(tooth.youngs_modulus, tooth.poisson),
         supports=[*_supports(tooth, "start", tooth.start_angle), *_supports(tooth, "end", tooth.end_angle)],
         loads=[
-            Force("load", tooth.force, load_case=_OWN_LOAD_CASE),
+            Force("load", tooth.force, load_case=_DESIGN_LOAD_CASE),
             Force("load", along_x, load_case=UNIT_LOAD_CASES[0]),
             Force("load", along_y, load_case=UNIT_LOAD_CASES[1]),
         ],
-        readings={name: Reading(read, load_case=_OWN_LOAD_CASE) for name, read in readings.items()},
+        readings={name: Reading(read, load_case=_DESIGN_LOAD_CASE) for name, read in readings.items()},
     )
 
 
 def deflection(tooth: StatorTooth, solution: Solution) -> Deflection:
-    """The mean displacement of each section. Shear kinks it at the load, so each side has its own spline."""
+    """Return the mean displacement of each cross-section of the `solution`, interpolated along the tooth.
+
+    Shear puts a kink at the load, so each side of the load has a separate spline.
+    """
     mesh = solution.body.mesh
     assert isinstance(mesh, ToothMesh)
     load = int(np.abs(mesh.angles - tooth.load_angle).argmin())
@@ -46,7 +56,10 @@ def deflection(tooth: StatorTooth, solution: Solution) -> Deflection:
 
 
 def _supports(tooth: StatorTooth, face: str, angle: float) -> list[Support | MeanSupport]:
-    """A pin holds the face's mean translation and mean twist, and leaves it free to tilt and warp."""
+    """Return the supports of the end `face`, which lies at the planet `angle`.
+
+    A pin fixes the mean translation and the mean twist of the face. The face remains free to tilt and warp.
+    """
     if tooth.supports == "clamped":
         return [Support(face)]
 

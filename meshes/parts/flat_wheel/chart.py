@@ -1,4 +1,8 @@
-"""Toothed parts are meshed as upright combs and then bent. The upright coordinates are their chart."""
+"""Meshes with parametric coordinates, in which every cell is a box with edges along the axes.
+
+A toothed part is first meshed in these coordinates, with rectangular teeth, and then mapped to its real
+shape.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,44 +16,49 @@ from meshes.cells import CellType
 from meshes.grid import graded, grid
 from meshes.mesh import Cells, Mesh
 
-_CHUNK = 400  # points that are looked up together
-_ON_BOUNDARY = 1e-8  # a point that round-off puts so far outside a cell is still in it
-_NO_WEIGHT = 1e-12  # a shape function so small is round-off, and would only fill the matrix
-_NEWTON_STEPS, _FOUND = 12, 1e-11  # twice what it takes to come so near, in cell widths
-# Of an edge. At a quarter the displacement would go as r^0.5, as at a crack; a root's corner has about r^0.6.
+_CHUNK = 400  # the number of points that are located together
+_ON_BOUNDARY = 1e-8  # a point that round-off puts this far outside a cell counts as inside
+_NO_WEIGHT = 1e-12  # a smaller value of a shape function is round-off, and is not stored
+_NEWTON_STEPS, _NEWTON_TOLERANCE = 12, 1e-11  # twice the steps that are needed; the tolerance in cell widths
+# The position of the mid-side node, as a fraction of the edge. At a quarter, the displacement would vary as
+# r^0.5, as at a crack tip. At the corner of a tooth root it varies as about r^0.6.
 _MIDDLE_AT_CORNER = 0.3
 _NEXT_CORNERS = [1, 3, 4]  # from a cell's corner 0 along each of its local axes
 
 
 @dataclass(frozen=True, eq=False)
 class Charted:
-    """A mesh, and for each node the coordinates in which all its cells are upright boxes."""
+    """A mesh, and the parametric coordinates (nodes, dim) of its nodes, in which every cell is a box."""
 
     mesh: Mesh
     chart: Array
 
     def sampling(self, cells: Cells, points: Array) -> sparse.csr_array:
-        """The matrix from a nodal field to its values at `points` (count, 3) of the chart, within `cells`."""
-        nodes = cells.nodes[_owners(self.chart[cells.corners], points)]
+        """Return the matrix (points, nodes) that interpolates a nodal field at `points` within the `cells`.
+
+        The `points` (count, dim) are given in parametric coordinates.
+        """
+        nodes = cells.nodes[_containing_cells(self.chart[cells.corners], points)]
         _, shapes, _ = _locate(cells.type, self.chart[nodes], points)
         return self._matrix(nodes, shapes)
 
     def sampling_of(self, other: "Charted") -> sparse.csr_array:
-        """The same at the nodes of another mesh of this part.
+        """Return the matrix that interpolates a nodal field at the nodes of an `other` mesh of the same part.
 
-        Two meshes bend one point of the chart to slightly different places. A turned cell would take that
-        difference for a strain, so each point is moved to where the other mesh has it.
+        Two meshes map the same parametric point to slightly different positions. In a rotated cell that
+        difference would appear as a strain, so each point is corrected to its real position in the other
+        mesh.
         """
         (cells,) = self.mesh.blocks
-        nodes = cells.nodes[_owners(self.chart[cells.corners], other.chart)]
+        nodes = cells.nodes[_containing_cells(self.chart[cells.corners], other.chart)]
         local, shapes, gradients = _locate(cells.type, self.chart[nodes], other.chart)
         positions = self.mesh.points[nodes]
-        misses = other.mesh.points - (shapes[:, None] @ positions)[:, 0]
-        shapes, _ = cells.type.shapes(local + _newton_step(positions, gradients, misses))
+        residuals = other.mesh.points - (shapes[:, None] @ positions)[:, 0]
+        shapes, _ = cells.type.shapes(local + _newton_step(positions, gradients, residuals))
         return self._matrix(nodes, shapes)
 
     def _matrix(self, nodes: Array, shapes: Array) -> sparse.csr_array:
-        """With a row for each point, from the numbers and weights (points, nodes) of its cell's nodes."""
+        """Return the interpolation matrix from each point's `nodes` and `shapes`, (points, cell nodes)."""
         shapes[np.abs(shapes) < _NO_WEIGHT] = 0
         entries = shapes.ravel(), nodes.ravel(), shapes.shape[1] * np.arange(len(shapes) + 1)
         matrix = sparse.csr_array(entries, shape=(len(shapes), len(self.chart)))
@@ -58,63 +67,74 @@ class Charted:
 
 
 def _locate(kind: CellType, nodes: Array, points: Array) -> tuple[Array, Array, Array]:
-    """Local coordinates, shapes and gradients of points (points, dim) in upright cells (points, nodes, dim).
+    """Return the local coordinates of `points` in their cells, and the shape functions and gradients there.
 
-    A cell's middle nodes may have slid along its edges, so this takes Newton's method.
+    `points` (points, dim) and `nodes` (points, cell nodes, dim) are in parametric coordinates. The mid-side
+    nodes may be shifted along their edges, so Newton's method is needed.
     """
     origins = nodes[:, :1]
     edges = nodes[:, _NEXT_CORNERS[: kind.dim]] - origins
     to_unit_cell = (edges / (edges**2).sum(axis=2, keepdims=True)).swapaxes(1, 2)
     nodes, targets = (nodes - origins) @ to_unit_cell, ((points[:, None] - origins) @ to_unit_cell)[:, 0]
     local, shapes, gradients = targets.copy(), np.empty(nodes.shape[:2]), np.empty(nodes.shape)
-    sought = np.arange(len(points))
+    active = np.arange(len(points))
     for _ in range(_NEWTON_STEPS):
-        shapes[sought], gradients[sought] = kind.shapes(local[sought])
-        misses = targets[sought] - (shapes[sought, None] @ nodes[sought])[:, 0]
-        off = np.abs(misses).max(axis=1) > _FOUND
+        shapes[active], gradients[active] = kind.shapes(local[active])
+        residuals = targets[active] - (shapes[active, None] @ nodes[active])[:, 0]
+        off = np.abs(residuals).max(axis=1) > _NEWTON_TOLERANCE
         if not off.any():
             break
-        sought = sought[off]
-        local[sought] += _newton_step(nodes[sought], gradients[sought], misses[off])
+        active = active[off]
+        local[active] += _newton_step(nodes[active], gradients[active], residuals[off])
     return local, shapes, gradients
 
 
-def _newton_step(nodes: Array, gradients: Array, misses: Array) -> Array:
-    """The change of the local coordinates that moves each point by its `misses` (points, dim)."""
-    return np.linalg.solve(nodes.swapaxes(1, 2) @ gradients, misses[..., None])[..., 0]
+def _newton_step(nodes: Array, gradients: Array, residuals: Array) -> Array:
+    """Return the change of the local coordinates that moves the points by `residuals` (points, dim)."""
+    return np.linalg.solve(nodes.swapaxes(1, 2) @ gradients, residuals[..., None])[..., 0]
 
 
-def _owners(corners: Array, points: Array) -> Array:
-    """For each point, the first of the upright boxes (boxes, corners, 3) that holds it."""
+def _containing_cells(corners: Array, points: Array) -> Array:
+    """Return the index of the first box that contains each point. `corners` is (boxes, corners, dim)."""
     low, high = corners.min(axis=1) - _ON_BOUNDARY, corners.max(axis=1) + _ON_BOUNDARY
-    owners = np.empty(len(points), int)
+    containing = np.empty(len(points), int)
     around = np.argsort(points[:, 1])
     for start in range(0, len(around), _CHUNK):
         chunk = around[start : start + _CHUNK]
-        own = points[chunk]
-        near = np.flatnonzero(((high >= own.min(axis=0)) & (low <= own.max(axis=0))).all(axis=1))
-        inside = np.ones((len(own), len(near)), bool)
-        for axis, along in enumerate(own.T[..., None]):
+        chunk_points = points[chunk]
+        near = np.flatnonzero(
+            ((high >= chunk_points.min(axis=0)) & (low <= chunk_points.max(axis=0))).all(axis=1)
+        )
+        inside = np.ones((len(chunk_points), len(near)), bool)
+        for axis, along in enumerate(chunk_points.T[..., None]):
             inside &= (along >= low[near, axis]) & (along <= high[near, axis])
         if not inside.any(axis=1).all():
-            raise ValueError("a point of the chart lies in none of the cells.")
-        owners[chunk] = near[inside.argmax(axis=1)]
-    return owners
+            raise ValueError(
+                "a point lies in none of the cells: its parametric coordinates are outside the mesh."
+            )
+        containing[chunk] = near[inside.argmax(axis=1)]
+    return containing
 
 
 def comb(*axes: Array, solid: Callable[[Array], Array], serendipity: bool = True) -> Mesh:
-    """The cells of a gmsh grid whose centres are `solid`: a plate with upright teeth, ready to be bent."""
+    """Return a plate with rectangular teeth, cut from a structured grid.
+
+    Args:
+        axes: The cell boundaries along each axis.
+        solid: A function from the cell centres (cells, dim) to a mask of the cells to keep.
+        serendipity: Whether the quadratic cells have nodes only on their corners and edges.
+    """
     block = grid(*axes, serendipity=serendipity)
     (cells,) = block.blocks
     keep = solid(block.points[cells.corners].mean(axis=1))
     return build_mesh(block.points, [Cells(cells.kind, cells.nodes[keep])])
 
 
-def sharpened(mesh: Mesh, at_corner: Array) -> Mesh:
-    """Slide the middle node of each edge that leaves the nodes of the mask `at_corner` towards them.
+def with_singular_cells(mesh: Mesh, at_corner: Array) -> Mesh:
+    """Return the mesh with mid-side nodes shifted towards the nodes of the mask `at_corner`.
 
-    The cells there then follow the singular strain of a re-entrant corner. That takes two thirds off the
-    error in a toothed plate's stiffness.
+    Like quarter-point elements, the cells there can then represent the singular strain at a re-entrant
+    corner. This removes two thirds of the error in the stiffness of a toothed plate.
     """
     points, (cells,) = mesh.points.copy(), mesh.blocks
     for middle, ends in enumerate(cells.type.middles, len(cells.type.corners)):
@@ -126,12 +146,15 @@ def sharpened(mesh: Mesh, at_corner: Array) -> Mesh:
 
 
 def joined(*edges: Array) -> Array:
-    """Cell edges of stretches that follow each other."""
+    """Join the cell boundaries of consecutive intervals into one array, without repeating the shared ends."""
     return np.concatenate([edges[0], *(stretch[1:] for stretch in edges[1:])])
 
 
-def towards(start: float, stop: float, count: int, *corners: float, ratio: float) -> Array:
-    """Cell edges that crowd towards `corners`, where cells are about `ratio` of the largest."""
+def graded_towards(start: float, stop: float, count: int, *corners: float, ratio: float) -> Array:
+    """Return the boundaries of `count` cells from `start` to `stop` that shrink towards the `corners`.
+
+    At a corner, the cell size is about `ratio` times the largest size.
+    """
 
     def size(x: Array) -> Array:
         distance = np.abs(x[:, None] - np.array(corners)).min(axis=1)

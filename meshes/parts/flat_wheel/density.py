@@ -1,4 +1,4 @@
-"""How many cells the flat wheel's meshes have, and where they crowd."""
+"""The numbers of cells in the flat wheel's meshes, and the grading of the cells along the teeth."""
 
 import math
 from dataclasses import astuple, dataclass
@@ -12,27 +12,30 @@ from analytic.flat_wheel.dimensions import WAVES
 from meshes.grid import graded
 from meshes.parts.flat_wheel.section import SectionCells, flexible_cells
 
-_BESIDE = 2  # teeth on either side of the loaded ones, over which the dent under those fades
-_BOTH_ENDS = 1.5  # times the cells along a face, where both of its ends are loaded
-_WHOLE_FACE, _NEARLY_ALL = 0.65, 0.99  # the same where the load reaches over all of it, and so ends nowhere
-# Along a face, cells grow with their distance from its end, plus these shares of the tooth's height. The line
-# load has a sharp peak at a loaded end, where one tooth overhangs the other.
+_BESIDE = 2  # teeth on each side of a loaded tooth over which the local deflection of the plate decays
+_BOTH_ENDS = 1.5  # factor on the cell count along a face if both of its ends are loaded
+# The factor on that count if the whole face is loaded, and the fraction of it that counts as whole.
+_WHOLE_FACE, _NEARLY_ALL = 0.65, 0.99
+# Along a face, the cell size is proportional to the distance from the end plus these fractions of the tooth
+# height. The line load has a sharp peak at a loaded end, where one tooth extends beyond the other.
 _AT_IDLE_END, _AT_LOADED_END = 1.0, 0.15
-_LONGEST_IN_REACH = 0.2  # of the load's reach: within it, cells grow no further
+_LONGEST_LOADED_CELL = 0.2  # the largest cell size within the loaded length, as a fraction of that length
 
 
 @dataclass(frozen=True)
 class Density:
-    """Counts of cells in the whole drive.
+    """The numbers of cells in one mesh of the drive.
 
     Attributes:
-        pitch: Of each pitch's section: across the tooth, across the groove, through the plate, up the tooth.
-            All pitches have the same, since a step in the plate's stiffness would shift the backlash.
-        face: Along a tooth that is loaded, or near one.
-        idle_face: Along any other.
-        web: Around half a turn, along the radius and through the plate.
-        rigid: Across and up a tooth of the rigid wheel.
-        points: Of contact, from one edge of the flanks' overlap to the other.
+        pitch: The cells in the cross-section of one pitch: across the tooth, across the groove, through the
+            plate and up the tooth. All pitches have the same counts, because a jump in the stiffness of the
+            plate would change the backlash.
+        face: The cells along a tooth that is loaded or near a loaded tooth.
+        idle_face: The cells along every other tooth.
+        web: The cells of the plate between the hub and the teeth: around half a turn, along the radius and
+            through the thickness.
+        rigid: The cells across a tooth of the rigid wheel, and the same number up that tooth.
+        points: The contact points from one edge of the flanks' overlap to the other edge.
     """
 
     pitch: tuple[int, int, int, int]
@@ -44,11 +47,13 @@ class Density:
 
     @property
     def section(self) -> SectionCells:
+        """The cell boundaries in the cross-section of a flexible tooth."""
         return flexible_cells(*self.pitch)
 
 
-# By resolution. From 1.7 on, each is chosen so that the errors from all its counts fall together: a study
-# cannot tell the order of convergence from a step that is smaller than the next.
+# The cell counts by resolution. From 1.7 on, they are chosen so that the errors from all counts fall
+# together. The order of convergence cannot be estimated if one change between meshes is smaller than the next
+# change.
 _DENSITIES = {
     0.95: Density((1, 1, 1, 1), 5, 1, (8, 4, 1), 1, 6),
     1.28: Density((1, 1, 1, 1), 7, 1, (11, 6, 1), 2, 8),
@@ -61,7 +66,7 @@ _DENSITIES = {
 
 
 def density_at(resolution: float) -> Density:
-    """The cells at any resolution: those of the nearest listed one, in proportion."""
+    """Return the cell counts at any `resolution`, scaled from those of the nearest listed resolution."""
     nearest = min(_DENSITIES, key=lambda listed: abs(math.log(listed / resolution)))
 
     def scaled(counts: Any) -> Any:
@@ -73,7 +78,7 @@ def density_at(resolution: float) -> Density:
 
 
 def coarser(resolution: float, steps: int) -> float:
-    """The resolution that lies so many of the listed ones below this."""
+    """Return the resolution that lies `steps` entries of `_DENSITIES` below `resolution`, interpolated."""
     listed = list(_DENSITIES)
     beyond = resolution / np.clip(resolution, listed[steps], listed[-1])
     return round(float(beyond * np.interp(resolution, listed[steps:], listed[: len(listed) - steps])), 2)
@@ -81,10 +86,12 @@ def coarser(resolution: float, steps: int) -> float:
 
 @dataclass(frozen=True)
 class Focus:
-    """Where the load is: on which teeth, and how far along their faces.
+    """The loaded region of the toothing, where the mesh needs small cells.
 
-    A tooth is named by its index in `tooth_centres`. The load reaches `outer` mm from the outer end of the
-    face and `inner` mm from the inner one.
+    Attributes:
+        teeth: The indices of the loaded teeth in `tooth_centres`.
+        outer: The loaded length of the face from its outer end, in mm.
+        inner: The loaded length of the face from its inner end, in mm.
     """
 
     teeth: frozenset[int] = frozenset()
@@ -92,30 +99,39 @@ class Focus:
     inner: float = 0.0
 
     def is_near(self, tooth: int) -> bool:
-        """Whether a tooth is loaded, or beside one that is.
+        """Return whether a `tooth` is loaded, or lies within `_BESIDE` teeth of a loaded tooth.
 
-        A seam to the idle teeth's long cells right beside a loaded tooth would stiffen the end of its face.
+        These teeth get the fine mesh. A tied interface to the coarse mesh directly beside a loaded tooth
+        would make the end of that tooth too stiff.
         """
         return any(abs(tooth - loaded) <= _BESIDE for loaded in self.teeth)
 
 
 def face_radii(drive: FlatWheelDrive, count: int, focus: Focus) -> Array:
-    """Cell edges along the face: about `count` cells, most of them within the load's reach.
+    """Return the radii of the boundaries of about `count` cells along a loaded tooth, in mm.
 
-    But for a few at the end, those are of one size. Each tooth's contact ends at another radius, and where it
-    ends inside a large cell the tooth's force is off by some (cell/reach)²/12, of either sign.
+    Most cells lie within the loaded length. They have equal sizes there, except for a few smaller cells at
+    the end of the face. The reason is that the contact of each tooth ends at a different radius. If it ends
+    inside a large cell, the force on the tooth has a relative error of about ±(cell size / loaded
+    length)²/12.
     """
     inner, outer = drive.inner_diameter / 2, drive.outer_radius
-    ends = [(end, reach) for end, reach in ((inner, focus.inner), (outer, focus.outer)) if reach > 0]
+    ends = [
+        (end, loaded_length)
+        for end, loaded_length in ((inner, focus.inner), (outer, focus.outer))
+        if loaded_length > 0
+    ]
     if not ends:
         return np.linspace(inner, outer, count + 1)
 
     def size(radius: Array) -> Array:
         sizes = []
-        for end, reach in ends:
+        for end, loaded_length in ends:
             distance = np.abs(radius - end)
-            within = np.minimum(_AT_LOADED_END * drive.flexible.height + distance, _LONGEST_IN_REACH * reach)
-            sizes.append(within + 3 * np.maximum(distance - reach, 0))
+            within = np.minimum(
+                _AT_LOADED_END * drive.flexible.height + distance, _LONGEST_LOADED_CELL * loaded_length
+            )
+            sizes.append(within + 3 * np.maximum(distance - loaded_length, 0))
         return np.min(sizes, axis=0)
 
     if min(focus.inner, focus.outer) >= _NEARLY_ALL * drive.face_width:
@@ -126,16 +142,20 @@ def face_radii(drive: FlatWheelDrive, count: int, focus: Focus) -> Array:
 
 
 def idle_radii(drive: FlatWheelDrive, count: int) -> Array:
-    """Cell edges along an idle tooth. They crowd at its ends, where it ceases to stiffen the plate."""
+    """Return the radii of the boundaries of `count` cells along an unloaded tooth, in mm.
+
+    The cells are smallest at both ends of the tooth, where the tooth stops stiffening the plate.
+    """
     inner, outer = drive.inner_diameter / 2, drive.outer_radius
     at_end = _AT_IDLE_END * drive.flexible.height
     return graded(inner, outer, count, lambda radius: at_end + np.minimum(radius - inner, outer - radius))
 
 
 def cell_count(drive: FlatWheelDrive, density: Density, focus: Focus) -> int:
-    """About how many cells the toothed ring has. The web adds few."""
+    """Return the approximate number of cells in the toothed ring. The few cells of the web are left out."""
     tooth, groove, plate, rows = density.pitch
     teeth = drive.flexible_teeth * drive.distinct_waves // WAVES
     near = sum(map(focus.is_near, range(teeth)))
     along = near * (len(face_radii(drive, density.face, focus)) - 1) + (teeth - near) * density.idle_face
-    return (tooth + groove) * plate * (along + teeth) + tooth * rows * along  # a collar adds one to each face
+    # the collar adds one cell per face
+    return (tooth + groove) * plate * (along + teeth) + tooth * rows * along

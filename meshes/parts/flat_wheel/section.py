@@ -1,4 +1,4 @@
-"""The cross-section of a tooth on its base: its outline, how it is cut into cells, and its plane mesh."""
+"""The cross-section of a tooth on its base: the outline, the cell boundaries and the plane mesh."""
 
 import math
 from dataclasses import dataclass
@@ -9,20 +9,26 @@ from analytic.common.arrays import Array
 from analytic.flat_wheel.dimensions import Profile
 from meshes.grid import at, graded
 from meshes.mesh import Mesh
-from meshes.parts.flat_wheel.chart import Charted, comb, joined, sharpened, towards
+from meshes.parts.flat_wheel.chart import Charted, comb, graded_towards, joined, with_singular_cells
 
-# In a solid, cells crowd at the corners of the root. The smallest are about these shares of the largest.
+# In a 3-D tooth the cells shrink towards the corners of the root. These are the approximate ratios of the
+# smallest to the largest cell.
 _ACROSS, _UP, _GROOVE, _PLATE, _BESIDE, _RIM = 0.15, 0.33, 0.3, 0.25, 0.3, 0.2
-_FINE_BASE = 0.03  # the same in the base of a fine section
-_AT_FAR_FLANK = 0.1  # of half the tooth's width: the thinnest cell there, where nothing presses
-_FINE_ACROSS = 2.0  # cells across a fine section for each factor of e in its rows
+_FINE_BASE = 0.03  # that ratio in the base of the fine plane mesh
+_AT_FAR_FLANK = 0.1  # the cell size at the unloaded flank, as a fraction of half the tooth thickness
+_FINE_ACROSS = 2.0  # the number of cells across the fine plane mesh, over the logarithm of its rows
 
 
 @dataclass(frozen=True)
 class Outline:
-    """A straight-sided tooth on a base that is fixed at its sides and its bottom, in mm.
+    """A straight-sided tooth on a base that is fixed at its sides and its bottom. Lengths are in mm.
 
-    `foot` and `tip` are half the tooth's width. The base reaches `side` beyond the foot and is `depth` deep.
+    Attributes:
+        foot: Half the thickness of the tooth at the root.
+        tip: Half the thickness of the tooth at the tip.
+        height: The height of the tooth.
+        side: How far the base extends beyond each corner of the root.
+        depth: The depth of the base.
     """
 
     foot: float
@@ -33,14 +39,17 @@ class Outline:
 
     @classmethod
     def of(cls, tooth: Profile, depth: float, to_next_tooth: bool) -> "Outline":
-        """The base ends at the foot of the next tooth, or else at its middle."""
+        """Return the outline of a `tooth` on a base of this `depth`.
+
+        With `to_next_tooth` the base ends at the root corner of the next tooth, and otherwise at its middle.
+        """
         foot, tip = (float(tooth.width(height)) / 2 for height in (-tooth.dedendum, tooth.addendum))
         return cls(foot, tip, tooth.height, tooth.pitch - (2 * foot if to_next_tooth else foot), depth)
 
 
 @dataclass(frozen=True, eq=False)
 class SectionCells:
-    """Cell edges of a section, which a solid tooth has all along its face.
+    """The cell boundaries in the cross-section of a tooth. A 3-D tooth has them along its whole face.
 
     Attributes:
         across: From −1 on one flank to 1 on the other.
@@ -56,42 +65,51 @@ class SectionCells:
 
 
 def flexible_cells(tooth: int, groove: int, plate: int, rows: int) -> SectionCells:
-    """With so many cells across a flexible tooth and its groove, through the plate, and up the tooth."""
+    """Return the cell boundaries in the cross-section of a flexible tooth.
+
+    The arguments count the cells across the `tooth`, across the `groove` and through the `plate`, and the
+    `rows` up the tooth.
+    """
     return SectionCells(
-        across=towards(-1, 1, tooth, -1, 1, ratio=_ACROSS),
-        up=towards(0, 1, rows, 0, 1, ratio=_UP),
-        beside=towards(0, 1, groove, 0, 1, ratio=_GROOVE),
-        below=towards(-1, 0, plate, 0, ratio=_PLATE),
+        across=graded_towards(-1, 1, tooth, -1, 1, ratio=_ACROSS),
+        up=graded_towards(0, 1, rows, 0, 1, ratio=_UP),
+        beside=graded_towards(0, 1, groove, 0, 1, ratio=_GROOVE),
+        below=graded_towards(-1, 0, plate, 0, ratio=_PLATE),
     )
 
 
 def rigid_cells(count: int) -> SectionCells:
-    """With so many cells across and up a rigid tooth."""
+    """Return the cell boundaries of a rigid tooth with `count` cells across and `count` cells up."""
     outside = math.ceil(count / 4)
     return SectionCells(
-        across=towards(-1, 1, count, -1, 1, ratio=_ACROSS),
-        up=towards(0, 1, count, 0, 1, ratio=_UP),
-        beside=towards(0, 1, outside, 0, ratio=_BESIDE),
-        below=towards(-1, 0, outside + 1, 0, ratio=_RIM),
+        across=graded_towards(-1, 1, count, -1, 1, ratio=_ACROSS),
+        up=graded_towards(0, 1, count, 0, 1, ratio=_UP),
+        beside=graded_towards(0, 1, outside, 0, ratio=_BESIDE),
+        below=graded_towards(-1, 0, outside + 1, 0, ratio=_RIM),
     )
 
 
 def fine_cells(rows: int) -> SectionCells:
-    """With so many equal rows, cells about as thin under the flank at 1, and small ones at the root."""
+    """Return the cell boundaries of the fine plane mesh, which has `rows` equal rows up the tooth.
+
+    Under the loaded flank, at `across` = 1, the cells are about as thin as the rows. They are also small at
+    the root.
+    """
     count = math.ceil(_FINE_ACROSS * math.log(rows))
     outside = math.ceil(count / 2)
     return SectionCells(
         across=graded(-1, 1, count, lambda x: np.minimum(1 / rows + (1 - x), _AT_FAR_FLANK + (1 + x))),
         up=np.linspace(0, 1, rows + 1),
-        beside=towards(0, 1, outside, 0, ratio=_FINE_BASE),
-        below=towards(-1, 0, outside, 0, ratio=_FINE_BASE),
+        beside=graded_towards(0, 1, outside, 0, ratio=_FINE_BASE),
+        below=graded_towards(-1, 0, outside, 0, ratio=_FINE_BASE),
     )
 
 
 def outline_mesh(outline: Outline, cells: SectionCells) -> Charted:
-    """The section in 8-node quadrilaterals, as a 20-node hexahedron has.
+    """Return the plane mesh of a cross-section in 8-node quadrilaterals, like the faces of a hex20 cell.
 
-    The chart is (across, up), as in `SectionCells`. Groups: "fixed", and "flank", where `across` is 1.
+    The parametric coordinates are (across, up), as in `SectionCells`. The groups are "fixed" and "flank". The
+    flank lies at `across` = 1.
     """
     across, up = cells.across, cells.up
     if outline.depth:
@@ -102,7 +120,7 @@ def outline_mesh(outline: Outline, cells: SectionCells) -> Charted:
         box.select("flank", 1, lambda p: at(0, 1)(p) & (p[:, 1] > -1e-9)),
     )
     if outline.depth:
-        box = sharpened(box, at(0, 1)(np.abs(box.points)) & at(1, 0)(box.points))
+        box = with_singular_cells(box, at(0, 1)(np.abs(box.points)) & at(1, 0)(box.points))
     x, y = box.points.T
     within = np.clip(x, -1, 1)
     half_width = np.interp(y, [0, 1], [outline.foot, outline.tip])

@@ -1,4 +1,4 @@
-"""Single teeth of the flat-wheel drive: the flexible tooth's mean section, and a tooth of the rigid wheel."""
+"""Meshes of single teeth: the mean cross-section of a flexible tooth, and a 3-D tooth of the rigid wheel."""
 
 import math
 
@@ -10,28 +10,34 @@ from analytic.flat_wheel.shape import rigid_circle
 from meshes.build import mapped
 from meshes.grid import at
 from meshes.mesh import Mesh
-from meshes.parts.flat_wheel.chart import Charted, comb, joined, sharpened, towards
+from meshes.parts.flat_wheel.chart import Charted, comb, graded_towards, joined, with_singular_cells
 from meshes.parts.flat_wheel.section import SectionCells
 
 
 def section_mesh(drive: FlatWheelDrive, cells: int, plate: bool) -> Mesh:
-    """The mean section of a flexible tooth, with about `cells` across it, alone or on two pitches of plate.
+    """Return the plane mesh of the mean cross-section of a flexible tooth. y is the height above the root.
 
-    y is the height above the root. Groups: "pitch line" and "root", and with the plate "back" and "ends".
+    Args:
+        drive: The design.
+        cells: The approximate number of cells across the tooth.
+        plate: Whether the tooth stands on a piece of the plate that is two pitches wide.
+
+    Returns:
+        A mesh with the groups "pitch line" and "root". With the plate it also has "back" and "ends".
     """
     tooth, scale = drive.flexible, drive.mean_scale
     foot, pitch = float(tooth.width(-tooth.dedendum, scale)) / 2, scale * tooth.pitch
     half = math.ceil(cells / 2)
-    # The corners of the root are singular, so the cells crowd there.
-    across = towards(-foot, foot, 2 * half, -foot, foot, ratio=0.02)
+    # The stress is singular at the corners of the root, so the cells are smallest there.
+    across = graded_towards(-foot, foot, 2 * half, -foot, foot, ratio=0.02)
     rows = joined(
-        towards(0, tooth.dedendum, half, 0, ratio=0.02),
+        graded_towards(0, tooth.dedendum, half, 0, ratio=0.02),
         np.linspace(tooth.dedendum, tooth.dedendum + scale * tooth.addendum, math.ceil(half / 2) + 1),
     )
     if plate:
-        side = towards(foot, pitch, half, foot, ratio=0.02)
+        side = graded_towards(foot, pitch, half, foot, ratio=0.02)
         across = joined(-side[::-1], across, side)
-        rows = joined(towards(-drive.plate_thickness, 0, half, 0, ratio=0.02), rows)
+        rows = joined(graded_towards(-drive.plate_thickness, 0, half, 0, ratio=0.02), rows)
     mesh = comb(
         across,
         rows,
@@ -48,10 +54,11 @@ def section_mesh(drive: FlatWheelDrive, cells: int, plate: bool) -> Mesh:
 
 
 def rigid_tooth_mesh(drive: FlatWheelDrive, radii: Array, cells: SectionCells) -> Charted:
-    """A tooth of the rigid wheel about φ = 0, on a piece of its rim two pitches wide.
+    """Return the 3-D mesh of a rigid tooth centred at φ = 0, on a piece of rim that is two pitches wide.
 
-    Its chart is (scale, side, depth), where side is ±1 on the flanks. Groups: "cuts", where the piece is cut
-    from the wheel, and "flanks".
+    `radii` are the cell boundaries along the face, and `cells` the cell boundaries in the cross-section. The
+    parametric coordinates are (radius / outer radius, side, depth below the tip), where side is ±1 on the
+    flanks. The groups are "flanks", and "cuts" where the piece is cut from the wheel.
     """
     height = drive.rigid.height
     bottom, depths = height + drive.rim_depth, height * (1 - cells.up[::-1])
@@ -69,7 +76,7 @@ def rigid_tooth_mesh(drive: FlatWheelDrive, radii: Array, cells: SectionCells) -
         box.select("flanks", 2, lambda p: at(1, 1)(np.abs(p)) & (p[:, 2] < height * (1 + 1e-9))),
     )
     if drive.rim_depth:
-        box = sharpened(box, at(1, 1)(np.abs(box.points)) & at(2, height)(box.points))
+        box = with_singular_cells(box, at(1, 1)(np.abs(box.points)) & at(2, height)(box.points))
     scale, across, depth = box.points.T
     radius, elevation, _ = rigid_circle(drive, depth, scale)
     half = rigid_circle(drive, np.minimum(depth, height), scale)[2]

@@ -1,4 +1,4 @@
-"""The piezodrive ring: its section through the axis, and half of the tube."""
+"""Two meshes of the piezodrive's ring: its section through the axis, and half of the tube."""
 
 import math
 from collections.abc import Callable
@@ -12,22 +12,24 @@ from meshes.build import mapped
 from meshes.grid import at, graded, grid
 from meshes.mesh import Mesh
 
-_SLIVER = 1e-7  # of its neighbour: a stretch too short for a cell of its own
-_WIDEST_CELL = 0.25  # radians; a thin curved cell that is wider locks in bending
+_SLIVER = 1e-7  # An interval shorter than this fraction of the next interval gets no cell.
+_WIDEST_CELL = 0.25  # radians; a wider thin curved cell locks in bending
 
 
 def section_mesh(ring: FlexibleRing, resolution: int) -> Mesh:
-    """The wall in (r, z), in quad9 cells that shrink towards the faces, both ends and the patch's edge.
+    """Return the mesh of the wall in the (r, z) plane, with the curve groups "root", "tip" and "patch".
 
-    It has the curves "root", "tip" and "patch". All counts grow in proportion to `resolution`.
+    The quad9 cells shrink towards the inner and outer face, both ends and the edge of the patch. The cell
+    counts in both directions are proportional to `resolution`.
     """
-    return _named(ring, grid(_radii(ring, resolution), _stations(ring, resolution)))
+    return _with_groups(ring, grid(_radial_boundaries(ring, resolution), _axial_boundaries(ring, resolution)))
 
 
 def tube_mesh(ring: FlexibleRing, around: int) -> Mesh:
-    """The coarsest section turned about z into the half tube x ≥ 0, in hex20 cells. The load line is on y.
+    """Return the half tube x ≥ 0 in hex20 cells, made by revolving the coarsest section about the z axis.
 
-    It has the faces "root", "tip", "patch" and "symmetry". The cells around it grow in number with `around`.
+    The load line lies on the positive y side. The face groups are "root", "tip", "patch" and "symmetry". The
+    number of cells around the tube is proportional to `around`.
     """
     half_patch = ring.patch_arc / (2 * ring.radius)
     finest = min(half_patch, ring.edge_zone / ring.radius)
@@ -36,15 +38,15 @@ def tube_mesh(ring: FlexibleRing, around: int) -> Mesh:
         return np.minimum(finest + 0.5 * angle, _WIDEST_CELL)
 
     angles = _graded([0, half_patch, math.pi], size, around)
-    block = grid(_radii(ring, 1), _stations(ring, 1), angles, serendipity=True)
+    block = grid(_radial_boundaries(ring, 1), _axial_boundaries(ring, 1), angles, serendipity=True)
     r, z, angle = block.points.T
-    block = _named(ring, block, angle <= half_patch * (1 + 2 * _SLIVER))
+    block = _with_groups(ring, block, angle <= half_patch * (1 + 2 * _SLIVER))
     cut = block.select("symmetry", 2, lambda points: at(2, 0)(points) | at(2, math.pi)(points))
     return mapped(block.with_groups(cut), np.column_stack([r * np.sin(angle), r * np.cos(angle), z]))
 
 
-def _named(ring: FlexibleRing, mesh: Mesh, within_arc: Array | bool = True) -> Mesh:
-    """The mesh with its groups "root", "tip" and "patch". `within_arc` marks nodes in the patch's arc."""
+def _with_groups(ring: FlexibleRing, mesh: Mesh, within_arc: Array | bool = True) -> Mesh:
+    """Add the groups "root", "tip" and "patch". `within_arc` marks the nodes within `patch_arc`."""
     outer, side = at(0, ring.radius + ring.thickness / 2), mesh.dim - 1
     start = ring.length - ring.patch_length * (1 + 2 * _SLIVER)
     return mesh.with_groups(
@@ -54,8 +56,8 @@ def _named(ring: FlexibleRing, mesh: Mesh, within_arc: Array | bool = True) -> M
     )
 
 
-def _radii(ring: FlexibleRing, resolution: int) -> Array:
-    """Cell edges through the wall: finest at the faces, and finer still under a small patch."""
+def _radial_boundaries(ring: FlexibleRing, resolution: int) -> Array:
+    """Return the radii of the cell boundaries. Cells are thinnest at the faces and under the patch."""
     half = ring.thickness / 2
 
     def size(x: Array) -> Array:
@@ -65,8 +67,8 @@ def _radii(ring: FlexibleRing, resolution: int) -> Array:
     return ring.radius + _graded([-half, half], size, resolution)
 
 
-def _stations(ring: FlexibleRing, resolution: int) -> Array:
-    """Cell edges along the tube: finest at the root, at the tip and at the patch's edge."""
+def _axial_boundaries(ring: FlexibleRing, resolution: int) -> Array:
+    """Return the z of the cell boundaries. Cells are shortest at both ends and at the patch's edge."""
     edge = ring.length - ring.patch_length
     at_root = 0.25 * min(ring.thickness, ring.length)
     at_patch = min(0.5 * ring.thickness, 0.25 * ring.patch_length, 0.25 * ring.patch_arc)
@@ -78,12 +80,15 @@ def _stations(ring: FlexibleRing, resolution: int) -> Array:
     return _graded([0, edge, ring.length], size, resolution)
 
 
-def _graded(marks: list[float], size: Callable[[Array], Array], resolution: int) -> Array:
-    """Cell edges through two or three marks. A middle one is dropped where it would leave a sliver."""
-    if np.diff(marks).min() < _SLIVER * np.diff(marks).max():
-        marks = [marks[0], marks[-1]]
-    edges = [np.array(marks[:1], float)]
-    for start, stop in pairwise(marks):
+def _graded(breakpoints: list[float], size: Callable[[Array], Array], resolution: int) -> Array:
+    """Return cell boundaries that pass through two or three `breakpoints` and follow the `size` function.
+
+    The middle breakpoint is dropped if it would leave a very short cell.
+    """
+    if np.diff(breakpoints).min() < _SLIVER * np.diff(breakpoints).max():
+        breakpoints = [breakpoints[0], breakpoints[-1]]
+    edges = [np.array(breakpoints[:1], float)]
+    for start, stop in pairwise(breakpoints):
         samples = graded(start, stop, 200, size)
         cells = np.sum(np.diff(samples) / size((samples[1:] + samples[:-1]) / 2))
         edges.append(graded(start, stop, resolution * math.ceil(cells), size)[1:])

@@ -10,7 +10,7 @@ from analytic.common.unilateral import contact_forces
 @pytest.mark.parametrize("exchanges", [0, 60])
 @pytest.mark.parametrize("guess", [None, np.zeros(30, bool), np.ones(30, bool)])
 def test_contact_forces_neither_pull_nor_leave_an_overlap(guess, exchanges, monkeypatch):
-    monkeypatch.setattr(unilateral, "_MOST_EXCHANGES", exchanges)
+    monkeypatch.setattr(unilateral, "_MAX_ACTIVE_SET_STEPS", exchanges)
     random = np.random.default_rng(1)
     root, gaps = random.normal(size=(30, 40)), random.normal(size=30)
     forces = contact_forces(root @ root.T, gaps, guess)

@@ -20,7 +20,7 @@ def test_a_ring_load_far_from_the_ends_bends_a_tube_as_a_beam_on_a_foundation():
     meridian = Meridian(cup)
     middle = meridian.run_at(50)
     shell = Shell(meridian, np.union1d(meridian.breaks, middle + np.arange(-20, 21)), 3)
-    station = np.searchsorted(shell.runs, middle)
+    station = np.searchsorted(shell.arc_lengths, middle)
     radius, t, nu = cup.bore_radius + cup.wall / 2, cup.wall, cup.poisson
     beta = (3 * (1 - nu**2) / (radius * t) ** 2) ** 0.25
     rigidity = cup.youngs_modulus * t**3 / (12 * (1 - nu**2))

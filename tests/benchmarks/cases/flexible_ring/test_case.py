@@ -42,7 +42,9 @@ def test_eq_20_is_judged_on_both_readings_of_the_radius():
     """An independent prototype has −35 % and 32 times for half the radius, and 40 to 97 in the drive."""
     shear, ball = claim("shear flow"), claim("tooth's force")
     assert not shear.holds and not ball.holds
-    as_diameter = [float(re.search(r"the shell has ([\d.]+) times", c.evidence)[1]) for c in (shear, ball)]
+    as_diameter = [
+        float(re.search(r"the shell model gives ([\d.]+) times", c.evidence)[1]) for c in (shear, ball)
+    ]
     assert as_diameter == pytest.approx([1 / 0.65, 32], rel=0.02)
     in_drive = re.search(r"moves ([\d.]+) to ([\d.]+) times", ball.evidence).groups()
     assert [round(float(ratio)) for ratio in in_drive] == [40, 97]
