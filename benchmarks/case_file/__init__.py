@@ -1,4 +1,4 @@
-"""Users' own cases: TOML files, Python files and folders of them."""
+"""Loading the cases that users write, from TOML files, Python files and folders of such files."""
 
 import os
 import re
@@ -13,7 +13,7 @@ from meshes.text.names import naming
 __all__ = ["case_files_in", "load_case_file"]
 
 _TABLES = {"mesh", "model", "material", "support", "load", "quantity"}
-_HIDDEN = (".", "_", "~")  # how the names of hidden files, private modules and editors' locks begin
+_HIDDEN = (".", "_", "~")  # the first character of hidden files, private modules and editors' lock files
 
 
 def load_case_file(path: str | os.PathLike[str]) -> Case:
@@ -39,8 +39,8 @@ def load_case_file(path: str | os.PathLike[str]) -> Case:
 
             return load_toml_case(path)
         raise InputError(
-            "a case file ends in .toml or .py. For a mesh or a geometry, start one with: "
-            f'gearproof new NAME --mesh "{path.name}"'
+            "the name of a case file must end in .toml or .py. If this file is a mesh or a geometry, create "
+            f'a case file for it with: gearproof new NAME --mesh "{path.name}"'
         )
 
 
@@ -48,10 +48,11 @@ def case_files_in(folder: str | os.PathLike[str]) -> list[Path]:
     """Find the case files of a folder.
 
     Args:
-        folder: Where to look. Its subfolders are not searched.
+        folder: The folder to search. Subfolders are not searched.
 
     Returns:
-        Their paths, sorted by name. Other tools' settings, helper scripts and hidden files are passed over.
+        The paths of the case files, sorted by name. Settings of other tools (such as pyproject.toml),
+        helper scripts and hidden files are left out.
 
     Raises:
         InputError: If the folder cannot be read, or holds no case file.
@@ -63,11 +64,12 @@ def case_files_in(folder: str | os.PathLike[str]) -> list[Path]:
     visible = [path for path in entries if not path.name.startswith(_HIDDEN)]
     files = [path for path in visible if path.is_file() and _is_case(path)]
     if not files:
-        raise InputError(f"the folder '{folder}' holds no case file. Start one with: gearproof new NAME")
+        raise InputError(f"the folder '{folder}' holds no case file. Create one with: gearproof new NAME")
     return files
 
 
 def _is_case(path: Path) -> bool:
+    """Return whether the content of a file looks like a case. Python files are not run."""
     suffix = path.suffix.lower()
     if suffix not in (".py", ".toml"):
         return False
@@ -77,4 +79,4 @@ def _is_case(path: Path) -> bool:
             return bool(re.search(r"\bCase\(|^case\s*[:=]", text, re.M))
         return bool(_TABLES & {key.lower() for key in read_toml(text)})
     except (OSError, ValueError):
-        return True  # a broken file must be reported, not passed over
+        return True  # a broken file must be reported when it is loaded, and not skipped

@@ -1,4 +1,4 @@
-"""One design of a case file: its parameters, its `fem.Problem` and what its quantities are compared with."""
+"""Evaluating a case file for one design: the parameters, the `fem.Problem` and the reference values."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -28,7 +28,13 @@ from meshes.text.names import known_word, naming
 
 @dataclass(frozen=True)
 class Resolved:
-    """A case file with every formula worked out. `targets` are by the quantities' names."""
+    """A case file whose formulas are evaluated for one design.
+
+    Attributes:
+        scope: The values and units of the parameters.
+        problem: What the FEM is to solve.
+        targets: What each quantity is compared with, by the name of the quantity.
+    """
 
     scope: Scope
     problem: Problem
@@ -38,7 +44,17 @@ class Resolved:
 def resolve(
     document: Document, files: MeshFiles, settings: Mapping[str, Any], warnings: Sequence[str]
 ) -> Resolved:
-    """The design with these parameters changed. Every message names the table and the key."""
+    """Evaluate every formula of a case file for one design.
+
+    Args:
+        document: The parsed case file.
+        files: The files that the `[mesh]` table names.
+        settings: New values for some parameters, by name. The other parameters keep the file's values.
+        warnings: Warnings from reading the file, which the problem passes on to the reports.
+
+    Raises:
+        InputError: If a value cannot be used. The message names the table and the key.
+    """
     scope = Scope.of(document.parameters, settings)
     with naming("[model], kind"):
         kind = known_word("kind", document.model.kind, list(KINDS))
@@ -77,7 +93,7 @@ def resolve(
 
 @contextmanager
 def in_tables() -> Iterator[None]:
-    """A problem's errors say "load 2". Make that "[[load]] 2", as the file writes it."""
+    """Make the errors of a `fem.Problem` name tables as a case file does: "load 2" becomes "[[load]] 2"."""
     try:
         yield
     except InputError as error:
@@ -86,4 +102,5 @@ def in_tables() -> Iterator[None]:
 
 
 def _keyed(heading: str, tables: Sequence[Any]) -> Iterator[tuple[str, Any]]:
+    """Yield each table with the label that messages use for the table, such as "[[load]] 2"."""
     return ((f"[[{heading}]] {number}", table) for number, table in enumerate(tables, 1))

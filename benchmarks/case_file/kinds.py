@@ -1,8 +1,9 @@
-"""The kind of a formula's value, such as a force or an angle, as far as its parameters' units tell.
+"""Dimensional analysis of formulas. A "kind" is a physical dimension, such as force or angle.
 
-A bare number may stand for any unit: in "F/2/10" the 10 is an area. But if it is in mm, N and MPa, as bare
-numbers are, it cannot make a force of a mass, nor take the degrees out of an angle unless it is π/180. So a
-formula with bare numbers is still checked for those two, and one without them for its whole kind.
+A bare number is a number without a unit, and may stand for any dimension: in "F/2/10" the 10 is an area. So
+the whole dimension is checked only in a formula without bare numbers. A formula with bare numbers is still
+checked for two mistakes: a mass that is used as a force without a factor of gravity, and an angle in degrees
+that is used without a factor of π/180.
 """
 
 import ast
@@ -23,20 +24,22 @@ _IN_BASE_UNITS = {
 _FACTOR = re.compile(r"(/?)([A-Za-z]+)\^?(\d?)")
 _KEEP_THEIR_KIND = ("abs", "floor", "ceil", "min", "max", "hypot")
 _TRIGONOMETRIC = ("sin", "cos", "tan")
-# A factor of these turns degrees into radians, of the angle itself or of a half or double; π aside.
+# These factors convert an angle, its half or its double from degrees to radians. π may be a separate factor.
 _TO_RADIANS = (1 / 90, 1 / 180, 1 / 360, 1 / 720, math.pi / 90, math.pi / 180, math.pi / 360)
 _GRAVITY = 9810  # mm/s²
 _ROUNDED_WITHIN = 0.025  # people write 57.3 for 180/π, and 10,000 for gravity
-_MOST_PARTS = 12  # an angle times or over a whole number up to this is surely still in degrees
+_LARGEST_RATIO = 12  # an angle multiplied or divided by a whole number up to this is still in degrees
 
 
 @dataclass(frozen=True)
 class Kind:
-    """What is known of a value's unit.
+    """What is known of the physical dimension of a value.
 
     Attributes:
-        powers: Of t, mm, s, K and deg, from the units that were written. None is zero.
-        bare: The factors in it that have no unit, and so may stand for any. NaN is one of unknown size.
+        powers: The exponents of t, mm, s, K and deg, from the units that the user wrote. Exponents of zero
+            are left out.
+        bare: The factors of the value that have no unit, and so may stand for any dimension. NaN stands for
+            such a factor whose size is unknown.
     """
 
     powers: Mapping[str, float] = field(default_factory=dict)
@@ -44,7 +47,7 @@ class Kind:
 
     @classmethod
     def of_unit(cls, unit: str) -> "Kind":
-        """Of a consistent unit. Radians are a pure number."""
+        """Return the dimension of a consistent unit. Radians count as a pure number."""
         return cls({name: power for name, power in base_powers(unit).items() if name != "rad"})
 
     @property
@@ -52,6 +55,7 @@ class Kind:
         return self.powers == {"deg": 1}
 
     def times(self, other: "Kind") -> "Kind":
+        """Return the dimension of a product. A bare factor near π/180 or 9810 counts as a conversion."""
         powers = Counter(self.powers)
         powers.update(other.powers)
         bare = tuple(dict.fromkeys(self.bare + other.bare))
@@ -67,18 +71,19 @@ class Kind:
         return Kind({name: power for name, power in powers.items() if round(power, 9)}, bare)
 
     def to_the(self, exponent: float) -> "Kind":
+        """Return the dimension of this value raised to the power `exponent`."""
         powers = {name: round(power * exponent, 9) for name, power in self.powers.items() if exponent}
         if exponent == -1:
             return Kind(powers, tuple(1 / factor if factor else math.nan for factor in self.bare))
         return Kind(powers, (math.nan,) if self.bare else ())
 
     def may_be(self, wanted: "Kind") -> bool:
-        """Whether a value of this kind can be right where that one is wanted."""
+        """Return whether a value of this dimension can be right where the dimension `wanted` is needed."""
         if not self.bare:
             return self.powers == wanted.powers
         surplus = Kind(self.powers).times(wanted.to_the(-1)).powers
         keeps_degrees = "deg" in self.powers and "deg" in surplus
-        # A density times a bare number is often a right load: the number is the square of a speed.
+        # A density times a bare number is often a correct load, in which the number is a speed squared.
         is_mass = self.powers.get("t") == 1 and "s" not in self.powers and self.powers.get("mm", 0) >= 0
         return not keeps_degrees and not (is_mass and "s" in wanted.powers)
 
@@ -95,11 +100,11 @@ class Kind:
 
 
 UNKNOWN = Kind(bare=(math.nan,))
-COORDINATE = Kind({"mm": 1}, bare=(math.nan,))  # a pressure "y" has a factor of 1 that nobody writes
+COORDINATE = Kind({"mm": 1}, bare=(math.nan,))  # a pressure of "y" has an unwritten factor of 1 MPa/mm
 
 
 def base_powers(unit: str) -> dict[str, float]:
-    """A consistent unit, however it is spelled, as powers of t, mm, s, K, deg and rad."""
+    """Return the exponents of t, mm, s, K, deg and rad in a consistent unit, such as "N/mm²"."""
     powers: Counter[str] = Counter()
     for below, name, exponent in _FACTOR.findall(unit.replace("²", "2").replace("³", "3")):
         for base, power in _IN_BASE_UNITS.get(name, {name: 1}).items():
@@ -112,15 +117,22 @@ def _is_near(factor: float, known: float) -> bool:
 
 
 class KindFinder:
-    """Carries kinds through one formula.
+    """Finds the physical dimension of one formula from its syntax tree.
+
+    Args:
+        formula: The formula to analyse.
+        kinds: The dimension of each parameter, by name.
+        in_degrees: The names of the parameters that the user wrote with a unit of angle.
 
     Attributes:
-        kind: Of the formula's value.
-        warnings: What is doubtful in it. Degrees that are surely inside a sine raise `InputError` instead.
+        kind: The dimension of the formula's value.
+        warnings: A message for each doubtful use of units in the formula.
+
+    Raises:
+        InputError: If the argument of sin, cos or tan is surely in degrees.
     """
 
     def __init__(self, formula: Formula, kinds: Mapping[str, Kind], in_degrees: set[str]) -> None:
-        """`kinds` are by name. `in_degrees` are the parameters that were written with an angle's unit."""
         self._text, self._kinds, self._in_degrees = formula.text, kinds, in_degrees
         self.warnings: list[str] = []
         self.kind = self._of(formula.tree)
@@ -128,7 +140,7 @@ class KindFinder:
     def _of(self, node: ast.expr) -> Kind:
         match node:
             case ast.Constant(value=int(value) | float(value)):
-                return Kind(bare=(float(str(value)),))  # by way of text, a huge integer is infinite
+                return Kind(bare=(float(str(value)),))  # through `str`, a huge integer becomes inf
             case ast.Name(id=name):
                 return self._kinds.get(name, Kind() if name == "pi" else UNKNOWN)
             case ast.UnaryOp(op=ast.USub() | ast.UAdd(), operand=operand):
@@ -163,7 +175,7 @@ class KindFinder:
         return kind.to_the(value)
 
     def _common(self, terms: list[ast.expr]) -> Kind:
-        """Of terms that are added or compared, and so should be of one kind."""
+        """Return the dimension of terms that are added or compared. Warn if their dimensions differ."""
         kinds = [self._of(term) for term in terms]
         certain = [kind for kind in kinds if not kind.bare]
         if not certain:
@@ -171,7 +183,8 @@ class KindFinder:
         for kind in kinds:
             if not kind.may_be(certain[0]):
                 self.warnings.append(
-                    f"'{self._text}' puts together one value that is {certain[0]} and one that is {kind}."
+                    f"'{self._text}' adds or compares one value that is {certain[0]} and one that is "
+                    f"{kind}. Check the formula and the units of its parameters."
                 )
                 return UNKNOWN
         return certain[0]
@@ -194,6 +207,7 @@ class KindFinder:
         return Kind()
 
     def _degrees_for_radians(self, angle: ast.expr, kind: Kind) -> None:
+        """Refuse an angle in degrees inside sin, cos or tan. Only warn if a factor may have converted it."""
         names = [node.id for node in ast.walk(angle) if isinstance(node, ast.Name)]
         angles = [name for name in names if "deg" in self._kinds.get(name, UNKNOWN).powers]
         name = angles[0] if angles else ast.unparse(angle)
@@ -202,19 +216,20 @@ class KindFinder:
             f"Write radians({name})."
         )
         partly_converted = re.search(r"radians|\b(180|360)\b", ast.unparse(angle))
-        is_sure = all(map(_is_few_parts, kind.bare)) or self._in_degrees.intersection(angles)
+        is_sure = all(map(_is_small_ratio, kind.bare)) or self._in_degrees.intersection(angles)
         if is_sure and not partly_converted:
             raise InputError(message)
         self.warnings.append(message)
 
 
-def _is_few_parts(factor: float) -> bool:
+def _is_small_ratio(factor: float) -> bool:
+    """Return whether `factor` is a small whole number or the reciprocal of one."""
     size = abs(factor)
-    return any(math.isclose(size, n) or math.isclose(size * n, 1) for n in range(1, _MOST_PARTS + 1))
+    return any(math.isclose(size, n) or math.isclose(size * n, 1) for n in range(1, _LARGEST_RATIO + 1))
 
 
 def _constant(node: ast.expr) -> float | None:
-    """The value of an exponent such as 2, -1 or 1/3."""
+    """Return the value of an exponent such as 2, -1 or 1/3, or None if the exponent uses a parameter."""
     if any(isinstance(part, ast.Name) for part in ast.walk(node)):
         return None
     text = ast.unparse(node)

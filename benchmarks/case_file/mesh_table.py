@@ -1,4 +1,4 @@
-"""The `[mesh]` table of a case file: its files, and the parameters that reach a script."""
+"""The `[mesh]` table of a case file: the files that it names, and the parameters for a .geo script."""
 
 import re
 from collections.abc import Iterator
@@ -17,12 +17,19 @@ from meshes.sequence.sources import as_source
 from meshes.text.files import decode, locate
 from meshes.text.names import naming
 
-_LENGTH_POWERS = {"mm": 1, "mm^2": 2, "mm^3": 3}  # the units that are converted to the file's own
+_LENGTH_POWERS = {"mm": 1, "mm^2": 2, "mm^3": 3}  # these are converted to the geometry's unit of length
 
 
 @dataclass(frozen=True)
 class MeshFiles:
-    """The files of a `[mesh]` table. `scale` is the length of their unit in mm, `folder` the case file's."""
+    """The geometry file or the mesh files that a `[mesh]` table names.
+
+    Attributes:
+        table: The `[mesh]` table.
+        paths: One geometry file, or mesh files from coarse to fine.
+        scale: The files' unit of length in mm, such as 1000 for metres.
+        folder: The folder of the case file.
+    """
 
     table: MeshTable
     paths: list[Path]
@@ -31,7 +38,7 @@ class MeshFiles:
 
     @classmethod
     def of(cls, table: MeshTable, folder: Path) -> "MeshFiles":
-        """Paths count from the case file's `folder`."""
+        """Find the files of `table`, and check its keys. Relative paths start from `folder`."""
         with naming("[mesh], unit"):
             scale = conversion(table.unit, "mm")
         if bool(table.file) == bool(table.files):
@@ -47,49 +54,54 @@ class MeshFiles:
             )
         if is_geometry and table.name:
             raise InputError(
-                "[mesh], name: it chooses among the meshes of a file, not of a geometry. Remove it."
+                "[mesh], name: this key chooses among the meshes in a mesh file, but the file is a geometry. "
+                "Remove 'name'."
             )
         return found
 
     @cached_property
     def is_geometry(self) -> bool:
+        """Whether the file is a geometry that is still to be meshed, and not a finished mesh."""
         return isinstance(as_source(self.paths), Geometry)
 
     @cached_property
     def all_paths(self) -> list[Path]:
-        """With the files that they include."""
+        """The named files, and every file that they include."""
         return list(dict.fromkeys(found for path in self.paths for found in with_includes(path)))
 
     def source(self, scope: Scope) -> Geometry | list[MeshFile]:
-        """What a problem's meshes come from."""
+        """Return the source of a problem's meshes. A geometry gets the parameters in its unit of length."""
         if not self.is_geometry:
             return [MeshFile(path, self.scale, self.table.name or None) for path in self.paths]
         with naming("[mesh], size"):
             size = positive(self.table.size, "mm", scope)
-        in_its_unit = {
+        in_file_unit = {
             name: value / self.scale ** _LENGTH_POWERS.get(scope.units[name], 0)
             for name, value in scope.values.items()
         }
-        return Geometry(self.paths[0], size, self.scale, in_its_unit)
+        return Geometry(self.paths[0], size, self.scale, in_file_unit)
 
     def warnings(self, scope: Scope) -> Iterator[str]:
+        """Warn if a .geo script that is not in mm uses parameters that have no unit."""
         bare = [name for name, unit in scope.units.items() if not unit and name in self._script_words]
         if bare and self.scale != 1:
             yield (
-                f"{', '.join(bare)} reached {self.paths[0].name} unconverted, although its unit is not mm. "
-                'Write a length with its unit, as in "100 mm", and it arrives in the file\'s own.'
+                f"{', '.join(bare)} reached {self.paths[0].name} unconverted, although that file is not in "
+                'mm. Write each length with a unit, as in "100 mm", so that it is converted to the unit of '
+                "the file."
             )
 
     def check_unit(self, name: str, unit: str) -> None:
-        """A bare parameter may be set with any unit, unless the script would take it for a size."""
+        """Refuse a `unit` that is not a size or an angle for a parameter that the .geo script uses."""
         if name in self._script_words and unit not in (*_LENGTH_POWERS, "deg"):
             raise InputError(
-                f"{name} shapes {self.paths[0].name}, so it cannot be in {unit}. Give a length or an angle."
+                f"{name} is a dimension of the geometry {self.paths[0].name}, so it cannot be in {unit}. "
+                "Give a length or an angle."
             )
 
     @cached_property
     def _script_words(self) -> set[str]:
-        """The names that a .geo script and those that it includes use."""
+        """The words in the .geo script and in the scripts that it includes, outside strings and comments."""
         scripts = (decode(path.read_bytes()) for path in self.all_paths if path.suffix.lower() == ".geo")
         code = re.sub(r'"[^"\n]*"|//[^\n]*|/\*.*?\*/', " ", "\n".join(scripts), flags=re.DOTALL)
         return set(re.findall(r"\w+", code))
@@ -98,5 +110,5 @@ class MeshFiles:
 def _existing(folder: Path, name: str) -> Path:
     path = locate(folder, name)
     if not path.is_file():
-        raise InputError(f"'{name}' does not exist. A path counts from the case file's folder, {folder}.")
+        raise InputError(f"'{name}' does not exist. Paths start from the case file's folder, {folder}.")
     return path

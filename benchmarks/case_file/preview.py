@@ -1,4 +1,4 @@
-"""What a mesh, a geometry or a case file's mesh holds, in words."""
+"""The summary that `gearproof mesh` prints of a mesh, a geometry or the mesh of a case file."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -27,10 +27,19 @@ _MEASURES = ("", "length", "area", "volume")
 
 
 def preview(path: Path, size: str | None, settings: Mapping[str, str]) -> tuple[Mesh, str]:
-    """The file's mesh, or its coarsest, and its unit of length where that is known."""
+    """Read or make the mesh that `gearproof mesh` shows.
+
+    Args:
+        path: A mesh file, a geometry or a TOML case file. Of a case file, the coarsest mesh is taken.
+        size: The text of --size, which is the cell size for a geometry, or None.
+        settings: The values of --set, by the name of the parameter.
+
+    Returns:
+        The mesh, and its unit of length: "mm" for a case file, and otherwise "" because it is unknown.
+    """
     if path.suffix.lower() == ".toml":
         if size:
-            raise InputError("a case file has its own size. Leave --size out.")
+            raise InputError("a case file gives the cell size in its [mesh] table. Leave --size out.")
         case, problem = problem_in(path, settings)
         with case.naming_its_file():
             return next(meshes_of(problem, "standard", ())), "mm"
@@ -39,25 +48,28 @@ def preview(path: Path, size: str | None, settings: Mapping[str, str]) -> tuple[
             raise InputError("--size and --set apply to a geometry, not to a finished mesh. Leave them out.")
         mesh, names = read_first_mesh(path)
         if names:
-            choice = f"this is '{names[0]}' of the file's meshes, {', '.join(names)}; [mesh] name chooses one"
+            choice = (
+                f"the file has the meshes {', '.join(names)}, and this is '{names[0]}'. In a case file, "
+                "choose one with the key 'name' of [mesh]"
+            )
             mesh = replace(mesh, notes=(choice, *mesh.notes))
         return mesh, ""
     scope = Scope.of({name: ParameterTable(value=text) for name, text in settings.items()}, {})
     with naming("--size"):
         length = None if size is None else scope.number(size, "mm")
         if length is not None and length <= 0:
-            raise InputError(f"it must be positive, not {length:g}.")
+            raise InputError(f"the value must be positive, not {length:g}.")
     geometry = Geometry(path, length, parameters=scope.values)
     if count := geometry.excess(1, MAX_UNKNOWNS):
         raise InputError(
-            f"{path}: its mesh would have about {count:,.0f} unknowns, past the limit of {MAX_UNKNOWNS:,}. "
+            f"{path}: the mesh would have about {count:,.0f} unknowns, past the limit of {MAX_UNKNOWNS:,}. "
             "Give larger cell sizes."
         )
     return geometry.mesh(), ""
 
 
 def problem_in(path: Path, settings: Mapping[str, str]) -> tuple[Case, Problem]:
-    """What a TOML file states with these settings."""
+    """Return the case in a TOML file, and its problem with the parameter values in `settings`."""
     with naming(path):
         case = load_toml_case(path)
         design = case.design_for(settings)
@@ -66,10 +78,10 @@ def problem_in(path: Path, settings: Mapping[str, str]) -> tuple[Case, Problem]:
 
 
 def facts(mesh: Mesh, unit: str) -> Iterator[tuple[str, str]]:
-    """Labelled lines on the whole mesh."""
+    """Yield a label and a text for each fact about the whole mesh. `unit` is its unit of length, or ""."""
     low, high = (_tidy(mesh, corner) for corner in (mesh.points.min(axis=0), mesh.points.max(axis=0)))
     shape = quality(mesh)
-    yield "cells", _holds(mesh.body)
+    yield "cells", _contents(mesh.body)
     if mesh.model_kinds:
         yield "kind", " and ".join(mesh.model_kinds)
     yield "nodes", f"{len(mesh.points)} in {mesh.dim}-D, which make {mesh.points.size} unknowns"
@@ -89,12 +101,12 @@ def facts(mesh: Mesh, unit: str) -> Iterator[tuple[str, str]]:
 
 
 def listed_groups(mesh: Mesh) -> list[Group]:
-    """Bodies first."""
+    """Return the groups of the mesh by falling dimension: volumes, faces, curves and then nodes."""
     return sorted(mesh.groups.values(), key=lambda group: -group.dim)
 
 
 def group_rows(mesh: Mesh) -> Iterator[tuple[str, ...]]:
-    """A row under `GROUP_HEADINGS` for each of the `listed_groups`."""
+    """Yield a table row for each of the `listed_groups`. `GROUP_HEADINGS` names the columns."""
     for group in listed_groups(mesh):
         number = "" if group.number is None else str(group.number)
         if not len(group):
@@ -102,20 +114,23 @@ def group_rows(mesh: Mesh) -> Iterator[tuple[str, ...]]:
             continue
         size, middle = size_and_centre(mesh, group)
         extent = f"{_MEASURES[group.dim]} {size:.6g}" if group.dim else ""
-        yield group.name, number, _holds(group), extent, ", ".join(f"{x:.5g}" for x in _tidy(mesh, middle))
+        yield group.name, number, _contents(group), extent, ", ".join(f"{x:.5g}" for x in _tidy(mesh, middle))
 
 
 def size_and_centre(mesh: Mesh, group: Group) -> tuple[float, np.ndarray]:
+    """Return the length, area or volume of a group, and its centroid (dim,), in the unit of the mesh."""
     rules = [quadrature(mesh.points, block) for block in group.blocks]
     size = float(sum(rule.weights.sum() for rule in rules))
     return size, np.sum([np.tensordot(rule.weights, rule.positions) for rule in rules], axis=0) / size
 
 
 def _tidy(mesh: Mesh, point: np.ndarray) -> np.ndarray:
+    """Return the point with the coordinates that are only round-off set to zero."""
     return np.where(np.abs(point) < 1e-9 * mesh.extent, 0.0, point)
 
 
-def _holds(group: Group) -> str:
+def _contents(group: Group) -> str:
+    """Return the number and type of a group's cells, such as "242 tri6"."""
     if not group.dim:
         return "1 node" if len(group) == 1 else f"{len(group)} nodes"
     return ", ".join(f"{len(block)} {block.kind}" for block in group.blocks)

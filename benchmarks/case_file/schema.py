@@ -1,4 +1,4 @@
-"""The tables and keys of a TOML case file, and plain messages for a file that departs from them."""
+"""The tables and keys of a TOML case file, and the messages for a wrong or missing key."""
 
 from collections.abc import Callable
 from typing import Annotated, Any, get_args
@@ -12,7 +12,7 @@ from meshes.sequence.request import MAX_UNKNOWNS
 
 def _value(given: Any) -> float | str:
     if isinstance(given, bool) or not isinstance(given, int | float | str):
-        raise ValueError("must be a number, or a formula or a value with its unit in quotes")
+        raise ValueError('must be a number, or in quotes a formula or a value with a unit, as in "5 mm"')
     return given
 
 
@@ -23,7 +23,7 @@ def _word(given: Any) -> str:
 
 
 def _by_name(check: Callable[[Any], Any]) -> PlainValidator:
-    """For a key that takes one value, or a table of them with a name for each."""
+    """Return the validator of a key that takes one value, or a table with a value for each named formula."""
 
     def validate(given: Any) -> Any:
         if not isinstance(given, dict):
@@ -46,7 +46,7 @@ def _number_or_vector(given: Any) -> float | str | list[float | str]:
 
 
 def _path(given: Any) -> list[Any]:
-    """Two points, or the names of curves."""
+    """Check the key `along`, which takes two points or the names of groups of curves."""
     items = _listed(given)
     if items and all(isinstance(item, list) for item in items):
         return [[_value(coordinate) for coordinate in point] for point in items]
@@ -56,12 +56,14 @@ def _path(given: Any) -> list[Any]:
 
 
 def _axis(given: Any) -> Any:
-    """A letter, or a table of a point and a direction."""
+    """Check the key `axis`, which takes a letter or a table with a point and a direction."""
     if isinstance(given, str):
         return given
     is_table = isinstance(given, dict) and given and given.keys() <= {"point", "direction"}
     if not is_table or not all(isinstance(vector, list) for vector in given.values()):
-        raise ValueError('must be "x", "y", "z" or such as { point = [0, 0, 0], direction = [0, 0, 1] }')
+        raise ValueError(
+            'must be "x", "y", "z" or a table such as { point = [0, 0, 0], direction = [0, 0, 1] }'
+        )
     return {key: [_value(component) for component in vector] for key, vector in given.items()}
 
 
@@ -85,15 +87,23 @@ Words = Annotated[list[Word], BeforeValidator(_listed)]
 
 
 class Table(BaseModel):
+    """A table of a case file. An unknown key is an error. docs/case-files.md explains every key."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     def one_of(self, *keys: str, required: bool = True) -> str:
-        """The one among these keys that the table has."""
+        """Return which of the mutually exclusive `keys` the table has.
+
+        If the table has none of the keys, raise `InputError` if one is `required`, and otherwise return "".
+        """
         given = [key for key in keys if key in self.model_fields_set]
         if len(given) > 1:
-            raise InputError(f"it has both '{given[0]}' and '{given[1]}'. Give each a table of its own.")
+            raise InputError(
+                f"the table has both '{given[0]}' and '{given[1]}', but may have only one of these keys. "
+                "Write a separate table for each."
+            )
         if required and not given:
-            raise InputError(f"it needs one of: {', '.join(keys)}.")
+            raise InputError(f"the table needs one of: {', '.join(keys)}.")
         return given[0] if given else ""
 
 
@@ -122,6 +132,8 @@ class ModelTable(Table):
 
 
 class Placed(Table):
+    """A table that applies to a place: to named groups (`on`), under a condition (`where`), or both."""
+
     on: Words = []
     where: Word = ""
 
@@ -181,6 +193,8 @@ class QuantityTable(Table):
 
 
 class Document(Table):
+    """The whole case file. Formulas and values with a unit are still text."""
+
     name: Word = ""
     title: str = ""
     description: str = ""
@@ -196,17 +210,17 @@ class Document(Table):
 
 
 def parse(text: str) -> Document:
-    """The document in a file's text."""
+    """Parse the text of a case file. Raise `InputError` for the first wrong, unknown or missing key."""
     try:
         return Document.model_validate(read_toml(text))
     except ValidationError as error:
-        # A misspelt key is also a missing one, and its spelling is the better clue.
+        # A misspelt key gives two errors, "unknown" and "missing". The first is the more helpful.
         first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
         raise InputError(_explained(first)) from None
 
 
 def _explained(error: Any) -> str:
-    """One of pydantic's errors in the words of a case file."""
+    """Turn one of pydantic's errors into a message that names the table and the key."""
     table, *within = path = error["loc"]
     is_top_level = len(path) == 1
     heading = f"[{table}]"
@@ -221,7 +235,7 @@ def _explained(error: Any) -> str:
         return f"{', '.join([heading, *keys[:-1]])}: {unknown_name('key', path[-1], known)}"
     if error["type"] == "missing":
         if is_top_level:
-            return f"it has no {heading if table == 'mesh' else f'[{heading}]'} table. Add one."
+            return f"the file has no {heading if table == 'mesh' else f'[{heading}]'} table. Add one."
         return f"{heading}: the key '{path[-1]}' is missing. Add it."
 
     is_label = table in ("name", "title", "description", "source")
@@ -236,6 +250,7 @@ def _explained(error: Any) -> str:
 
 
 def _table_type(annotation: Any) -> Any:
+    """Return the subclass of `Table` inside a type annotation, such as list[LoadTable], or None."""
     if isinstance(annotation, type) and issubclass(annotation, Table):
         return annotation
     return next(filter(None, map(_table_type, get_args(annotation))), None)

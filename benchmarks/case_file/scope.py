@@ -1,4 +1,4 @@
-"""The parameters of one design, and the values of a case file in terms of them."""
+"""The parameters of one design, and the evaluation of a case file's numbers, units and formulas."""
 
 import math
 import re
@@ -20,42 +20,65 @@ from meshes.places.formulas import OPERATOR_WORDS, Formula, identifier
 from meshes.places.place import AXES, coordinates
 from meshes.text.names import half_width, naming
 
-# Beside a parameter of the same name these stay units, as in "2 m" or "9.81 m/s^2", but get a warning.
+# In "2 m" or "9.81 m/s^2", the first set of words is read as units even if a parameter has the same name,
+# with a warning. The second set is read as units only together with the first, or with a negative power.
 _SURE_UNITS, _BESIDE_SURE_UNITS = {"N", "m", "mm"}, {"s", "min", "t", "g", "kg", "K"}
-_UNITS_AFTER_A_SLASH = ("K", "s", "min", "m", "mm", "degC", "degF")  # "12e-6/K" has a unit, "1/h" a parameter
+_UNITS_AFTER_A_SLASH = (
+    "K",
+    "s",
+    "min",
+    "m",
+    "mm",
+    "degC",
+    "degF",
+)  # "12e-6/K" has a unit, but "1/h" does not
 _LONGEST_QUOTE = 100  # characters of a value in a message
 
 
 @dataclass
 class Scope:
-    """Values in mm, N, MPa and degrees. Temperatures are differences, in K.
+    """The parameters of one design, with which the values of a case file are evaluated.
+
+    All values are in consistent units: mm, N, MPa, degrees, tonnes and seconds. Temperatures are
+    differences, in K. A value in a case file is a bare number, a number with a unit, or a formula.
 
     Attributes:
-        values: Each parameter's.
-        units: The consistent unit of each; "" unless one was written for it.
-        written: For each parameter that was converted, its value as it was given.
-        warnings: On how units were read, in all the values that were worked out so far.
+        values: The value of each parameter, by name.
+        units: The consistent unit of each parameter, or "" if the user wrote no unit.
+        written: The text that the user wrote, for each parameter whose unit was converted.
+        warnings: The warnings about units, from all the values that have been evaluated so far.
     """
 
     values: dict[str, float] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     written: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    _names: dict[str, str] = field(default_factory=dict)  # this and the next by a formula's spelling
+    # The keys of `_names` and `_kinds` are the parameters' names as `identifier` spells them in formulas.
+    _names: dict[str, str] = field(default_factory=dict)
     _kinds: dict[str, Kind] = field(default_factory=lambda: dict.fromkeys(AXES, COORDINATE))
     _speeds: Speeds = field(default_factory=Speeds)
 
     @classmethod
     def of(cls, tables: Mapping[str, ParameterTable], settings: Mapping[str, Any]) -> "Scope":
-        """Parameters may be formulas over each other, in any order, and follow changed `settings`."""
+        """Evaluate the parameters of a design. A parameter may be a formula of others, in any order.
+
+        Args:
+            tables: The entries of the `[parameters]` table, by name.
+            settings: Values that replace the file's values, by name.
+        """
         scope = cls(dict.fromkeys(tables, math.nan), dict.fromkeys(tables, ""))
         given = {name: settings.get(name, table.value) for name, table in tables.items()}
         for name in tables:
             with naming(f"[parameters], {name}"):
                 if not identifier(name).isidentifier() or name in OPERATOR_WORDS:
-                    raise InputError("a name is made of letters, digits and _, and starts with a letter.")
+                    raise InputError(
+                        "a parameter's name must consist of letters, digits and _, and start with a letter. "
+                        f"It must not be one of: {', '.join(OPERATOR_WORDS)}."
+                    )
                 if (twin := scope._names.setdefault(identifier(name), name)) != name:
-                    raise InputError(f"a formula cannot tell it from '{twin}'. Rename one.")
+                    raise InputError(
+                        f"in a formula, this name is the same as '{twin}'. Rename one of the two parameters."
+                    )
         needs = {}
         for name, value in given.items():
             with naming(f"[parameters], {name}"):
@@ -65,20 +88,28 @@ class Scope:
             order = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
             circle = ", ".join(dict.fromkeys(error.args[1]))
-            raise InputError(f"[parameters]: {circle} rest on a circular definition. Break it.") from None
+            raise InputError(
+                f"[parameters]: the definition of {circle} is circular: a parameter depends on itself. "
+                "Replace one of the formulas by a number."
+            ) from None
         for name in order:
             with naming(f"[parameters], {name}"):
                 scope._define(name, tables[name], given[name], name in settings)
         return scope
 
     def formula(self, text: str, spatial: bool = False) -> Formula:
-        """A checked formula over the parameters, and if it is `spatial` over x, y and z."""
+        """Parse a formula, and check its names and units. A `spatial` formula may also use x, y and z."""
         formula = self._checked(text, spatial)
         self._kind(formula)
         return formula
 
     def number(self, value: Any, unit: str) -> float:
-        """A value in `unit`, which is a consistent one. For "rad", an angle in degrees is converted."""
+        """Evaluate a value of the case file that does not vary with position.
+
+        Args:
+            value: A number, or text that is a formula or a number with a unit.
+            unit: The consistent unit of the result. If it is "rad", an angle in degrees is converted.
+        """
         if literal := self._literal(value):
             number, written = literal
             if written:
@@ -90,7 +121,7 @@ class Scope:
         return _finite(factor * self._value(formula), value)
 
     def distribution(self, value: Any, unit: str) -> float | Callable[[Array], Array]:
-        """A number, or where the value varies a function of positions (..., dim)."""
+        """Evaluate a value in `unit`. If it uses x, y or z, return a function of positions (..., dim)."""
         if self._literal(value) or not self._checked(value, spatial=True).names & set(AXES):
             return self.number(value, unit)
         formula = self._checked(value, spatial=True)
@@ -103,13 +134,15 @@ class Scope:
         return at
 
     def angular_speed(self, value: Any) -> float:
-        """In rad/s. Written directly or as a lone parameter, Hz and 1/min count turns, as rpm does.
+        """Evaluate a speed of rotation, in rad/s.
 
-        So does a parameter that is worked out from such without π. Anything else is in rad/s.
+        Hz and 1/min count turns, as rpm does, if the value is a number with that unit or a single parameter.
+        That parameter may also be a formula of such speeds, if the formula has no π. Any other value is
+        taken to be in rad/s already.
         """
         if literal := self._literal(value):
             if re.fullmatch(r"1?/s|s\W+1", literal[1]):
-                self._warn(value, "it was read as turns a second. For radians, write rad/s.")
+                self._warn(value, "this speed was read as turns a second. For radians, write rad/s.")
             in_turns = consistent_unit(literal[1]) == TURNS
             return math.tau * self.number(value, TURNS) if in_turns else self.number(value, RADIANS)
         formula = self._checked(value)
@@ -120,22 +153,23 @@ class Scope:
         return self.number(value, TURNS if self._unit_of(value) == TURNS else RADIANS)
 
     def frequency(self, value: Any) -> float:
-        """In Hz. A speed in rpm or rad/s, written directly or as a lone parameter, is converted."""
+        """Evaluate a frequency, in Hz. A number or a single parameter in rpm or rad/s is converted."""
         if consistent_unit(self._unit_of(value)) == RADIANS:
             return self.number(value, RADIANS) / math.tau
         return self.number(value, "Hz")
 
     def _checked(self, text: str, spatial: bool = False) -> Formula:
-        formula = _parsed(text) or Formula(text)  # the second raises the message
+        """Parse a formula and check its names, but not its units."""
+        formula = _parsed(text) or Formula(text)  # `Formula` raises the error that `_parsed` has hidden
         if spatial and (twins := formula.names & set(AXES) & self.values.keys()):
             raise InputError(
                 f"'{min(twins)}' is both a coordinate and a parameter here. Rename the parameter."
             )
         if not spatial and (axes := formula.names & set(AXES) - self.values.keys()):
             raise InputError(
-                f"'{formula.text}' uses {min(axes)}, but this value is the same everywhere. Only a "
-                "traction, a pressure, a body force, a temperature, a displacement, a path's reference and "
-                "'where' may vary with position."
+                f"'{formula.text}' uses {min(axes)}, but this value must be the same everywhere. Only a "
+                "traction, a pressure, a body force, a temperature, a displacement, the reference along a "
+                "path and 'where' may vary with position."
             )
         if not all(map(self._is_name, formula.names)):
             formula.check([*self.values, *(AXES if spatial else ())])
@@ -146,6 +180,7 @@ class Scope:
         return float(formula({name: self.values[name] for name in used}))
 
     def _kind(self, formula: Formula) -> Kind:
+        """Return the physical dimension of a formula, and record any warnings about its units."""
         in_degrees = {name for name in formula.names if self.units.get(self._names.get(name, "")) == "deg"}
         found = KindFinder(formula, self._kinds, in_degrees)
         self.warnings += [warning for warning in found.warnings if warning not in self.warnings]
@@ -154,18 +189,25 @@ class Scope:
         return found.kind
 
     def _factor_to(self, unit: str, formula: Formula) -> float:
-        """What takes the formula's value to `unit`. Only a lone parameter of another kind is surely wrong."""
+        """Return the factor that converts a formula's value to `unit`: π/180 for degrees to rad, else 1.
+
+        A single parameter of the wrong dimension is refused. A longer formula gets only a warning.
+        """
         kind, own = self._kind(formula), self._unit_of(formula.text)
         if unit == "rad" and kind.is_degrees:
             return math.radians(1)
         wanted = f"in {unit}" if unit else "a pure number"
         if own and base_powers(own) != base_powers(unit):
-            raise InputError(f"'{formula.text}' is in {own}, but this value is {wanted}.")
-        if "t" in base_powers(unit):  # a load, from the square of a speed
+            raise InputError(
+                f"'{formula.text}' is in {own}, but this value is {wanted}. Check the parameter's unit."
+            )
+        if "t" in base_powers(unit):  # the value may be a load that is computed from the square of a speed
             self._warn_of_turns(formula)
         has_units = any(self._kinds[name].powers for name in formula.names if name in self._names)
         if has_units and not kind.may_be(Kind.of_unit(unit)):
-            unless = ", unless a bare number in it makes up for that" if kind.bare else ""
+            unless = (
+                ", unless a number without a unit in the formula makes up the difference" if kind.bare else ""
+            )
             self._warn(formula.text, f"it is {kind}, but this value is {wanted}{unless}.")
         return 1.0
 
@@ -181,6 +223,7 @@ class Scope:
             self.warnings.append(warning)
 
     def _define(self, name: str, table: ParameterTable, value: Any, changed: bool) -> None:
+        """Evaluate and store one parameter. `changed` says that `value` is a setting and not the file's."""
         written = table.unit or self._unit_of(table.value) or self._unit_of(value)
         unit = self.units[name] = consistent_unit(written)
         literal = self._literal(value)
@@ -208,16 +251,17 @@ class Scope:
         _check_limits(number, unit, table, converted=written != unit)
 
     def _unit_of(self, value: Any) -> str:
-        """The unit that a value has, itself or as another parameter's plain copy."""
+        """Return the unit written in a value, or the unit of the single parameter that it names, or ""."""
         literal = self._literal(value)
         return literal[1] if literal else self.units.get(self._lone_name(value), "")
 
     @staticmethod
     def _lone_name(text: str) -> str:
+        """Return the text without its sign, which is a name if the text is a single parameter."""
         return half_width(text).strip().lstrip("+-− ")
 
     def _literal(self, value: Any) -> tuple[float, str] | None:
-        """The number and the unit of a value that is no formula."""
+        """Return the number and the unit (perhaps "") of a value, or None if the value is a formula."""
         if not isinstance(value, str):
             return _as_float(value), ""
         parts = split_value(value)
@@ -235,7 +279,7 @@ class Scope:
         return identifier(word) in self._names or word in (*AXES, "pi")
 
     def _check_for_operator(self, value: str, number: float, unit: str) -> None:
-        """In "2 L" or "0.785 d^2" a * is forgotten. They are neither litres nor days."""
+        """Refuse "2 L" or "0.785 d^2" where L and d are parameters, and not litres or days: * is missing."""
         words = set(re.findall(r"[^\W\d]\w*", re.sub("[²³]", " ", unit)))
         if not words or not all(map(self._is_name, words)) or unit.startswith("1") or "°" in unit:
             return
@@ -248,7 +292,7 @@ class Scope:
 
 @lru_cache(maxsize=1024)
 def _parsed(text: str) -> Formula | None:
-    """None if the text is no formula. A sweep asks for the same few in every design."""
+    """Parse a formula, or return None. The result is cached, as a sweep repeats it for every design."""
     try:
         return Formula(text)
     except InputError:
@@ -256,6 +300,7 @@ def _parsed(text: str) -> Formula | None:
 
 
 def _check_limits(number: float, unit: str, table: ParameterTable, converted: bool) -> None:
+    """Refuse a parameter's value if it violates the limits `above` and `below` of its table."""
     unit = f" {unit}".rstrip()
     hint = f" Limits are in{unit}, whatever the unit of the value." if converted and unit else ""
     if table.above is not None and number <= table.above:
@@ -270,7 +315,9 @@ def _as_float(value: Any) -> float:
     except OverflowError:
         raise InputError("the number is too large. Check its digits.") from None
     except (TypeError, ValueError):
-        raise InputError(f"it must be a number, or text such as '12.5 mm', not {_quoted(value)}.") from None
+        raise InputError(
+            f"the value must be a number, or text such as '12.5 mm', not {_quoted(value)}."
+        ) from None
 
 
 def _finite(number: float, value: Any) -> float:

@@ -14,9 +14,9 @@ from meshes.formats.read import GEOMETRY_SUFFIXES, read_first_mesh
 from meshes.mesh import Group
 
 _LISTED_GROUPS = 30
-_END_GROUPS = 10  # at each end of the part, among which two that do not touch are sought
-_FLAT = 1e-7  # of the mesh's extent: how far a side may be from an end's plane and still lie in it
-_END_SHARE = 0.2  # of the length: the least that is held or loaded of an end that is not flat
+_END_GROUPS = 10  # two groups that do not touch are sought among this many groups at each end of the part
+_FLAT = 1e-7  # a cell's side lies in the plane of an end if it is within this fraction of the mesh's extent
+_END_SHARE = 0.2  # at an end that is not flat, at least this fraction of the length is held or loaded
 
 _MODELS = {
     "solid": 'kind = "solid"',
@@ -38,18 +38,18 @@ Physical Surface("tip") = {2};
 
 _CASE = """name = {name}
 
-[parameters]  # --set and --vary reach these, and so does a .geo file
+[parameters]  # --set and --vary can change these, and a .geo file can use them
 {dimensions}P = "1 kN"
 E = "210 GPa"
 
 [mesh]
 file = {file}
-{choice}unit = "mm"  # of the file's coordinates; bare numbers here are always mm, N and MPa
+{choice}unit = "mm"  # the unit of that file's coordinates; bare numbers in this file are always mm, N and MPa
 
 [model]
 {model}
 
-[[material]]  # add on = "group" where there are several
+[[material]]  # if there are several materials, add on = "group" to each
 youngs_modulus = "E"
 poisson = 0.3
 
@@ -59,7 +59,7 @@ fix = {axes}  # or displacement = {{ y = -0.1 }}
 
 [[load]]
 {loaded}
-force = {force}  # a total; or traction = [...], pressure = p, body_force = [...]
+force = {force}  # the total force; or traction = [...], pressure = p, body_force = [...]
 
 [[quantity]]
 name = "deflection"
@@ -77,7 +77,12 @@ reference = "P"
 
 
 def write_starter(name: str, mesh: Path | None) -> list[Path]:
-    """Write NAME.toml, and NAME.geo if there is no `mesh`. No file is overwritten."""
+    """Write a case file that runs as it is, and return the paths that were written. Overwrite nothing.
+
+    Args:
+        name: The path of the case file, with or without .toml.
+        mesh: The user's mesh or geometry. If it is None, a cantilever is written as NAME.geo.
+    """
     if not Path(name).name.removesuffix(".toml").strip(". "):
         raise InputError(f"'{name}' cannot name a case. Give a word, such as bracket.")
     path = Path(name if name.lower().endswith(".toml") else f"{name}.toml")
@@ -85,10 +90,10 @@ def write_starter(name: str, mesh: Path | None) -> list[Path]:
         geometry = path.with_suffix(".geo")
         files = {path: _CASE.format(name=_quoted(path.stem), **_beam(geometry)), geometry: _BEAM}
     else:
-        files = {path: _CASE.format(name=_quoted(path.stem), **_own_part(mesh, path.parent))}
+        files = {path: _CASE.format(name=_quoted(path.stem), **_users_part(mesh, path.parent))}
     for file in files:
         if file.exists():
-            hint = f", or build on it with --mesh {file}" if file != path else ""
+            hint = f", or use that geometry with --mesh {file}" if file != path else ""
             raise InputError(f"{file} exists already. Choose another name{hint}.")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -104,7 +109,10 @@ def _quoted(value: object) -> str:
 
 
 def _loading(kind: str, axis: int, held: tuple[str, str], loaded: tuple[str, str]) -> dict[str, str]:
-    """A place is a key, "on" or "where", and its value."""
+    """Return the template's entries for the model, the support and a force along the axis number `axis`.
+
+    `held` and `loaded` are places, each as a key ("on" or "where") and the value of that key.
+    """
     dim = 3 if kind == "solid" else 2
     return {
         "model": _MODELS[kind],
@@ -119,17 +127,18 @@ def _loading(kind: str, axis: int, held: tuple[str, str], loaded: tuple[str, str
 
 
 def _beam(geometry: Path) -> dict[str, str]:
+    """Return the template's entries for the cantilever in the file `geometry`."""
     return _loading("solid", 2, ("on", "root"), ("on", "tip")) | {
         "dimensions": "L = 100\nb = 10\nh = 10\n",
         "file": _quoted(geometry.name),
-        "choice": "size = 5  # of the coarsest mesh's cells\n",
+        "choice": "size = 5  # the cell size of the coarsest mesh\n",
         "groups": "",
         "reference": 'reference = "-4*P*L^3/(E*b*h^3)"',
     }
 
 
-def _own_part(file: Path, folder: Path) -> dict[str, str]:
-    """The part is held at one end and pushed sideways at the other, until its owner knows better."""
+def _users_part(file: Path, folder: Path) -> dict[str, str]:
+    """Return the template's entries for a user's part, clamped at one end and pushed at the other end."""
     is_geometry = file.suffix.lower() in GEOMETRY_SUFFIXES
     mesh, mesh_names = (preview(file, None, {})[0], ()) if is_geometry else read_first_mesh(file)
     sides = np.ptp(mesh.points, axis=0)
@@ -142,14 +151,14 @@ def _own_part(file: Path, folder: Path) -> dict[str, str]:
     names = list(mesh.groups)
     if len(names) > _LISTED_GROUPS:
         names[_LISTED_GROUPS:] = ["..."]
-    remarks = "# The support and the load are placeholders: put your own here.\n"
+    remarks = "# The support and the load are placeholders. Replace them with the real ones.\n"
     if names:
         remarks += f"# The groups are: {', '.join(names)}\n"
     # A body of revolution takes a net force only along its axis.
     pushed = along if kind == "axisymmetric" else max(axis for axis in range(mesh.dim) if axis != along)
     choice = ""
     if is_geometry:
-        choice = f"# size = {sides.max() / 10:.2g}  # of the coarsest mesh's cells\n"
+        choice = f"# size = {sides.max() / 10:.2g}  # the cell size of the coarsest mesh\n"
     elif mesh_names:
         choice = f"name = {_quoted(mesh_names[0])}  # or {', '.join(map(_quoted, mesh_names[1:]))}\n"
     return _loading(kind, pushed, *_ends(mesh, along)) | {
@@ -162,7 +171,7 @@ def _own_part(file: Path, folder: Path) -> dict[str, str]:
 
 
 def _ends(mesh: Mesh, axis: int) -> tuple[tuple[str, str], tuple[str, str]]:
-    """Two places far apart: groups of the boundary if there are any, or else conditions."""
+    """Return two places far apart along `axis`: boundary groups if possible, and otherwise conditions."""
     groups = [group for group in mesh.groups.values() if _can_hold(mesh, group)]
     places = {group: size_and_centre(mesh, group)[1][axis] for group in groups}
     ordered = sorted(groups, key=places.__getitem__)
@@ -174,7 +183,7 @@ def _ends(mesh: Mesh, axis: int) -> tuple[tuple[str, str], tuple[str, str]]:
 
 
 def _end_condition(mesh: Mesh, axis: int, low: bool) -> str:
-    """The plane of a flat end, or else a slice that is deep enough to hold whole sides."""
+    """Return a condition for the `low` or high end: its plane if flat, or else a slice with whole sides."""
     along, name = mesh.points[:, axis], "xyz"[axis]
     end = along.min() if low else along.max()
     shallowest = min(np.abs(along[block.nodes] - end).max(axis=1).min() for block in mesh.boundary.blocks)
@@ -185,7 +194,7 @@ def _end_condition(mesh: Mesh, axis: int, low: bool) -> str:
 
 
 def _can_hold(mesh: Mesh, group: Group) -> bool:
-    """Whether clamping the group stops every rigid motion."""
+    """Return whether clamping the group stops every rigid motion."""
     if group.dim not in (0, mesh.dim - 1) or group.detached or len(group.nodes) < 3 * mesh.dim - 3:
         return False
     spokes = mesh.points[group.nodes] - mesh.points[group.nodes[0]]

@@ -1,6 +1,7 @@
-"""The tables of a case file as the objects of a `fem.Problem`, with every formula worked out for one design.
+"""Turning each table of a case file into an object of a `fem.Problem`, for one design.
 
-Only what is peculiar to a file is checked here: its formulas and units. The problem checks the rest.
+Only formulas and units are checked here, and `fem.Problem` checks the rest. In every function, `key` is the
+label of the table in messages, such as "[[load]] 2", and `scope` holds the parameters of the design.
 """
 
 from collections.abc import Sequence
@@ -46,6 +47,7 @@ _LOADS = ("force", "traction", "pressure", "moment", "bearing", *_ON_CELLS)
 
 
 def axis_of(given: Any, dim: int, scope: Scope) -> Axis | str | None:
+    """Return the axis that the key `axis` gives, in a model of `dim` dimensions. None is the default."""
     if not isinstance(given, dict):
         return given
     point = _numbers(given.get("point", [0] * dim), "mm", scope)
@@ -53,6 +55,7 @@ def axis_of(given: Any, dim: int, scope: Scope) -> Axis | str | None:
 
 
 def material_of(key: str, table: MaterialTable, scope: Scope) -> Material:
+    """Return the material that a `[[material]]` table states."""
     units = {"youngs_modulus": "MPa", "poisson": "", "density": "t/mm^3", "expansion": "1/K"}
     properties: dict[str, Any] = {}
     for name, unit in units.items():
@@ -65,8 +68,11 @@ def material_of(key: str, table: MaterialTable, scope: Scope) -> Material:
 
 
 def support_of(key: str, table: SupportTable, scope: Scope) -> Support:
+    """Return the support that a `[[support]]` table states."""
     if not (table.fix or table.displacement or table.repeats):
-        raise InputError(f'{key}: it holds nothing. Add fix = ["x", "y"] or displacement = {{ y = -0.1 }}.')
+        raise InputError(
+            f'{key}: the support holds nothing. Add fix = ["x", "y"] or displacement = {{ y = -0.1 }}.'
+        )
     with naming(f"{key}, displacement"):
         displacement = {axis: scope.distribution(value, "mm") for axis, value in table.displacement.items()}
     with naming(f"{key}, repeats"):
@@ -75,6 +81,7 @@ def support_of(key: str, table: SupportTable, scope: Scope) -> Support:
 
 
 def load_of(key: str, table: LoadTable, scope: Scope) -> Load:
+    """Return the load that a `[[load]]` table states."""
     with naming(key):
         kind = table.one_of(*_LOADS)
     place = _place(key, table, scope, required=kind not in _ON_CELLS)
@@ -106,7 +113,7 @@ def _load(kind: str, place: Place, given: Any, scope: Scope) -> Load:
 
 
 def contact_of(key: str, table: ContactTable, scope: Scope, folder: Path) -> Contact:
-    """An outline's path counts from the case file's `folder`."""
+    """Return the contact that a `[[contact]]` table states. The path of an outline starts from `folder`."""
     with naming(key):
         kind = table.one_of("against", "obstacle", "outline")
     with naming(f"{key}, interference"):
@@ -125,6 +132,7 @@ def contact_of(key: str, table: ContactTable, scope: Scope, folder: Path) -> Con
 
 
 def reading_of(key: str, table: QuantityTable, scope: Scope) -> Reading:
+    """Return the field that a `[[quantity]]` table reads from the solution, and where it is read."""
     ways: dict[str, Any] = {}
     for way in table.model_fields_set.intersection(WAYS):
         with naming(f"{key}, {way}"):
@@ -134,6 +142,7 @@ def reading_of(key: str, table: QuantityTable, scope: Scope) -> Reading:
 
 
 def _where_read(way: str, given: Any, scope: Scope) -> Any:
+    """Evaluate the point, mode number, path or place that is `given` under the key `way`, such as "at"."""
     if way == "at":
         return _numbers(given, "mm", scope)
     if way == "mode":
@@ -144,10 +153,10 @@ def _where_read(way: str, given: Any, scope: Scope) -> Any:
 
 
 def positive(value: Any, unit: str, scope: Scope) -> float | None:
-    """The number of a key that may be left out."""
+    """Evaluate an optional key in `unit`. Return None if the key is left out, and refuse zero or less."""
     number = None if value is None else scope.number(value, unit)
     if number is not None and number <= 0:
-        raise InputError(f"it must be positive, not {number:g}.")
+        raise InputError(f"the value must be positive, not {number:g}.")
     return number
 
 
@@ -161,12 +170,13 @@ def _numbers(components: Sequence[Any], unit: str, scope: Scope) -> list[float]:
 
 def _place(key: str, table: Placed, scope: Scope, required: bool = True) -> Place:
     if required and not table.on and not table.where:
-        raise InputError(f'{key}: it has no place. Add on = "group" or where = "x == 0".')
+        raise InputError(f'{key}: the table has no place. Add on = "group" or where = "x == 0".')
     with naming(f"{key}, where"):
         return _conditioned(table.on, table.where, scope)
 
 
 def _groups_or_condition(words: Sequence[str], scope: Scope) -> Place:
+    """Return the place for a key such as `mean`, which takes either names of groups or one condition."""
     if len(words) == 1 and is_condition(words[0]):
         return _conditioned((), words[0], scope)
     return Place(words)
@@ -174,5 +184,5 @@ def _groups_or_condition(words: Sequence[str], scope: Scope) -> Place:
 
 def _conditioned(groups: Sequence[str], where: str, scope: Scope) -> Place:
     if where:
-        scope.formula(where, spatial=True)  # it knows the parameters' units, and so checks more
+        scope.formula(where, spatial=True)  # unlike `Place`, the scope can also check the units
     return Place(groups, where, scope.values)

@@ -1,4 +1,4 @@
-"""What the quantities of a case file are compared with."""
+"""The reference formulas, expected verdicts and tolerances of a case file's quantities."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,12 +8,11 @@ from benchmarks.case import Expect
 from benchmarks.case_file.schema import QuantityTable
 from benchmarks.case_file.scope import Scope
 from benchmarks.case_file.tables import positive
-from benchmarks.study.verdicts import REFERENCE_TOLERANCE
 from fem import Problem
 from fem.readings.fields import FIELDS
 from meshes.text.names import folded, naming
 
-REFERENCE = "reference"  # the model of a formula that has no name
+REFERENCE = "reference"  # the name of the model if the file gives its formula no name
 _TAKEN_NAMES = ("fem", "calculix")
 
 
@@ -22,10 +21,12 @@ class Target:
     """What one quantity is compared with.
 
     Attributes:
-        unit: That of its field.
-        references: By model, a number, or along a path a function of positions.
-        expected: By model, the verdict that its row should get.
-        tolerance, scale: None where the file does not give them.
+        unit: The unit of the field that the quantity reads.
+        references: The value of each formula, by the formula's name. For a quantity along a path, the value
+            may be a function of positions (..., dim).
+        expected: The verdict that each formula should get, by the formula's name.
+        tolerance: The error that is allowed, as a fraction, or None if the file does not give it.
+        scale: The value that errors are divided by, in `unit`, or None if the file does not give it.
     """
 
     unit: str
@@ -36,11 +37,12 @@ class Target:
 
 
 def quantity_key(table: QuantityTable) -> str:
-    """What messages call the table."""
+    """Return the label of a `[[quantity]]` table in error messages."""
     return f"[[quantity]] '{table.name}'"
 
 
 def target_of(table: QuantityTable, problem: Problem, scope: Scope) -> Target:
+    """Evaluate the references of a `[[quantity]]` table of `problem`, with the parameters in `scope`."""
     key, reading = quantity_key(table), problem.named_readings[table.name]
     unit = FIELDS[str(reading.field)].unit
     is_named = isinstance(table.reference, dict)
@@ -49,17 +51,17 @@ def target_of(table: QuantityTable, problem: Problem, scope: Scope) -> Target:
     for model, formula in formulas.items():
         with naming(f"{key}, reference, {model}" if is_named else f"{key}, reference"):
             if folded(model) in _TAKEN_NAMES:
-                raise InputError("the reports use that name themselves. Choose another.")
+                raise InputError(f"the reports use the name '{model}' themselves. Rename the formula.")
             if formula is not None:
                 references[model] = _reference(formula, unit, reading.way, scope)
     with naming(f"{key}, expect"):
         verdicts, reasons = _by_model(table.expect, formulas, "agrees"), _by_model(table.reason, formulas, "")
         if isinstance(table.expect, dict) and isinstance(table.reason, str):
-            # One reason for several formulas is meant for those that are not expected to agree.
+            # One reason for several formulas applies only to the formulas that are not expected to agree.
             reasons = {model: "" if verdicts[model] == "agrees" else reasons[model] for model in formulas}
         expected = {model: Expect(verdicts[model], reasons[model]) for model in formulas}
     with naming(f"{key}, tolerance"):
-        tolerance = _tolerance(table.tolerance, scope) or (REFERENCE_TOLERANCE if is_named else None)
+        tolerance = _tolerance(table.tolerance, scope)
     with naming(f"{key}, scale"):
         scale = positive(table.scale, unit, scope)
     return Target(unit, references, {model: expected[model] for model in references}, tolerance, scale)
@@ -72,7 +74,7 @@ def _reference(formula: Any, unit: str, way: str, scope: Scope) -> Any:
 
 
 def _by_model(given: str | dict[str, str], models: dict[str, Any], default: str) -> dict[str, str]:
-    """One text stands for every model. A table may leave some out."""
+    """Return a text for each model. A single text applies to all, and a table is filled with `default`."""
     if isinstance(given, str):
         return dict.fromkeys(models, given)
     for name in given:
@@ -85,6 +87,7 @@ def _tolerance(value: Any, scope: Scope) -> float | None:
     tolerance = positive(value, "", scope)
     if tolerance is not None and tolerance > 1:
         raise InputError(
-            f'it is a fraction. For {tolerance:g} %, write {tolerance / 100:g} or "{tolerance:g} %".'
+            f"a tolerance is a fraction of at most 1. For {tolerance:g} %, write {tolerance / 100:g} or "
+            f'"{tolerance:g} %".'
         )
     return tolerance

@@ -1,4 +1,4 @@
-"""From a TOML file to a `Case`, which states a `fem.Problem` as a Python case does."""
+"""Turning a TOML file into a `Case`. Like a case written in Python, the case states a `fem.Problem`."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -19,12 +19,15 @@ from benchmarks.units import UnitsRead
 from meshes.text.files import decode, encoding_of, read_bytes
 from meshes.text.names import naming
 
-_COST = 3  # seconds, for want of knowing better
+_COST = 3  # the assumed run time of any case file, in seconds
 
 
 @dataclass(init=False, repr=False, eq=False)  # a `Case` requires a dataclass as its design
 class TomlDesign(SimpleNamespace):
-    """The parameters as attributes. All else hides in one slot, so that a parameter may have any name."""
+    """One design of a case file, with the value of each parameter as an attribute.
+
+    The problem and the targets are kept in the slot `_resolved`, so that a parameter may have any name.
+    """
 
     __slots__ = ("_resolved",)
     _resolved: Resolved
@@ -32,7 +35,14 @@ class TomlDesign(SimpleNamespace):
 
 @dataclass(frozen=True)
 class CaseFile:
-    """A parsed file, and the warnings on how it was read."""
+    """A parsed case file, before its formulas are evaluated.
+
+    Attributes:
+        path: Where the file is.
+        document: The tables and keys of the file.
+        mesh_files: The files that the `[mesh]` table names.
+        warnings: Warnings about the encoding of the file.
+    """
 
     path: Path
     document: Document
@@ -41,9 +51,11 @@ class CaseFile:
 
     @cached_property
     def defaults(self) -> Resolved:
+        """The design with the parameter values that the file gives."""
         return self.resolve({})
 
     def resolve(self, settings: Mapping[str, Any]) -> Resolved:
+        """Evaluate the design in which the parameters named in `settings` have new values."""
         return resolve(self.document, self.mesh_files, settings, self.warnings)
 
 
@@ -55,15 +67,18 @@ class TomlCase(Case):
 
     @property
     def path(self) -> Path:
+        """The path of the TOML file."""
         return self.file.path
 
     @contextmanager
     def naming_its_file(self) -> Iterator[None]:
+        """Make each `InputError` in the block name the file, and name tables as the file writes them."""
         with naming(self.path), in_tables():
             yield
 
     @property
     def parameters(self) -> dict[str, Parameter]:
+        """The parameters of the `[parameters]` table by name, with their defaults in consistent units."""
         scope, found = self.file.defaults.scope, {}
         for name, table in self.file.document.parameters.items():
             bounds = {">": table.above, "<": table.below}
@@ -81,12 +96,20 @@ class TomlCase(Case):
         return found
 
     def design_for(self, settings: Mapping[str, Any]) -> TomlDesign:
+        """Return the design with new values for the parameters in `settings`.
+
+        Parameters that are formulas of the changed parameters are evaluated again.
+        """
         for name in settings:
             if name not in self.file.document.parameters:
                 raise InputError(unknown_name("parameter", name, self.file.document.parameters))
         defaults, resolved = self.file.defaults, self.file.resolve(settings)
-        if any(own.tolerance != defaults.targets[name].tolerance for name, own in resolved.targets.items()):
-            raise InputError("a quantity's tolerance cannot change with the design. Use --tolerance.")
+        for name, target in resolved.targets.items():
+            if target.tolerance != defaults.targets[name].tolerance:
+                raise InputError(
+                    f"the tolerance of '{name}' depends on a parameter that was changed, but a tolerance "
+                    "cannot change with the design. Use --tolerance to change it."
+                )
         for name in settings:
             if resolved.scope.units[name] != defaults.scope.units[name]:
                 self.file.mesh_files.check_unit(name, resolved.scope.units[name])
@@ -95,11 +118,12 @@ class TomlCase(Case):
         return design
 
     def units_read(self, design: TomlDesign, settings: Mapping[str, Any]) -> UnitsRead:
+        """Return the parameters of `design` whose unit was converted, and the warnings about units."""
         return UnitsRead(design._resolved.scope.written, design._resolved.scope.warnings)
 
 
 def load_toml_case(path: Path) -> TomlCase:
-    """The case in a file, checked as far as needs no mesh."""
+    """Read a TOML case file, and make all the checks that need no mesh."""
     data = read_bytes(path)
     encoding = encoding_of(data)
     if encoding.startswith("utf"):
@@ -143,16 +167,18 @@ def _scale(name: str, design: TomlDesign) -> Any:
 
 
 def _models(defaults: Resolved) -> list[Model]:
-    """One for each name that a formula has, in the order of the file."""
+    """Return one `Model` for each name under `reference`, in the order of the file."""
     expected: dict[str, dict[str, Expect]] = {}
     for quantity, target in defaults.targets.items():
         for model, expect in target.expected.items():
             expected.setdefault(model, {})[quantity] = expect
     return [
-        Model(name, partial(_references, name), own) for name, own in (expected or {REFERENCE: {}}).items()
+        Model(name, partial(_references, name), verdicts, role="reference")
+        for name, verdicts in (expected or {REFERENCE: {}}).items()
     ]
 
 
 def _references(model: str, design: TomlDesign) -> dict[str, Any]:
+    """Return the values of the formulas named `model` for this design, by the name of their quantity."""
     targets = design._resolved.targets.items()
     return {name: target.references[model] for name, target in targets if model in target.references}

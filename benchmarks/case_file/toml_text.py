@@ -1,4 +1,4 @@
-"""TOML as people type it, turned into tables, with a plain message where it is no TOML."""
+"""Parsing the TOML of a case file, with a hint on the usual typing errors if the text is not valid."""
 
 import re
 import tomllib
@@ -9,32 +9,33 @@ from meshes.text.names import half_width
 
 _PATH = re.compile(r'"[^"\n]*\.(?:geo|ste?p|brep|msh[24]?|inp|med|vtu|csv)"', re.I)
 _QUOTED_OR_COMMENT = re.compile(
-    r'("""(?:[^\\]|\\.)*?"""(?!")'  # text of several lines
-    r"|'''.*?'''(?!')"  # the same without escapes
-    r'|"(?:[^"\\\n]|\\.)*+"'  # text
-    r"|'[^'\n]*+'"  # the same without escapes
+    r'("""(?:[^\\]|\\.)*?"""(?!")'  # a string of several lines
+    r"|'''.*?'''(?!')"  # a literal string of several lines
+    r'|"(?:[^"\\\n]|\\.)*+"'  # a string
+    r"|'[^'\n]*+'"  # a literal string
     r"|#[^\n]*)",
     re.DOTALL,
 )
 _DEEPEST = 20  # levels of tables and lists; a case file has four
-_LARGEST_INTEGER = 10**300  # a floating-point number holds little more
+_LARGEST_INTEGER = 10**300  # the largest float is about 10^308
 _LONGEST_QUOTE = 200  # characters of a line in a message
+# The hint for a line that is not valid TOML. The first pattern that matches the line is used.
 _HINTS = {
     r"[“”„‘’«»]": 'Use straight quotes (").',
     r"=\s*-?\d+,\d": "Write the decimal mark as a point.",
     r"\\": "Write a backslash as / or \\\\.",
     r"[=,\[]\s*-?\.\d|\d\.(?!\d)": "A number needs a digit on both sides of its point.",
-    r"^\s*\[(material|support|load|contact|quantity)\]": "Write it with double brackets, as in [[load]].",
+    r"^\s*\[(material|support|load|contact|quantity)\]": "Use double brackets, as in [[load]].",
     r"^[^=]*[^\x00-\x7f][^=]*=": "A key with an accent or a Greek letter needs quotes.",
     r"[=,\[]\s*-?[\d.]*\s*[A-Za-z*/(]": "Put text, formulas and values with a unit in quotes.",
 }
-_TOO_DEEP = "its brackets or dotted keys are nested too deeply. A case file needs four levels at most."
-_TOO_LARGE = "it has a whole number that is too large. Check its digits."
+_TOO_DEEP = "the brackets or dotted keys are nested too deeply. A case file needs four levels at most."
+_TOO_LARGE = "the file has a whole number that is too large. Check its digits."
 
 
 def read_toml(text: str) -> dict[str, Any]:
-    """The tables in a file's text."""
-    text = _as_meant(text)
+    """Return the tables of a TOML text. Raise `InputError` with the line and a hint if it is not valid."""
+    text = _with_plain_characters(text)
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -47,14 +48,14 @@ def read_toml(text: str) -> dict[str, Any]:
     return tables
 
 
-def _as_meant(text: str) -> str:
-    """With the characters that TOML wants for those that Windows, word processors and CJK keyboards give."""
+def _with_plain_characters(text: str) -> str:
+    """Replace characters that Windows, word processors and East Asian keyboards give, but TOML forbids."""
     # In a Windows path, TOML would read the \b of "parts\beam.geo" as a backspace.
     text = _PATH.sub(lambda path: re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", path[0]), text)
     text = text.replace("−", "-")
     pieces = _QUOTED_OR_COMMENT.split(text)
-    outside_quotes = pieces[::2]  # a title keeps its wide brackets
-    # tomllib takes time and memory in the square of a key's dots.
+    outside_quotes = pieces[::2]  # strings stay as typed, so that a title keeps its full-width brackets
+    # The time and memory of tomllib grow with the square of the number of dots in a key.
     if any(key.count(".") > _DEEPEST for key in re.split(r"[=,\n]", "".join(outside_quotes))):
         raise InputError(_TOO_DEEP)
     pieces[::2] = map(half_width, outside_quotes)
@@ -62,14 +63,16 @@ def _as_meant(text: str) -> str:
 
 
 def _explained(error: tomllib.TOMLDecodeError, text: str) -> str:
+    """Return tomllib's message, followed by the line that it refers to and a hint."""
     place = re.search(r"\(at line (\d+), column \d+\)$", str(error))
     line = text.split("\n")[int(place[1]) - 1].strip()[:_LONGEST_QUOTE] if place else ""
     hint = next((hint for pattern, hint in _HINTS.items() if re.search(pattern, line)), "")
     quoted = f": {line}" if line else ""
-    return f"it is not valid TOML: {error}{quoted}\n{hint}".strip()
+    return f"the file is not valid TOML: {error}{quoted}\n{hint}".strip()
 
 
 def _check_sizes(value: Any, depth: int) -> None:
+    """Refuse nesting that is too deep and integers that are too large, anywhere in `value`."""
     if depth > _DEEPEST:
         raise InputError(_TOO_DEEP)
     if isinstance(value, int) and abs(value) > _LARGEST_INTEGER:

@@ -1,4 +1,4 @@
-"""The designs of a sweep, and the grid that --vary spans."""
+"""The designs of a sweep, and the grid of designs that --vary gives."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ from meshes.text.names import half_width, naming
 
 MOST_DESIGNS = 200_000
 _LONGEST_COUNT = 18  # digits; Python refuses to convert a few thousand
-_STEP_DIGITS = 13  # of a range's ends, to which its steps are rounded: 0.3, not 0.30000000000000004
+_STEP_DIGITS = 13  # the values of a range are rounded to this many digits: 0.3, not 0.30000000000000004
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,8 @@ class Designs:
     Attributes:
         varied: Each varied parameter, with its value in every design.
         parameters: All of the case's parameters, by name.
-        faults: The designs that cannot even be tried, counted from 0, and why.
-        notices: What the user should know of how they were read.
+        faults: Why a design has no usable values and cannot be run, by the index of the design from 0.
+        notices: Remarks for the user on how the designs were read, such as a skipped row.
     """
 
     varied: Sequence[Varied]
@@ -37,7 +37,11 @@ class Designs:
         return len(self.varied[0].values)
 
     def settings(self, design: int) -> dict[str, Any]:
-        """Where a parameter declares no unit but was given one, the case sees it, and may refuse it."""
+        """Return the values of the varied parameters in the design with this index, by name.
+
+        If a parameter declares no unit but its values have one, the value is text with that unit, so that
+        the case can check the unit.
+        """
         found: dict[str, Any] = {}
         for varied in self.varied:
             value = varied.values[design]
@@ -49,16 +53,19 @@ class Designs:
 
 
 class Column:
-    """Collects one parameter's values, in its own unit."""
+    """Collects the values of one parameter for all designs, converted to the parameter's unit."""
 
     def __init__(self, parameter: Parameter) -> None:
         self.parameter, self.unit = parameter, parameter.unit
         self.values: list[Any] = []
-        self.notices: dict[str, None] = {}  # on units that may not be what was meant
+        self.notices: dict[str, None] = {}  # an ordered set of remarks on doubtful units
         self.is_text = parameter.is_text
 
     def convert(self, number: float, written: str) -> float | int:
-        """A number in the `written` unit, perhaps "". A parameter without a unit adopts the first."""
+        """Convert `number` from the `written` unit to the column's unit. "" means no conversion.
+
+        If the parameter declares no unit, the first unit that is written decides the column's unit.
+        """
         if written:
             self.unit = self.unit or consistent_unit(written)
             if (factor := conversion(written, self.unit)) != 1:
@@ -68,22 +75,30 @@ class Column:
         return int(number) if self.parameter.whole and number.is_integer() else number
 
     def choice(self, text: str) -> str:
-        """The choice that the text spells, in any letter case; or else the text."""
+        """Return the parameter's choice that equals `text` in any letter case, or else `text` itself."""
         return next((known for known in self.parameter.choices if known.casefold() == text.casefold()), text)
 
     def varied(self) -> Varied:
+        """Return the collected values in the form that the results store."""
         return Varied(self.parameter.name, self.unit, self.values)
 
 
 def check_size(count: int) -> None:
+    """Refuse a sweep of `count` designs if that is more than `MOST_DESIGNS`."""
     if count > MOST_DESIGNS:
         raise InputError(
-            f"{count:,} designs are too many: a sweep takes at most {MOST_DESIGNS:,}. Split it up."
+            f"{count:,} designs are too many: a sweep takes at most {MOST_DESIGNS:,}. Run several sweeps."
         )
 
 
 def grid(ranges: Mapping[str, str], parameters: Mapping[str, Parameter]) -> Designs:
-    """Every combination of the ranges, each START:STOP:COUNT or a list A,B,C. The last varies fastest."""
+    """Return a design for every combination of the values that --vary gives.
+
+    Args:
+        ranges: The text of each range, START:STOP:COUNT or a list A,B,C, by the name of the parameter. The
+            last parameter varies fastest.
+        parameters: All of the case's parameters, by name.
+    """
     columns = []
     for name, text in ranges.items():
         if name not in parameters:
@@ -111,7 +126,9 @@ def _values(column: Column, text: str) -> list[Any]:
 def _words(column: Column, text: str) -> list[str]:
     choices = column.parameter.choices
     if ":" in text:
-        raise InputError(f"this parameter is a choice. List its values, as in {','.join(choices)}")
+        raise InputError(
+            f"this parameter takes words, so it has no range. List its values, as in {','.join(choices)}"
+        )
     words = [part.strip() for part in text.split(",")]
     if not choices:
         return words
@@ -151,13 +168,14 @@ def _numbers(column: Column, texts: Sequence[str]) -> list[float | int]:
         part = split_value(text)
         if part is None or not math.isfinite(part[0]):
             hint = " Write the decimal mark as a point." if "," in text else ""
-            raise InputError(f"'{text}' is no finite number.{hint}")
+            raise InputError(f"'{text}' is not a finite number.{hint}")
         parts.append(part)
     numbers = [column.convert(*part) for part in parts]
     some_bare = any(number != 0 and not unit for number, unit in parts)
     some_foreign = any(unit not in ("", column.unit) for _, unit in parts)
     if some_bare and some_foreign:
         raise InputError(
-            f"a bare number is in {column.unit or 'no unit'}. Write the unit after every value or none."
+            f"some values have a unit and some have none, which means {column.unit or 'a pure number'}. "
+            "Write the unit after every value, or after none."
         )
     return numbers

@@ -69,9 +69,7 @@ def read_sheets(data: bytes, plain_columns: bool = False) -> list[Sheet]:
         )
     if data.startswith(_ZIP_ARCHIVE):
         return _workbook_sheets(data)
-    text = decode(data)
-    if "\0" in text:  # pandas would silently cut a number off there
-        raise InputError("the file has zero bytes in its text, so it is damaged. Save it again as CSV.")
+    text = decode(data).replace("\0", "\ufffd")  # pandas would silently cut a number off at a zero byte
     if plain_columns:
         text = _COMMENT_AFTER_NUMBERS.sub(r"\1", text)
     return _text_sheets(text, ";\t,| " if plain_columns else ";\t,|")

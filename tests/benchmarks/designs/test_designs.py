@@ -109,7 +109,6 @@ def test_a_workbook_is_read_from_the_sheet_that_has_the_table(tmp_path):
         ("length,teeth\n20,5,10\n", "row 2 has '10' in column 3"),
         ("length;youngs_modulus\n20,5;210.000\n", "row 2, youngs_modulus: '210.000' may mean"),
         ('length,youngs_modulus\n20,"210,000"\n', "may mean 210.000 or 210000"),
-        ("length,teeth\n" + "20,10\n" * 50 + "2\x005,10\n", "damaged"),
         ('length\n"20\n30\n', "never closed"),
         (b"PK\x03\x04 cut short", "not a readable .xlsx"),
         (b"\xd0\xcf\x11\xe0 old", "old .xls"),
@@ -126,6 +125,11 @@ def test_a_bad_cell_spoils_its_own_design_only(read):
     assert sorted(designs.faults) == [1, 2, 3, 4]
     assert designs.faults[1] == "row 3, length: the cell is empty."
     assert designs.settings(5) == {"length": 40, "teeth": 15}
+
+
+@pytest.mark.parametrize("cell", ["2\x005", "10⁵", "10²", "٢٥", "1.2 345", "1.2.3"])
+def test_a_cell_is_never_read_in_part(read, cell):
+    assert list(read("length,teeth\n" + "20,10\n" * 50 + f"{cell},10\n").faults) == [50]
 
 
 @pytest.mark.parametrize("label", ["Total", "SUM:", "Summe", "合计", "Grand Total"])
@@ -164,7 +168,7 @@ def test_a_grid_has_round_steps_in_the_parameters_unit():
         ("length", "1:2:1", "one value cannot"),
         ("length", "2:2:5", "START equals STOP"),
         ("length", "0,5:1,5:3", "decimal mark"),
-        ("length", "1:nan:3", "no finite number"),
+        ("length", "1:nan:3", "not a finite number"),
         ("length", "1:2in:3", "unit after every value"),
         ("length", "1N:2N:3", "does not convert"),
         ("length", "1:2:10000000000", "too many"),
