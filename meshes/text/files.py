@@ -1,7 +1,6 @@
 """Finding, reading and decoding the text files that users give."""
 
 import io
-from itertools import filterfalse
 from pathlib import Path
 
 from analytic.common.errors import InputError
@@ -66,7 +65,7 @@ def encoding_of(data: bytes) -> str:
 
     # Given a whole mesh or case file, chardet goes by the ASCII lines and mostly guesses wrongly. So it gets
     # only the other lines, unless zero bytes show that the file is UTF-16 or binary.
-    sample = data if b"\0" in data else b"".join(filterfalse(bytes.isascii, io.BytesIO(data)))
+    sample = data if b"\0" in data else b"".join(line for line in io.BytesIO(data) if not line.isascii())
     detected = chardet.detect(sample, include_encodings=_UNICODE + _CODE_PAGES, compat_names=False)
     if detected["encoding"] is None:
         raise InputError("the file is not a text file, or it is damaged. Save or export it again as text.")

@@ -130,6 +130,9 @@ def read_numeric_columns(path: Path, names: Sequence[str]) -> Table:
     header: list[Cell] = [""] * len(top[first])
     for position, name in zip(positions, names, strict=False):
         header[position] = name
+    above = top.get(first - 1, [])
+    if decimal_marks(above) and len(_filled(above)) <= len(positions):
+        first -= 1  # such as "NaN,2.5": a damaged first row must not be skipped as a title
     return _table(sheet, first - 1, header, names)
 
 

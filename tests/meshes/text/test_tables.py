@@ -70,6 +70,7 @@ def test_points_are_read_from_a_workbook(tmp_path):
         ("x;y\n1.250;2\n", "line 2, x: '1.250' may mean 1.250 or 1250"),
         ("Cam\n\nx,y\n1,2\n#REF!,2\n", "line 5, x: '#REF!' is not a number"),
         ("1O.5,2\n" + lines("{x},{y}"), "line 1, x: '1O.5' is not a number"),
+        ("NaN,2.5\n" + lines("{x},{y}"), "line 1, x: 'NaN' is not a number"),
         (lines("{x} in,{y} in"), "'12.5 in' is not a number in mm"),
         (lines("{x},{y},1"), "line 1, z: .* plane z = 0"),
         (lines("{x},{y}", ","), "row 1 has '25' in column 4"),
