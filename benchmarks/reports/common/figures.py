@@ -59,10 +59,12 @@ def label(text: str, width: int = 42) -> str:
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
+    """Return Plotly's settings for an axis with this title, with the settings in `more` added."""
     return {"title": {"text": label(title)}, **more}
 
 
 def with_unit(name: str, unit: str) -> str:
+    """Return an axis label, such as "length (mm)"."""
     return f"{name} ({unit})" if unit else name
 
 

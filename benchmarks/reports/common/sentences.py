@@ -58,6 +58,7 @@ def missing_values(case: CaseResult) -> list[str]:
 
 
 def no_value(model: str | None, quantities: Sequence[str], why: str) -> str:
+    """Say that a model gives no value for these quantities, and why."""
     return f"{model} gives no {', '.join(quantities)}" + (f": {why}" if why else ".")
 
 
@@ -104,6 +105,7 @@ def failures(case: CaseResult) -> list[str]:
 
 
 def heading(case: CaseResult) -> str:
+    """Return the heading of a case's table: the case's name and title."""
     return f"{case.name}: {case.title}" if case.title else case.name
 
 

@@ -46,17 +46,20 @@ class SweepAxis:
         return cls(varied, plottable((edges[1:] + edges[:-1]) / 2), groups, False)
 
     def map_layout(self) -> dict[str, Any]:
+        """Return Plotly's settings for this axis of a map. A few values each get a tick."""
         if self.exact and len(self.centres) <= MOST_LABELLED_COLUMNS and is_numeric(self.varied):
             texts = [number(centre, 4) for centre in self.centres]
             return self.layout(showgrid=False, tickvals=self.centres, ticktext=texts)
         return self.layout(showgrid=False)
 
     def layout(self, **more: Any) -> dict[str, Any]:
+        """Return Plotly's settings for this axis, with the settings in `more` added."""
         kind = "linear" if is_numeric(self.varied) else "category"
         return axis(with_unit(self.varied.name, self.varied.unit), type=kind, zeroline=False, **more)
 
 
 def title_of(track: Track) -> str:
+    """Return the title of a track's plot, such as "stress, paper"."""
     return f"{track.quantity}, {track.model or 'FEM'}"
 
 

@@ -43,6 +43,7 @@ def tolerance_of(track: Track) -> float:
 
 
 def is_numeric(varied: Varied) -> bool:
+    """Return whether a varied parameter has numbers as values, and not only choices."""
     return any(isinstance(value, int | float) for value in varied.values)
 
 

@@ -74,4 +74,5 @@ def print_wrapped(terminal: Console, text: str | Text, indent: str = "") -> None
 
 
 def wrapped(text: str, width: int) -> list[str]:
+    """Split a text into lines of at most `width` characters. A longer word is not broken."""
     return textwrap.wrap(text, max(_NARROWEST_TEXT, width), break_long_words=False, break_on_hyphens=False)

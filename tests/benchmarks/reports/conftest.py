@@ -22,7 +22,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a report. None may log an error, open a dialog or ask for another file."""
+    """Opens a report. The test fails if the page logs an error, opens a dialog or requests another file."""
     context, faults = browser.new_context(offline=True), []
     context.set_default_timeout(120_000)
 

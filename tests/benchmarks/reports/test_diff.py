@@ -1,4 +1,4 @@
-"""gearproof diff, and results.json as a format that lasts."""
+"""gearproof diff, and writing and reading results.json, including the files of earlier versions."""
 
 import json
 import math

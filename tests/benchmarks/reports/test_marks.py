@@ -46,7 +46,7 @@ RELEASED = Path(__file__).parent / "format-1/run.json"
 
 
 def sector(degrees):
-    """Of a ring with the radii 1 and 2."""
+    """Return the mesh of a sector of a ring with the radii 1 and 2."""
     box = grid(np.linspace(1, 2, 3), np.radians(np.linspace(0, degrees, 7)))
     box = box.with_groups(box.select("start", 1, at(1, 0)), box.select("end", 1, at(1, np.radians(degrees))))
     radius, angle = box.points.T
@@ -138,7 +138,7 @@ def test_a_body_of_revolution_is_mirrored_across_its_axis_alone():
 
 
 def test_a_field_changes_on_a_copy_as_its_component_does():
-    """A mirror reverses what has its normal in it once; a turn keeps cylindrical components alone."""
+    """A mirror reverses components with one index along its normal. A rotation keeps cylindrical ones."""
     readings = {name: Reading(name, max="all") for name in ("ux", "uy", "utheta", "sxy", "stt")}
     mirrored = picture(sector(90), supports=[Support("start", "y")], readings=readings)
     assert [field.signs for field in mirrored.fields] == [[1], [-1], [-1], [-1], [1]]
