@@ -52,7 +52,7 @@ def lever_arm(member: Member, planet_angle: ArrayLike, v: ArrayLike | None = Non
 def normal_force(member: Member, planet_angle: ArrayLike, v: ArrayLike | None = None) -> Array:
     """Return the force on a ball if every contact carries the same torque (Zeng et al., Eq. 21).
 
-    The lever arm is that of Eq. 22, with the sign of a0 corrected.
+    The lever arm comes from Eq. 22, with the sign of a0 corrected.
 
     Args:
         member: The worm or the stator, from `ToroidalDrive.member`.

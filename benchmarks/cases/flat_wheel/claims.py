@@ -116,7 +116,7 @@ def _torque_claims(drive: FlatWheelDrive, by_torque: list[ToothLoads], label: st
 def _driving_play(drive: FlatWheelDrive, loads: ToothLoads, model: str, unloaded: "Unloaded | None") -> Array:
     """Return the backlash in mm of each flank that the torque of `loads` presses.
 
-    The backlash is the FEM's if the FEM was run, and otherwise that of the analytic `model`.
+    The backlash comes from the FEM if the FEM was run, and otherwise from the analytic `model`.
     """
     if unloaded is not None:
         return unloaded.leading if loads.torque > 0 else unloaded.trailing

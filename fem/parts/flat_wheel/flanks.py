@@ -28,9 +28,10 @@ _MID_OVERLAP = 0.7  # a parametric height on the flexible flank that lies within
 class FlankPoints:
     """Points on the flexible flanks, each paired with the point of a rigid flank on the same circle.
 
-    The gap in mm is `offsets + gradient @ displacement + levers * turn + rises * lift`. Here `turn` is the
-    rotation of the hub relative to the rigid wheel in radians, and `lift` the axial movement of the rigid
-    wheel away from the plate in mm. Every attribute has one row for each point.
+    The gap in mm is `offsets + gradient @ displacement + levers * turn + rises * lift`.
+
+    Here `turn` is the rotation of the hub relative to the rigid wheel in radians, and `lift` the axial
+    movement of the rigid wheel away from the plate in mm. Every attribute has one row for each point.
 
     Attributes:
         teeth: The index of the tooth in `tooth_centres`.

@@ -14,7 +14,8 @@ from meshes.parts.flat_wheel.section import SectionCells, flexible_cells
 
 _BESIDE = 2  # teeth on each side of a loaded tooth over which the local deflection of the plate decays
 _BOTH_ENDS = 1.5  # factor on the cell count along a face if both of its ends are loaded
-# The factor on that count if the whole face is loaded, and the fraction of it that counts as whole.
+# The factor on the cell count along a face if the whole face is loaded, and the fraction of the face width
+# that counts as the whole face.
 _WHOLE_FACE, _NEARLY_ALL = 0.65, 0.99
 # Along a face, the cell size is proportional to the distance from the end plus these fractions of the tooth
 # height. The line load has a sharp peak at a loaded end, where one tooth extends beyond the other.
