@@ -1,1 +1,1 @@
-"""One module for each mesh file format. Each lists what its file holds; `build_mesh` makes it sound."""
+"""One module for each mesh file format. Each returns a `Listing`, from which `read.py` builds a `Mesh`."""

@@ -1,4 +1,4 @@
-"""Abaqus and CalculiX input decks: their mesh, node sets, element sets and surfaces."""
+"""Read Abaqus and CalculiX input decks: their mesh, node sets, element sets and surfaces."""
 
 import math
 from collections import Counter
@@ -20,26 +20,31 @@ from meshes.formats.listing import Listing, chosen_name, damaged, refuse_load_be
 from meshes.mesh import Cells, Mesh, merge_blocks
 from meshes.precision import written_precision
 
-# Keywords that make or move nodes and elements, that give shells and beams a stiffness, and that are ignored.
+# These keywords make or move nodes and elements, and are refused.
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "SYSTEM")
+# These keywords give shells and beams a stiffness.
 _SHELL_SECTIONS = ("SHELLSECTION", "SHELLGENERALSECTION", "MEMBRANESECTION")
 _BEAM_SECTIONS = ("BEAMSECTION", "BEAMGENERALSECTION")
+# These keywords are ignored, with a warning.
 _ANALYSIS = ("MATERIAL", "BOUNDARY", "CLOAD", "DLOAD", "DSLOAD", "TIE", "EQUATION", "MPC", "COUPLING",
              "DISTRIBUTINGCOUPLING", "RIGIDBODY", "CONTACTPAIR")  # fmt: skip
-# A whole deck may have a few unused nodes, such as reference points: so many, or one in so many.
+# A complete deck may have a few unused nodes, such as reference points: 3 nodes, or 1 node in 1000.
 _SPARE_NODES, _NODES_PER_SPARE = 3, 1000
 
 
 @dataclass(frozen=True)
 class _Scope:
-    """The cards of one instance with its *INSTANCE card, or those outside any."""
+    """The cards of one instance and its *INSTANCE card, or the cards outside all instances and None."""
 
     cards: list[Card]
     instance: Card | None
 
 
 def read(path: Path, name: str | None) -> Listing:
-    """Every instance in its place, or the part of that name. Materials, supports and loads are not read."""
+    """Read all instances in their assembled positions, or only the part called `name`.
+
+    Materials, supports and loads are not read.
+    """
     cards = read_cards(path)
     _require_listed_mesh(cards)
     scopes, names = _scopes(cards, name)
@@ -47,7 +52,7 @@ def read(path: Path, name: str | None) -> Listing:
     points = np.vstack([part.points for part in parts.values()])
     cells = merge_blocks(block for part in parts.values() for block in part.cells)
     if not cells or any(block.kind not in CELL_TYPES for block in cells):
-        return Listing(points, cells, [])  # which `build_mesh` refuses
+        return Listing(points, cells, [])  # `build_mesh` refuses this
     dim = max(block.type.dim for block in cells)
     sets = Sets(parts)
     for prefix, scope in scopes.items():
@@ -68,7 +73,7 @@ def read(path: Path, name: str | None) -> Listing:
 
 
 def _parts(scopes: dict[str, _Scope]) -> tuple[dict[str, Part], float]:
-    """Each instance in its place, by its prefix in capitals, and the precision of their coordinates."""
+    """Return the positioned instances by prefix (in capitals), and the rounding error of a coordinate."""
     parts: dict[str, Part] = {}
     node_count, precision = 0, 0.0
     for prefix, scope in scopes.items():
@@ -78,7 +83,7 @@ def _parts(scopes: dict[str, _Scope]) -> tuple[dict[str, Part], float]:
         own_precision = written_precision(part.points)
         if scope.instance and scope.instance.data.strip():
             part.points = _placed(part.points, scope.instance)
-            own_precision *= math.sqrt(3)  # a turn may bring the errors of all axes onto one
+            own_precision *= math.sqrt(3)  # a rotation may add up the errors of all three axes
         node_count += len(part.points)
         precision = max(precision, own_precision)
     return parts, precision
@@ -96,7 +101,7 @@ def _require_listed_mesh(cards: list[Card]) -> None:
 
 
 def _with_sections(scopes: dict[str, _Scope], sets: Sets, cells: Sequence[Cells]) -> Iterator[Cells]:
-    """The cells that a section gives a stiffness. A shell's or beam's whose set is unknown may mean any."""
+    """Yield the cells that have a section. A shell or beam section of an unknown set means all cells."""
     for prefix, scope in scopes.items():
         for card in scope.cards:
             if card.keyword in ("SOLIDSECTION", *_SHELL_SECTIONS, *_BEAM_SECTIONS):
@@ -123,9 +128,10 @@ def _notes(cards: list[Card], parts: dict[str, Part]) -> list[str]:
 
 
 def _scopes(cards: list[Card], name: str | None) -> tuple[dict[str, _Scope], tuple[str, ...]]:
-    """Each instance by its prefix, such as "bolt.", and last, by "", the cards outside any.
+    """Return the cards of each instance by its prefix, such as "bolt.", and the names of the parts.
 
-    If a `name` is given or no instance is, one part stands alone. Then all parts' names are returned too.
+    The cards outside all instances come last, with the prefix "". If `name` is given or the deck has no
+    instances, only one part is returned. In every other case, the tuple of names is empty.
     """
     names: list[str] = []
     parts: dict[str, list[Card]] = {}
@@ -156,13 +162,16 @@ def _scopes(cards: list[Card], name: str | None) -> tuple[dict[str, _Scope], tup
     if not parts and name is None:
         return {"": _Scope(outside, None)}, ()
     name = chosen_name(names, name)
-    # What lies outside may refer to instances and to other parts, unless there are none.
+    # The cards outside the part are used only if there is no instance or other part that they could refer to.
     own = parts[name.upper()] + (outside if len(parts) == 1 and not scopes else [])
     return {"": _Scope(own, None)}, tuple(names)
 
 
 def _placed(points: Array, instance: Card) -> Array:
-    """An instance is moved by a line of three numbers, then turned by one of two points and an angle."""
+    """Return the points (nodes, 3) after the translation and rotation of an *INSTANCE card.
+
+    A line of three numbers is a translation. A line of seven gives two points on an axis, and an angle.
+    """
     for row in instance.reals(7):
         first, second, degrees = row[:3], row[3:6], row[6]
         if not second.any() and not degrees:
@@ -170,7 +179,7 @@ def _placed(points: Array, instance: Card) -> Array:
         elif degrees:
             axis = second - first
             if not 0 < np.linalg.norm(axis) < np.inf or not np.isfinite(degrees):
-                raise damaged(f"instance '{instance.option('NAME')}' is turned about no axis")
+                raise damaged(f"instance '{instance.option('NAME')}' has no valid axis or angle of rotation")
             rotation_vector = np.radians(degrees) * axis / np.linalg.norm(axis)
             turn = scipy.spatial.transform.Rotation.from_rotvec(rotation_vector)
             points = first + turn.apply(points - first)
@@ -178,13 +187,13 @@ def _placed(points: Array, instance: Card) -> Array:
 
 
 def _refuse_cut_short(body: Mesh, last: Card) -> None:
-    """A deck has no closing line. One that stops among its elements must leave no sign of lost ones."""
+    """Refuse a deck that ends with elements and seems to have lost some. A deck needs no closing line."""
     unused = len(body.points) - len(body.body.nodes)
     allowed = max(_SPARE_NODES, len(body.points) // _NODES_PER_SPARE) if last.ends_its_line else 0
     if unused > allowed:
-        sign = f"{unused} nodes belong to none"
+        sign = f"{unused} nodes belong to no element"
     elif len(ragged_joints(body)):
-        sign = "some touch only at an edge or corner"
+        sign = "some elements touch only at an edge or corner"
     else:
         return
     raise InputError(

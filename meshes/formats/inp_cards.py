@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from analytic.common.arrays import Array
-from meshes.formats.listing import damaged, included_file, parse_numbers
+from meshes.formats.listing import IncludeChain, damaged, parse_numbers
 from meshes.text.files import read_text
 
 _COMMENT = re.compile(r"\n[ \t]*\*\*[^\n]*")
@@ -29,25 +29,25 @@ class Card:
 
     @property
     def ends_its_line(self) -> bool:
-        """Whether its data end with a line break, as those of a file that is cut short seldom do."""
+        """Whether the card's data end with a line break. The data of a truncated file seldom do."""
         return self.data.rstrip(" \t").endswith("\n")
 
     def option(self, name: str) -> str:
-        """The value of an option that the card must have."""
+        """Return the value of an option that the card must have."""
         if not self.options.get(name):
             raise damaged(f"a *{self.keyword} line has no {name}=")
         return self.options[name]
 
     def rows(self) -> list[list[str]]:
-        """The fields of each data line."""
+        """Return the fields of each data line."""
         return [_fields(line.rstrip(", \t")) for line in self.data.split("\n") if line.strip(", \t")]
 
     def integers(self) -> Array | None:
-        """All data as whole numbers, if that is what they are."""
+        """Return all data as one array of integers, or None if the data hold anything else."""
         return parse_numbers(self.data.replace(",", " "), int)
 
     def reals(self, width: int) -> Array:
-        """A row of numbers for each line, (lines, width); those left blank or left out are zero."""
+        """Return a row of numbers for each line, (lines, width). Blank or missing fields are zero."""
         lines = self.data.strip().count("\n") + 1
         values = parse_numbers(self.data.replace(",", " "), float)
         has_all_commas = self.data.count(",") == lines * (width - 1)
@@ -60,26 +60,31 @@ class Card:
         return np.array([(row + [0.0] * width)[:width] for row in rows]).reshape(-1, width)
 
 
-def read_cards(path: Path) -> list[Card]:
-    """The cards in order. The last one's data end as the file does."""
-    chain = (path.parent.resolve() / path.name,)
-    pieces = _KEYWORD.split(_expanded(path, chain))
+def read_cards(path: Path, includes: list[Path] | None = None) -> list[Card]:
+    """Return the deck's cards in order. Each included file is appended to `includes`, if that is given."""
+    chain = IncludeChain((path.parent.resolve() / path.name,), [] if includes is None else includes)
+    pieces = _KEYWORD.split(_expanded(chain))
     cards = []
     for line, data in zip(pieces[1::2], pieces[2::2], strict=True):
         keyword, options = _squeezed(line.partition(",")[0]), _options(line)
         if "INPUT" in options and keyword in ("NODE", "ELEMENT", "NSET", "ELSET"):
-            data = _expanded(*included_file(options["INPUT"], chain)) + data
+            data = _expanded(chain.including(options["INPUT"])) + data
         cards.append(Card(keyword, options, data))
     return cards
 
 
-def _expanded(path: Path, chain: tuple[Path, ...]) -> str:
-    """A file's text without comments, and with its includes. `chain` leads from the main deck to it."""
+def find_includes(path: Path, includes: list[Path]) -> None:
+    """Append every file that the deck includes to `includes`."""
+    read_cards(path, includes)
+
+
+def _expanded(chain: IncludeChain) -> str:
+    """Return the text of the chain's last file, without comments and with the included text in place."""
 
     def included(line: re.Match[str]) -> str:
-        return _expanded(*included_file(_options(line[1]).get("INPUT", ""), chain))
+        return _expanded(chain.including(_options(line[1]).get("INPUT", "")))
 
-    return _INCLUDE.sub(included, _COMMENT.sub("", "\n" + read_text(path)))
+    return _INCLUDE.sub(included, _COMMENT.sub("", "\n" + read_text(chain.files[-1])))
 
 
 def _options(line: str) -> dict[str, str]:
@@ -93,7 +98,7 @@ def _fields(line: str) -> list[str]:
 
 
 def _fortran_real(field: str) -> float:
-    """A blank is zero, and the exponent may be written with D."""
+    """Return the number in a field. A blank field is zero, and the exponent may be written with D."""
     return float(field.upper().replace("D", "E") or 0)
 
 

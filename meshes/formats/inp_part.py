@@ -12,10 +12,10 @@ from analytic.common.errors import InputError
 from meshes.cells import CELL_TYPES
 from meshes.formats.inp_cards import Card
 from meshes.formats.listing import Numbering, centres_by_position, counted_only, damaged
-from meshes.gmsh_model import gmsh_cells
+from meshes.gmsh_tasks.conversion import gmsh_cells
 from meshes.mesh import Cells, cells_at, joined_indices
 
-# Element types, whose names give their node counts. A beam's gives its order instead.
+# The name of an element type gives its node count. The name of a beam type gives its order instead.
 _SOLID_TYPE = re.compile(r"[DF]?C?3D(\d\d?)[A-Z]*")
 _FACE_TYPE = re.compile(r"(CPS|CPEG?|CAX|DC2D|DCAX|M3D|R3D|SFM3D|DS|S|STRI)(\d)[A-Z]*5?")
 _LINE_TYPE = re.compile(r"T[23]D(?P<nodes>[23])[A-Z]*|B[23](?P<order>[123])[A-Z]*|R2D2")
@@ -27,17 +27,17 @@ _SOLIDS = {
     5: "pyramid5", 13: "pyramid13", 14: "pyramid14",
 }  # fmt: skip
 _FACES = {3: "tri3", 6: "tri6", 4: "quad4", 8: "quad8", 9: "quad9"}
-# The kind of model that each family of faces is meant for.
+# The kind of model that each family of plane elements is meant for.
 _MODEL_KINDS = {
     "CPS": "plane-stress", "CPE": "plane-strain", "CPEG": "plane-strain", "CAX": "axisymmetric",
     "DCAX": "axisymmetric",
 }  # fmt: skip
 _SHELLS = ("S", "STRI", "DS", "M3D")
-_LAST_LINE_OF_ELEMENT = re.compile(r"[^,\s][ \t]*$", re.M)  # the others end with a comma
+_LAST_LINE_OF_ELEMENT = re.compile(r"[^,\s][ \t]*$", re.M)  # an element's earlier lines end with a comma
 
 
 def _kind(name: str) -> str:
-    """Our name for an element type; an unsupported one keeps its own."""
+    """Return our name for an element type, or the deck's name if the type is unsupported."""
     if solid := _SOLID_TYPE.fullmatch(name):
         return _SOLIDS.get(int(solid[1]), name)
     if face := _FACE_TYPE.fullmatch(name):
@@ -48,13 +48,13 @@ def _kind(name: str) -> str:
 
 
 def _family(name: str) -> str:
-    """Of a type of face, such as "CPS"; otherwise ""."""
+    """Return the family of a plane or shell element type, such as "CPS" for "CPS4R". Other types give ""."""
     face = _FACE_TYPE.fullmatch(name)
     return face[1] if face else ""
 
 
 def model_kinds(cards: list[Card]) -> tuple[str, ...]:
-    """The kinds of model that a plane deck's element types are meant for."""
+    """Return the kinds of model that a plane deck's element types are meant for."""
     families = [_family(card.option("TYPE").upper()) for card in cards if card.keyword == "ELEMENT"]
     return tuple(dict.fromkeys(_MODEL_KINDS[family] for family in families if family in _MODEL_KINDS))
 
@@ -63,11 +63,11 @@ class Part:
     """The nodes and elements of one instance.
 
     Attributes:
-        offset: The number of points that earlier parts have. The cells' node indices count from it.
+        offset: The number of points that earlier parts have. The node indices in `cells` start there.
         points: Coordinates in the deck's unit, (nodes, 3).
-        nodes: The numbering of those points.
-        cells: A block for each *ELEMENT card, but those that are left out.
-        left_out: How many elements of each type without a stiffness there are.
+        nodes: The deck's numbers of the points.
+        cells: A block for each *ELEMENT card, except for the elements in `left_out`.
+        left_out: The number of elements without a stiffness, by element type.
         own_sets: The keyword, name and numbers of each NSET= or ELSET= on a *NODE or *ELEMENT card.
     """
 
@@ -98,17 +98,17 @@ class Part:
         return Numbering(self._element_numbers, "element")
 
     def cells_numbered(self, numbers: Array, user: str) -> Iterator[Cells]:
-        """The cells of these element numbers. If one is not defined, the message names its `user`."""
+        """Yield the cells with these element numbers. `user` names the referring set in an error message."""
         for cells in cells_at(self._blocks, self.elements.indices(numbers, user)):
             if cells.kind in CELL_TYPES:
                 yield cells
 
     def are_shells(self, numbers: Array, user: str) -> Array:
-        """A mask of these element numbers."""
+        """Return whether each of these elements is a shell. `user` names the referring set in an error."""
         return self._is_shell[self.elements.indices(numbers, user)]
 
     def _read_nodes(self, card: Card) -> Array:
-        """Rows of a number, x, y and z."""
+        """Return the rows of a *NODE card, (nodes, 4): the node's number, x, y and z."""
         if card.options.get("SYSTEM", "R").upper() != "R":
             raise InputError("*NODE with SYSTEM= is not supported. Export Cartesian coordinates.")
         table = card.reals(4)
@@ -117,13 +117,13 @@ class Part:
         return table
 
     def _read_elements(self, card: Card) -> tuple[Array, Cells]:
-        """The elements' numbers, and their cells."""
+        """Return the element numbers and the cells of an *ELEMENT card."""
         name = card.option("TYPE").upper()
         kind = _kind(name)
         if name == "B33H" and {len(row) for row in card.rows()} == {4}:
             kind = "line3"  # meshio's name for it, although Abaqus gives that beam two nodes
         if kind == "prism6" and _first_node_count(card) == len(CELL_TYPES["prism18"].nodes):
-            kind = "prism18"  # which gmsh writes as C3D6, in its own order
+            kind = "prism18"  # gmsh writes this cell as C3D6, with the nodes in gmsh's order
         if kind in CELL_TYPES:
             values, node_count = card.integers(), len(CELL_TYPES[kind].nodes)
             if values is None or len(values) % (1 + node_count):
@@ -152,7 +152,7 @@ def _first_node_count(card: Card) -> int:
 
 
 def _ends_first(points: Array, nodes: Array) -> Array:
-    """Abaqus lists a line's middle node second; other writers list it last."""
+    """Return 3-node lines with the middle node last. Abaqus lists it second, and other programs last."""
     first, second, third = points[nodes].transpose(1, 0, 2)
     middle_is_second = np.linalg.norm(third - first, axis=1) > np.linalg.norm(second - first, axis=1)
     return np.where(middle_is_second[:, None], nodes[:, [0, 2, 1]], nodes)

@@ -12,19 +12,19 @@ from meshes.formats.inp_surfaces import sides
 from meshes.formats.listing import cell_groups, damaged, empty_group, node_set
 from meshes.mesh import Cells, Group, joined_indices
 
-# Numbers of nodes or elements, each array with the part that they count in.
+# Numbers of nodes or elements, as pairs of a part and the numbers within that part.
 _Members = list[tuple[Part, Array]]
-_MOST_DIGITS = 18  # that an integer of 64 bits holds
+_MOST_DIGITS = 18  # the number of digits that always fit into a 64-bit integer
 
 
 @dataclass
 class Sets:
-    """Named sets. Names know no letter case, and those of an instance start with its prefix: "bolt.head".
+    """The named sets of a deck. Names ignore letter case, and an instance's sets have a prefix: "bolt.head".
 
     Attributes:
-        parts: By their prefix in capitals. That of the cards outside any instance is "".
-        members: By the keyword, NSET or ELSET, and the name in capitals.
-        surfaces: Their sides, by the name in capitals.
+        parts: The instances, by prefix in capitals. The cards outside all instances have the prefix "".
+        members: The members of each set, by the keyword (NSET or ELSET) and the name in capitals.
+        surfaces: The cell sides of each surface, by the name in capitals.
         spelling: Each name as the deck first wrote it, by the name in capitals.
     """
 
@@ -47,7 +47,7 @@ class Sets:
                 self._add_surface(card, prefix)
 
     def groups(self, prefix: str) -> list[Group]:
-        """All sets, without the `prefix` of their names where that makes no two alike."""
+        """Return all sets as groups. `prefix` is removed from each name that stays unique without it."""
         names = dict(self.spelling)
         for key, name in self.spelling.items():
             if key.startswith(prefix) and key.removeprefix(prefix) not in self.spelling:
@@ -67,7 +67,7 @@ class Sets:
         return groups
 
     def elements(self, name: str, prefix: str) -> list[Cells] | None:
-        """The cells of an element set, as an instance's card names it. None if there is no such set."""
+        """Return the cells of the element set `name` in the instance `prefix`, or None if it is undefined."""
         members = self.members.get(("ELSET", (prefix + name).upper()))
         if members is None:
             return None
@@ -78,7 +78,7 @@ class Sets:
         self.members.setdefault((keyword, name.upper()), []).extend(members)
 
     def _listed(self, card: Card, scope: str) -> _Members:
-        """What an *NSET or *ELSET card lists, in any of its four ways."""
+        """Return the members of an *NSET or *ELSET card: numbers, names, ranges, or the nodes of elements."""
         part = self.parts.get(scope.upper())
         if part is None:
             raise damaged(f"a set refers to instance '{scope.removesuffix('.')}', which is not defined")
@@ -93,7 +93,7 @@ class Sets:
         return [member for word in words for member in self._named(card.keyword, word, scope)]
 
     def _named(self, keyword: str, word: str, scope: str) -> _Members:
-        """A set, or one node or element, by a name or number that may start with an instance's."""
+        """Return the set, node or element that `word` names. The word may start with an instance's prefix."""
         name = (scope + word).upper()
         instance, dot, last = name.rpartition(".")
         if last.isdecimal() and len(last) <= _MOST_DIGITS and instance + dot in self.parts:
@@ -111,7 +111,7 @@ class Sets:
             return
         self.spelling.setdefault(name.upper(), name)
         blocks = self.surfaces.setdefault(name.upper(), [])
-        if kind != "ELEMENT":  # an analytic rigid surface, which is no part of the body
+        if kind != "ELEMENT":  # an analytic rigid surface, which is not part of the body
             return
         if "COMBINE" in card.options:
             raise InputError(f"surface '{name}' uses COMBINE, which is not supported. List its faces.")
@@ -133,7 +133,7 @@ def _nodes_of(elements: _Members) -> _Members:
 
 
 def _generated(card: Card, part: Part) -> _Members:
-    """Each line is a range: first, last and perhaps a step."""
+    """Return the members of a GENERATE card, whose lines give a first number, a last and perhaps a step."""
     numbering = part.nodes if card.keyword == "NSET" else part.elements
     members = []
     for first, last, step in card.reals(3).astype(np.int64):

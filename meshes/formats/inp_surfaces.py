@@ -20,13 +20,16 @@ _SIDES = {
     "prism": ((0, 1, 2), (3, 5, 4), (0, 3, 4, 1), (1, 4, 5, 2), (2, 5, 3, 0)),
     "pyramid": ((0, 1, 2, 3), (0, 4, 1), (1, 4, 2), (2, 4, 3), (3, 4, 0)),
 }
-_OUTLINES = {2: "line2", 3: "tri3", 4: "quad4"}  # by their number of corners
-_FLAT_SIDES = ("SPOS", "SNEG", "SP", "SN")  # of a shell or a plane cell
+_OUTLINES = {2: "line2", 3: "tri3", 4: "quad4"}  # the kind of a side, by its number of corners
+_FLAT_SIDES = ("SPOS", "SNEG", "SP", "SN")  # the labels of the two flat sides of a shell or a plane cell
 _SHELL_SIDES = 2  # CalculiX calls a shell's flat sides S1 and S2, and its edges S3 to S6
 
 
 def sides(part: Part, numbers: Array, label: str, user: str) -> Iterator[Cells]:
-    """The sides with this label of the elements with these numbers, or without a label the free ones."""
+    """Yield the side `label`, such as "S2", of each of these elements. An empty label means all free sides.
+
+    `user` names the surface in error messages.
+    """
     if not label:
         yield from _free_sides(part, list(part.cells_numbered(numbers, user)))
         return
@@ -38,14 +41,14 @@ def sides(part: Part, numbers: Array, label: str, user: str) -> Iterator[Cells]:
 
 
 def _labelled(cells: Cells, label: str, user: str, skipped: int) -> Cells:
-    """The first `skipped` numbers stand for the cells themselves."""
+    """Return the side `label` of the cells. The first `skipped` labels mean the whole cell, as for shells."""
     outlines = _SIDES.get(cells.type.shape, ())
     number = int(label[1]) if re.fullmatch(r"[SE][1-9]", label) else 0
     if label in _FLAT_SIDES or 1 <= number <= skipped:
         return cells
     if not 1 <= number - skipped <= len(outlines):
         last = skipped + len(outlines)
-        raise InputError(f"{user} names side '{label}' of {cells.kind} cells, not S1 to S{last}.")
+        raise InputError(f"{user} names side '{label}' of {cells.kind} cells. Use S1 to S{last}.")
     return _side(cells, outlines[number - skipped - 1])
 
 
@@ -60,7 +63,7 @@ def _all_sides(blocks: list[Cells]) -> tuple[Cells, ...]:
 
 
 def _free_sides(part: Part, blocks: list[Cells]) -> Iterator[Cells]:
-    """The cells' sides on the boundary of their part. A cell of a lower dimension is its own side."""
+    """Yield the cells' sides on the part's boundary. A cell of a lower dimension is yielded whole."""
     dim = max((cells.type.dim for cells in part.cells if len(cells)), default=0)
     yield from (cells for cells in blocks if cells.type.dim < dim)
     wanted = _all_sides([cells for cells in blocks if cells.type.dim == dim])

@@ -1,4 +1,4 @@
-"""What every format's reader returns, and the steps that they share."""
+"""The `Listing` that the reader of every format returns, and the functions that the readers share."""
 
 import warnings
 from collections.abc import Sequence
@@ -23,17 +23,19 @@ ENTITY_WORDS = ("point", "curve", "surface", "volume")
 
 @dataclass(frozen=True)
 class Listing:
-    """A mesh as a file lists it.
+    """A mesh as the file lists it, before it is checked and made quadratic.
 
     Attributes:
         points: Coordinates in the file's unit, (nodes, 2 or 3).
         cells: Blocks of every dimension, unsupported kinds included.
-        groups: In terms of those points.
-        notes: What the reader set aside or found doubtful.
-        names: Of all meshes in the file, where its format gives them names.
-        precision: By how much rounding may have moved a coordinate, if the points no longer show it.
-        model_kinds: The kinds of model that the cells are meant for.
-        has_node_sets: False where a group of nodes stands for separate points, as in gmsh.
+        groups: The named sets. Their node indices refer to `points`.
+        notes: Warnings about what the reader left out or found doubtful.
+        names: The names of all meshes in the file, if the format names its meshes.
+        precision: The largest rounding error of a coordinate, in the file's unit. With None, it is found from
+            the digits of `points`.
+        model_kinds: The kinds of model that the file's element types are meant for, such as "plane-strain".
+        has_node_sets: Whether a group of nodes may stand for a face or an edge. It is False for gmsh's files,
+            where such a group means separate points.
     """
 
     points: Array
@@ -47,12 +49,12 @@ class Listing:
 
 
 def damaged(cause: str) -> InputError:
-    """The error for a file that is cut short or garbled."""
+    """Return the error for a truncated or damaged file. `cause` says what is wrong with the file."""
     return InputError(f"the file is truncated or damaged: {cause}. Export or copy it again.")
 
 
 def parse_numbers(text: bytes | str, dtype: type) -> Array | None:
-    """All blank-separated numbers of a text, or None if it holds anything else."""
+    """Return the numbers in a text, separated by white space, or None if the text holds anything else."""
     if not text or text.isspace():
         return np.empty(0, dtype)
     with warnings.catch_warnings():
@@ -64,7 +66,10 @@ def parse_numbers(text: bytes | str, dtype: type) -> Array | None:
 
 
 def chosen_name(names: Sequence[str], wanted: str | None) -> str:
-    """The name of the wanted mesh, in any letter case where that is unambiguous, or else the first."""
+    """Return the entry of `names` that matches `wanted`, or the first entry if `wanted` is None.
+
+    The letter case is ignored if only one name then matches.
+    """
     if wanted is None:
         return names[0]
     alike = [wanted] if wanted in names else [name for name in names if folded(name) == folded(wanted)]
@@ -73,21 +78,40 @@ def chosen_name(names: Sequence[str], wanted: str | None) -> str:
     return alike[0]
 
 
-def included_file(name: str, chain: tuple[Path, ...]) -> tuple[Path, tuple[Path, ...]]:
-    """The file that the last of a `chain` of files includes by this name, and the chain with it.
+@dataclass(frozen=True)
+class IncludeChain:
+    """A text file that is being read, with the files through which it was included.
 
-    Solvers look beside the main file, whichever file asks. The folder of the one that asks is tried next.
+    Attributes:
+        files: The main file first, and the file that is being read last.
+        found: Every included file so far. All the chains that start at one main file share this list.
     """
-    target = named_file(chain[0], name) or named_file(chain[-1], name)
-    if target is None:
-        raise InputError(f"it includes '{name}', which does not exist. Put that file beside it.")
-    if target.resolve() in chain or len(chain) > _DEEPEST_INCLUDE:
-        raise InputError(f"'{name}' includes itself, or is nested too deeply. Remove that include.")
-    return target, (*chain, target.resolve())
+
+    files: tuple[Path, ...]
+    found: list[Path]
+
+    def including(self, name: str) -> "IncludeChain":
+        """Return the chain that ends at the file which the current file includes by this name.
+
+        Solvers look in the folder of the main file. The folder of the current file is tried next.
+        """
+        target = named_file(self.files[0], name) or named_file(self.files[-1].resolve(), name)
+        if target is None:
+            raise InputError(
+                f"the file includes '{name}', which does not exist. Put both in the same folder."
+            )
+        if any(map(target.samefile, self.files)) or len(self.files) > _DEEPEST_INCLUDE:
+            raise InputError(f"'{name}' includes itself, or is nested too deeply. Remove that include.")
+        self.found.append(target)
+        return IncludeChain((*self.files, target), self.found)
 
 
 def refuse_load_bearing(cells: Sequence[Cells]) -> None:
-    """Refuse cells of a lower dimension than the body's that have a section. Others only mark places."""
+    """Refuse the mesh if `cells` is not empty.
+
+    The caller passes the lines and faces that have a section, and so carry load beside the body. Lines and
+    faces without a section only mark places.
+    """
     if cells:
         counts = ", ".join(f"{len(block)} {block.kind}" for block in merge_blocks(cells))
         raise InputError(
@@ -96,10 +120,10 @@ def refuse_load_bearing(cells: Sequence[Cells]) -> None:
 
 
 class Numbering:
-    """From the numbers that a file gives its nodes or cells to their indices, which count from 0."""
+    """Translates the numbers that a file gives its nodes or elements to indices that count from 0."""
 
     def __init__(self, numbers: Array, what: str) -> None:
-        """`numbers` are in the file's order. `what` they number is for messages: "node" or "element"."""
+        """`numbers` are in the file's order. `what` is the word for messages: "node" or "element"."""
         self.numbers = numbers
         self._what = what
         self._order = np.argsort(numbers, kind="stable")
@@ -110,13 +134,13 @@ class Numbering:
         self._has_no_gaps = bool((steps == 1).all())
 
     def between(self, first: int, last: int, step: int) -> Array:
-        """The numbers of a range that exist: ranges may span gaps."""
+        """Return the defined numbers from `first` to `last` in steps of `step`. Gaps are allowed."""
         start, stop = np.searchsorted(self._sorted, first), np.searchsorted(self._sorted, last, "right")
         inside = self._sorted[start:stop]
         return inside[(inside - first) % step == 0]
 
     def find(self, numbers: Array) -> Array:
-        """Their indices, or -1 for those that are not defined."""
+        """Return the index of each number, or -1 for a number that is not defined."""
         if not len(self._sorted):
             return np.full(numbers.shape, -1)
         rank = numbers - self._sorted[0] if self._has_no_gaps else np.searchsorted(self._sorted, numbers)
@@ -124,7 +148,7 @@ class Numbering:
         return np.where(self._sorted[rank] == numbers, self._order[rank], -1)
 
     def indices(self, numbers: Array, user: str = "a cell") -> Array:
-        """Their indices. If one is not defined, the message names its `user`."""
+        """Return the index of each number. If a number is undefined, the error says `user` needs it."""
         found = self.find(numbers)
         if (found < 0).any():
             raise damaged(f"{user} refers to {self._what} {numbers[found < 0][0]}, which is not defined")
@@ -138,17 +162,17 @@ def require_nodes(nodes: Array, node_count: int) -> None:
 
 
 def counted_only(count: int) -> Array:
-    """Stand-in nodes for cells of an unsupported kind, which are only counted, to be refused."""
+    """Return dummy nodes, (count, 1), for cells that are never solved and only need to be counted."""
     return np.zeros((count, 1), np.int64)
 
 
 def node_set(name: str, nodes: Array) -> Group:
-    """A group of nodes, which a file may list in any order and more than once."""
+    """Return a group of the nodes with these indices. The indices may come in any order, and may repeat."""
     return node_group(name, np.unique(nodes))
 
 
 def cell_groups(name: str, blocks: Sequence[Cells], number: int | None = None) -> list[Group]:
-    """A set of cells, as one group for each dimension in it."""
+    """Return a named set of cells as groups, with one group for each dimension that occurs in the set."""
     by_dim: dict[int, list[Cells]] = {}
     for block in blocks:
         if len(block) and block.kind in CELL_TYPES:
@@ -157,12 +181,15 @@ def cell_groups(name: str, blocks: Sequence[Cells], number: int | None = None) -
 
 
 def empty_group(name: str) -> Group:
-    """A set that holds nothing. It is kept, so that a case that names it learns why it cannot be used."""
+    """Return a group without members. A case that uses this group is then told that the group is empty."""
     return Group(name, 0, ())
 
 
 def centres_by_position(points: Array, cells: Cells) -> Cells:
-    """Writers disagree on the order of the nodes on a solid's faces, so it is read from where they lie."""
+    """Return the cells with their face and centre nodes in VTK's order.
+
+    Programs write these nodes in different orders, so the order is found from the nodes' positions.
+    """
     if cells.kind not in SERENDIPITY_KINDS or not len(cells):
         return cells
     serendipity = CELL_TYPES[SERENDIPITY_KINDS[cells.kind]]

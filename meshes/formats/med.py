@@ -1,4 +1,4 @@
-"""Salome's MED files, which are HDF5. Groups are stored as families: cells that share all their groups.
+"""Read Salome's MED files, which are HDF5. A "family" is a set of cells that belong to the same groups.
 
 The format's keys are French: ENS_MAA holds the meshes, NOE the nodes, MAI the cells and FAS the families.
 """
@@ -37,7 +37,7 @@ _NAME_LENGTH = 80  # bytes of each group's name
 
 
 def read(path: Path, name: str | None) -> Listing:
-    """The mesh of that name, or the first."""
+    """Read the mesh with this `name`, or the first mesh if `name` is None."""
     try:
         with h5py.File(path, "r") as file:
             names = list(file["ENS_MAA"])
@@ -49,7 +49,7 @@ def read(path: Path, name: str | None) -> Listing:
     except InputError:
         raise
     except (OSError, LookupError, ValueError, TypeError, AttributeError, RuntimeError, MemoryError) as error:
-        raise damaged(f"it is no whole MED mesh ({error})") from None
+        raise damaged(f"it is not a complete MED mesh ({error})") from None
 
 
 def _listing(mesh: Any, families: Any) -> Listing:
@@ -76,7 +76,7 @@ def _listing(mesh: Any, families: Any) -> Listing:
 
 
 def _nodes(stored: Any) -> Array:
-    """The node indices of a block, (cells, nodes of a cell). MED counts from 1, a column after the other."""
+    """Return a block's node indices, (cells, nodes of a cell). MED counts from 1 and stores by columns."""
     polygon_starts = stored.get("IFN", stored.get("INN"))
     if polygon_starts is not None:
         return counted_only(len(polygon_starts) - 1)
@@ -85,12 +85,12 @@ def _nodes(stored: Any) -> Array:
 
 
 def _family_numbers(stored: Any, count: int) -> Array:
-    """The family of each node or cell. Family 0 is in no group."""
+    """Return the family of each node or cell. Family 0 is in no group."""
     return stored["FAM"][()] if "FAM" in stored else np.zeros(count, int)
 
 
 def _families_by_group(stored: Any) -> dict[str, list[int]]:
-    """For each group's name, the numbers of its families."""
+    """Return the numbers of each group's families, by the group's name."""
     found: dict[str, list[int]] = {}
     for family in stored.values():
         letters = family["GRO/NOM"][()].tobytes() if "GRO/NOM" in family else b""
@@ -101,7 +101,7 @@ def _families_by_group(stored: Any) -> dict[str, list[int]]:
 
 
 def _right_handed(points: Array, cells: Cells) -> Cells:
-    """MED lists volume cells the other way round, though not every writer does."""
+    """Return volume cells in right-handed node order. Most, but not all, MED files mirror that order."""
     if cells.kind not in CELL_TYPES or cells.type.dim < 3 or points.shape[1] < 3:
         return cells
     first_cell = points[cells.nodes[0]]

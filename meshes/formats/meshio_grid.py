@@ -1,4 +1,4 @@
-"""From meshio's meshes to ours. Their formats have no groups, so arrays of integers stand for them."""
+"""Convert a mesh that meshio has read. These formats have no groups, so arrays of integers mark groups."""
 
 import contextlib
 import io
@@ -21,7 +21,7 @@ from meshes.formats.listing import (
     node_set,
     require_nodes,
 )
-from meshes.gmsh_model import gmsh_cells
+from meshes.gmsh_tasks.conversion import gmsh_cells
 from meshes.mesh import Cells, Group, with_starts
 
 # meshio's name for each of our kinds of cell.
@@ -37,7 +37,7 @@ _OUR_KINDS = {theirs: ours for ours, theirs in MESHIO_KINDS.items()}
 _PERHAPS_IN_GMSH_ORDER = ("prism18", "pyramid13", "pyramid14")
 _PHYSICAL_ARRAYS = ("gmsh:physical", "CellEntityIds")  # gmsh's group numbers, from meshio and from gmsh
 _BOOKKEEPING_ARRAYS = ("gmsh:geometrical", "gmsh:dim_tags", "vtkOriginalCellIds", "vtkOriginalPointIds")
-_MOST_LABELS = 200  # an array with more different values numbers its cells or nodes, and marks no sets
+_MOST_LABELS = 200  # an array with more different values is taken to be a numbering, and gives no groups
 
 # meshio 5.3.5 reads and writes these two kinds, but fails on them since one of its tables lacks them.
 meshio._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
@@ -45,13 +45,16 @@ meshio._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
 
 @contextlib.contextmanager
 def meshio_reading(what: str) -> Iterator[None]:
-    """Turn meshio's errors into bad input, and refuse the cells that it drops with only a printed warning."""
+    """Turn meshio's errors into an `InputError`, and refuse cells that meshio drops with a printed warning.
+
+    `what` names the expected content in the message, such as "VTK grid".
+    """
     printed = io.StringIO()
     try:
         with contextlib.redirect_stderr(printed), warnings.catch_warnings(action="ignore"):
             yield
     except Exception as error:  # meshio lets every parser's own error through
-        raise damaged(f"it is no whole {what} ({str(error) or type(error).__name__})") from None
+        raise damaged(f"it is not a complete {what} ({str(error) or type(error).__name__})") from None
     codes = sorted(set(re.findall(r"handle\s+\(type\s+(\d+)", printed.getvalue())))
     if codes:
         raise InputError(
@@ -61,7 +64,11 @@ def meshio_reading(what: str) -> Iterator[None]:
 
 
 def listing_of(grid: meshio.Mesh) -> Listing:
-    """An array `part` gives the groups "part 1", "part 2", ...; one of zeros and ones also gives "part"."""
+    """Return meshio's mesh with groups made from its arrays of integers.
+
+    An array called `part` gives the groups "part 1", "part 2" and so on. If the array holds only zeros and
+    ones, the ones also form the group "part".
+    """
     if grid.points.ndim != 2 or grid.points.shape[1] not in (2, 3):
         raise damaged("its points do not have two or three coordinates each")
     cells, cell_data = merged_blocks(grid)
@@ -76,7 +83,7 @@ def listing_of(grid: meshio.Mesh) -> Listing:
 
 
 def merged_blocks(grid: meshio.Mesh) -> tuple[list[Cells], dict[str, Array]]:
-    """One block for each kind of cell, and each array of cell data in the order of those blocks."""
+    """Return one block for each kind of cell, and the arrays of cell data in the order of these blocks."""
     by_kind: dict[str, list[int]] = {}
     for index, block in enumerate(grid.cells):
         if len(block):
@@ -108,14 +115,14 @@ def _cells(grid: meshio.Mesh, meshio_kind: str, indices: list[int]) -> Cells:
 
 
 def _crookedness(points: Array, cells: Cells) -> float:
-    """How far the first cell's nodes lie from those of a straight-sided one."""
+    """Return how far the first cell's nodes lie, in total, from the nodes of a straight-sided cell."""
     nodes = points[cells.nodes[0]]
     straight = cells.type.linear_shapes(cells.type.nodes) @ points[cells.corners[0]]
     return float(np.abs(nodes - straight).sum())
 
 
 def _sets(array: str, values: Array) -> list[tuple[str, int | None, Array]]:
-    """The name, number and mask of each set that an array marks."""
+    """Return the name, number and mask of each set that an array marks."""
     is_scalar = values.size == len(values) > 0
     if array in _BOOKKEEPING_ARRAYS or not is_scalar or not np.isfinite(values).all():
         return []

@@ -1,6 +1,7 @@
-"""gmsh's MSH 2.2, 4.0 and 4.1, text or binary.
+"""Read gmsh's MSH 2.2, 4.0 and 4.1 files, text or binary.
 
-gmsh itself is not asked: it runs a file that is no mesh as a script, and accepts one that is cut short.
+`gmsh.open` is not used. It gives wrong groups for MSH 2.2 files that meshio wrote, cannot read binary
+MSH 4.0, reads some damaged files as a different mesh, and runs a file that is not a mesh as a script.
 """
 
 import re
@@ -15,20 +16,20 @@ from meshes.cells import CELL_TYPES
 from meshes.formats.listing import ENTITY_WORDS, Listing, Numbering, damaged
 from meshes.formats.msh_elements import ElementBlock, block_header, elements_2, elements_4, section_header
 from meshes.formats.msh_stream import MshFile, Stream
-from meshes.gmsh_model import gmsh_cells
+from meshes.gmsh_tasks.conversion import gmsh_cells
 from meshes.mesh import Cells, Group
 from meshes.text.files import read_bytes
 
 _Key = tuple[int, int]  # the dimension and the number of an entity or a physical group
 _NodeBlock = tuple[Array, Array]  # node numbers (nodes,) and coordinates (nodes, 3)
 
-_DIM_COLUMN = 4  # of a parametric node of MSH 2
+_DIM_COLUMN = 4  # the column that holds the entity's dimension in a parametric node of MSH 2
 _NODES_AT_ONCE = 256
 _PHYSICAL_NAME = re.compile(r'^\s*([0-3])\s+(\d{1,18})\s+"(.*)"', re.M)
 
 
 def read(path: Path) -> Listing:
-    """A file without physical groups gets one group for each entity: "surface 3"."""
+    """Read the file. Without physical groups, each entity becomes a group, such as "surface 3"."""
     file = MshFile(read_bytes(path))
     nodes, blocks = _nodes_and_elements(file)
     if not ("Nodes" in file or "ParametricNodes" in file) or "Elements" not in file:
@@ -45,7 +46,7 @@ def read(path: Path) -> Listing:
     notes = []
     if names and not any(block.physicals for block in blocks):
         notes.append(
-            "the file names groups but puts no cell in them, as MSH 2.2 does under SaveAll: use MSH 4.1"
+            "the file's groups are empty, as happens when gmsh saves MSH 2.2 with SaveAll. Save it as MSH 4.1"
         )
     return Listing(points, cells, _groups(blocks, cells, names), tuple(notes), has_node_sets=False)
 
@@ -64,11 +65,11 @@ def _nodes_and_elements(file: MshFile) -> tuple[list[_NodeBlock], list[ElementBl
 def _groups(blocks: list[ElementBlock], cells: list[Cells], names: dict[_Key, str]) -> list[Group]:
     by_physical: dict[_Key, list[Cells]] = {key: [] for key in names}
     by_entity: dict[_Key, list[Cells]] = {}
-    for block, own in zip(blocks, cells, strict=True):
-        if own.kind in CELL_TYPES:
-            by_entity.setdefault((own.type.dim, block.entity), []).append(own)
+    for block, indexed in zip(blocks, cells, strict=True):
+        if indexed.kind in CELL_TYPES:
+            by_entity.setdefault((indexed.type.dim, block.entity), []).append(indexed)
             for number in block.physicals:
-                by_physical.setdefault((own.type.dim, number), []).append(own)
+                by_physical.setdefault((indexed.type.dim, number), []).append(indexed)
     groups = []
     for (dim, number), members in sorted(by_physical.items()):
         groups.append(Group(names.get((dim, number)) or str(number), dim, tuple(members), number))
@@ -79,7 +80,7 @@ def _groups(blocks: list[ElementBlock], cells: list[Cells], names: dict[_Key, st
 
 
 def _entities(stream: Stream, version: float, partitioned: bool) -> list[tuple[_Key, list[int]]]:
-    """Each entity of MSH 4 with its physical groups. The rest of its record is passed over."""
+    """Return each entity of MSH 4 with the numbers of its physical groups. Its other data are skipped."""
     if partitioned:
         stream.one("size")  # the number of partitions
         stream.take("int", 2 * stream.one("size"))  # ghost entities
@@ -95,7 +96,7 @@ def _entities(stream: Stream, version: float, partitioned: bool) -> list[tuple[_
             physicals = np.unique(np.abs(stream.counted_integers())).tolist()
             if dim > 0:
                 stream.counted_integers()  # its boundary
-            # A cut between partitions inherits the groups of the body that it runs through.
+            # An interface between partitions lists the groups of the body, but is not part of these groups.
             found.append(((dim, tag), physicals if parent_dim == dim else []))
     return found
 
@@ -105,13 +106,13 @@ def _nodes_2(stream: Stream) -> list[_NodeBlock]:
 
 
 def _parametric_nodes_2(stream: Stream) -> list[_NodeBlock]:
-    """Each is a number, x, y, z, its entity's dimension and tag, and its place on a curve or surface."""
+    """Read rows of: node number, x, y, z, the entity's dimension and tag, and 0 to 2 parameters."""
     left, blocks = stream.count_line(), []
     head = ["int", "real", "real", "real", "int", "int"]
     while left > 0:
         dim = stream.peek_rows(head, 1)[0, _DIM_COLUMN]
         row = head + ["real"] * (int(dim) if dim in (1, 2) else 0)
-        # The rows up to the first of another dimension have this length.
+        # All rows have this length, up to the first node on an entity of another dimension.
         rows = stream.peek_rows(row, min(left, _NODES_AT_ONCE))
         other = np.flatnonzero(rows[1:, _DIM_COLUMN] != dim)
         rows = rows[: 1 + other[0]] if len(other) else rows

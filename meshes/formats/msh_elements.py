@@ -1,4 +1,4 @@
-"""The $Elements section of a gmsh MSH file."""
+"""Read the $Elements section of a gmsh MSH file."""
 
 import re
 from dataclasses import dataclass
@@ -9,17 +9,18 @@ from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from meshes.formats.listing import damaged
 from meshes.formats.msh_stream import Stream
-from meshes.gmsh_model import GMSH_KINDS
+from meshes.gmsh_tasks.conversion import GMSH_KINDS
 
-# The element types that cannot be solved. Their names give their node counts, so that they can be counted.
+# The element types that cannot be solved. Each name gives the node count, so the refusal can count the cells.
 _FOREIGN_KINDS = {
     20: "tri9", 21: "tri10", 22: "tri12", 23: "tri15", 24: "tri15", 25: "tri21", 26: "line4", 27: "line5",
     28: "line6", 29: "tet20", 30: "tet35", 31: "tet56", 36: "quad16", 37: "quad25", 38: "quad36",
     39: "quad12", 40: "quad16", 90: "prism40", 91: "prism75", 92: "hex64", 93: "hex125", 99: "hex32",
     118: "pyramid30", 137: "tet16",
 }  # fmt: skip
-_HEADING = 3  # integers before an element of MSH 2
-# A run of like elements is sought in a window that grows, so that short and long runs both take linear time.
+_HEADING = 3  # the number of integers that start an element of MSH 2
+# A run is a series of elements of the same type. Its end is searched for in a growing window, so that both
+# short and long runs take linear time.
 _FIRST_WINDOW, _WINDOW_GROWTH = 16, 8
 
 Physicals = dict[tuple[int, int], list[int]]  # the physical groups of each entity, by its dimension and tag
@@ -27,7 +28,10 @@ Physicals = dict[tuple[int, int], list[int]]  # the physical groups of each enti
 
 @dataclass(frozen=True)
 class ElementBlock:
-    """Cells, by node number and in gmsh's order, that share a kind, an entity and their physical groups."""
+    """Cells of one kind that belong to the same entity and the same physical groups.
+
+    `nodes` holds the file's node numbers in gmsh's order, (cells, nodes of a cell).
+    """
 
     kind: str
     nodes: Array
@@ -36,13 +40,13 @@ class ElementBlock:
 
 
 def section_header(stream: Stream, version: float) -> tuple[int, int]:
-    """How many blocks a section of MSH 4 announces, and how many nodes or elements in all."""
+    """Read the start of an MSH 4 section. Return its number of blocks and its number of nodes or elements."""
     blocks, total, *_ = stream.take("size", 2 if version == 4.0 else 4).tolist()
     return blocks, total
 
 
 def block_header(stream: Stream, version: float) -> tuple[int, int, int, int]:
-    """Of a block of MSH 4: its dimension, its entity, its element type or parametric flag, and its count."""
+    """Read the start of an MSH 4 block: dimension, entity, element type or parametric flag, and row count."""
     if version == 4.0:
         entity, dim, code = stream.take("int", 3).tolist()
     else:
@@ -51,7 +55,7 @@ def block_header(stream: Stream, version: float) -> tuple[int, int, int, int]:
 
 
 def elements_4(stream: Stream, version: float, physicals: Physicals) -> list[ElementBlock]:
-    """MSH 4 lists the elements in blocks, and takes their groups from their entities."""
+    """Read the elements of MSH 4. They come in blocks, and a block has the physical groups of its entity."""
     block_count, total = section_header(stream, version)
     blocks = []
     for _ in range(block_count):
@@ -66,7 +70,7 @@ def elements_4(stream: Stream, version: float, physicals: Physicals) -> list[Ele
 
 
 def elements_2(stream: Stream, binary: bool) -> list[ElementBlock]:
-    """In MSH 2 each element carries its own tags, and is listed once for each of its groups."""
+    """Read the elements of MSH 2. Each element carries tags, and is listed once for each of its groups."""
     left = stream.count_line()
     runs: dict[str, list[Array]] = {}
     while left > 0:
@@ -79,7 +83,7 @@ def elements_2(stream: Stream, binary: bool) -> list[ElementBlock]:
 
 
 def _kind(code: int) -> tuple[str, int]:
-    """The name and the node count of an element type."""
+    """Return the name and the node count of an element type."""
     kind = GMSH_KINDS.get(code) or _FOREIGN_KINDS.get(code)
     if kind is None:
         raise InputError(
@@ -89,10 +93,11 @@ def _kind(code: int) -> tuple[str, int]:
 
 
 def _next_run(stream: Stream, binary: bool) -> tuple[str, Array]:
-    """The next elements of one kind, as rows of their physical group, their entity and their nodes.
+    """Read the next run of elements. Return their kind, and rows of physical group, entity and nodes.
 
-    In text, each element is: number, type, tag count, tags, nodes. In binary, a heading of type, count and
-    tag count comes before so many times: number, tags, nodes. gmsh itself gives each element a heading.
+    In text, each element is: number, type, tag count, tags, nodes. In binary, a heading gives the type, the
+    element count and the tag count. Each element is then: number, tags, nodes. gmsh writes a heading before
+    every element.
     """
     ahead = stream.peek("int")
     if len(ahead) <= _HEADING:
@@ -121,7 +126,7 @@ def _next_run(stream: Stream, binary: bool) -> tuple[str, Array]:
 
 
 def _run_length(values: Array, length: int, heading: slice) -> int:
-    """How many rows of this length, at least one, have the same values as the first in these columns."""
+    """Cut `values` into rows of this length. Count the leading rows with the same `heading` columns (≥ 1)."""
     whole_rows, window = len(values) // length, _FIRST_WINDOW
     while True:
         rows = values[: min(window, whole_rows) * length].reshape(-1, length)
@@ -134,7 +139,7 @@ def _run_length(values: Array, length: int, heading: slice) -> int:
 
 
 def _split_by_tags(kind: str, rows: Array) -> list[ElementBlock]:
-    """Rows of physical group, entity and nodes, as a block for each pair of the first two."""
+    """Split rows of physical group, entity and nodes into one block for each pair of group and entity."""
     rows = rows[np.lexsort((rows[:, 1], rows[:, 0]))]
     changes = 1 + np.flatnonzero(np.diff(rows[:, :2], axis=0).any(axis=1))
     blocks = []

@@ -1,4 +1,4 @@
-"""The sections of a gmsh MSH file, as streams of numbers that read alike in text and binary."""
+"""The sections of a gmsh MSH file, as streams of numbers that are read in the same way in text and binary."""
 
 import re
 from collections.abc import Callable
@@ -9,22 +9,26 @@ import numpy as np
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from meshes.formats.listing import damaged, parse_numbers
-from meshes.text.files import decode, marked_encoding
+from meshes.text.files import decode
 
-# The version, 0 for text or 1 for binary, and the bytes of a size.
+# The groups are the version, 0 for text or 1 for binary, and the number of bytes in a size_t.
 _HEADER = re.compile(
     rb"\s*(?:\$Comments.*?\$EndComments\s*)*\$MeshFormat\s+(\d+\.?\d*)\s+([01])\s+([48])[ \t\r]*\n", re.S
 )
 _SECTION = re.compile(rb"\s*\$(\w+)[ \t\r]*\n")
+_FIRST_SECTION = re.compile(rb"\s*\$\w")
 _COUNT_LINE_BYTES = 40  # ample for a line that holds one integer
-_HEADER_BYTES = 100  # within which a mesh says $MeshFormat
+_HEADER_BYTES = 100  # a mesh file has $MeshFormat within this many bytes of its start
 
 
 class Stream:
-    """Numbers read in turn. A kind is "int", "size" or "real", after the C types of the binary format."""
+    """The numbers of one section, read in order.
+
+    The kind of a number is "int", "size" or "real", after the C types of the binary format.
+    """
 
     def __init__(self, name: str, content: Any, types: dict[str, str] | None) -> None:
-        """`content` is the bytes of the section `name`; `types` the dtype of each kind, or None for text."""
+        """`content` is the bytes of section `name`. `types` has each kind's dtype, or is None for text."""
         self.name = name
         self._types = types
         self._at = 0  # counts bytes of a binary section, and numbers of a text
@@ -35,7 +39,7 @@ class Stream:
             raise damaged(f"${name} holds something that is not a number")
 
     def peek(self, kind: str) -> Array:
-        """All that is left, as numbers of one kind."""
+        """Return the rest of the section as numbers of one kind, without moving on."""
         if self._types is None:
             return self._content[self._at :]
         dtype = np.dtype(self._types[kind])
@@ -43,21 +47,21 @@ class Stream:
         return np.frombuffer(self._content, dtype, count, self._at)
 
     def take(self, kind: str, count: int) -> Array:
-        """The next `count` numbers."""
+        """Read the next `count` numbers."""
         values = self.peek(kind)[:count]
         self._advance(count, values.itemsize if self._types else 1)
         return values.astype(float if kind == "real" else np.int64, copy=False)
 
     def one(self, kind: str) -> int:
-        """The next number, which is whole."""
+        """Read the next number, which is an integer."""
         return int(self.take(kind, 1)[0])
 
     def counted_integers(self) -> Array:
-        """A list of integers that starts with its length."""
+        """Read a list of integers that starts with its length."""
         return self.take("int", self.one("size"))
 
     def count_line(self) -> int:
-        """The count that opens a section of MSH 2, which is text even in a binary file."""
+        """Read the count that opens a section of MSH 2, which is text even in a binary file."""
         if self._types is None:
             return self.one("size")
         line = re.match(rb"\s*(\d+)[ \r]*\n", bytes(self._content[:_COUNT_LINE_BYTES]))
@@ -67,7 +71,7 @@ class Stream:
         return int(line[1])
 
     def numbered_rows(self, count: int, width: int) -> tuple[Array, Array]:
-        """Rows of one integer and `width` reals, as arrays (count,) and (count, width)."""
+        """Read rows of one integer and `width` reals, as arrays (count,) and (count, width)."""
         if self._types is None:
             rows = self.take("real", count * (1 + width)).reshape(count, 1 + width)
             return rows[:, 0].astype(np.int64), rows[:, 1:]
@@ -78,7 +82,7 @@ class Stream:
         return rows["number"].astype(np.int64), rows["reals"].astype(float)
 
     def peek_rows(self, kinds: list[str], most: int) -> Array:
-        """The next rows of numbers of these kinds, at least one and at most so many, as reals."""
+        """Return the next 1 to `most` rows as reals, without moving on. `kinds` has each column's kind."""
         if self._types is None:
             count = min(most, (len(self._content) - self._at) // len(kinds))
             rows = self._content[self._at : self._at + count * len(kinds)].reshape(count, len(kinds))
@@ -92,6 +96,7 @@ class Stream:
         return rows
 
     def skip_rows(self, kinds: list[str], count: int) -> None:
+        """Move on by `count` rows. `kinds` has each column's kind."""
         self._advance(count, self._row_type(kinds).itemsize if self._types else len(kinds))
 
     def _row_type(self, kinds: list[str]) -> np.dtype:
@@ -99,7 +104,7 @@ class Stream:
         return np.dtype(",".join(self._types[kind] for kind in kinds))
 
     def close(self) -> None:
-        """Refuse a section that is not used up."""
+        """Refuse the file if the section still has unread numbers."""
         rest = self._content[self._at :]
         if self._types is not None:
             rest = bytes(rest).strip()
@@ -113,10 +118,10 @@ class Stream:
 
 
 class MshFile:
-    """A file cut into its sections, each of which must be closed."""
+    """The bytes of an MSH file, split into sections. A section without its $End line is refused."""
 
     def __init__(self, data: bytes) -> None:
-        if marked_encoding(data):
+        if not _FIRST_SECTION.match(data):  # text in UTF-16, or with a byte-order mark
             data = decode(data).encode()
         header = _HEADER.match(data)
         if not header:
@@ -144,11 +149,11 @@ class MshFile:
         return name in self._spans
 
     def text(self, name: str) -> str:
-        """The sections of that name, which are text in every file."""
+        """Return the content of the sections with this name, which must be text even in a binary file."""
         return "\n".join(decode(self._data[span]) for span in self._spans.get(name, []))
 
     def read(self, name: str, reader: Callable[[Stream], list[Any]]) -> list[Any]:
-        """All that `reader` finds in the sections of that name, which it must use up."""
+        """Call `reader` on each section with this name, and join the lists. It must read every number."""
         found = []
         for span in self._spans.get(name, []):
             content = memoryview(self._data)[span] if self.binary else self._data[span]
@@ -159,7 +164,7 @@ class MshFile:
 
 
 def _spans(data: bytes) -> dict[str, list[slice]]:
-    """Where the content of each section lies, by its name."""
+    """Return the byte ranges of the sections' contents, by the sections' names."""
     spans: dict[str, list[slice]] = {}
     at = 0
     while at >= 0:

@@ -1,7 +1,7 @@
-"""Nastran bulk data, through meshio.
+"""Read Nastran bulk data through meshio.
 
-meshio passes over cards in lower case or in large fields without a word, and fails on blank coordinates,
-tabs and optional fields. So each card is first laid out as one plain line.
+meshio silently skips cards in lower case or in large fields, and fails on blank coordinates, tabs and
+optional fields. So each card is first rewritten as one line of comma-separated fields.
 """
 
 import io
@@ -15,11 +15,11 @@ from meshio.nastran._nastran import read_buffer
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from meshes.formats.listing import (
+    IncludeChain,
     Listing,
     Numbering,
     cell_groups,
     damaged,
-    included_file,
     refuse_load_bearing,
 )
 from meshes.formats.meshio_grid import merged_blocks, meshio_reading
@@ -28,24 +28,24 @@ from meshes.text.files import read_text
 
 _Card = list[str]  # the keyword, and then the fields
 
-# The most nodes of each element. They follow its number and that of its property.
+# The largest number of nodes of each element. The nodes follow the element and property numbers.
 _ELEMENTS = {
     "CTETRA": 10, "CHEXA": 20, "CPENTA": 15, "CPYRAM": 13, "CPYRA": 13, "CTRIA3": 3, "CTRIAR": 3, "CTRIA6": 6,
     "CQUAD4": 4, "CQUADR": 4, "CQUAD8": 8, "CQUAD9": 9, "CBAR": 2, "CBEAM": 2, "CROD": 2,
 }  # fmt: skip
-# Other cards that start with C are elements with a stiffness, unless they are one of these.
+# Other cards that start with C are elements with a stiffness, unless they match this pattern.
 _HARMLESS = re.compile(r"CORD\w+|CONM\d|CMASS\d|CDAMP\d|CVISC|CSET\d?|CLOAD|CONV\w*|CHBDY\w*|CREEP|CEND")
 _LEFT_OUT = re.compile(r"CONM\d|CMASS\d|RBE\d|RBAR\d?|RROD|MPC|MAT\d+|SPC\w*|FORCE\d?|MOMENT\d?|PLOAD\w*")
-_PROPERTIES = ("PSHELL", "PCOMP", "PCOMPG", "PBAR", "PBARL", "PBEAM", "PBEAML", "PROD")  # of lines and faces
+_PROPERTIES = ("PSHELL", "PCOMP", "PCOMPG", "PBAR", "PBARL", "PBEAM", "PBEAML", "PROD")  # shells and beams
 _INCLUDE = re.compile(r"^INCLUDE\s+['\"]([^'\"]*)['\"]", re.M | re.I)
 _BULK = re.compile(r"^ *BEGIN +BULK.*", re.M | re.I)
-_NAME_WIDTH, _LINE_WIDTH = 8, 72  # columns of the keyword, and up to the continuation mark
-_SMALL_FIELDS, _LARGE_FIELDS = 8, 4  # on each line
+_NAME_WIDTH, _LINE_WIDTH = 8, 72  # the columns of the keyword, and the columns before the continuation mark
+_SMALL_FIELDS, _LARGE_FIELDS = 8, 4  # the number of fields on each line
 
 
 def read(path: Path) -> Listing:
-    """The elements of each property are a group: "property 3"."""
-    text = _expanded(path, (path.resolve(),))
+    """Read the file. The elements of each property become a group, such as "property 3"."""
+    text = _expanded(IncludeChain((path.resolve(),), []))
     cards = list(_cards(_BULK.split(text, maxsplit=1)[-1]))
     keywords = dict.fromkeys(card[0] for card in cards)
     if "ENDDATA" not in keywords and _BULK.search(text):
@@ -64,7 +64,7 @@ def read(path: Path) -> Listing:
     lines = ["BEGIN BULK", *_plain_lines(cards), "ENDDATA", ""]
     with meshio_reading("Nastran mesh"):
         grid = read_buffer(io.StringIO("\n".join(lines)))
-    Numbering(grid.points_id, "node")  # which refuses a number that is given twice
+    Numbering(grid.points_id, "node")  # this refuses a number that is given twice
     cells, cell_data = merged_blocks(grid)
     groups = _property_groups(cells, cell_data["nastran:ref"])
     dim = max(block.type.dim for block in cells)
@@ -76,21 +76,22 @@ def read(path: Path) -> Listing:
     if left_out := [word for word in keywords if _LEFT_OUT.fullmatch(word)]:
         notes.append(f"only the mesh and its properties' groups were read, not {', '.join(left_out)}")
     if "ENDDATA" not in keywords:
-        notes.append("the file has no ENDDATA line, so it cannot be told whether it is whole")
+        notes.append("the file has no ENDDATA line, so it may be truncated")
     return Listing(grid.points, cells, groups, tuple(notes))
 
 
-def _expanded(path: Path, chain: tuple[Path, ...]) -> str:
-    """A file's text with its includes. `chain` is the files that led to it, and itself."""
+def find_includes(path: Path, includes: list[Path]) -> None:
+    """Append every file that the Nastran file includes to `includes`."""
+    _expanded(IncludeChain((path.resolve(),), includes))
 
-    def included(match: re.Match[str]) -> str:
-        return _expanded(*included_file(match[1], chain))
 
-    return _INCLUDE.sub(included, read_text(path))
+def _expanded(chain: IncludeChain) -> str:
+    """Return the text of the chain's last file, with the included text in place."""
+    return _INCLUDE.sub(lambda match: _expanded(chain.including(match[1])), read_text(chain.files[-1]))
 
 
 def _cards(text: str) -> Iterator[_Card]:
-    """In small, large or free fields, up to ENDDATA."""
+    """Yield the cards up to ENDDATA. They may be written in small, large or free fields."""
     card: _Card = []
     for line in text.upper().split("\n"):
         line = line.partition("$")[0].expandtabs(_NAME_WIDTH).rstrip()
@@ -111,7 +112,7 @@ def _cards(text: str) -> Iterator[_Card]:
 
 
 def _fields(line: str) -> tuple[str, list[str]]:
-    """A line's keyword or continuation mark, and all its fields, blank ones included."""
+    """Return a line's keyword or continuation mark, and all its fields, blank ones included."""
     is_free = "," in line
     keyword = (line.partition(",")[0] if is_free else line[:_NAME_WIDTH]).strip()
     count = _LARGE_FIELDS if "*" in keyword else _SMALL_FIELDS
@@ -128,20 +129,20 @@ def _plain_lines(cards: list[_Card]) -> Iterator[str]:
     for keyword, *fields in cards:
         if keyword in ("GRID", "GRDSET") and fields[1].strip("0"):
             raise InputError(
-                f"nodes are given in coordinate system {fields[1]}, which is not supported. Export them "
-                "in the basic one."
+                f"nodes are given in coordinate system {fields[1]}, which is not supported. Export the "
+                "nodes in the basic coordinate system."
             )
         if keyword == "GRID":
             x, y, z = (field.replace("D", "E") or "0" for field in (*fields, "")[2:5])
             yield f"GRID,{fields[0]},,{x},{y},{z}"
         elif keyword in _ELEMENTS:
             number, nodes = fields[0], fields[2 : 2 + _ELEMENTS[keyword]]
-            own_property = fields[1] or number  # Nastran's default for a blank one
+            own_property = fields[1] or number  # Nastran's default for a blank property field
             yield ",".join([keyword, number, own_property, *nodes])
 
 
 def _property_groups(cells: list[Cells], properties: Array) -> list[Group]:
-    """`properties` has each cell's, block after block."""
+    """Return a group for each property. `properties` holds each cell's property number, block after block."""
     members: dict[int, list[Cells]] = {}
     for start, block in with_starts(cells):
         own = properties[start : start + len(block)]

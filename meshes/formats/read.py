@@ -1,4 +1,4 @@
-"""The one mesh reader: any supported file to a `Mesh` with all its groups."""
+"""Read a mesh file of any supported format as a `Mesh` with all its groups."""
 
 import importlib
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ _READERS = {
     ".vtu": "vtu", ".vtk": "vtk", ".xdmf": "xdmf",
 }  # fmt: skip
 _SYNONYMS = {".msh2": ".msh", ".msh4": ".msh", ".xmf": ".xdmf", ".rmed": ".med", ".mmed": ".med"}
-_READERS_OF_SEVERAL = ("inp", "med", "xdmf")  # which also take the name of a mesh
+_READERS_OF_SEVERAL = ("inp", "med", "xdmf")  # these formats may hold several meshes, chosen by name
 
 MESH_SUFFIXES = tuple(_READERS)
 GEOMETRY_SUFFIXES = (".geo", ".step", ".stp", ".iges", ".igs", ".brep")
@@ -33,11 +33,11 @@ def read_mesh(path: str | Path, scale: float = 1.0, name: str | None = None) -> 
     Args:
         path: A .msh, .inp, .med, .unv, .bdf, .nas, .vtu, .vtk or .xdmf file.
         scale: The length of the file's unit in mm: 1000 for a mesh in metres.
-        name: Which mesh, in a file that holds several.
+        name: The name of the mesh to read, if the file holds several meshes.
 
     Returns:
-        The mesh in mm, of quadratic cells whatever the file's order. Its `notes` say what was mended or left
-        out, and where the body is slit.
+        The mesh in mm. Linear cells are made quadratic. The mesh's `notes` say what was corrected or left
+        out, and where neighbouring cells are not joined.
 
     Raises:
         InputError: If the file is missing or damaged, or its cells cannot be solved or do not join.
@@ -53,14 +53,14 @@ def read_mesh(path: str | Path, scale: float = 1.0, name: str | None = None) -> 
 
 
 def read_first_mesh(path: Path) -> tuple[Mesh, tuple[str, ...]]:
-    """A file's first mesh, in its own unit, and the names of all if it holds several."""
+    """Return a file's first mesh in the file's unit, and the names of all its meshes if there are several."""
     with naming(path):
         listing = _listing(path, None)
         return _mesh_of(listing, 1.0), listing.names if len(listing.names) > 1 else ()
 
 
 def with_notes(mesh: Mesh, notes: Sequence[str]) -> Mesh:
-    """The mesh with more notes, and with those on slits and on groups that list cells off the body."""
+    """Return the mesh with `notes` added, and with notes on unjoined cells and on groups outside the body."""
     off_the_body = []
     for group in mesh.groups.values():
         is_construction_point = group.name == f"point {group.number}"  # such as the centre of an arc
@@ -114,7 +114,7 @@ def _mesh_of(listing: Listing, scale: float) -> Mesh:
 
 
 def _with_nodes_between(mesh: Mesh, group: Group) -> Group:
-    """A node set of linear cells, with the nodes that were added between its own."""
+    """Extend a node set of a linear mesh by the new quadratic nodes that lie between the set's nodes."""
     inside = np.zeros(len(mesh.points), bool)
     inside[group.nodes] = True
     for block in mesh.blocks:
@@ -126,7 +126,7 @@ def _with_nodes_between(mesh: Mesh, group: Group) -> Group:
 
 
 def _without_redundant_node_sets(groups: Sequence[Group]) -> list[Group]:
-    """Exporters write a group again as the set of its nodes, which says nothing new."""
+    """Drop each node set that only repeats the nodes of a group of cells with the same name."""
     of_cells = {group.name: group for group in groups if group.dim > 0}
 
     def is_redundant(group: Group) -> bool:

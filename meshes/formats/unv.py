@@ -1,4 +1,4 @@
-"""I-DEAS universal files, as Salome and NX write them, through gmsh.
+"""Read I-DEAS universal files, as Salome and NX write them, through gmsh.
 
 gmsh drops groups of nodes and cuts a group's name at its first blank, so the groups are read here.
 """
@@ -8,6 +8,7 @@ import re
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -26,26 +27,29 @@ from meshes.formats.listing import (
     node_set,
     parse_numbers,
 )
-from meshes.gmsh_model import GMSH_KINDS, gmsh_cells
-from meshes.gmsh_process import GmshStoppedError, gmsh_session, time_limit
+from meshes.gmsh_tasks.child import set_options, step
+from meshes.gmsh_tasks.conversion import GMSH_KINDS, gmsh_cells
+from meshes.gmsh_tasks.running import GmshStoppedError, run_gmsh_task
 from meshes.mesh import Cells, Group, cells_at, joined_indices
 from meshes.text.files import read_text
+
+_Block = tuple[int, Array, Cells]  # an entity's tag, the numbers of its elements, and its cells
 
 _DELIMITER = re.compile(r"^ {4}-1 *$\n?", re.M)  # before and after each data set
 _NODES, _ELEMENTS = "2411", "2412"  # the numbers of the data sets
 _GROUPS = ("2435", "2452", "2467", "2477")
 _NODE, _ELEMENT = 7, 8  # the types of a group's members
-_MEMBER_NUMBERS, _MEMBERS_PER_LINE = 4, 2  # each member is its type, its number and two more
+_MEMBER_NUMBERS, _MEMBERS_PER_LINE = 4, 2  # a member is its type, its number and two more numbers
 # An element's number, its type, three more numbers, and its count of nodes.
 _ELEMENT_HEADING = re.compile(r" *(\d{1,10}) +(\d{1,10})(?: +-?\d+){3} +(\d{1,10}) *")
 _BEAMS, _LUMPED_MASS = (11, 21, 22, 23, 24, 31, 32), 161  # types of element; a beam has a further line
 _NODES_PER_LINE = 8
-# A damaged file can keep gmsh busy for ever. A whole one takes a hundredth of this processor time.
+# A damaged file can keep gmsh busy for ever. A complete file takes a hundredth of this processor time.
 _SECONDS, _SECONDS_PER_BYTE = 5, 2e-6
 
 
 def read(path: Path) -> Listing:
-    """A file without groups gets one for each of its physical properties: "surface 3"."""
+    """Read the file. Without groups, each physical property becomes a group, such as "surface 3"."""
     data_sets = _data_sets(read_text(path))
     if not {_NODES, _ELEMENTS} <= {number for number, _ in data_sets}:
         raise InputError(
@@ -54,11 +58,7 @@ def read(path: Path) -> Listing:
     mesh_sets = [
         f"    -1\n  {number}\n{text}    -1\n" for number, text in data_sets if number in (_NODES, _ELEMENTS)
     ]
-    with gmsh_session({"General.AbortOnError": 0, "Mesh.ReadGroupsOfElements": 0}) as gmsh:
-        _merge(gmsh, "".join(mesh_sets))
-        tags, coordinates, _ = gmsh.model.mesh.getNodes()
-        nodes = Numbering(tags.astype(np.int64), "node")
-        blocks = list(_blocks(gmsh, nodes))
+    points, nodes, blocks = _read_with_gmsh("".join(mesh_sets))
     cells = [block for _, _, block in blocks]
     elements = Numbering(joined_indices(numbers for _, numbers, _ in blocks), "element")
     groups: list[Group] = []
@@ -76,11 +76,11 @@ def read(path: Path) -> Listing:
         for entity, _, block in blocks:
             groups += cell_groups(f"{ENTITY_WORDS[block.type.dim]} {entity}", [block], entity)
     notes = _lost_elements("".join(text for number, text in data_sets if number == _ELEMENTS), elements)
-    return Listing(coordinates.reshape(-1, 3), cells, groups, notes)
+    return Listing(points, cells, groups, notes)
 
 
 def _lost_elements(text: str, read: Numbering) -> tuple[str, ...]:
-    """gmsh drops elements of a type that it does not know in silence. Only lumped masses may go."""
+    """Refuse the file if gmsh silently dropped elements of an unknown type. Lumped masses only get a note."""
     lines, at, numbers, codes = text.rstrip().split("\n"), 0, [], []
     while at < len(lines):
         heading = _ELEMENT_HEADING.fullmatch(lines[at])
@@ -99,7 +99,7 @@ def _lost_elements(text: str, read: Numbering) -> tuple[str, ...]:
 
 
 def _data_sets(text: str) -> list[tuple[str, str]]:
-    """The number and the text of each."""
+    """Return the number and the content of each data set."""
     pieces = _DELIMITER.split(text)
     if len(pieces) % 2 == 0 or (len(pieces) > 1 and pieces[-1].strip()):
         raise damaged("its last data set is not closed")
@@ -107,26 +107,34 @@ def _data_sets(text: str) -> list[tuple[str, str]]:
     return [(number.strip(), content) for number, _, content in split]
 
 
-def _merge(gmsh: Any, text: str) -> None:
-    gmsh.logger.start()
+def _read_with_gmsh(text: str) -> tuple[Array, Numbering, list[_Block]]:
+    """Return the coordinates (nodes, 3), the node numbering and the cells that gmsh finds in the text."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         copy = Path(folder) / "mesh.unv"
         copy.write_text(text, "ascii", errors="replace")
         try:
-            with time_limit(gmsh, _SECONDS + _SECONDS_PER_BYTE * len(text)):
-                gmsh.merge(str(copy))
+            return run_gmsh_task(_merge, copy)
         except GmshStoppedError as error:
             raise damaged(str(error)) from None
-        except Exception:  # the log says why
-            pass
+
+
+def _merge(gmsh: Any, copy: Path) -> tuple[Array, Numbering, list[_Block]]:
+    set_options(gmsh, {"General.AbortOnError": 0, "Mesh.ReadGroupsOfElements": 0})
+    gmsh.logger.start()
+    seconds = _SECONDS + _SECONDS_PER_BYTE * copy.stat().st_size
+    with step("read the mesh", seconds), suppress(Exception):  # the log gives the reason for a failure
+        gmsh.merge(str(copy))
     for line in gmsh.logger.get():
         level, _, message = line.partition(": ")
         if level in ("Error", "Warning"):
-            raise damaged(f'gmsh says "{message.replace(str(copy), "it")}"')
+            raise damaged(f'gmsh says "{message.replace(str(copy), "the file")}"')
+    tags, coordinates, _ = gmsh.model.mesh.getNodes()
+    nodes = Numbering(tags.astype(np.int64), "node")
+    return coordinates.reshape(-1, 3), nodes, list(_blocks(gmsh, nodes))
 
 
-def _blocks(gmsh: Any, nodes: Numbering) -> Iterator[tuple[int, Array, Cells]]:
-    """Each block's entity, its elements' numbers, and its cells."""
+def _blocks(gmsh: Any, nodes: Numbering) -> Iterator[_Block]:
+    """Yield a block for each element type of each entity."""
     for dim, entity in gmsh.model.getEntities():
         for code, numbers, node_tags in zip(*gmsh.model.mesh.getElements(dim, entity), strict=True):
             indices = nodes.indices(node_tags.astype(np.int64).reshape(len(numbers), -1))
@@ -134,7 +142,7 @@ def _blocks(gmsh: Any, nodes: Numbering) -> Iterator[tuple[int, Array, Cells]]:
 
 
 def _groups(text: str) -> Iterator[tuple[str, Array]]:
-    """Each group's name, and the type and number of its members, (members, 2)."""
+    """Yield each group's name, with the type and number of each member, (members, 2)."""
     lines, at = text.rstrip().split("\n"), 0
     while at + 1 < len(lines):
         heading = parse_numbers(lines[at], int)

@@ -1,4 +1,4 @@
-"""VTK's legacy files, text or binary, through meshio."""
+"""Read VTK's legacy files, text or binary, through meshio."""
 
 import re
 import tempfile
@@ -16,13 +16,13 @@ _POLYGONS = re.compile(rb"^DATASET +POLYDATA", re.M | re.I)
 
 
 def read(path: Path) -> Listing:
-    """An unstructured or a structured grid."""
+    """Read an unstructured or a structured grid."""
     data = read_bytes(path)
     if _POLYGONS.search(data):
         raise InputError("the file holds POLYDATA, which is a surface. Export an unstructured grid.")
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "mesh.vtk"
-        copy.write_bytes(data + b"\n")  # which meshio needs after binary numbers, and gmsh leaves out
+        copy.write_bytes(data + b"\n")  # meshio needs a line break after binary numbers, and gmsh writes none
         with meshio_reading("VTK grid"):
             grid = meshio.vtk.read(str(copy))
     listing = listing_of(grid)

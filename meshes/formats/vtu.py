@@ -1,4 +1,4 @@
-"""VTK's unstructured grids in XML, through meshio."""
+"""Read VTK's unstructured grids in XML, through meshio."""
 
 import re
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ _PIECE = re.compile(rb"<Piece\b[^>]*NumberOfCells\s*=\s*[\"']\s*(\d{1,18})")
 
 
 def read(path: Path) -> Listing:
-    """The file's one piece."""
+    """Read a file that holds a single piece."""
     cell_counts = [int(count) for count in _PIECE.findall(read_bytes(path))]
     if len(cell_counts) > 1:
         raise InputError(
@@ -34,7 +34,9 @@ def read(path: Path) -> Listing:
 
 
 def vtk_blocks(blocks: Sequence[Cells]) -> list[tuple[str, Array]]:
-    """Cells as meshio writes them to a VTK file."""
-    if any(block.kind == "pyramid14" for block in blocks):  # which VTK lacks, and whose neighbours must match
+    """Return the blocks as meshio needs them to write a VTK file: pairs of a cell type and node indices."""
+    if any(
+        block.kind == "pyramid14" for block in blocks
+    ):  # VTK lacks this cell; its neighbours must match it
         blocks = [block.serendipity() for block in blocks]
     return [(MESHIO_KINDS[block.kind], block.nodes.astype(np.int32)) for block in blocks]

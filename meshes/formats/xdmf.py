@@ -1,10 +1,11 @@
-"""XDMF, through meshio, which reads only a file of one grid. So it is handed the grids one at a time.
+"""Read XDMF through meshio. meshio reads only files with one grid, so it gets the grids one at a time.
 
-FEniCS writes a mesh's tags as further grids on the same points. They become its groups.
+FEniCS writes a mesh's tags as further grids on the same points. These grids become groups of the mesh.
 """
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
@@ -22,12 +23,8 @@ _GRID_IN_POINTER = re.compile(r"Grid\[@Name=['\"]([^'\"]*)")
 
 
 def read(path: Path, name: str | None) -> Listing:
-    """The mesh of that name, or the first."""
-    try:
-        root = ElementTree.fromstring(read_bytes(path))
-    except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise damaged(f"it is no whole XML file ({error})") from None
-    meshes = _meshes(root)
+    """Read the mesh with this `name`, or the first mesh if `name` is None."""
+    meshes = _meshes(_parsed(path))
     if not meshes:
         raise InputError("the file holds no grid with points and cells. Export the mesh again.")
     main, *tags = meshes[chosen_name(list(meshes), name)]
@@ -40,8 +37,23 @@ def read(path: Path, name: str | None) -> Listing:
     )
 
 
+def find_includes(path: Path, includes: list[Path]) -> None:
+    """Append every HDF5 or binary file that holds numbers of the XDMF file to `includes`."""
+    for item in _parsed(path).iter("DataItem"):
+        with suppress(InputError):  # a missing file may belong to a grid that is not read
+            if file := _data_file(path, item):
+                includes.append(file.parent.resolve() / file.name)
+
+
+def _parsed(path: Path) -> Element:
+    try:
+        return ElementTree.fromstring(read_bytes(path))
+    except (ElementTree.ParseError, ValueError, LookupError) as error:
+        raise damaged(f"it is not a complete XML file ({error})") from None
+
+
 def _grids(root: Element) -> Iterator[Element]:
-    """The grids that have cells. Of a series in time, only the first."""
+    """Yield the grids that have cells. Of a time series, only the first step is yielded."""
     later_steps = {
         step
         for series in root.iter("Grid")
@@ -54,7 +66,7 @@ def _grids(root: Element) -> Iterator[Element]:
 
 
 def _meshes(root: Element) -> dict[str, list[Element]]:
-    """By name, each grid that has points of its own, and after it those that use the same."""
+    """Return the grids of each mesh by the mesh's name. They all use the points of the first grid."""
     meshes: dict[str, list[Element]] = {}
     by_points: dict[str, list[Element]] = {}
     for grid in _grids(root):
@@ -75,26 +87,28 @@ def _meshes(root: Element) -> dict[str, list[Element]]:
 
 
 def _listing(path: Path, main: Element, grid: Element) -> Listing:
-    """One grid's cells and arrays, on the points of the `main` one."""
+    """Return the cells and groups of `grid`, with the points of the grid `main`."""
     arrays = [array for array in grid.findall("Attribute") if array.get("Center") in ("Node", "Cell")]
     root = Element("Xdmf")
     single = ElementTree.SubElement(ElementTree.SubElement(root, "Domain"), "Grid")
     single.extend([*main.findall("Geometry"), *grid.findall("Topology"), *arrays])
     for item in single.iter("DataItem"):
-        _locate_data(path, item)
+        item.attrib.setdefault("Format", "XML")
+        file = _data_file(path, item)
+        if file and item.get("Format") == "Binary":  # meshio would look for the file in the working folder
+            item.text = str(file.resolve())
     with meshio_reading("XDMF mesh"):
         mesh = XdmfReader(path).read_xdmf3(root)
     return listing_of(mesh)
 
 
-def _locate_data(path: Path, item: Element) -> None:
-    """Check that the file which an item's numbers lie in exists, and point meshio to it."""
-    form, text = item.attrib.setdefault("Format", "XML"), (item.text or "").strip()
+def _data_file(path: Path, item: Element) -> Path | None:
+    """Return the file that holds the numbers of a DataItem, or None if the numbers are in the XML text."""
+    form, text = item.get("Format"), (item.text or "").strip()
     if form not in ("HDF", "Binary"):
-        return
+        return None
     name = text.rpartition(":")[0] if form == "HDF" else text
     file = named_file(path, name)
     if file is None:
-        raise InputError(f"its numbers are in '{name}', which does not exist. Put that file beside it.")
-    if form == "Binary":  # meshio would look for it in the working folder
-        item.text = str(file.resolve())
+        raise InputError(f"the mesh's numbers are in '{name}', which does not exist. Put both in one folder.")
+    return file

@@ -1,1 +1,1 @@
-"""CAD files and .geo scripts: loading, sizing and series of meshes."""
+"""CAD files and .geo scripts: loading them into gmsh, choosing cell sizes, and meshing them."""

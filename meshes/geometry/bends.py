@@ -1,4 +1,7 @@
-"""Cell sizes at holes and fillets, for a geometry that sets none of its own."""
+"""Cell sizes at bends, such as holes and fillets, for a geometry file that sets no sizes.
+
+Throughout, `cap` is the largest cell size, in gmsh's unit.
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,28 +13,30 @@ import numpy as np
 from analytic.common.arrays import Array
 from meshes.geometry.size_field import SizeField, ramp_field, spot_fields
 
-# Tables are by dimension: plane models can afford more cells.
-CELLS_PER_TURN = {2: 32, 3: 12}
-_GROWTH = {2: 0.25, 3: 0.5}  # of the cell size, for each unit of distance from a bend
-_MOST_BEND_CELLS = {2: 400, 3: 1500}  # lengths or squares of their size, on all bends together
+# The tables are by dimension, since plane models can afford more cells.
+CELLS_PER_TURN = {2: 32, 3: 12}  # the number of cells around a full circle
+_GROWTH = {2: 0.25, 3: 0.5}  # the increase in cell size for each unit of distance from a bend
+# The limit on the cells of all bends together. It counts a bend's length / size, or its area / size².
+_MOST_BEND_CELLS = {2: 400, 3: 1500}
 _FEWEST_CELLS_PER_TURN = 8  # in a plane model
-# A bend is graded from if its cells are so many times smaller than the cap. Less needs no grading, and more
-# is the noise of a degenerate curve.
+# The mesh is graded around a bend if the ratio of the cap to the bend's cell size lies between these limits.
+# A smaller ratio needs no grading, and a larger ratio comes from round-off on a degenerate curve.
 _LEAST_SHRINK, _MOST_SHRINK = 1.5, 1e4
-_CURVE_SAMPLES, _FACE_SAMPLES = 33, 3  # of the curvature, along each parameter
-_END = 1e-3  # of a parameter's range: how far inside it the first and last samples lie
-_DISTANCE_SAMPLES = 60  # on each curve, from which gmsh measures distances
+_CURVE_SAMPLES, _FACE_SAMPLES = 33, 3  # the number of curvature samples along each parameter
+_END = 1e-3  # the first and last samples lie this fraction of the parameter's range inside the range
+_DISTANCE_SAMPLES = 60  # the number of points on each curve from which gmsh measures distances
 _STRAIGHT = ("Line", "Plane", "Unknown", "Discrete curve", "Discrete surface")
 
 
 def cells_per_turn(gmsh: Any, cap: float) -> float:
-    """How finely the bends are followed. Where they are many, as on a gear, they stay coarse.
+    """Return the number of cells around a full circle. It is lower if there are many bends, as on a gear.
 
-    In a solid that means not at all: cells as small as a fillet's radius would be needed all along it.
+    For a solid with many bends the result is 0, and the curvature is ignored. Otherwise each fillet would
+    need cells as small as its radius along its whole length.
     """
     dim = gmsh.model.getDimension()
     usual = CELLS_PER_TURN[dim]
-    measurable = {tag for _, tag in gmsh.model.occ.getEntities(dim - 1)}  # not those of gmsh's own kernel
+    measurable = {tag for _, tag in gmsh.model.occ.getEntities(dim - 1)}  # only OpenCASCADE can measure
     cells = 0.0
     for tag, curvature in _median_curvatures(gmsh, dim - 1):
         size = _size(curvature, usual)
@@ -43,10 +48,15 @@ def cells_per_turn(gmsh: Any, cap: float) -> float:
 
 
 def bend_fields(gmsh: Any, cap: float, per_turn: float) -> list[int]:
-    """Fields that let cells grow steadily away from bends. gmsh would put the largest beside them."""
+    """Add size fields that let the cells grow steadily away from bends, and return the fields' numbers.
+
+    Without these fields, gmsh puts the largest cells directly beside the small cells of a bend.
+    """
     dim, field = gmsh.model.getDimension(), gmsh.model.mesh.field
-    by_size: dict[float, list[int]] = {}  # rounded, so that few fields serve all
-    tips = []  # where a curve bends far more than usual, as an ellipse does
+    by_size: dict[
+        float, list[int]
+    ] = {}  # the curves by their cell size, rounded so that few fields are needed
+    tips = []  # points at which a curve bends far more than elsewhere, as at the tips of an ellipse
     for curve, along in _samples(gmsh, 1):
         sizes = _size(np.asarray(gmsh.model.getCurvature(1, curve, along)), per_turn)
         usual = min(float(np.median(sizes)), cap)
@@ -76,7 +86,7 @@ def _median_curvatures(gmsh: Any, dim: int) -> Iterator[tuple[int, float]]:
 
 
 def _samples(gmsh: Any, dim: int) -> Iterator[tuple[int, Array]]:
-    """Each bent curve or face, with the parameters of points on it as gmsh takes them."""
+    """Yield the tag of each bent curve or face, with the parameters of sample points as one flat array."""
     along = np.linspace(_END, 1 - _END, _CURVE_SAMPLES)[:, None]
     if dim == 2:
         along = (np.array(list(product(range(_FACE_SAMPLES), repeat=2))) + 0.5) / _FACE_SAMPLES

@@ -1,20 +1,20 @@
-"""Loading a STEP, IGES or BREP file as gmsh's current model."""
+"""Load a STEP, IGES or BREP file as gmsh's current model."""
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from analytic.common.errors import InputError
 from meshes.formats.listing import damaged
-from meshes.geometry.reporting import reporting
 from meshes.geometry.solids import enclosed_solids
 from meshes.text.files import read_text
 
-_END_CHARACTERS = 2000  # within which a CAD file has its opening and its closing words
-# In mm, by the word that declares them. In STEP, "$" is the metre without a prefix.
+_END_CHARACTERS = 2000  # a CAD file's opening and closing keywords lie this near to its start and its end
+# The units in mm, by the keyword that declares them. In STEP, "$" is the metre without a prefix.
 _STEP_UNITS = {"$": 1000.0, ".MILLI.": 1.0, ".CENTI.": 10.0, ".MICRO.": 1e-3, "INCH": 25.4, "FOOT": 304.8}
 _IGES_UNITS = {"M": 1000.0, "MM": 1.0, "CM": 10.0, "UM": 1e-3, "IN": 25.4, "INCH": 25.4, "FT": 304.8}
 _STEP_IMPERIAL_UNIT = re.compile(r"CONVERSION_BASED_UNIT\('(INCH|FOOT)")
@@ -22,8 +22,9 @@ _STEP_METRIC_UNIT = re.compile(r"SI_UNIT\((\$|\.\w+\.),\.METRE\.\)")
 _IGES_GLOBAL_LINE = re.compile(r"^(.{72})G[ \d]{7}$", re.M)
 _IGES_UNIT = re.compile(rf",\d+,\dH({'|'.join(_IGES_UNITS)}),")
 
-# The last assembly's text, a note on its bodies and their shape: bonding may take longer than meshing.
-_BONDED: dict[tuple[str, bool], tuple[str, bytes]] = {}
+# The bonded shape and the note of the last file with several bodies, by the file's text and `keep_overlaps`.
+# Bonding may take longer than meshing.
+_BONDED: dict[tuple[str, bool], tuple[bytes, bytes]] = {}
 
 
 def _step_unit(text: str) -> float:
@@ -39,7 +40,7 @@ def _iges_unit(text: str) -> float:
 
 @dataclass(frozen=True)
 class _Format:
-    """The patterns that a whole file opens and closes with, and how to find its declared unit in mm."""
+    """A CAD format: the patterns that open and close a complete file, and a function for its unit in mm."""
 
     name: str
     opening: str
@@ -53,15 +54,42 @@ _BREP = _Format("BREP", "CASCADE Topology", r"\*\s+[-+ie]\d+ \d+\s*(0\s*)?$", la
 _FORMATS = {".iges": _IGES, ".igs": _IGES, ".brep": _BREP}
 
 
-def load_cad(
-    gmsh: Any, path: Path, folder: Path, scale: float, keep_overlaps: bool
-) -> tuple[float, list[str]]:
-    """Load the file's bodies, bonded wherever they touch. `folder` takes temporary files.
+@dataclass(frozen=True)
+class CadCopy:
+    """A CAD file in a temporary folder.
 
-    With `keep_overlaps`, none is bonded if some overlap: bonding would make each overlap a body of its own.
+    Attributes:
+        path: The copy, in an encoding that OpenCASCADE reads.
+        name: The name of the user's file.
+        unit: The length unit that the file declares, in mm.
+        keep_overlaps: As for `Geometry`.
+    """
 
-    Returns:
-        The length of gmsh's unit in mm, given that the user's `scale` is the file's, and notes for the user.
+    path: Path
+    name: str
+    unit: float
+    keep_overlaps: bool
+
+    @property
+    def bonded_shape(self) -> Path:
+        """The BREP file that holds the bodies after bonding."""
+        return self.path.with_name("bonded.brep")
+
+    @property
+    def bonding_note(self) -> Path:
+        """The file that holds the note on the bonding. It exists only when `bonded_shape` is complete."""
+        return self.path.with_name("bonded.txt")
+
+    def in_users_terms(self, message: str) -> str:
+        """Return one of gmsh's messages with the name of the user's file in place of the copy's path."""
+        return message.replace(str(self.path), self.name)
+
+
+@contextmanager
+def cad_copy(path: Path, folder: Path, keep_overlaps: bool) -> Iterator[CadCopy]:
+    """Check that a CAD file is complete, and copy it into `folder`.
+
+    If gmsh bonds the file's bodies inside the `with` block, the result is kept for the next copy.
     """
     text = read_text(path)
     cad = _FORMATS.get(path.suffix.lower(), _STEP)
@@ -69,51 +97,70 @@ def load_cad(
         raise InputError(f"the file is not a {cad.name} file. Export it again.")
     if not re.search(cad.closing, text[-_END_CHARACTERS:]):
         raise damaged("its last lines are missing")
-    scale = _remaining_scale(cad.unit(text), scale)
-    copy, bonded_file = folder / f"part.{cad.name.lower()}", folder / "bonded.brep"
-    notes = []
-    with reporting(gmsh, "read the geometry", lambda line: line.replace(str(copy), path.name)):
-        bonded = _BONDED.get((text, keep_overlaps))
-        if bonded is None:
-            # IGES counts columns, so there each character must stay one byte.
-            copy.write_text(text, encoding="ascii" if cad is _IGES else "utf-8", errors="replace")
-            bonded = _import(gmsh, copy, bonded_file, cad, keep_overlaps)
-        if bonded is not None:  # also the first time, so that every load numbers the entities alike
+    copy = CadCopy(folder / f"part.{cad.name.lower()}", path.name, cad.unit(text), keep_overlaps)
+    if bonded := _BONDED.get((text, keep_overlaps)):
+        copy.bonded_shape.write_bytes(bonded[0])
+        copy.bonding_note.write_bytes(bonded[1])
+    else:
+        # IGES counts columns, so each character must stay one byte in that format.
+        copy.path.write_text(text, encoding="ascii" if cad is _IGES else "utf-8", errors="replace")
+    try:
+        yield copy
+    finally:
+        if not bonded and copy.bonding_note.exists():
             _BONDED.clear()
-            _BONDED[text, keep_overlaps] = note, shape = bonded
-            bonded_file.write_bytes(shape)
-            gmsh.model.occ.importShapes(str(bonded_file))
-            if note:
-                notes.append(note)
-        gmsh.model.occ.synchronize()
-    return scale, notes
+            _BONDED[text, keep_overlaps] = copy.bonded_shape.read_bytes(), copy.bonding_note.read_bytes()
 
 
-def _import(
-    gmsh: Any, copy: Path, bonded_file: Path, cad: _Format, keep_overlaps: bool
-) -> tuple[str, bytes] | None:
-    """Leave a single shape in the model. Of several, return a note on their bonds and their BREP."""
-    shapes = gmsh.model.occ.importShapes(str(copy))
-    is_loose_faces = cad is _IGES and bool(shapes) and all(dim == 2 for dim, _ in shapes)
-    solids = enclosed_solids(gmsh, shapes) if is_loose_faces else None
+def load_cad(gmsh: Any, copy: CadCopy, scale: float) -> tuple[float, list[str]]:
+    """Load the file's bodies, and bond them wherever they touch.
+
+    With `keep_overlaps`, no bodies are bonded if some overlap, because bonding would turn each overlap into a
+    separate body.
+
+    Args:
+        gmsh: The `gmsh` module.
+        copy: The file.
+        scale: The length of the file's unit in mm, as the user gave it.
+
+    Returns:
+        The length of gmsh's unit in mm, and notes for the user.
+    """
+    scale = _remaining_scale(copy.unit, scale)
+    if not copy.bonding_note.exists():
+        _import_and_bond(gmsh, copy)
+    note = ""
+    # Bodies that were just bonded are read back too, so that every load gives the entities the same numbers.
+    if copy.bonding_note.exists():
+        note = copy.bonding_note.read_text("utf-8")
+        gmsh.model.occ.importShapes(str(copy.bonded_shape))
+    gmsh.model.occ.synchronize()
+    return scale, [note] if note else []
+
+
+def _import_and_bond(gmsh: Any, copy: CadCopy) -> None:
+    """Import the file. A single shape stays in the model. Several shapes are bonded, saved and cleared."""
+    shapes = gmsh.model.occ.importShapes(str(copy.path))
+    has_only_faces = copy.path.suffix == ".iges" and bool(shapes) and all(dim == 2 for dim, _ in shapes)
+    solids = enclosed_solids(gmsh, shapes) if has_only_faces else None
     count = len(solids or shapes)
     note = f"its {count} bodies are bonded wherever they touch" if count > 1 else ""
     if solids is None:
         if count < 2:
-            return None
+            return
         pieces, _ = gmsh.model.occ.fragment(shapes, [])
-        if keep_overlaps and len(pieces) > count:
+        if copy.keep_overlaps and len(pieces) > count:
             gmsh.clear()
-            gmsh.model.occ.importShapes(str(copy))
+            gmsh.model.occ.importShapes(str(copy.path))
             note = f"some of its {count} bodies overlap, so none is bonded to another" if count > 2 else ""
     gmsh.model.occ.synchronize()
-    gmsh.write(str(bonded_file))
+    gmsh.write(str(copy.bonded_shape))
     gmsh.clear()
-    return note, bonded_file.read_bytes()
+    copy.bonding_note.write_text(note, "utf-8")
 
 
 def _remaining_scale(declared: float, scale: float) -> float:
-    """OpenCASCADE converts a file's declared unit to mm, so that unit must not be applied twice."""
+    """Return the scale that is still to be applied. OpenCASCADE has converted the declared unit to mm."""
     if declared == 1:
         return scale
     if scale != 1 and not math.isclose(scale, declared):

@@ -1,4 +1,4 @@
-"""Words on the part of a geometry that gmsh could not mesh."""
+"""Find and describe the faces or bodies of a geometry that gmsh could not mesh."""
 
 import time
 from collections.abc import Sequence
@@ -7,19 +7,22 @@ from typing import Any
 import numpy as np
 
 from meshes.formats.listing import ENTITY_WORDS
+from meshes.geometry.files import Model
 from meshes.geometry.sizes import box_sides
-from meshes.gmsh_process import GmshStoppedError, time_limit
+from meshes.gmsh_tasks.child import step
 from meshes.mesh import point_text
 
-_SLIVER = 1e-3  # of the model's width: a thinner piece between two bodies is their overlap
-_MOST_NAMED = 3
-_FACE_SECONDS, _SEARCH_SECONDS = 3, 10  # for one face, and for the search of the one that gmsh hangs on
+SEARCHING = "mesh only "  # the start of the name of a step that meshes a single face
+# A body between two others is taken to be their overlap if it is thinner than this fraction of the model.
+_SLIVER = 1e-3
+_MOST_NAMED = 3  # the number of faces or bodies that a message lists
+_FACE_SECONDS, _SEARCH_SECONDS = 3, 10  # the time limits for one face, and for the search through all faces
 
 
-def overlap(gmsh: Any, scale: float) -> str:
-    """Which bodies overlap by a sliver, how deeply and where; "" if none do. `scale` is gmsh's unit in mm.
+def thin_overlap(gmsh: Any, scale: float) -> str:
+    """Return a message that says which bodies overlap slightly, how deeply and where, or "" if none do.
 
-    Bonding has made the overlap a body of its own, between the two.
+    Bonding has turned such an overlap into a thin third body. `scale` is the length of gmsh's unit in mm.
     """
     dim, occ = gmsh.model.getDimension(), gmsh.model.occ
     found = []
@@ -37,12 +40,12 @@ def overlap(gmsh: Any, scale: float) -> str:
     others = f", and bodies overlap in {len(found) - 1} more place(s)" if len(found) > 1 else ""
     return (
         f"{names} overlap by {scale * depth:.2g} mm near {_centre(gmsh, dim, body, scale)}{others}. No cell "
-        "fits so thin a piece. Move them apart, cut one with the other, or unite them."
+        "fits into so thin an overlap. Move the bodies apart, cut one body with the other, or unite them."
     )
 
 
-def culprits(gmsh: Any, scale: float) -> str:
-    """The faces or bodies at which the last meshing failed."""
+def failed_entities(gmsh: Any, scale: float) -> str:
+    """Describe the faces or bodies on which the last meshing failed. `scale` is gmsh's unit in mm."""
     mesh, dim = gmsh.model.mesh, gmsh.model.getDimension()
     entities = [tuple(entity) for entity in mesh.getLastEntityError()]
     for unmeshed_dim in range(2, dim + 1):
@@ -54,26 +57,28 @@ def culprits(gmsh: Any, scale: float) -> str:
     return _listed(gmsh, list(dict.fromkeys(entities or gmsh.model.getEntities(dim))), scale)
 
 
-def stalled(gmsh: Any, scale: float) -> str:
-    """The face on which gmsh hangs or crashes, or else the bodies. Each face is meshed alone to find it."""
-    dim = gmsh.model.getDimension()
-    bodies = _listed(gmsh, gmsh.model.getEntities(dim), scale)
+def why_gmsh_stopped(gmsh: Any, model: Model) -> str:
+    """Return a sentence on a thin overlap, or else on the bodies, after gmsh crashed or hung on this model.
+
+    If there is no thin overlap, each face is first meshed alone. A face on which gmsh stops again ends this
+    task. The name of the task's last step is then `SEARCHING`, followed by a description of the face.
+    """
+    if overlap := thin_overlap(gmsh, model.scale):
+        return overlap
+    bodies = _listed(gmsh, gmsh.model.getEntities(gmsh.model.getDimension()), model.scale)
     gmsh.option.setNumber("Mesh.MeshOnlyVisible", 1)
     gmsh.option.setNumber("General.AbortOnError", 0)
     started = time.monotonic()
     for face in gmsh.model.getEntities(2):
         if time.monotonic() - started > _SEARCH_SECONDS:
             break
-        words = _described(gmsh, 2, face[1], scale)
+        description = _described(gmsh, 2, face[1], model.scale)
         gmsh.model.mesh.clear()
         gmsh.model.setVisibility(gmsh.model.getEntities(), 0)
         gmsh.model.setVisibility([face], 1, recursive=True)
-        try:
-            with time_limit(gmsh, _FACE_SECONDS):
-                gmsh.model.mesh.generate(2)
-        except GmshStoppedError:
-            return words
-    return bodies
+        with step(SEARCHING + description, _FACE_SECONDS):
+            gmsh.model.mesh.generate(2)
+    return f"It stopped at {bodies}."
 
 
 def _listed(gmsh: Any, entities: Sequence[tuple[int, int]], scale: float) -> str:
@@ -81,7 +86,10 @@ def _listed(gmsh: Any, entities: Sequence[tuple[int, int]], scale: float) -> str
 
 
 def _depth(gmsh: Any, body: int, sides: set[int], mean: float) -> float:
-    """A sliver's thickness at its middle: from its largest side across to the nearest other one."""
+    """Return a thin body's thickness at its centre: the distance from its largest side to the opposite side.
+
+    `mean` is the body's mean thickness, which is returned if no opposite side is found.
+    """
     dim, occ = gmsh.model.getDimension(), gmsh.model.occ
     largest = max(sides, key=lambda side: occ.getMass(dim - 1, side))
     start = gmsh.model.getClosestPoint(dim - 1, largest, occ.getCenterOfMass(dim, body))[0]

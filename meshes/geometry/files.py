@@ -1,36 +1,40 @@
-"""Loading a .geo script or a CAD file as gmsh's current model, with its groups."""
+"""Load a .geo script or a CAD file as gmsh's current model, with its groups."""
 
 import math
+import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from analytic.common.errors import InputError
 from meshes.formats.listing import ENTITY_WORDS
-from meshes.geometry.cad import load_cad
+from meshes.geometry.cad import CadCopy, cad_copy, load_cad
 from meshes.geometry.reporting import reporting
 from meshes.geometry.script import BACKGROUND, DEFAULT_PREFIX, STOP_RECORD, WorkingCopy
 from meshes.geometry.script_counts import COUNT_RECORD
 from meshes.geometry.soundness import check_model
-from meshes.gmsh_process import change_folder, time_limit
+from meshes.gmsh_tasks.child import step
 
-_ROUND_OFF = 1e-12  # relative, between a parameter and the script's variable
-_LONGEST_READ = 600  # seconds of processor time. Every level reads the file again, so no study could end.
+READING = "read the geometry"  # the name of the step
+_ROUND_OFF = 1e-12  # the relative difference below which a script's variable equals a parameter
+# The limit on reading a file, in seconds of processor time. Every level of a study reads the file again.
+_LONGEST_READ = 600
 
 
 @dataclass
 class Model:
-    """What is known of the loaded model, beyond what gmsh can be asked.
+    """The facts about the loaded geometry that gmsh cannot be asked for.
 
     Attributes:
         scale: The length of gmsh's unit in mm.
         notes: Warnings for the user.
-        counts: Of the cells on transfinite curves and in extruded layers, at refinement 1.
-        words: The names that a script uses.
-        merges_nodes: Whether a script asks that doubled nodes be merged.
-        background: The number of the field that a script takes its sizes from, if any.
+        counts: The numbers of cells on transfinite curves and in extruded layers, at refinement 1.
+        words: The keywords and names that a script uses.
+        merges_nodes: Whether a script asks gmsh to merge duplicate nodes.
+        background: The number of the field from which a script takes its cell sizes, or an empty list.
     """
 
     scale: float
@@ -41,26 +45,37 @@ class Model:
     background: list[int] = field(default_factory=list)
 
 
-def load(
-    gmsh: Any,
-    path: Path,
-    parameters: Mapping[str, float],
-    scale: float,
-    refinement: float,
-    keep_overlaps: bool = False,
-) -> Model:
-    """Structured counts are multiplied by `refinement`; sizes are left as the file has them."""
+@contextmanager
+def temporary_copy(
+    path: Path, parameters: Mapping[str, float], refinement: float, keep_overlaps: bool
+) -> Iterator[WorkingCopy | CadCopy]:
+    """Write the copy of a geometry file that gmsh will read. The arguments are those of `Geometry`.
+
+    The caller of the gmsh task makes the copy, so that the copy is removed even if gmsh crashes. In a script,
+    structured cell counts are multiplied by `refinement`. Cell sizes stay as the file has them.
+    """
     # On Windows, the files that gmsh still holds open cannot be removed.
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, time_limit(gmsh, _LONGEST_READ):
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         if path.suffix.lower() == ".geo":
-            copy = WorkingCopy(path, Path(folder), parameters, refinement)
-            change_folder(gmsh, path.parent.resolve())  # where size fields look for their files
+            yield WorkingCopy(path, Path(folder), parameters, refinement)
+        else:
+            with cad_copy(path, Path(folder), keep_overlaps) as copy:
+                yield copy
+
+
+def load(gmsh: Any, copy: WorkingCopy | CadCopy, scale: float) -> Model:
+    """Load and check a `temporary_copy`. `scale` is `Geometry.scale`, the file's unit in mm."""
+    with step(READING, _LONGEST_READ):
+        if isinstance(copy, WorkingCopy):
             model = _run_script(gmsh, copy, scale)
         else:
-            model = Model(*load_cad(gmsh, path, Path(folder), scale, keep_overlaps))
+            with reporting(gmsh, READING, copy.in_users_terms):
+                model = Model(*load_cad(gmsh, copy, scale))
     dim = gmsh.model.getDimension()
     if dim < 2 or not gmsh.model.getEntities(dim):
-        raise InputError("the geometry has no surface or volume. Close its outline and make one of it.")
+        raise InputError(
+            "the geometry has no surface or volume. Add a surface or a volume inside its outline."
+        )
     check_model(gmsh)
     if gmsh.model.getPhysicalGroups():
         model.notes += _keep_named_bodies(gmsh, dim)
@@ -70,9 +85,10 @@ def load(
 
 
 def _run_script(gmsh: Any, script: WorkingCopy, scale: float) -> Model:
+    os.chdir(script.original.parent)  # size fields look for their files in the working folder
     for name, value in script.variables.items():
         gmsh.parser.setNumber(name, [value])
-    with reporting(gmsh, "read the geometry", script.in_users_terms) as notes:
+    with reporting(gmsh, READING, script.in_users_terms) as notes:
         gmsh.merge(str(script.path))
         for reason in gmsh.onelab.getNumber(STOP_RECORD):
             if reason in script.refusals:
@@ -80,7 +96,9 @@ def _run_script(gmsh: Any, script: WorkingCopy, scale: float) -> Model:
     for name, value in script.parameters.items():
         notes += _check_parameter(gmsh, script, name, value)
     if gmsh.option.getNumber("Mesh.ScalingFactor") != 1:
-        notes.append("Mesh.ScalingFactor acts only when gmsh saves, so it is ignored: give the file's unit")
+        notes.append(
+            "Mesh.ScalingFactor is ignored, since it acts only when gmsh saves. Set 'unit' in [mesh]"
+        )
     for dim in (1, 2, 3):  # meshes made on several threads do not repeat
         gmsh.option.setNumber(f"Mesh.MaxNumThreads{dim}D", 1)
     recorded = [gmsh.onelab.getNumber(name)[0] for name in gmsh.onelab.getNames(f"{COUNT_RECORD}.*")]
@@ -88,19 +106,20 @@ def _run_script(gmsh: Any, script: WorkingCopy, scale: float) -> Model:
         raise InputError("a count of cells or layers is not finite. Look for a division by zero.")
     counts = set(map(int, recorded))
     if script.counts.met_list:
-        counts.add(1)  # a list's counts are not recorded, and only whole refinements suit a count of 1
+        # Counts in a list are not recorded. A count of 1 makes the study use only whole refinement factors.
+        counts.add(1)
     background = [int(number) for number in gmsh.parser.getNumber(BACKGROUND)]
     return Model(scale, notes, counts, script.words, script.merges_nodes, background)
 
 
 def _check_parameter(gmsh: Any, script: WorkingCopy, name: str, value: float) -> list[str]:
-    """Refuse a script that changed a parameter. The note says if the parameter replaced another default."""
+    """Refuse a script that changes a parameter. Return a note if the script has a different default value."""
     final = list(gmsh.parser.getNumber(name))
     is_unchanged = len(final) == 1 and math.isclose(final[0], value, rel_tol=_ROUND_OFF)
     if script.defaults[name] > 1 or not is_unchanged:
         raise InputError(
             f"the script computes its own '{name}', which is also a parameter of the case. Remove that "
-            "assignment, or rename one of the two."
+            "assignment, or rename the variable or the parameter."
         )
     default = list(gmsh.parser.getNumber(DEFAULT_PREFIX + name)) if script.defaults[name] else []
     if default and not math.isclose(default[0], value, rel_tol=_ROUND_OFF):
@@ -109,7 +128,10 @@ def _check_parameter(gmsh: Any, script: WorkingCopy, name: str, value: float) ->
 
 
 def _keep_named_bodies(gmsh: Any, dim: int) -> list[str]:
-    """As when gmsh saves a mesh: where some bodies are in physical groups, the others are scaffolding."""
+    """If some bodies are in physical groups, remove the other bodies and return a note.
+
+    gmsh does the same when it saves a mesh.
+    """
     others = [
         body for body in gmsh.model.getEntities(dim) if not len(gmsh.model.getPhysicalGroupsForEntity(*body))
     ]

@@ -1,6 +1,6 @@
-"""Refining the structured counts of a .geo script.
+"""Refine the structured cell counts of a .geo script.
 
-gmsh cannot be asked for a model's transfinite counts or extruded layers, so they are scaled in the text.
+gmsh cannot be asked for a model's transfinite counts or extruded layers, so we edit them in the script.
 """
 
 import re
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from meshes.geometry.script_text import ScriptText
 
-# gmsh's ONELAB store gets an entry of this name for each count that the script evaluates.
+# gmsh's ONELAB store gets an entry whose name starts like this for each count that the script evaluates.
 COUNT_RECORD = "gearproof/cells/"
 
 _TRANSFINITE = re.compile(r"(\bTransfinite\s+(?:Curve|Line)\b[^=;]*=)([^;]*?)(?:\bUsing\s+(\w+)([^;]*))?;")
@@ -19,26 +19,28 @@ _ROUND_OFF = 1e-9  # added to a refined count before it is rounded down
 
 @dataclass
 class CountScaler:
-    """Multiplies counts of cells by `refinement`.
+    """Edits scripts so that their structured cell counts are multiplied by a factor.
 
     Attributes:
-        met_list: Whether a count of layers was a list, which cannot be recorded.
+        refinement: The factor.
+        met_list: Whether a script gave its numbers of layers as a list variable, which cannot be recorded.
     """
 
     refinement: float
     met_list: bool = False
 
     def scale(self, script: ScriptText) -> None:
+        """Edit every `Transfinite Curve` and `Layers` statement of the script."""
         script.edit(_TRANSFINITE, self._transfinite)
         script.edit(_LAYERS, self._layers)
 
     def _cells(self, count: str) -> str:
-        """An expression that records a count of cells, and gives it refined."""
+        """Return a script expression that records the cell count `count` and gives the refined count."""
         recorded = f'DefineNumber[Floor({count}), Name Sprintf("{COUNT_RECORD}%g", Floor({count}))]'
         return f"Max(1, Floor({recorded} * {float(self.refinement)!r} + {_ROUND_OFF}))"
 
     def _transfinite(self, match: re.Match[str]) -> str:
-        """`Transfinite Curve{...} = points Using law value;`, with more points."""
+        """Rewrite `Transfinite Curve{...} = points Using law value;` with the refined number of points."""
         head, points, law, value = (_on_one_line(part or "") for part in match.groups())
         before = f"(Max(2, Floor({points})) - 1)"
         after = self._cells(before)
@@ -52,7 +54,7 @@ class CountScaler:
         return f"{head} 1 + {after} Using {law} {value};"
 
     def _layers(self, match: re.Match[str]) -> str:
-        """`Layers{count}` or `Layers{{counts}, {heights}}`, with more layers."""
+        """Rewrite `Layers{count}` or `Layers{{counts}, {heights}}` with the refined numbers of layers."""
         counts, *heights = _arguments(_on_one_line(match[1]))
         items = _arguments(counts[1:-1]) if counts.startswith("{") else [counts]
         scaled = []
@@ -76,7 +78,7 @@ def _braced(keyword: str, items: list[str]) -> str:
 
 
 def _arguments(code: str) -> list[str]:
-    """The code cut at the commas that stand outside any bracket."""
+    """Split the code at the commas that are outside all brackets."""
     parts, depth, start = [], 0, 0
     for index, letter in enumerate(code):
         if letter in "([{":

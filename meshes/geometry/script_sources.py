@@ -1,8 +1,11 @@
-"""Every file that a .geo script may read, for any values of its parameters, found without running it.
+"""Find every file that a .geo script may read, for any values of its parameters, without running the script.
 
-A name in quotes is looked up. A computed name, such as `Sprintf("part%g.brep", n)`, may be any file whose
-path can be spelt from the scripts' own strings. The script is later run among copies of just these files, so
-the list that `--resume` and a cluster's workers rely on is also the one that the script itself sees.
+A name in quotes is looked up. A computed name, such as `Sprintf("part%g.brep", n)`, is taken to mean every
+file whose path can be put together from the strings in the scripts. gmsh later runs the script among copies
+of only these files. So the script sees the same files that `--resume` watches and that a cluster gets.
+
+A wider rule, such as the whole folder, would change meshes: the keywords of all the scripts that are found
+decide whether the geometry sets its own cell sizes.
 """
 
 import os
@@ -22,16 +25,16 @@ FILE_USE = re.compile(
     r"(?P<verb>\b(?:Include|Merge|MergeWithBoundingBox|ShapeFromFile|ListFromFile|FileExists)\b"
     rf"|\]\s*\.\s*FileName\s*=)(?:(?P<gap>\s*\(?\s*){STRING}(?=\s*[;)]))?"
 )
-# gmsh runs any other file that is merged as a script.
+# `Merge` reads files with these suffixes as data, and runs every other file as a script.
 _DATA_SUFFIXES = {
     ".step", ".stp", ".iges", ".igs", ".brep", ".rle", ".xao", ".sat", ".x_t", ".msh", ".msh2", ".msh4",
     ".pos", ".stl", ".ply", ".ply2", ".off", ".wrl", ".vrml", ".iv", ".unv", ".vtk", ".mesh", ".med",
     ".mmed", ".rmed", ".bdf", ".nas", ".p3d", ".diff", ".dat", ".cgns", ".geom", ".png", ".jpg",
     ".jpeg", ".pnm", ".ppm", ".gz",
 }  # fmt: skip
-_FORMAT = re.compile(r"%[-+ #0]*\d*(?:\.\d+)?l?[a-zA-Z]")  # of Sprintf
+_FORMAT = re.compile(r"%[-+ #0]*\d*(?:\.\d+)?l?[a-zA-Z]")  # a format code of Sprintf, such as %g
 _NUMBER = r" *[-+]?\d+(?:\.\d+)?(?:e[-+]\d+)?"
-_STRING_EDITS = {"StrReplace", "StrSub"}  # after which a name is known only by its suffix
+_STRING_EDITS = {"StrReplace", "StrSub"}  # after these functions, only the suffix of a name is known
 
 
 @dataclass
@@ -39,7 +42,7 @@ class Sources:
     """The files of one geometry, by their absolute paths.
 
     Attributes:
-        scripts: The main script first.
+        scripts: The text of each script. The main script comes first.
         data: CAD files, meshes and lists, which gmsh reads as they are.
     """
 
@@ -52,7 +55,7 @@ class Sources:
 
 
 def find_sources(path: Path) -> Sources:
-    """The script at `path`, and all that it may read."""
+    """Return the script at `path`, and all the files that the script may read."""
     sources = Sources({path.parent.resolve() / path.name: ScriptText(read_text(path))})
     known = 0
     while known < len(sources.paths):  # each new script may name more
@@ -63,6 +66,7 @@ def find_sources(path: Path) -> Sources:
 
 
 def runs_as_script(path: Path, verb: str) -> bool:
+    """Return whether the command `verb`, such as "Merge", runs this file as a script."""
     return verb == "Include" or (verb.startswith("Merge") and path.suffix.lower() not in _DATA_SUFFIXES)
 
 
@@ -70,7 +74,7 @@ def _add(sources: Sources, path: Path, verb: str) -> None:
     if path in sources.scripts:
         return
     if runs_as_script(path, verb):
-        with suppress(OSError, InputError):  # then gmsh will say so, if it gets there
+        with suppress(OSError, InputError):  # gmsh reports an unreadable file if the script uses it
             sources.scripts[path] = ScriptText(decode(path.read_bytes()))
             sources.data = [other for other in sources.data if other != path]
             return
@@ -79,7 +83,7 @@ def _add(sources: Sources, path: Path, verb: str) -> None:
 
 
 def _uses(sources: Sources) -> Iterator[tuple[Path, str]]:
-    """Each file that the known scripts may read, with the command that would."""
+    """Yield each file that the scripts found so far may read, with the command that would read the file."""
     for path, script in sources.scripts.items():
         computing = set()
         for use in FILE_USE.finditer(script.code):
@@ -88,14 +92,14 @@ def _uses(sources: Sources) -> Iterator[tuple[Path, str]]:
             elif target := named_file(path, script.string(use)):
                 yield target, use["verb"]
         if computing:
-            # Of these files, only those that could be scripts are edited as such.
+            # The files are edited as scripts only if a command with a computed name could run them.
             verb = "Merge" if computing & {"Include", "Merge", "MergeWithBoundingBox"} else "FileExists"
             for target in _Vocabulary(sources).files(path.parent):
                 yield target, verb
 
 
 class _Vocabulary:
-    """The pieces from which scripts can compute the name of a file or a folder."""
+    """The pieces of text from which the scripts can put together the name of a file or a folder."""
 
     def __init__(self, sources: Sources) -> None:
         scripts = sources.scripts.values()
@@ -109,7 +113,7 @@ class _Vocabulary:
         self._climb = max((text.split("/").count("..") for text in self._strings), default=0)
 
     def files(self, folder: Path) -> list[Path]:
-        """The files that can be spelt from a script in this folder, or from a string that is absolute."""
+        """Return the files whose paths consist of the pieces, from `folder` or from an absolute path."""
         starts = [folder, *folder.parents][: 1 + self._climb]
         starts += [start for text in self._strings if (start := absolute_folder(text))]
         return sorted(set(self._walk(starts)))
@@ -131,7 +135,7 @@ class _Vocabulary:
                         yield entry
 
     def _spells(self, name: str) -> bool:
-        ends = {0}  # how far the name can be spelt
+        ends = {0}  # the lengths of the name's beginnings that consist of pieces
         for start in range(len(name)):
             if start in ends:
                 ends |= {match.end() for piece in self._pieces if (match := piece.match(name, start))}
@@ -139,7 +143,10 @@ class _Vocabulary:
 
 
 def absolute_folder(text: str) -> Path | None:
-    """The folder that a string starts with, if it is absolute and more than a root: "/lib" of "/lib/a%g"."""
+    """Return the absolute folder that a string starts with, such as /lib for "/lib/a%g", or else None.
+
+    The root folder does not count.
+    """
     fixed = Path(os.path.normpath(text.partition("%")[0]))
     folder = fixed if os.path.isdir(fixed) else fixed.parent
     return folder if folder.is_absolute() and len(folder.parts) > 1 else None

@@ -1,12 +1,12 @@
 """The code of a .geo script, ready to be searched and edited.
 
-Every edit keeps the line numbers. gmsh's messages quote them, and its loops and macros jump by whole lines.
+Every edit keeps the line numbers, because gmsh's messages quote them and gmsh's loops jump by whole lines.
 """
 
 import re
 from collections.abc import Callable
 
-STRING = r"\0(?P<string>\d+)\0"  # stands in the code for a string, which no edit can then mistake for code
+STRING = r"\0(?P<string>\d+)\0"  # the placeholder for a string, so that no edit mistakes a string for code
 
 # An unclosed comment runs to the end of the file, and is left for gmsh to report.
 _COMMENT_OR_STRING = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)|\"[^\"]*\"|'[^'\n]*'", re.S)
@@ -26,7 +26,7 @@ class ScriptText:
     """A script without its comments, and without the statements that gearproof ignores.
 
     Attributes:
-        code: The text, with a `STRING` in place of each string.
+        code: The script's text, with a placeholder that matches `STRING` for each string.
     """
 
     def __init__(self, text: str) -> None:
@@ -37,7 +37,7 @@ class ScriptText:
 
     @property
     def words(self) -> set[str]:
-        """Every keyword and name."""
+        """Every keyword and name in the code."""
         return set(re.findall(r"[A-Za-z_]\w*", self.code))
 
     @property
@@ -46,21 +46,21 @@ class ScriptText:
         return [self.string(match) for match in re.finditer(STRING, self.code)]
 
     def string(self, match: re.Match[str]) -> str:
-        """The content of the `STRING` that a pattern matched."""
+        """Return the content of the string whose placeholder is in `match`."""
         return self._strings[int(match["string"])][1:-1]
 
     def new_string(self, content: str) -> str:
-        """The code for a string."""
+        """Store a new string, and return its placeholder."""
         return self._set_aside(f'"{content}"')
 
     def line_of(self, match: re.Match[str]) -> int:
-        """The line, from 1, on which a match starts."""
+        """Return the number of the line on which a match starts, counted from 1."""
         return match.string.count("\n", 0, match.start()) + 1
 
     def edit(
         self, pattern: str | re.Pattern[str], change: Callable[[re.Match[str]], str], keep_lines: bool = True
     ) -> None:
-        """Replace every match, and make up for the line breaks that its replacement lacks."""
+        """Replace each match of `pattern` by `change(match)`. With `keep_lines`, restore lost line breaks."""
 
         def replacement(match: re.Match[str]) -> str:
             new = change(match)

@@ -1,6 +1,7 @@
-"""The solids that loose faces enclose, since most IGES files hold nothing but faces.
+"""Build solids from the faces that enclose them, since most IGES files hold only unconnected faces.
 
-gmsh's own way fills cavities and drops bodies that touch. So a box around the faces is cut by them instead.
+gmsh's function for this fills cavities and drops bodies that touch. So we put a box around the faces, cut the
+box with the faces, and keep the regions that are material.
 """
 
 from collections import Counter
@@ -13,13 +14,16 @@ from meshes.mesh import point_text
 
 _Entity = tuple[int, int]  # a dimension and a tag
 
-# Both are shares of the model's width.
-_FLAT_WITHIN = 1e-5  # the spread of z in a plane model, which OpenCASCADE's bounding boxes overstate
-_WIDEST_GAP = 1e-5  # between faces that are meant to meet
+# Both are fractions of the model's width.
+_FLAT_WITHIN = 1e-5  # the allowed range of z in a plane model; OpenCASCADE's bounding boxes are too large
+_WIDEST_GAP = 1e-5  # the widest gap between faces that are meant to meet
 
 
 def enclosed_solids(gmsh: Any, faces: list[_Entity]) -> list[_Entity] | None:
-    """Replace the model's faces by the solids that they bound, bonded. None if the model is plane."""
+    """Replace the `faces` by the bonded solids that they enclose, and return the solids.
+
+    A plane model is left as it is, and None is returned.
+    """
     occ = gmsh.model.occ
     boxes = np.array([occ.getBoundingBox(*face) for face in faces])
     low, high = boxes[:, :3].min(axis=0), boxes[:, 3:].max(axis=0)
@@ -47,7 +51,11 @@ def enclosed_solids(gmsh: Any, faces: list[_Entity]) -> list[_Entity] | None:
 
 
 def _solid_regions(gmsh: Any, outside: int, copies: Counter[int]) -> dict[int, bool]:
-    """Whether each region is material. A face parts material from air, unless two bodies each brought it."""
+    """Return whether each region is material, by the region's tag.
+
+    The region `outside` is air. `copies` says how often the file holds each face. A face separates material
+    from air, unless the file holds the face twice because two bodies touch there.
+    """
     neighbours: dict[int, list[tuple[int, int]]] = {}
     for face in copies:
         regions, _ = gmsh.model.getAdjacencies(2, face)
@@ -72,5 +80,6 @@ def _solid_regions(gmsh: Any, outside: int, copies: Counter[int]) -> dict[int, b
 def _not_closed(gmsh: Any, face: int) -> InputError:
     centre = point_text(gmsh.model.occ.getCenterOfMass(2, face))
     return InputError(
-        f"its faces do not close to solids, as at the face around {centre}. Export solids, best as STEP."
+        f"the file's faces do not close to solids, for example at the face around {centre}. Export the part "
+        "as solids, preferably in STEP format."
     )

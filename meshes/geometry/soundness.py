@@ -1,4 +1,4 @@
-"""Refusing a loaded model on which gmsh would hang, or our estimates overflow."""
+"""Refuse a loaded geometry on which gmsh would hang, or for which our estimates would overflow."""
 
 import re
 from graphlib import CycleError, TopologicalSorter
@@ -8,8 +8,8 @@ import numpy as np
 
 from analytic.common.errors import InputError
 
-_LARGEST = 1e15  # in gmsh's units; its tolerances and its own "no limit" of 1e22 fail on larger models
-# The types of size field that combine a list of others, and those that take one other.
+_LARGEST = 1e15  # in gmsh's unit. On larger models, gmsh's tolerances and its "no limit" of 1e22 fail.
+# The types of size field that read a list of other fields, and the types that read one other field.
 _OF_A_LIST = ("Min", "Max", "MinAniso", "IntersectAniso")
 _OF_ONE = ("Threshold", "Restrict", "Gradient", "Curvature", "Laplacian", "Mean", "MaxEigenHessian", "Octree")
 
@@ -32,7 +32,7 @@ def check_model(gmsh: Any) -> None:
 
 
 def _inputs(fields: Any, tag: int) -> set[int]:
-    """The fields that one field reads."""
+    """Return the numbers of the fields that the field `tag` reads."""
     kind = fields.getType(tag)
     if kind in _OF_A_LIST:
         return {int(other) for other in fields.getNumbers(tag, "FieldsList")}

@@ -16,7 +16,8 @@ import pytest
 from analytic import InputError
 from meshes import Geometry, read_mesh
 from meshes.geometry.includes import with_includes
-from meshes.gmsh_process import gmsh_session
+from meshes.gmsh_tasks.child import set_options
+from meshes.gmsh_tasks.running import run_gmsh_task
 
 INPUTS = Path(__file__).parent / "inputs"
 BY_GMSH = {
@@ -47,19 +48,21 @@ ODD_NUMBERS = [
 ]
 
 
+def save_box(gmsh, folder):
+    shapes = [(0, gmsh.model.geo.addPoint(0, 0, 0))]
+    for step, recombine in (((2, 0, 0), False), ((0, 3, 0), False), ((0, 0, 5), True)):
+        shapes.append(gmsh.model.geo.extrude([shapes[-1]], *step, [1], recombine=recombine)[1])
+    gmsh.model.geo.synchronize()
+    for dim, tag in shapes[2:]:
+        gmsh.model.addPhysicalGroup(dim, [tag], name=f"group{dim}")
+    gmsh.model.mesh.generate(3)
+    for name, options in BY_GMSH.items():
+        set_options(gmsh, options)
+        gmsh.write(str(folder / name))
+
+
 def write_valid_files(folder):
-    with gmsh_session() as gmsh:
-        shapes = [(0, gmsh.model.geo.addPoint(0, 0, 0))]
-        for step, recombine in (((2, 0, 0), False), ((0, 3, 0), False), ((0, 0, 5), True)):
-            shapes.append(gmsh.model.geo.extrude([shapes[-1]], *step, [1], recombine=recombine)[1])
-        gmsh.model.geo.synchronize()
-        for dim, tag in shapes[2:]:
-            gmsh.model.addPhysicalGroup(dim, [tag], name=f"group{dim}")
-        gmsh.model.mesh.generate(3)
-        for name, options in BY_GMSH.items():
-            for option, value in options.items():
-                gmsh.option.setNumber(option, value)
-            gmsh.write(str(folder / name))
+    run_gmsh_task(save_box, folder)
     grid = meshio.gmsh.read(folder / "2.msh")
     meshio.vtu.write(folder / "meshio.vtu", grid, binary=False)
     meshio.xdmf.write(folder / "meshio.xdmf", grid, data_format="XML")
@@ -89,7 +92,7 @@ def mutated(data, chance):
 
 
 def refusals(folder, name, seeds):
-    """How many mutations are refused. Any other error is raised, with its seed."""
+    """Return how many mutations are refused. Any other error is raised, with the mutation's seed."""
     path, refused = folder / f"mutated {name}", 0
     for seed in seeds:
         path.write_bytes(mutated((folder / name).read_bytes(), random.Random(seed)))

@@ -1,1 +1,1 @@
-"""The speed benchmark behind `make bench`: one mesh, four solvers, whole processes."""
+"""The speed benchmark behind `make bench`. It times the whole processes of four solvers on the same mesh."""

@@ -1,4 +1,4 @@
-"""Each solver as a command that goes from its own input file to the mean deflection of the tip."""
+"""The command of each solver, which reads an input file and finds the mean deflection of the tip."""
 
 import importlib.util
 import json
@@ -32,7 +32,7 @@ quantity = [{{ name = "deflection", field = "uz", mean = "tip" }}]
 
 @dataclass(frozen=True)
 class Contender:
-    """A solver's command. `answer` takes what it printed, and gives the deflection in mm."""
+    """A solver's command. `answer` takes the printed output and returns the result, such as a deflection."""
 
     name: str
     command: list[str]
@@ -41,7 +41,7 @@ class Contender:
 
 
 def gearproof(folder: Path, threads: int, case: str = _CASE) -> Contender:
-    """The whole command. It also recovers the stresses and writes every report, which no peer does."""
+    """Return `gearproof run`. Unlike the other solvers, it also finds stresses and writes every report."""
     (folder / "part.toml").write_text(case)
 
     def answer(_: str) -> float:
@@ -66,7 +66,7 @@ def calculix(folder: Path, mesh: Mesh) -> list[Contender]:
     (folder / "part.inp").write_text(Deck.of(body, [Fixed("root")]).text(forces, tip, "U"))
 
     def answer(_: str) -> float:
-        weights = forces[tip, 2] / FORCE  # each node's share of the tip's area
+        weights = forces[tip, 2] / FORCE  # each node's fraction of the tip's area
         return float(read_vectors(folder / "part.dat")[:, 2] @ weights)
 
     return [Contender("CalculiX", ["ccx", "part"], answer)]

@@ -1,4 +1,4 @@
-"""The race for natural frequencies: gearproof and CalculiX, each from its input file to the sixth mode."""
+"""The benchmark of natural frequencies: gearproof and CalculiX each find the six lowest modes."""
 
 import shutil
 from pathlib import Path
@@ -26,8 +26,8 @@ quantity = [{_MODES}]
 """
 
 
-def field(folder: Path, mesh: Mesh) -> list[Contender]:
-    """gearproof first, and CalculiX if it is there."""
+def solvers(folder: Path, mesh: Mesh) -> list[Contender]:
+    """Write the input files, and return gearproof and then CalculiX, if that is installed."""
     ours = contenders.gearproof(folder, 1, _CASE)
     if shutil.which("ccx") is None:
         return [ours]

@@ -1,4 +1,4 @@
-"""NGSolve, from its own mesh format.
+"""Solve the benchmark with NGSolve, from a file in NGSolve's mesh format.
 
 Usage: peer_ngsolve.py convert ARRAYS.npz MESH.vol
        peer_ngsolve.py bddc|cholesky MESH.vol THREADS MODULUS POISSON FORCE

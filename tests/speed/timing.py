@@ -11,7 +11,7 @@ import psutil
 
 from tests.speed.contenders import Contender
 
-_SAMPLE_SECONDS = 0.02  # between two looks at the memory
+_SAMPLE_SECONDS = 0.02  # the time between two measurements of the memory
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Timing:
 
 
 def measure(contender: Contender, folder: Path) -> Timing:
-    """Run once, pinned to as many cores as it has threads. Memory is the peak sum over its processes."""
+    """Run a solver once, on one core for each thread. Memory is the peak of the sum over its processes."""
     threads = dict.fromkeys(
         ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(contender.threads)
     )

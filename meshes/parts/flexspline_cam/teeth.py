@@ -1,70 +1,86 @@
-"""A sector of a flexspline's toothed rim, in quadratic triangles."""
+"""The mesh of a sector of a flexspline's toothed rim, in quadratic triangles."""
 
 import cmath
 from typing import Any
 
 from analytic.flexspline_cam.teeth import ToothedRim
-from meshes.gmsh_model import from_gmsh, gmsh_session
+from meshes.gmsh_tasks.child import set_options
+from meshes.gmsh_tasks.conversion import from_gmsh
+from meshes.gmsh_tasks.running import run_gmsh_task
 from meshes.mesh import Mesh
 
-_FINELY_MESHED = 2  # half pitches: the one that is read, and its mirror image across the space
-_FILLET_CELLS = 4  # to a fillet's radius there, before any split
-_FAR_FILLET_CELLS = 1  # and further on
-_GROWTH = 0.4  # of a cell's size, per distance from a fillet
+# Two half pitches get small cells: the half pitch whose stress is read, and the next half pitch.
+_FINELY_MESHED = 2
+# The number of cells along a length of one fillet radius, before any split: in those two, and in the others.
+_FILLET_CELLS, _FAR_FILLET_CELLS = 4, 1
+_GROWTH = 0.4  # the increase in cell size for each unit of distance from a fillet
 
 
 def toothed_sector(rim: ToothedRim, half_pitches: int, splits: int) -> Mesh:
-    """The rim from a tooth's middle, on the x axis, over this many half pitches.
+    """Return a plane mesh of the rim that starts on the x axis, in the middle of a tooth.
 
-    Every cell is split into four `splits` times. Meshes made afresh would scatter the stress at the root.
-    Its curves are the cuts "start" and "end", and "root": the first fillet with the root circle up to the
-    middle of the first space. There lie the points "space bottom" and, on the bore, "under space".
+    Args:
+        rim: The dimensions of the rim and its teeth.
+        half_pitches: The length of the sector, in half pitches.
+        splits: How many times every cell is split into four. Finer meshes are made by splitting, because
+            the stress at the root would scatter between meshes that are made afresh.
+
+    Returns:
+        The mesh in mm. The groups "start" and "end" are the two radial cuts. "root" is the first fillet and
+        the root circle up to the middle of the first tooth space. In the middle of that space, the point
+        "space bottom" lies on the root circle, and the point "under space" lies on the bore.
     """
-    coarse = min(rim.wall_thickness, 2 * rim.module)
-    with gmsh_session({"Mesh.MeshSizeExtendFromBoundary": 0, "Mesh.MeshSizeMax": coarse}) as gmsh:
-        geo = gmsh.model.geo
-        axis = geo.addPoint(0, 0, 0)
-        bore = [_point(geo, _on_cut(rim, cut, rim.inner_radius), coarse) for cut in range(half_pitches + 1)]
-        tops, fillet_sizes = [], []
-        for cut in range(half_pitches + 1):
-            cells = _FILLET_CELLS if cut < _FINELY_MESHED else _FAR_FILLET_CELLS
-            fillet_sizes.append(min(rim.fillet_radius * rim.module / cells, coarse))
-            if cut % 2:  # through a space
-                tops.append(_point(geo, _on_cut(rim, cut, rim.root_radius), fillet_sizes[cut]))
-            else:
-                tops.append(_point(geo, _on_cut(rim, cut, rim.tip_radius), coarse))
+    return run_gmsh_task(_mesh_sector, rim, half_pitches, splits)
 
-        outlines = [
-            _half_tooth(geo, rim, half, axis, tops, fillet_sizes[half], coarse)
-            for half in range(half_pitches)
-        ]
-        start, end = geo.addLine(bore[0], tops[0]), geo.addLine(bore[-1], tops[-1])
-        inside = [geo.addCircleArc(bore[half], axis, bore[half + 1]) for half in range(half_pitches)]
-        outside = [curve for outline in outlines for curve in outline]
-        loop = geo.addCurveLoop([start, *outside, end, *inside], reorient=True)
-        surface = geo.addPlaneSurface([loop])
-        geo.synchronize()
-        for dim, name, entities in (
-            (2, "rim", [surface]),
-            (1, "start", [start]),
-            (1, "end", [end]),
-            (1, "root", outlines[0][2:]),
-            (0, "space bottom", [tops[1]]),
-            (0, "under space", [bore[1]]),
-        ):
-            gmsh.model.setPhysicalName(dim, gmsh.model.addPhysicalGroup(dim, entities), name)
-        near = [curve for outline in outlines[:_FINELY_MESHED] for curve in outline[2:]]
-        fillets = [outline[2] for outline in outlines]
-        _grade(gmsh.model.mesh.field, [(near, fillet_sizes[0]), (fillets, fillet_sizes[-1])])
-        gmsh.model.mesh.generate(2)
-        for _ in range(splits):
-            gmsh.model.mesh.refine()
-        gmsh.model.mesh.setOrder(2)
-        return from_gmsh(gmsh)
+
+def _mesh_sector(gmsh: Any, rim: ToothedRim, half_pitches: int, splits: int) -> Mesh:
+    coarse = min(rim.wall_thickness, 2 * rim.module)
+    set_options(gmsh, {"Mesh.MeshSizeExtendFromBoundary": 0, "Mesh.MeshSizeMax": coarse})
+    geo = gmsh.model.geo
+    axis = geo.addPoint(0, 0, 0)
+    bore = [_point(geo, _on_cut(rim, cut, rim.inner_radius), coarse) for cut in range(half_pitches + 1)]
+    tops, fillet_sizes = [], []
+    for cut in range(half_pitches + 1):
+        cells = _FILLET_CELLS if cut < _FINELY_MESHED else _FAR_FILLET_CELLS
+        fillet_sizes.append(min(rim.fillet_radius * rim.module / cells, coarse))
+        if cut % 2:  # this cut runs through a tooth space
+            tops.append(_point(geo, _on_cut(rim, cut, rim.root_radius), fillet_sizes[cut]))
+        else:
+            tops.append(_point(geo, _on_cut(rim, cut, rim.tip_radius), coarse))
+
+    outlines = [
+        _half_tooth(geo, rim, half, axis, tops, fillet_sizes[half], coarse) for half in range(half_pitches)
+    ]
+    start, end = geo.addLine(bore[0], tops[0]), geo.addLine(bore[-1], tops[-1])
+    inside = [geo.addCircleArc(bore[half], axis, bore[half + 1]) for half in range(half_pitches)]
+    outside = [curve for outline in outlines for curve in outline]
+    loop = geo.addCurveLoop([start, *outside, end, *inside], reorient=True)
+    surface = geo.addPlaneSurface([loop])
+    geo.synchronize()
+    for dim, name, entities in (
+        (2, "rim", [surface]),
+        (1, "start", [start]),
+        (1, "end", [end]),
+        (1, "root", outlines[0][2:]),
+        (0, "space bottom", [tops[1]]),
+        (0, "under space", [bore[1]]),
+    ):
+        gmsh.model.setPhysicalName(dim, gmsh.model.addPhysicalGroup(dim, entities), name)
+    near = [curve for outline in outlines[:_FINELY_MESHED] for curve in outline[2:]]
+    fillets = [outline[2] for outline in outlines]
+    _grade(gmsh.model.mesh.field, [(near, fillet_sizes[0]), (fillets, fillet_sizes[-1])])
+    gmsh.model.mesh.generate(2)
+    for _ in range(splits):
+        gmsh.model.mesh.refine()
+    gmsh.model.mesh.setOrder(2)
+    return from_gmsh(gmsh)
 
 
 def _grade(fields: Any, sources: list[tuple[list[int], float]]) -> None:
-    """Let cells grow from each set of curves, which has its own size. By itself gmsh grows them slowly."""
+    """Let the cells grow with their distance from curves, faster than gmsh would let them by itself.
+
+    Each of the `sources` is a list of curves, with the cell size on those curves in mm.
+    """
     sizes = []
     for curves, size in sources:
         distance = fields.add("Distance")
@@ -79,7 +95,7 @@ def _grade(fields: Any, sources: list[tuple[list[int], float]]) -> None:
 def _half_tooth(
     geo: Any, rim: ToothedRim, half: int, axis: int, tops: list[int], fine: float, coarse: float
 ) -> list[int]:
-    """The curves of one half pitch: tip, flank, fillet and what is left of the root circle."""
+    """Add the curves of one half pitch and return their tags: tip, flank, fillet and any root circle."""
     outline, mirrored = rim.half_tooth, half % 2 == 1
     tooth_cut, space_cut = (half + 1, half) if mirrored else (half, half + 1)
 
@@ -101,7 +117,7 @@ def _half_tooth(
 
 
 def _on_cut(rim: ToothedRim, cut: int, radius: float) -> complex:
-    """Even cuts run through the middle of a tooth, and odd ones through that of a space."""
+    """Return the point x + iy on a radial cut. Even cuts halve a tooth, and odd cuts halve a tooth space."""
     return cmath.rect(radius, cut * rim.half_pitch)
 
 

@@ -9,7 +9,8 @@ import pytest
 from analytic import InputError
 from meshes.formats.read import read_mesh
 from meshes.geometry.includes import with_includes
-from meshes.gmsh_model import gmsh_session
+from meshes.gmsh_tasks.child import set_options
+from meshes.gmsh_tasks.running import run_gmsh_task
 from meshes.measure import measure, quadrature
 from meshes.quality import quality
 
@@ -37,30 +38,33 @@ SIDES = (2.0, 3.0, 5.0)
 
 def write_box(folder, kind, formats=FORMATS, partitions=0):
     """A box with overlapping, unnamed and accented groups, whose numbers repeat across dimensions."""
+    return run_gmsh_task(save_box, folder, kind, formats, partitions)
+
+
+def save_box(gmsh, folder, kind, formats, partitions):
     dim, recombine, order, serendipity = CELLS[kind]
-    with gmsh_session({"Mesh.ElementOrder": order, "Mesh.SecondOrderIncomplete": serendipity}) as gmsh:
-        shapes = [(0, gmsh.model.geo.addPoint(0, 0, 0))]
-        for axis, step in enumerate(np.diag(SIDES)[:dim]):
-            in_quads = recombine and not (kind.startswith("prism") and axis == 1)
-            shapes.append(gmsh.model.geo.extrude([shapes[-1]], *step, [2], recombine=in_quads)[1])
-        gmsh.model.geo.addPoint(9, 9, 0)
-        gmsh.model.geo.synchronize()
-        gmsh.model.addPhysicalGroup(dim, [shapes[-1][1]], 1, "body")
-        gmsh.model.addPhysicalGroup(dim - 1, [shapes[-2][1]], 1, "côté")
-        gmsh.model.addPhysicalGroup(dim - 1, [tag for _, tag in gmsh.model.getEntities(dim - 1)], 2, "skin")
-        gmsh.model.addPhysicalGroup(0, [1], 7, "corner")
-        gmsh.model.mesh.generate(dim)
-        if partitions:
-            gmsh.model.mesh.partition(partitions)
-        save(gmsh, folder, formats)
+    set_options(gmsh, {"Mesh.ElementOrder": order, "Mesh.SecondOrderIncomplete": serendipity})
+    shapes = [(0, gmsh.model.geo.addPoint(0, 0, 0))]
+    for axis, step in enumerate(np.diag(SIDES)[:dim]):
+        in_quads = recombine and not (kind.startswith("prism") and axis == 1)
+        shapes.append(gmsh.model.geo.extrude([shapes[-1]], *step, [2], recombine=in_quads)[1])
+    gmsh.model.geo.addPoint(9, 9, 0)
+    gmsh.model.geo.synchronize()
+    gmsh.model.addPhysicalGroup(dim, [shapes[-1][1]], 1, "body")
+    gmsh.model.addPhysicalGroup(dim - 1, [shapes[-2][1]], 1, "côté")
+    gmsh.model.addPhysicalGroup(dim - 1, [tag for _, tag in gmsh.model.getEntities(dim - 1)], 2, "skin")
+    gmsh.model.addPhysicalGroup(0, [1], 7, "corner")
+    gmsh.model.mesh.generate(dim)
+    if partitions:
+        gmsh.model.mesh.partition(partitions)
+    save(gmsh, folder, formats)
     return SIDES[:dim]
 
 
 def save(gmsh, folder, formats):
     plain = {"Mesh.MshFileVersion": 4.1, "Mesh.Binary": 0, "Mesh.SaveAll": 0, "Mesh.SaveParametric": 0}
     for name, options in formats.items():
-        for option, value in (plain | options).items():
-            gmsh.option.setNumber(option, value)
+        set_options(gmsh, plain | options)
         gmsh.write(str(folder / name))
 
 
@@ -189,16 +193,28 @@ def test_a_script_called_msh_is_not_run(tmp_path):
     assert not (tmp_path / "ran.txt").exists()
 
 
+def save_cubic_square(gmsh, folder, name):
+    """Return the number of cells."""
+    gmsh.option.setNumber("Mesh.ElementOrder", 3)
+    gmsh.model.occ.addRectangle(0, 0, 0, 1, 1)
+    gmsh.model.occ.synchronize()
+    gmsh.model.mesh.generate(2)
+    save(gmsh, folder, {name: FORMATS[name]})
+    return len(gmsh.model.mesh.getElements(2)[1][0])
+
+
 @pytest.mark.parametrize("name", ["2.2.msh", "4.1b.msh"])
 def test_cubic_cells_are_refused_by_name_and_count(tmp_path, name):
-    with gmsh_session({"Mesh.ElementOrder": 3} | FORMATS[name]) as gmsh:
-        gmsh.model.occ.addRectangle(0, 0, 0, 1, 1)
-        gmsh.model.occ.synchronize()
-        gmsh.model.mesh.generate(2)
-        count = len(gmsh.model.mesh.getElements(2)[1][0])
-        gmsh.write(str(tmp_path / name))
+    count = run_gmsh_task(save_cubic_square, tmp_path, name)
     with pytest.raises(InputError, match=rf"unsupported type: .*{count} tri10"):
         read_mesh(tmp_path / name)
+
+
+def save_mixed_cells(gmsh, folder, formats, order, serendipity):
+    set_options(gmsh, {"Mesh.ElementOrder": order, "Mesh.SecondOrderIncomplete": serendipity})
+    gmsh.merge(str(Path(__file__).parents[1] / "inputs" / "mixed.geo"))
+    gmsh.model.mesh.generate(3)
+    save(gmsh, folder, formats)
 
 
 @pytest.mark.parametrize(("order", "serendipity"), [(1, 0), (2, 0), (2, 1)])
@@ -208,10 +224,7 @@ def test_bricks_prisms_pyramids_and_tetrahedra_in_one_file(tmp_path, order, sere
         formats["box.vtk"] = {}
     if order == 1 or serendipity:
         formats |= {"salome.med": {}, "deck.inp": {}, "box.bdf": {"Mesh.BdfFieldFormat": 2}}
-    with gmsh_session({"Mesh.ElementOrder": order, "Mesh.SecondOrderIncomplete": serendipity}) as gmsh:
-        gmsh.merge(str(Path(__file__).parents[1] / "inputs" / "mixed.geo"))
-        gmsh.model.mesh.generate(3)
-        save(gmsh, tmp_path, formats)
+    run_gmsh_task(save_mixed_cells, tmp_path, formats, order, serendipity)
     for name in formats:
         mesh = read_mesh(tmp_path / name)
         assert {block.type.shape for block in mesh.blocks} == {"hex", "prism", "pyramid", "tet"}

@@ -7,7 +7,7 @@ import pytest
 
 from analytic import InputError
 from meshes.geometry.meshing import Geometry
-from meshes.gmsh_model import gmsh_session
+from meshes.gmsh_tasks.running import run_gmsh_task
 from meshes.measure import measure
 from meshes.quality import quality
 
@@ -118,28 +118,30 @@ def test_a_thin_ring_is_curved_and_untangled(tmp_path):
     assert quality(mesh).jacobian_ratio.min() > 0
 
 
-def write_blocks(path):
-    with gmsh_session() as gmsh:
-        gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
-        gmsh.model.occ.addBox(1, 0, 0, 2, 1, 1)
-        gmsh.model.occ.synchronize()
-        gmsh.write(str(path))
+def write_blocks(gmsh, path):
+    gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
+    gmsh.model.occ.addBox(1, 0, 0, 2, 1, 1)
+    gmsh.model.occ.synchronize()
+    gmsh.write(str(path))
     return path
 
 
 @pytest.mark.parametrize("name", ["blocks.step", "blocks.brep"])
 def test_touching_cad_bodies_are_bonded_and_numbered(tmp_path, name):
-    path = write_blocks(tmp_path / name)
+    path = run_gmsh_task(write_blocks, tmp_path / name)
     mesh = Geometry(path, size=10, scale=10).mesh()
     assert measure(mesh, "volume 2") == pytest.approx(2000)
     assert measure(mesh, mesh.boundary) == pytest.approx(1400)
+    again = Geometry(path, size=10, scale=10).mesh()  # from the bonded shape that was kept
+    assert np.array_equal(again.points, mesh.points)
+    assert again.notes == mesh.notes == ("its 2 bodies are bonded wherever they touch",)
     path.write_bytes(path.read_bytes()[:-60])
     with pytest.raises(InputError, match="truncated"):
         Geometry(path).mesh()
 
 
 def test_a_step_file_s_own_unit_is_applied_once(tmp_path):
-    path = write_blocks(tmp_path / "blocks.step")
+    path = run_gmsh_task(write_blocks, tmp_path / "blocks.step")
     path.write_text(path.read_text().replace(".MILLI.", "$"))
     for scale in (1, 1000):
         assert measure(Geometry(path, size=1000, scale=scale).mesh()) == pytest.approx(3e9)

@@ -1,4 +1,4 @@
-"""IGES files hold loose faces, from which the solids are found. They are boxes and cylinders."""
+"""IGES files hold unconnected faces, from which the solids are built. Here these are boxes and cylinders."""
 
 import math
 
@@ -6,18 +6,21 @@ import pytest
 
 from analytic import InputError
 from meshes import Geometry
-from meshes.gmsh_process import gmsh_session
+from meshes.gmsh_tasks.running import run_gmsh_task
 from meshes.measure import measure
 
 BAR = "Box(1) = {0, 0, 0, 40, 10, 10};"
 CUT = "BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;}"
 
 
+def convert(gmsh, source, target):
+    gmsh.merge(str(source))
+    gmsh.write(str(target))
+
+
 def write_iges(folder, code):
     (folder / "part.geo").write_text(f'SetFactory("OpenCASCADE");\n{code}\n')
-    with gmsh_session() as gmsh:
-        gmsh.merge(str(folder / "part.geo"))
-        gmsh.write(str(folder / "part.iges"))
+    run_gmsh_task(convert, folder / "part.geo", folder / "part.iges")
     return folder / "part.iges"
 
 

@@ -5,7 +5,6 @@ import pytest
 
 from analytic import InputError
 from meshes import Geometry
-from meshes.geometry import faults
 from meshes.geometry.meshing import mesh_geometry
 from meshes.geometry.size_field import SizeField
 from meshes.measure import measure
@@ -63,7 +62,7 @@ def test_a_face_that_cannot_be_meshed_is_named(tmp_path):
         Geometry(tmp_path / "crossed.geo").mesh()
 
 
-def test_spots_add_to_a_scripts_own_field_in_its_own_unit(tmp_path):
+def test_a_size_field_combines_with_the_script_s_field_and_unit(tmp_path):
     script = """Rectangle(1) = {0, 0, 0.5, 4, 1}; Field[3] = MathEval; Field[3].F = "0.05 + 0.2 * x";
     Background Field = 3; Mesh.MeshSizeExtendFromBoundary = 0;"""
     steps = []
@@ -77,8 +76,7 @@ def test_spots_add_to_a_scripts_own_field_in_its_own_unit(tmp_path):
     assert "part.geo" in steps[0]
 
 
-def test_a_face_that_gmsh_never_finishes_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(faults, "_FACE_SECONDS", 0.5)
+def test_a_face_that_gmsh_never_finishes_is_named(tmp_path):
     script = """Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {5, 0, 0, 1, 1};
     MeshSize{PointsOf{Surface{2};}} = 2e-4;"""
     with pytest.raises(InputError, match=r"had not finished .* surface 2 around \(5.5, 0.5\)"):

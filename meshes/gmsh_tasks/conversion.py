@@ -1,4 +1,4 @@
-"""The bridge from a gmsh session's current model to a `Mesh` with all physical groups."""
+"""Convert the mesh of gmsh's current model to a `Mesh` with all physical groups."""
 
 from functools import cache
 from typing import Any
@@ -7,7 +7,6 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from meshes.build import build_mesh
-from meshes.gmsh_process import gmsh_session as gmsh_session
 from meshes.mesh import Cells, Group, Mesh
 
 # Our kind of cell for each of gmsh's element types.
@@ -16,7 +15,7 @@ GMSH_KINDS = {
     4: "tet4", 11: "tet10", 5: "hex8", 17: "hex20", 12: "hex27", 6: "prism6", 18: "prism15", 13: "prism18",
     7: "pyramid5", 19: "pyramid13", 14: "pyramid14",
 }  # fmt: skip
-# Where gmsh orders a cell's nodes otherwise than VTK: gmsh's index of each of VTK's nodes.
+# For the cells whose nodes gmsh orders differently from VTK: gmsh's index of each node, in VTK's order.
 _HEX20 = [*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15]
 _PRISM15 = [*range(7), 9, 7, 12, 14, 13, 8, 10, 11]
 _PYRAMID13 = [*range(6), 8, 10, 6, 7, 9, 11, 12]
@@ -29,11 +28,11 @@ _TO_VTK_ORDER = {
     "pyramid13": _PYRAMID13,
     "pyramid14": [*_PYRAMID13, 13],
 }
-_EVERY_ENTITY = -1  # gmsh's tag for all of one dimension
+_EVERY_ENTITY = -1  # gmsh's tag that stands for all entities of a dimension
 
 
 def from_gmsh(gmsh: Any) -> Mesh:
-    """The mesh of gmsh's current model. A physical group without a name is called by its number."""
+    """Return the mesh of gmsh's current model. A physical group without a name is called by its number."""
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
     order = np.argsort(tags)
     sorted_tags = tags[order]
@@ -45,7 +44,7 @@ def from_gmsh(gmsh: Any) -> Mesh:
         for code, members, node_tags in zip(*gmsh.model.mesh.getElements(dim, entity), strict=True):
             indices = node_tags - sorted_tags[0] if has_no_gaps else np.searchsorted(sorted_tags, node_tags)
             nodes = indices.astype(np.int64).reshape(len(members), -1)
-            blocks.append(gmsh_cells(GMSH_KINDS.get(code) or _foreign_kind(gmsh, code), nodes))
+            blocks.append(gmsh_cells(cell_kind(gmsh, code), nodes))
         return blocks
 
     groups = []
@@ -58,13 +57,15 @@ def from_gmsh(gmsh: Any) -> Mesh:
 
 
 def gmsh_cells(kind: str, nodes: Array) -> Cells:
-    """A block of cells from their nodes in gmsh's order, (cells, nodes of a cell)."""
+    """Return a block of cells in VTK's node order, from `nodes` in gmsh's order, (cells, nodes of a cell)."""
     if kind in _TO_VTK_ORDER:
         return Cells(kind, nodes[:, _TO_VTK_ORDER[kind]])
     return Cells(kind, nodes)
 
 
-def _foreign_kind(gmsh: Any, code: int) -> str:
-    """A name for an element type that will be refused."""
+def cell_kind(gmsh: Any, code: int) -> str:
+    """Return our name for gmsh's element type `code`. An unsupported type gets a name for the refusal."""
+    if code in GMSH_KINDS:
+        return GMSH_KINDS[code]
     name, *_ = gmsh.model.mesh.getElementProperties(code)
     return str(name).lower().replace(" ", "")

@@ -1,0 +1,81 @@
+"""Fill gmsh's current model with cells, curve the cells, and untangle them. This runs in gmsh's process."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from analytic.common.errors import InputError
+from meshes.geometry.faults import failed_entities, thin_overlap
+from meshes.geometry.files import Model
+from meshes.geometry.reporting import reporting
+from meshes.gmsh_tasks.child import step
+from meshes.gmsh_tasks.conversion import from_gmsh
+from meshes.mesh import Mesh
+from meshes.orientation import TangledMeshError
+from meshes.progress import PROGRESS
+
+# The names of the steps. In messages they follow "gmsh cannot" or "when asked to".
+MESHING, CURVING, UNTANGLING = "mesh the geometry", "curve the cells", "untangle the cells"
+# A cell is untangled if its smallest Jacobian is below this fraction of the straight-sided cell's Jacobian.
+_UNTANGLE_BELOW = 0.02
+# Untangling may move the nodes in this many layers of cells around a folded cell. Many layers take seconds.
+_FEW_LAYERS, _MANY_LAYERS = 2, 6
+
+
+class MeshingFailedError(InputError):
+    """gmsh could not mesh the geometry with these cell sizes, but may succeed with other sizes."""
+
+
+def quadratic_mesh(gmsh: Any, model: Model, seconds: float) -> tuple[Mesh, list[str]]:
+    """Return the curved mesh in mm, and the warnings from reading the file.
+
+    Each step may take `seconds` of processor time.
+    """
+    try:
+        generate_linear_cells(gmsh, seconds)
+    except InputError as error:
+        with step(MESHING, seconds):
+            if overlap := thin_overlap(gmsh, model.scale):
+                raise InputError(overlap) from None
+            raise MeshingFailedError(f"{error} It failed at {failed_entities(gmsh, model.scale)}.") from None
+    with step(CURVING, seconds), reporting(gmsh, CURVING):
+        gmsh.model.mesh.setOrder(2)
+        if model.merges_nodes:
+            gmsh.model.mesh.removeDuplicateNodes()
+    try:
+        _untangle(gmsh, _FEW_LAYERS, seconds)
+        mesh = from_gmsh(gmsh)
+    except TangledMeshError:
+        _untangle(gmsh, _MANY_LAYERS, seconds)
+        mesh = from_gmsh(gmsh)
+    # The mesh's notes are about unused nodes and clockwise cells, which the user did not cause.
+    return replace(mesh, points=model.scale * mesh.points, notes=(), has_true_shape=True), model.notes
+
+
+def generate_linear_cells(gmsh: Any, seconds: float = math.inf) -> None:
+    """Fill every body with linear cells, within `seconds` of processor time."""
+    dim = gmsh.model.getDimension()
+    with step(MESHING, seconds), reporting(gmsh, MESHING):
+        gmsh.model.mesh.generate(dim)
+    for _, body in gmsh.model.getEntities(dim):
+        if not len(gmsh.model.mesh.getElementTypes(dim, body)):
+            raise InputError(f"gmsh made no cells in body {body}. Check that the body's boundary is closed.")
+
+
+def _untangle(gmsh: Any, layers: int, seconds: float) -> None:
+    """Let gmsh move the nodes around each cell that was folded, or nearly folded, when it was curved."""
+    with step(UNTANGLING, seconds):
+        _, cells_by_code, _ = gmsh.model.mesh.getElements(gmsh.model.getDimension())
+        scaled_jacobians = gmsh.model.mesh.getElementQualities(np.concatenate(cells_by_code), "minSJ")
+        if folded := np.count_nonzero(scaled_jacobians < _UNTANGLE_BELOW):
+            PROGRESS.info(f"untangling {folded} curved cell(s)")
+            gmsh.option.setNumber(
+                "Mesh.HighOrderThresholdMin", _UNTANGLE_BELOW
+            )  # better cells are left alone
+            gmsh.option.setNumber("Mesh.HighOrderNumLayers", layers)
+            # gmsh reports an error if it misses that threshold. `from_gmsh` checks that the cells are valid.
+            with suppress(InputError), reporting(gmsh, UNTANGLING):
+                gmsh.model.mesh.optimize("HighOrder")

@@ -1,0 +1,59 @@
+"""Run a function in gmsh's process, on a geometry that is loaded and has its cell sizes set."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from meshes.geometry.cad import CadCopy
+from meshes.geometry.files import Model, load, temporary_copy
+from meshes.geometry.reporting import HOW_TO_MEND
+from meshes.geometry.script import WorkingCopy
+from meshes.geometry.size_field import SizeField
+from meshes.geometry.sizes import set_sizes
+from meshes.gmsh_tasks.running import GmshStoppedError, run_gmsh_task
+
+if TYPE_CHECKING:
+    from meshes.geometry.meshing import Geometry
+
+_Result = TypeVar("_Result")
+
+
+def run_on_geometry(
+    function: Callable[..., _Result],
+    geometry: "Geometry",
+    refinement: float,
+    size_field: SizeField | None = None,
+    closeness: int = 0,
+    **keywords: Any,
+) -> _Result:
+    """Load the geometry in a new gmsh task, and return `function(gmsh, model, **keywords)`.
+
+    Args:
+        function: A module-level function. `model` is the `Model` of the loaded geometry.
+        geometry: The file and its settings.
+        refinement, size_field, closeness: The cell sizes, as for `set_sizes`.
+        keywords: The further arguments of the function.
+
+    Raises:
+        GmshStoppedError: If gmsh crashes or passes a limit. The message names the step.
+    """
+    sizing = (geometry.size, refinement, size_field, closeness)
+    with temporary_copy(geometry.path, geometry.parameters, refinement, geometry.keep_overlaps) as copy:
+        try:
+            return run_gmsh_task(_load_and_call, copy, geometry.scale, sizing, partial(function, **keywords))
+        except GmshStoppedError as error:
+            when = f", when asked to {error.step}" if error.step else ""
+            error.args = (f"{error}{when}. {HOW_TO_MEND}",)
+            raise
+
+
+def _load_and_call(
+    gmsh: Any,
+    copy: WorkingCopy | CadCopy,
+    scale: float,
+    sizing: tuple[float | None, float, SizeField | None, int],
+    function: Callable[[Any, Model], _Result],
+) -> _Result:
+    model = load(gmsh, copy, scale)
+    set_sizes(gmsh, model, *sizing)
+    return function(gmsh, model)
