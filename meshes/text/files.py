@@ -72,11 +72,6 @@ def encoding_of(data: bytes) -> str:
     return detected["encoding"]
 
 
-def marked_encoding(data: bytes) -> bool:
-    """Return whether `data` starts with a byte-order mark, or as ASCII text that was saved as UTF-16."""
-    return data.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in data[:2]
-
-
 def _is_utf_8(data: bytes) -> bool:
     try:
         return "\0" not in data.decode("utf-8")  # ASCII saved as UTF-16 is also valid UTF-8, but has zeros
