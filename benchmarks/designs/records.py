@@ -13,6 +13,8 @@ from benchmarks.execution.jobs import Job, perform
 from benchmarks.reports.common.sentences import missing_values
 from benchmarks.results.format import TRACK_COLUMNS, TRACK_KEY, Remark, Row, Sweep, Track
 
+_KEY_FIELDS = (*TRACK_KEY, "role")  # the fields of a `Track` that are the same in all designs
+
 
 class DesignRecord(NamedTuple):
     """One design's result, as plain lists that are cheap to send and to save.
@@ -21,7 +23,7 @@ class DesignRecord(NamedTuple):
         status: "ok", "invalid" or "crashed", as in a `CaseResult`.
         remarks: For a failed design, the reason. Otherwise the warnings, and the reason for each value that
             a model did not give.
-        rows: One list for each row of the error table, with the fields TRACK_KEY and then TRACK_COLUMNS.
+        rows: One list for each row of the error table, with the fields _KEY_FIELDS and then TRACK_COLUMNS.
             Fields at the end that are None are left out.
     """
 
@@ -60,7 +62,7 @@ def _cells(row: Row, convergence: str | None) -> list[Any]:
         "failed": row.failed or None,
         "assumed": row.assumed or None,
     }
-    cells = [by_name[name] for name in (*TRACK_KEY, *TRACK_COLUMNS)]
+    cells = [by_name[name] for name in (*_KEY_FIELDS, *TRACK_COLUMNS)]
     while cells[-1] is None:
         cells.pop()
     return cells
@@ -86,7 +88,7 @@ class Columns:
         for text in dict.fromkeys(record.remarks):
             self._remarks[kind, text].append(design)
         for row in record.rows:
-            key, cells = row[: len(TRACK_KEY)], row[len(TRACK_KEY) :]
+            key, cells = row[: len(_KEY_FIELDS)], row[len(_KEY_FIELDS) :]
             columns = self._tracks[tuple(key)]
             for name, cell in zip(TRACK_COLUMNS, cells, strict=False):
                 if cell is not None:
@@ -104,8 +106,8 @@ class Columns:
             return quantities.index(track.quantity), rank, track.model or ""
 
         tracks = [
-            Track(quantity, unit, model, **columns)
-            for (quantity, unit, model), columns in self._tracks.items()
+            Track(quantity, unit, model, role=role, **columns)
+            for (quantity, unit, model, role), columns in self._tracks.items()
         ]
         tracks.sort(key=order)
         remarks = [Remark(kind, text, sorted(designs)) for (kind, text), designs in self._remarks.items()]

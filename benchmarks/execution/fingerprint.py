@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict
@@ -35,8 +36,13 @@ def code_digest() -> str:
 
     The version number would not be enough, since it stays the same when somebody edits the code.
     """
-    paths = (path for package in GEARPROOF_PACKAGES for path in (_ROOT / package).rglob("*"))
-    sources = sorted(path.as_posix() for path in paths if path.suffix in _CODE_SUFFIXES and path.is_file())
+    sources = sorted(
+        f"{folder}/{name}".replace(os.sep, "/")  # so that the order is the same on Windows
+        for package in GEARPROOF_PACKAGES
+        for folder, _, names in os.walk(_ROOT / package)
+        for name in names
+        if name.endswith(_CODE_SUFFIXES) and not name.startswith(".")  # editors' lock files start with a dot
+    )
     return digest(Path(path).read_bytes().replace(b"\r\n", b"\n") for path in sources)
 
 

@@ -1,5 +1,6 @@
 """gearproof sweep, from the command line to its files."""
 
+import json
 import os
 import re
 from xml.etree import ElementTree
@@ -41,6 +42,14 @@ def test_designs_that_fail_get_their_own_rows_and_the_rest_run(desk, spawned):
     assert re.match("crashed: .* ended with status 7", notes[2])
     assert [row["verdict"] for row in desk.table()] == ["", "", "", "agrees", "agrees"]
     assert desk.run("sweep beam.py --vary length=-5,200").returncode == 0
+
+
+def test_a_sweep_stores_the_stated_role_of_each_model(desk):
+    beam = desk.folder / "beam.py"
+    beam.write_text(beam.read_text().replace('{"tip": 1.0})', '{"tip": 1.0}, role="refined")'))
+    desk.run("sweep beam.py --vary length=200,300")
+    (track,) = json.loads((desk.folder / "results/results.json").read_bytes())["sweep"]["tracks"]
+    assert (track["model"], track["role"]) == ("paper", "refined")
 
 
 def test_a_grid_of_a_built_in_case_equals_its_single_runs(desk):
