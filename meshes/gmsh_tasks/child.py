@@ -5,16 +5,18 @@ time. The last message is of the kind "result" or "exception".
 """
 
 import gc
+import importlib
 import math
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from typing import IO, Any, NamedTuple, NoReturn
 
 from analytic.common.errors import InputError
@@ -113,6 +115,19 @@ def run_and_exit(task: Task, from_caller: IO[bytes], to_caller: IO[bytes]) -> No
         os._exit(1)
 
 
+@cache
+def load_gmsh() -> Any:
+    """Return the `gmsh` module, not yet initialised. A fork after this call saves the 15 ms of the import.
+
+    The module is taken out of `sys.modules`, so that an entry there shows that other code uses gmsh.
+    """
+    try:
+        importlib.import_module("gmsh")
+    except Exception as error:
+        raise InputError(f"gmsh cannot load ({error}). {_HOW_TO_INSTALL}") from None
+    return sys.modules.pop("gmsh")
+
+
 def wait_for(pid: int) -> int:
     """Wait for a forked child and return its exit status. As in a shell, signal n gives 128 + n."""
     status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
@@ -121,12 +136,8 @@ def wait_for(pid: int) -> int:
 
 def _started_gmsh() -> Any:
     """Return the initialised `gmsh` module. The user's own settings files are not read."""
-    try:
-        import gmsh
-
-        gmsh.initialize(readConfigFiles=False, interruptible=False)
-    except Exception as error:
-        raise InputError(f"gmsh cannot load ({error}). {_HOW_TO_INSTALL}") from None
+    gmsh = load_gmsh()
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
     set_options(gmsh, _OPTIONS)
     return gmsh
 

@@ -14,7 +14,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from meshes.gmsh_tasks.child import Child, Task, run_and_exit, wait_for
+from analytic.common.errors import InputError
+from meshes.gmsh_tasks.child import Child, Task, load_gmsh, run_and_exit, wait_for
 
 _READY = b"\n"
 _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from meshes.gmsh_tasks.launcher import serve; serve()"
@@ -45,8 +46,8 @@ def serve() -> None:
     """Be the launcher, until the caller closes the standard input."""
     from_caller, to_caller = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # nothing that an import prints may get among the messages
-    with suppress(Exception):  # the child reports a gmsh that cannot load
-        import gmsh  # noqa: F401
+    with suppress(InputError):  # the child reports a gmsh that cannot load
+        load_gmsh()
     while from_caller.peek():
         task = pickle.load(from_caller)
         pid = os.fork() if hasattr(os, "fork") else 0

@@ -15,7 +15,16 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any, TypeVar
 
 from analytic.common.errors import InputError
-from meshes.gmsh_tasks.child import OUT_OF_MEMORY, OUT_OF_TIME, Child, Step, Task, run_and_exit, wait_for
+from meshes.gmsh_tasks.child import (
+    OUT_OF_MEMORY,
+    OUT_OF_TIME,
+    Child,
+    Step,
+    Task,
+    load_gmsh,
+    run_and_exit,
+    wait_for,
+)
 from meshes.gmsh_tasks.launcher import launched
 from meshes.progress import PROGRESS
 
@@ -56,7 +65,7 @@ def run_gmsh_task(function: Callable[..., _Result], *arguments: Any) -> _Result:
 def _can_fork_this_process() -> bool:
     """Return whether a fork of this process gives a clean gmsh. A fork saves the 0.3 s of our imports.
 
-    A fork would inherit the state of a gmsh that the caller has loaded, and any lock that another working
+    A fork would inherit the state of a gmsh that the caller has imported, and any lock that another working
     thread holds. Daemon threads are taken to be idle. The system libraries of macOS do not survive a fork.
     """
     others = set(threading.enumerate()) - {threading.current_thread()}
@@ -66,6 +75,7 @@ def _can_fork_this_process() -> bool:
 @contextmanager
 def _forked(task: Task) -> Iterator[Child]:
     """Start the task in a fork of this process. The fork is ended when the `with` block is left."""
+    load_gmsh()
     (from_caller, to_child), (from_child, to_caller) = _pipe(), _pipe()
     with to_child, from_child:
         with from_caller, to_caller:
