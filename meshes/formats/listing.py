@@ -148,7 +148,7 @@ class Numbering:
         return np.where(self._sorted[rank] == numbers, self._order[rank], -1)
 
     def indices(self, numbers: Array, user: str = "a cell") -> Array:
-        """Return the index of each number. If a number is undefined, the error says `user` needs it."""
+        """Return the index of each number. `user` names the cell or set in the error for a missing number."""
         found = self.find(numbers)
         if (found < 0).any():
             raise damaged(f"{user} refers to {self._what} {numbers[found < 0][0]}, which is not defined")

@@ -58,7 +58,7 @@ def failed_entities(gmsh: Any, scale: float) -> str:
 
 
 def why_gmsh_stopped(gmsh: Any, model: Model) -> str:
-    """Return a sentence on a thin overlap, or else on the bodies, after gmsh crashed or hung on this model.
+    """Return a sentence that says where gmsh crashed or hung: at a thin overlap, or else in the bodies.
 
     If there is no thin overlap, each face is first meshed alone. A face on which gmsh stops again ends this
     task. The name of the task's last step is then `SEARCHING`, followed by a description of the face.

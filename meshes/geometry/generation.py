@@ -51,7 +51,7 @@ def quadratic_mesh(gmsh: Any, model: Model, seconds: float) -> tuple[Mesh, list[
     except TangledMeshError:
         _untangle(gmsh, _MANY_LAYERS, seconds)
         mesh = from_gmsh(gmsh)
-    # The mesh's notes are about unused nodes and clockwise cells, which the user did not cause.
+    # The notes on unused nodes and clockwise cells are dropped, since the user did not cause these.
     return replace(mesh, points=model.scale * mesh.points, notes=(), has_true_shape=True), model.notes
 
 

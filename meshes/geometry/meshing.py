@@ -156,7 +156,9 @@ def _place_of_stop(
     try:
         return run_on_geometry(why_gmsh_stopped, geometry, refinement, size_field, closeness)
     except GmshStoppedError as error:
-        return f"It stopped at {error.step.removeprefix(SEARCHING)}." if SEARCHING in error.step else ""
+        if not error.step.startswith(SEARCHING):
+            return "The place where it stopped could not be found."
+        return f"It stopped at {error.step.removeprefix(SEARCHING)}."
 
 
 def _outline(gmsh: Any, model: Model) -> Outline:

@@ -28,7 +28,9 @@ def check_model(gmsh: Any) -> None:
         TopologicalSorter({tag: _inputs(fields, tag) - {tag} for tag in map(int, fields.list())}).prepare()
     except CycleError as error:
         cycle = " and ".join(map(str, sorted(set(error.args[1]))))
-        raise InputError(f"the size fields {cycle} are defined by each other. Break that loop.") from None
+        raise InputError(
+            f"the size fields {cycle} are defined by each other. Remove one reference."
+        ) from None
 
 
 def _inputs(fields: Any, tag: int) -> set[int]:

@@ -19,7 +19,7 @@ INPUTS = Path(__file__).parent / "inputs"
 
 
 def command(folder, line):
-    """Run gearproof in this folder, and return the FEM's values in errors.csv by case and quantity."""
+    """Run gearproof in this folder, and return the FEM values from errors.csv by case and quantity."""
     program = "from benchmarks.cli import main; main()"
     done = subprocess.run([sys.executable, "-c", program, *line.split()], cwd=folder, capture_output=True)
     assert done.returncode in (0, 1), done.stderr
@@ -28,7 +28,7 @@ def command(folder, line):
 
 
 def test_a_macro_drills_its_holes_at_every_level():
-    """The stretch lies between those of the whole strip, 10 mm high, and of one as narrow as its necks."""
+    """The strip with holes stretches more than a full strip, 10 mm high, and less than a strip of 6 mm."""
     (stretch,) = run_case(INPUTS / "scripts/macro/holes.toml", fidelity="quick").fem
     assert 1.1 * 100 * 40 / (1000 * 10) < stretch < 100 * 40 / (1000 * 6)
 
@@ -145,7 +145,7 @@ def test_a_folder_of_cases_gives_the_same_in_any_order_or_alone(tmp_path):
         (tmp_path / f"{name}.toml").write_text(case.replace("holes.geo", f"{name}.geo"))
     cases = sorted(tmp_path.glob("*.toml"))
     tables = {}
-    for seed in (0, 6):  # in which each script comes once before and once after the case that it could spoil
+    for seed in (0, 6):  # each script then runs once before and once after the case that it could spoil
         for case in random.Random(seed).sample(cases, len(cases)):
             table = run_case(case, fidelity="quick")
             assert table.equals(tables.setdefault(case, table))

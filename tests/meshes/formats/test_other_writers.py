@@ -1,5 +1,7 @@
 """Nastran, universal and XDMF files as programs other than gmsh write them. Each holds a box 2 × 3 × 5."""
 
+import meshio
+import numpy as np
 import pytest
 
 from analytic import InputError
@@ -116,3 +118,26 @@ def test_xdmf_with_several_meshes_and_fenics_s_tags(tmp_path):
         read_mesh(path)
     with pytest.raises(InputError, match="Did you mean 'small'"):
         read_mesh(path, name="smal")
+
+
+def test_the_files_that_a_deck_reads_are_the_files_that_are_tracked(tmp_path):
+    """The deck is complete only if all its includes are read, and `old.inp` is named only in a comment."""
+    (tmp_path / "sub").mkdir()
+    files = {
+        "deck.inp": "*NODE,\n INPUT=sub\\Nodes.txt\n** INPUT=old.inp\n*INCLUDE, INPUT=sub/cells.inp\n",
+        "sub/cells.inp": "*INCLUDE,\n** a comment\n INPUT=brick.inp\n",
+        "sub/brick.inp": "*ELEMENT, TYPE=C3D8\n1, 1, 2, 3, 4, 5, 6, 7, 8\n",
+        "sub/nodes.txt": "".join(f"{number}, {x}, {y}, {z}\n" for number, (x, y, z) in enumerate(CORNERS, 1)),
+    }
+    for name, text in (files | {"old.inp": "*NODE\n"}).items():
+        (tmp_path / name).write_text(text)
+    assert measure(read_mesh(tmp_path / "deck.inp")) == pytest.approx(30)
+    assert with_includes(tmp_path / "deck.inp") == [tmp_path / name for name in files]
+
+
+def test_the_data_file_of_an_xdmf_mesh_is_tracked_however_the_xml_is_spaced(tmp_path):
+    path = tmp_path / "box.xdmf"
+    meshio.xdmf.write(path, meshio.Mesh(np.array(CORNERS, float), [("hexahedron", [range(8)])]))
+    path.write_text(path.read_text().replace('Format="HDF"', 'Format = "HDF"'))
+    assert measure(read_mesh(path)) == pytest.approx(30)
+    assert with_includes(path) == [path, tmp_path / "box.h5"]
