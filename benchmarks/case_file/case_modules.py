@@ -11,7 +11,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import wraps
+from functools import cache, wraps
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -96,12 +96,12 @@ class CaseModules:
     def _case_paths(self) -> list[str]:
         """Return the entries of sys.path that belong to the case, and not to the caller or to a library."""
         added = Counter(sys.path) - Counter(self._callers_paths)
-        libraries = tuple(_library_folders())
+        libraries = _library_folders()
         return [entry for entry in added if entry in self._paths or not str(entry).startswith(libraries)]
 
     def _install(self) -> None:
-        clashes = self._names & sys.modules.keys()
-        clashes |= {name for name in self._names_in_folder if self._was_imported_from_elsewhere(name)}
+        clashes = sys.modules.keys() & self._names
+        clashes.update(filter(self._was_imported_from_elsewhere, sys.modules.keys() & self._names_in_folder))
         hidden = [name for name in sys.modules if name.partition(".")[0] in clashes] if clashes else []
         self._callers_modules = {name: sys.modules.pop(name) for name in hidden}
         sys.modules.update(self._modules)
@@ -111,19 +111,19 @@ class CaseModules:
 
     def _uninstall(self) -> None:
         sys.meta_path.remove(self)
-        self._paths = self._case_paths()
-        added_by_libraries = [entry for entry in sys.path if entry not in self._callers_paths + self._paths]
-        sys.path[:] = self._callers_paths + added_by_libraries
+        if sys.path != self._callers_paths + self._paths:  # rare, and slow enough to matter in a sweep
+            self._paths = self._case_paths()
+            known = self._callers_paths + self._paths
+            self._callers_paths += [entry for entry in sys.path if entry not in known]  # added by libraries
+        sys.path[:] = self._callers_paths
         self._modules = {name: sys.modules.pop(name) for name in self._names if name in sys.modules}
         sys.modules.update(self._callers_modules)
 
     def _was_imported_from_elsewhere(self, name: str) -> bool:
-        """Return whether the caller has imported a module of this name from another folder.
+        """Return whether the loaded module of this name comes from another folder than the case's.
 
         A module that the caller has imported from the case's folder is shared with the case.
         """
-        if name not in sys.modules:
-            return False
         file = getattr(sys.modules[name], "__file__", None)
         in_folder = (self._folder / f"{name}.py", self._folder / name / "__init__.py")
         return file is None or Path(file).resolve() not in in_folder
@@ -156,5 +156,6 @@ def is_library(name: str) -> bool:
     return spec is not None and spec.origin is not None
 
 
-def _library_folders() -> list[str]:
-    return [*site.getsitepackages(), site.getusersitepackages()]
+@cache
+def _library_folders() -> tuple[str, ...]:
+    return (*site.getsitepackages(), site.getusersitepackages())
