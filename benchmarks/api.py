@@ -8,11 +8,18 @@ from analytic.common.errors import InputError
 from benchmarks.case import Case
 from benchmarks.discovery import find_sources
 from benchmarks.results.format import CaseResult, Options
+from meshes.arguments import checked_arguments
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+_checked = checked_arguments(
+    tolerance="Give a fraction, such as 0.02 for 2 %.", band="Give a fraction, such as 0.005 for 0.5 %."
+)
+
+
+@_checked
 def run_case(
     case: Case | str | os.PathLike[str],
     parameters: Mapping[str, Any] | None = None,
@@ -26,11 +33,12 @@ def run_case(
 
     Args:
         case: A built-in case's name, the path of a case file, or a `Case`.
-        parameters: Those to change, by name. A value may be text with a unit.
-        fidelity: The meshes: "quick", "standard" or "fine".
-        tolerance: The allowed error of every row, as a fraction, in place of the case's own.
-        analytic_only: Evaluate the models without the FEM.
-        band: Go on refining until every band is this narrow, as a fraction, or the limit on unknowns is met.
+        parameters: The parameters to change, by name. A value may be text with a unit.
+        fidelity: How fine the meshes are: "quick", "standard" or "fine".
+        tolerance: The allowed error of every row, as a fraction, in place of the case's tolerances.
+        analytic_only: Whether to evaluate the models without the FEM.
+        band: The widest uncertainty band to accept, as a fraction. The study refines until every band is
+            that narrow, or until it reaches the limit on unknowns.
 
     Returns:
         The table of errors.csv, with the case's warnings in its `attrs["warnings"]`.
@@ -44,23 +52,28 @@ def run_case(
     """
     from benchmarks.reports.text.tables import error_table
 
-    result = _evaluate(
-        case, parameters, fidelity=fidelity, tolerance=tolerance, analytic_only=analytic_only, band=band
-    )
+    result = _evaluate(case, parameters, Options(fidelity, tolerance, analytic_only, band=band))
     table = error_table([result])
     table.attrs["warnings"] = result.warnings
     return table
 
 
+@_checked
 def assert_verified(
-    case: Case | str | os.PathLike[str], parameters: Mapping[str, Any] | None = None, **options: Any
+    case: Case | str | os.PathLike[str],
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    fidelity: str = "standard",
+    tolerance: float | None = None,
+    analytic_only: bool = False,
+    band: float | None = None,
 ) -> None:
     """For pytest: run a case, and fail wherever `gearproof run` would exit with 1.
 
     Args:
         case: A built-in case's name, the path of a case file, or a `Case`.
-        parameters: Those to change, by name.
-        options: Those of `run_case`, such as `fidelity`.
+        parameters: The parameters to change, by name.
+        fidelity, tolerance, analytic_only, band: As for `run_case`.
 
     Raises:
         AssertionError: If a row is not as expected or has no number. The message shows the table.
@@ -69,7 +82,7 @@ def assert_verified(
     >>> assert_verified("cook-membrane", fidelity="quick")
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
-    result = _evaluate(case, parameters, **options)
+    result = _evaluate(case, parameters, Options(fidelity, tolerance, analytic_only, band=band))
     failed = [f"{row.quantity} ({row.model or 'FEM'})" for row in result.rows if row.failed]
     if failed:
         from benchmarks.reports.text.terminal import case_text
@@ -80,7 +93,7 @@ def assert_verified(
 
 
 def _evaluate(
-    case: Case | str | os.PathLike[str], parameters: Mapping[str, Any] | None, **options: Any
+    case: Case | str | os.PathLike[str], parameters: Mapping[str, Any] | None, options: Options
 ) -> CaseResult:
     from benchmarks.study.evaluation import evaluate
 
@@ -90,4 +103,4 @@ def _evaluate(
         if len(sources) != 1:
             raise InputError(f"'{case}' holds {len(sources)} cases. Name one of them.")
         case, builtin = sources[0].load(), sources[0].builtin
-    return evaluate(case, parameters or {}, Options(**options), builtin).result
+    return evaluate(case, parameters or {}, options, builtin).result

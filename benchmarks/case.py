@@ -1,6 +1,7 @@
-"""What a case is made of. Built-in cases and users' Python files are written with these classes."""
+"""The parts of a case. Built-in cases and users' Python files are written with these classes."""
 
 import inspect
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, is_dataclass
@@ -13,19 +14,28 @@ from analytic.common.errors import InputError, unknown_name
 from benchmarks.fem_result import FemResult
 from benchmarks.results.format import ROLES, VERDICTS, Claim, Curve
 from benchmarks.units import UnitsRead, parse_value
+from meshes.arguments import checked_arguments
+from meshes.sequence.request import FIDELITIES
 from meshes.text.names import naming
 
 if TYPE_CHECKING:
     from fem import Problem
 
+_ONE_FUNCTION = (
+    "A case needs one function: problem=, from the design to a fem.Problem, or fem=, from the design and a "
+    "resolution to the values of a model of your own."
+)
+_FRACTION = "Give a fraction, such as 0.02 for 2 %."
 
+
+@checked_arguments()
 @dataclass(frozen=True)
 class Expect:
-    """The verdict that a row should get.
+    """The verdict that a row is expected to get. Any other verdict fails the run.
 
     Args:
         verdict: "agrees", "differs" or "inconclusive".
-        reason: Why; needed unless it agrees.
+        reason: Why that verdict is expected. It is required unless the verdict is "agrees".
     """
 
     verdict: str = "agrees"
@@ -38,67 +48,81 @@ class Expect:
             raise InputError(f"a row that expects '{self.verdict}' must give its reason.")
 
 
+@checked_arguments(tolerance=_FRACTION, band=_FRACTION)
 @dataclass(frozen=True)
 class Quantity:
-    """Something that the models and the FEM both give, or only one of them.
+    """A result on which the models are compared with the FEM. It may also come from only one side.
 
     Args:
-        name: Its key among the values of a model and of the FEM.
-        unit: That of those values. A problem's reading is converted to it.
-        description: For the reports.
-        scale: What its errors are divided by. By default that is the FEM's own value. Else it is the largest
-            FEM value among the quantities named, or a size, which may be a function of the design.
-        tolerance: The error that is allowed, as a fraction. By default 5 %, and 1 % for a `reference`.
-        group: The quantities of its kind, such as the components of one vector. Its errors are then divided
-            by the FEM's own value, but by no less than a tenth of the group's largest.
-        band: The widest band to accept, as a fraction of its scale. Except at `quick` the study then goes on
-            to finer meshes, as `--band` makes it for all quantities.
+        name: The quantity's key among the values of each model and of the FEM.
+        unit: The unit of those values. A problem's reading is converted to this unit.
+        description: Text for the reports.
+        scale: What errors are divided by. By default that is the FEM's value of this quantity. It may be a
+            number, a function from the design to a number, or a list of quantities' names. Of those
+            quantities, the FEM value with the largest magnitude is taken.
+        tolerance: The allowed error, as a fraction. By default it is 5 %, and 1 % for a model whose role is
+            "reference".
+        group: The names of related quantities, such as the components of one vector. Errors are then divided
+            by the FEM's value, but by no less than a tenth of the largest FEM value in the group.
+        band: The widest uncertainty band to accept, as a fraction of the scale. Except at quick fidelity, the
+            study goes on to finer meshes until it is reached. `--band` does the same for all quantities.
     """
 
     name: str
     unit: str = ""
     description: str = ""
-    scale: tuple[str, ...] | float | Callable[[Any], float] | None = None
+    scale: Sequence[str] | float | Callable[[Any], float] | None = None
     tolerance: float | None = None
     group: Sequence[str] = field(default=(), kw_only=True)
     band: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        if self.band is not None and not (isinstance(self.band, float) and 0 < self.band < 1):
+        if self.band is not None and not 0 < self.band < 1:
             raise InputError(
-                f"the band of '{self.name}' is a fraction between 0 and 1, such as 0.02 for 2 %, not "
-                f"{self.band!r}."
+                f"the band of '{self.name}' must lie between 0 and 1, not {self.band}. {_FRACTION}"
             )
+        if self.tolerance is not None and not self.tolerance >= 0:
+            raise InputError(f"the tolerance of '{self.name}' cannot be {self.tolerance}. {_FRACTION}")
 
 
+@checked_arguments()
 @dataclass(frozen=True)
 class NoValue:
-    """What a model gives in place of a number that it cannot compute. Its row shows the `reason`."""
+    """What a model gives in place of a number that it cannot compute.
+
+    Args:
+        reason: Why there is no value. The model's row shows it.
+    """
 
     reason: str
 
 
+_Values = Mapping[str, float | NoValue | Callable[[Any], Any]]
+
+
+@checked_arguments(expect='Write, for example, Expect("differs", "the reason").')
 @dataclass(frozen=True)
 class Model:
-    """One source of values to compare with the FEM.
+    """One source of values to compare with the FEM, such as a paper's formula.
 
     Args:
-        name: Such as "paper", "refined" or "reference".
-        values: A function from the design to a number, or a `NoValue`, for each quantity by its name. Plain
-            numbers in place of the function are printed ones: they are shown at the case's defaults only.
-            For a quantity along a path, the value may be a function of positions (..., dim).
-        expect: One expectation for all of its rows, or one for each quantity that is not to agree.
-        note: What it is, for the reports.
-        assumed: Whether its numbers can be compared only on inputs that their source does not give. A row
-            that differs is then no failure of that source.
-        warnings: A function from the design to remarks on where the model is known to fail.
+        name: What the reports call the model, such as "paper", "refined" or "reference".
+        values: A function from the design to a dict with a number, or a `NoValue`, for each quantity's name.
+            For a quantity along a path, the value may be a function of positions (..., dim). A plain dict
+            in place of the function holds printed numbers, which are shown at the case's defaults only.
+        expect: One expectation for all rows of the model, or a dict with an expectation for each quantity
+            that is not expected to agree.
+        note: A description of the model for the reports.
+        assumed: Whether the comparison needs inputs that the model's source does not give, and that were
+            assumed. A row that differs then does not count against the source.
+        warnings: A function from the design to a list of remarks on where the model is known to fail.
         role: Where its values come from: "paper", "refined", "formula", "published", "reference" or
             "solver". The role decides the default tolerance and the model's place in the overview. If it is
             left out, a name that is one of these words states the role, and any other model is a "formula".
     """
 
     name: str
-    values: Callable[[Any], Mapping[str, float | NoValue | Callable[[Any], Any]]] | Mapping[str, float]
+    values: Callable[[Any], _Values] | _Values
     expect: Expect | Mapping[str, Expect] = field(default_factory=Expect)
     note: str = ""
     assumed: bool = field(default=False, kw_only=True)
@@ -109,59 +133,65 @@ class Model:
         if not self.role:
             object.__setattr__(self, "role", self.name if self.name in ROLES else "formula")
         if self.role not in ROLES:
-            raise InputError(f"model '{self.name}': " + unknown_name("role", str(self.role), ROLES))
+            raise InputError(f"model '{self.name}': " + unknown_name("role", self.role, ROLES))
 
     def expectation(self, quantity: str) -> Expect:
-        """That of its row for the `quantity` of this name."""
+        """Return the expectation for the model's row of the `quantity` with this name."""
         return self.expect if isinstance(self.expect, Expect) else self.expect.get(quantity, Expect())
 
 
+@checked_arguments()
 @dataclass(frozen=True)
 class Findings:
-    """What a case adds to its report beside the rows.
+    """What a case adds to its report besides the rows.
 
     Args:
         curves: Plots of how the part responds.
-        claims: What the source says, put to the test.
+        claims: Statements of the source, each with the result of testing it.
     """
 
     curves: Sequence[Curve] = ()
     claims: Sequence[Claim] = ()
 
 
+@checked_arguments(problem=_ONE_FUNCTION, fem=_ONE_FUNCTION, design="Give the dataclass itself, without ().")
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """A design, models of it, and the FEM that they are measured against: a `problem` or your own `fem`.
+    """A design, its models, and the FEM that the models are compared with: a `problem` or your own `fem`.
 
     Args:
-        name: What the command and the reports call it.
-        design: A dataclass of its parameters, usually a subclass of `analytic.Design`.
-        quantities: What is compared.
-        models: What gives values to compare.
-        problem: A function from the design to a `fem.Problem`, or to a list of them that read different
-            quantities. Paths count from the function's own file.
+        name: What the command and the reports call the case.
+        design: A dataclass of the parameters, usually a subclass of `analytic.Design`.
+        quantities: The results that are compared.
+        models: The sources of the values that are compared with the FEM.
+        problem: A function from the design to a `fem.Problem`, or to a list of problems that read different
+            quantities. Relative paths start at the folder of the function's file.
         fem: A function of the design and a resolution that solves one mesh. It returns a `FemResult`, or a
-            dict of the values.
-        resolutions: By fidelity, what `fem` or a problem's mesh builder is called with. Each mesh must be at
-            least 1.3 times finer than the last.
-        title, description, source: For the reports.
-        misprints: Those of the source, in words.
-        findings: A function of the design and the finest mesh's `FemResult`, which is None without the FEM.
-            Of a problem, that result's `details["solution"]` gives the solution of a load case by its name.
-        solid: For --cross-check, where the FEM is no plain 3-D solid: a function from the design to the
-            `fem.Problem` or the `FemResult` of one that stands in for it.
-        exports: A function from the design to further files to write: their text by their names.
-        files: Every further file that its results depend on, so that --resume sees a change.
-        cost: Its time in rough seconds; the dearest cases start first.
+            dict of the quantities' values.
+        resolutions: The arguments for `fem`, or for a problem's mesh builder, from coarse to fine. Give a
+            dict with a list for each fidelity, or one list for all fidelities. Each mesh must be at least
+            1.3 times finer than the mesh before it. While a row is undecided, a standard study goes on to
+            the finer resolutions of "fine".
+        title, description, source: Text for the reports.
+        misprints: A description of each misprint in the source.
+        findings: A function from the design and the finest mesh's `FemResult` to `Findings`. The result is
+            None if the FEM was not run. For a problem, the result's `details["solution"]` is a function
+            from the name of a load case to its solution. `details["solutions"]` lists such a function for
+            each of several problems.
+        solid: For --cross-check, if the FEM is not a linear 3-D solid. It is a function from the design to
+            the `fem.Problem` or the `FemResult` of a solid that CalculiX checks instead.
+        exports: A function from the design to further files to write, as a dict from file name to text.
+        files: Every further file that the results depend on, so that --resume notices a change.
+        cost: The case's rough run time in seconds. The slowest cases start first.
     """
 
     name: str
     design: type
     quantities: Sequence[Quantity]
     models: Sequence[Model]
-    problem: "Callable[[Any], Problem | Sequence[Problem]] | None" = None
+    problem: Callable[[Any], "Problem | Sequence[Problem]"] | None = None
     fem: Callable[[Any, Any], FemResult | Mapping[str, float]] | None = None
-    resolutions: Mapping[str, Sequence[Any]] = field(
+    resolutions: Mapping[str, Sequence[Any]] | Sequence[Any] = field(
         default_factory=lambda: {"quick": (1, 2, 3), "standard": (2, 3, 4), "fine": (3, 4, 6)}
     )
     title: str = ""
@@ -169,37 +199,42 @@ class Case:
     source: str = ""
     misprints: Sequence[str] = ()
     findings: Callable[[Any, FemResult | None], Findings] | None = None
-    solid: "Callable[[Any], Problem | FemResult] | None" = None
+    solid: Callable[[Any], "Problem | FemResult"] | None = None
     exports: Callable[[Any], Mapping[str, str]] | None = None
-    files: Sequence[str] = ()
+    files: Sequence[str | os.PathLike[str]] | str = ()
     cost: float = 1.0
 
     def __post_init__(self) -> None:
-        self._settle_functions()
-        if isinstance(self.files, str | Path):
+        if (self.problem is None) == (self.fem is None):
+            raise InputError(
+                f"case '{self.name}' has {'both' if self.fem else 'no'} FEM functions. {_ONE_FUNCTION}"
+            )
+        if not is_dataclass(self.design):
+            raise InputError(f"case '{self.name}' needs a dataclass as its design. Put @dataclass above it.")
+        if isinstance(self.files, str):
             object.__setattr__(self, "files", [self.files])
-        for word, kind, items in (("quantity", Quantity, self.quantities), ("model", Model, self.models)):
-            if not isinstance(items, Sequence) or not all(isinstance(item, kind) for item in items):
-                raise InputError(f"case '{self.name}' must list each {word} as a {kind.__name__}(...).")
+        for fidelity in self.resolutions_by_fidelity:
+            if fidelity not in FIDELITIES:
+                raise InputError(
+                    f"case '{self.name}', resolutions: " + unknown_name("fidelity", fidelity, FIDELITIES)
+                )
+        for word, items in (("quantity", self.quantities), ("model", self.models)):
             names = [item.name for item in items]
             if repeated := [name for name in names if names.count(name) > 1]:
                 raise InputError(
                     f"case '{self.name}' has more than one {word} named '{repeated[0]}'. Rename one."
                 )
 
-    def _settle_functions(self) -> None:
-        given = [function for function in (self.problem, self.fem) if function is not None]
-        if len(given) != 1 or not callable(given[0]):
-            raise InputError(
-                f"case '{self.name}' needs one function: problem=, from the design to a fem.Problem, or "
-                "fem=, which solves a model of your own."
-            )
-        if not is_dataclass(self.design):
-            raise InputError(f"case '{self.name}' needs a dataclass as its design. Put @dataclass above it.")
+    @property
+    def resolutions_by_fidelity(self) -> Mapping[str, Sequence[Any]]:
+        """The `resolutions` as a dict, also if they were given as one list."""
+        if isinstance(self.resolutions, Mapping):
+            return self.resolutions
+        return dict.fromkeys(FIDELITIES, self.resolutions)
 
     @property
     def path(self) -> Path | None:
-        """The file that states its FEM, if there is one."""
+        """The file that defines the case's `problem` or `fem` function, or None if there is no such file."""
         function: Any = self.problem or self.fem
         while isinstance(function, partial):
             function = function.func
@@ -208,17 +243,17 @@ class Case:
 
     @contextmanager
     def naming_its_file(self) -> Iterator[None]:
-        """Put the name of its file before the message of any bad input."""
+        """Inside this block, put the name of the case's file before the message of any `InputError`."""
         with naming(self.path or self.name):
             yield
 
     @property
     def parameters(self) -> dict[str, Parameter]:
-        """Those of its design, by name."""
+        """The parameters of the case's design, by name."""
         return parameters_of(self.design)
 
     def design_for(self, settings: Mapping[str, Any]) -> Any:
-        """The design with the parameters in `settings` changed. A value may have a unit, as "0.5 in" has."""
+        """Return the design with the parameters in `settings` changed. A value may be text like "0.5 in"."""
         values = {}
         for name, value in settings.items():
             if name not in self.parameters:
@@ -233,5 +268,5 @@ class Case:
         return self.design(**values)
 
     def units_read(self, design: Any, settings: Mapping[str, Any]) -> UnitsRead:
-        """Which parameters of the `design` for these `settings` were converted, and any doubtful unit."""
+        """Return which of the `settings` were converted from another unit, and warnings on doubtful units."""
         return UnitsRead.of(settings, self.parameters)

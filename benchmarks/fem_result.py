@@ -1,49 +1,52 @@
-"""What the FEM gives on one mesh."""
+"""The results of the FEM on one mesh, as a user's `fem` function returns them and as `findings` get them."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from benchmarks.scene import Scene
+from meshes.arguments import checked_arguments
 
 if TYPE_CHECKING:
     from fem import Solution
     from fem.post.nodal_fields import NodalField
-    from fem.readings.readers import Profile
+    from fem.readings.value import Profile
     from meshes import Mesh
 
 
+@checked_arguments(solution="For a scikit-fem model, return FemResult.from_skfem(basis, vector, values).")
 @dataclass(frozen=True)
 class FemResult:
-    """What one mesh gave. All but `values` may be left out, and a plain dict stands for those alone.
+    """The results of one mesh. Only `values` is required, and a plain dict may stand for the values alone.
 
-    With a `solution` the study finds the cell size, the scatter and the singularities by itself.
+    From a `solution`, the study finds the cell size, the scatter and the singular places by itself.
 
     Args:
         values: A number for each quantity, by its name.
-        solution: The `fem.Solution`, for the safeguards, the .vtu file and the report.
-        size: That of the cells, on any scale that all levels share. By default it is that of the mesh's mean
-            cell, or without a mesh 1 / resolution.
-        counts: The cells and the unknowns that were solved, where those are not the solution's own.
-        details: Whatever the case's `findings` need.
-        magnitudes: By quantity, the largest value of its field, to tell round-off from a change.
-        scales: By quantity, what its errors are divided by in place of its own scale: for a value of zero.
-        scattered: The quantities whose errors jump from mesh to mesh. They get a wider band.
-        least_bands: By quantity, noise that is known and that three meshes may hide.
-        singular: The quantities that are known to have no limit, each with the reason.
-        warnings: Shown with the results. Only the finest mesh's count.
-        mesh: The mesh, where there is no `solution` to have it.
+        solution: The `fem.Solution`, for the study's checks, the .vtu file and the report.
+        size: The cell size, on any scale that all levels share. By default it is the mesh's mean cell size,
+            or 1 / resolution if there is no mesh.
+        counts: The numbers of cells and of unknowns that were solved, if the solution's mesh has others.
+        details: Anything that the case's `findings` need.
+        magnitudes: By quantity, the largest value of its field, by which round-off is told from a change.
+        scales: By quantity, what errors are divided by in place of the usual scale. Use it for a zero value.
+        scattered: The names of the quantities whose errors jump from mesh to mesh. They get a wider
+            uncertainty band.
+        least_bands: By quantity, known noise that three meshes may hide. The band is never narrower.
+        singular: By quantity, the reason why its value is known to have no limit.
+        warnings: Remarks to show with the results. Only the finest mesh's warnings are shown.
+        mesh: The mesh, if there is no `solution`.
         fields: Further values at the mesh's nodes, for the .vtu file and the report.
-        profiles: By quantity, what a problem read along a path.
-        scene: The supports, loads, contacts and probes to mark on the report's picture. By default they are
-            those that the `solution` of a `fem.LinearModel` knows of.
+        profiles: By quantity, the field that a problem has read along a path.
+        scene: The supports, loads, contacts and probes to mark in the report's picture. By default the
+            picture marks the supports and loads that the `solution` of a `fem.LinearModel` knows.
     """
 
     values: Mapping[str, float]
     solution: "Solution | None" = None
     size: float | None = None
     counts: tuple[int, int] | None = None
-    details: Mapping[str, Any] = field(default_factory=dict)
+    details: Mapping[Any, Any] = field(default_factory=dict)
     magnitudes: Mapping[str, float] = field(default_factory=dict)
     scales: Mapping[str, float] = field(default_factory=dict)
     scattered: Collection[str] = ()
@@ -51,8 +54,8 @@ class FemResult:
     singular: Mapping[str, str] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     mesh: "Mesh | None" = field(default=None, kw_only=True)
-    fields: "Sequence[NodalField]" = field(default=(), kw_only=True)
-    profiles: "Mapping[str, Profile]" = field(default_factory=dict, kw_only=True)
+    fields: Sequence["NodalField"] = field(default=(), kw_only=True)
+    profiles: Mapping[str, "Profile"] = field(default_factory=dict, kw_only=True)
     scene: Scene | None = field(default=None, kw_only=True)
 
     @classmethod
@@ -66,14 +69,14 @@ class FemResult:
         unit: str = "",
         **more: Any,
     ) -> "FemResult":
-        """The result of a model in plain scikit-fem: heat, a plate, elasticity or any other.
+        """Return the result of a model in plain scikit-fem, such as heat conduction or a plate.
 
         Args:
             basis: The `skfem.Basis` that was solved on. It gives the cell size and the counts.
             vector: The solution's coefficients. They give the field for the report and the .vtu file.
             values: A number for each quantity, by its name.
             name: What the field is, such as "temperature".
-            unit: Its unit.
+            unit: The field's unit.
             more: Any other argument of `FemResult`, such as `singular` or `details`.
 
         >>> import skfem
@@ -88,9 +91,10 @@ class FemResult:
         mesh, fields = sample_skfem(basis, coefficients, name, unit)
         size = float((basis.dx.sum() / basis.nelems) ** (1 / basis.mesh.dim()))
         counts = int(basis.nelems), int(basis.N)
-        return replace(cls(values, size=size, counts=counts, mesh=mesh, fields=fields), **more)
+        found: dict[str, Any] = {"size": size, "counts": counts, "mesh": mesh, "fields": fields}
+        return cls(values, **(found | more))
 
     @property
     def shown_mesh(self) -> "Mesh | None":
-        """The mesh that the solution and the fields are on."""
+        """The mesh of the solution and of the fields, or None if there is neither a solution nor a mesh."""
         return self.solution.body.mesh if self.solution else self.mesh

@@ -1,6 +1,7 @@
 """Finite elements on scikit-fem's bases: linear elasticity, large displacement and contact.
 
-State a `Problem` for a convergence study. `Body`, `Fixed` and `LinearModel` solve one mesh by hand.
+State a `Problem` to get a convergence study. To solve a single mesh yourself, use `Body`, `Fixed` and
+`LinearModel`.
 """
 
 from fem.contact.contact import Contact
@@ -17,8 +18,8 @@ from fem.model.constraints import Fixed
 from fem.model.materials import Material
 from fem.post.solution import Solution
 from fem.problem import PilotSolve, Problem
-from fem.readings.readers import Value
 from fem.readings.reading import Reading
+from fem.readings.value import Value
 from fem.solvers.linear.statics import LinearModel
 from fem.supports.held import GuidedSupport, MeanSupport, Support
 from meshes.places.place import Place

@@ -1,1 +1,1 @@
-"""From a case and a design to rows: meshes, convergence and verdicts."""
+"""The convergence study, from a case and a design to the rows of the results. Start reading at loop.py."""

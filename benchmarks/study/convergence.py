@@ -1,4 +1,4 @@
-"""From a quantity's values on ever finer meshes to its limit and an uncertainty band."""
+"""From a quantity's values on ever finer meshes to its limit and its uncertainty band."""
 
 import math
 from collections.abc import Sequence
@@ -7,20 +7,20 @@ from dataclasses import dataclass
 from benchmarks.results.format import Study
 from meshes.sequence.sizes import check_sizes
 
-SAFETY = 1.25  # Celik's factor on the grid convergence index
-ROUND_OFF = 1e-8  # of the quantity's scale
+SAFETY = 1.25  # the safety factor of the grid convergence index (Celik et al. 2008)
+ROUND_OFF = 1e-8  # a change below this fraction of the quantity's scale is round-off
 PLAUSIBLE_ORDERS = (0.5, 6.0)
-BAND_ORDER = 2.0  # the band never counts on faster convergence than this
-DIVERGING_ORDER = 0.2
-DIVERGING_CHANGE = 0.005  # of the scale; a smaller drift cannot be told from the meshes' scatter
-WIDE_BAND = 3  # times the last change, where the order says nothing
-_FULL_SCATTER_RATIO = 1.5  # larger steps between meshes leave less of the scatter in the changes
+BAND_ORDER = 2.0  # the band never assumes a higher order of convergence than this
+DIVERGING_ORDER = 0.2  # a growing value with a lower observed order is taken to diverge
+DIVERGING_CHANGE = 0.005  # a change below this fraction of the scale cannot be told from scatter
+WIDE_BAND = 3  # if the order means nothing, the band is this multiple of the last change
+_FULL_SCATTER_RATIO = 1.5  # above this ratio of cell sizes, scatter is a smaller part of each change
 _ORDER_RANGE, _BISECTIONS = 30.0, 60
 
 
 @dataclass(frozen=True)
 class GridConvergence:
-    """The observed order, Richardson's limit, and the finest mesh's index as a fraction of its value."""
+    """The observed order, the Richardson extrapolation, and the grid convergence index as a fraction."""
 
     order: float
     limit: float
@@ -28,7 +28,7 @@ class GridConvergence:
 
 
 def grid_convergence(sizes: Sequence[float], values: Sequence[float]) -> GridConvergence:
-    """The procedure of Celik et al. (2008) for three meshes, coarsest first, whose values all differ."""
+    """Apply the procedure of Celik et al. (2008) to three meshes, coarsest first, whose values differ."""
     order = abs(_order(sizes, values))
     correction = (values[2] - values[1]) / ((sizes[1] / sizes[2]) ** order - 1)
     index = SAFETY * abs(correction / values[2]) if values[2] else math.inf
@@ -45,10 +45,19 @@ def study(
     smooth: bool = False,
     noise: float = 0.0,
 ) -> Study:
-    """Judge a sequence, coarsest mesh first. `scale` is the size of such values, should they be near zero.
+    """Return the status of convergence, the limit and the uncertainty band of one quantity.
 
-    A `bounded` value is known to have a limit, however its steps grow. A `smooth` one converges fast,
-    so that steps which fail to shrink are scatter. So are steps within the meshes' known `noise`.
+    The last three levels decide. docs/method.md lists the rules.
+
+    Args:
+        quantity: The quantity's name.
+        sizes: The cell size of each level, coarsest first.
+        values: The quantity's value on each level.
+        scale: A typical size of such values, against which changes of a value near zero are judged.
+        scattered: Whether the error jumps from mesh to mesh, which widens the band.
+        bounded: Whether the value is known to have a limit, however its changes grow.
+        smooth: Whether the value is known to converge fast, so that changes that fail to shrink are scatter.
+        noise: The known noise of the values. Changes within the noise show no order of convergence.
     """
     values = [float(value) for value in values]
     finest = values[-1]
@@ -92,9 +101,10 @@ def study(
 
 
 def _order(sizes: Sequence[float], values: Sequence[float]) -> float:
-    """The p for which errors ±C·h^p give these differences; negative where they grow.
+    """Return the order p for which errors ±C·h^p give the changes between three values.
 
-    This is Celik's equation for the order, solved by bisection, since his iteration fails for unequal ratios.
+    The order is negative if the changes grow. This is the equation for the order in Celik et al. (2008). We
+    solve it by bisection, since their fixed-point iteration fails for unequal ratios of cell sizes.
     """
     coarse, fine = math.log(sizes[0] / sizes[1]), math.log(sizes[1] / sizes[2])
     ratio = (values[1] - values[0]) / (values[2] - values[1])

@@ -1,30 +1,55 @@
-"""`--cross-check calculix`: the finest mesh once more, solved by another program."""
+"""`--cross-check calculix`: solving the finest mesh once more with another program, and comparing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from analytic.common.arrays import Array
 from analytic.common.errors import InputError, unknown_name
 from benchmarks.case import Case, Model
-from benchmarks.fem_result import FemResult
 from benchmarks.results.format import Options, Row, Study
-from benchmarks.study.levels import Levels
-from benchmarks.study.own_models import as_result
-from benchmarks.study.problems import solve_problems
-from benchmarks.study.verdicts import REFERENCE_TOLERANCE, compare, scale_of
-from fem import LinearModel, Problem, Solution
-from fem.analysis.pilot import run_pilot_solves
-from fem.analysis.solving import Solvers, meshes_of
+from benchmarks.study.estimates import Estimate, scale_among
+from benchmarks.study.level import SolvedLevel
+from benchmarks.study.own_models import own_level
+from benchmarks.study.problem_levels import after_pilot_solves, solve_problems
+from benchmarks.study.problems import check_readings
+from benchmarks.study.verdicts import REFERENCE_TOLERANCE, compare
+from fem import Body, LinearModel, Problem, Solution, Value
+from fem.analysis.solving import meshes_of
+from fem.model.constraints import Constraint
 from fem.solvers.calculix.deck import NO_PYRAMIDS, has_pyramids
 from fem.solvers.calculix.solving import find_calculix, modes_with_calculix, solve_with_calculix
+from fem.solvers.eigenvalues import Modes
+from fem.solvers.linear.statics import solving_with
 from meshes.mesh import Mesh
 
-_BLUR = 1e-3  # of a field's largest value: CalculiX prints seven digits, which blur one that is all but zero
-_NOT_A_SOLID = "CalculiX was not run: it checks linear 3-D solids only, and this model is none."
+# CalculiX prints seven digits, which blurs a value near zero. So an error is divided by at least this
+# fraction of the field's largest value.
+_BLUR = 1e-3
+_NOT_A_SOLID = "CalculiX was not run. It checks linear 3-D solids only, and this model is of another kind."
+_NOT_SOLVED = (
+    "CalculiX was not run, because the case's function did not call fem.LinearModel.solve again. If the "
+    "function caches its results or solves in another process, remove that for a cross-check."
+)
+
+
+class _Calculix:
+    """CalculiX as the external solver. `was_used` tells whether anything asked it for a solution."""
+
+    was_used = False
+
+    def solve(self, model: LinearModel, forces: Array | None) -> Solution:
+        self.was_used = True
+        return solve_with_calculix(model, forces)
+
+    def natural_modes(self, body: Body, constraints: Sequence[Constraint], count: int) -> Modes:
+        self.was_used = True
+        return modes_with_calculix(body, constraints, count)
 
 
 def check_request(options: Options) -> None:
-    """Refuse a cross-check that cannot be made, before anything is solved."""
+    """Raise `InputError` for a cross-check that cannot be made, before anything is solved."""
     if options.cross_check != "calculix":
         raise InputError(unknown_name("cross-check", str(options.cross_check), ["calculix"]))
     if options.analytic_only:
@@ -32,79 +57,66 @@ def check_request(options: Options) -> None:
     find_calculix()
 
 
-def cross_check(case: Case, design: Any, levels: Levels, options: Options) -> tuple[list[Row], list[str]]:
-    """The `calculix` rows, or a warning why there are none."""
-    finest = levels.results[-1].shown_mesh
-    if finest and has_pyramids(finest):
+def cross_check(case: Case, design: Any, estimate: Estimate, options: Options) -> tuple[list[Row], list[str]]:
+    """Return the rows of the model "calculix" and no warning, or no rows and a warning that says why."""
+    ours = replace(estimate.levels[-1], values=estimate.values)
+    if (mesh := ours.output.shown_mesh) and has_pyramids(mesh):
         return [], [NO_PYRAMIDS]
-    ours, theirs = _both_results(case, design, levels, options.fidelity)
-    if theirs is None:
+    if case.solid:
+        ours = _solid_level(case, design, options.fidelity)
+    if ours.solve_again is None:
         return [], [_NOT_A_SOLID]
-    return _rows(case, design, ours, theirs), []
+    with solving_with(calculix := _Calculix()):
+        theirs = ours.solve_again()
+    if not calculix.was_used:  # the values would be ours under another name
+        return [], [_NOT_SOLVED]
+    return _rows(case, design, ours, theirs.values), []
 
 
-def _both_results(
-    case: Case, design: Any, levels: Levels, fidelity: str
-) -> tuple[FemResult, FemResult | None]:
-    """Ours and CalculiX's on one mesh."""
-    ours, solid, own_fem = levels.results[-1], case.solid, case.fem
-    if solid:
-        given = solid(design)
-        if isinstance(given, Problem):
-            given, _ = run_pilot_solves(given)
-            *_, mesh = meshes_of(given, fidelity, case.resolutions.get(fidelity, ()))
-            return solve_problems(case, [given], [mesh]).result, _of_problems(case, [given], [mesh])
-        ours = as_result(case, given)
-        return ours, _of_own_model(case, ours, lambda: solid(design))
-    if case.problem:
-        return ours, _of_problems(case, levels.problems, levels.finest_meshes)
-    assert own_fem is not None
-    return ours, _of_own_model(case, ours, lambda: own_fem(design, case.resolutions[fidelity][-1]))
+def _solid_level(case: Case, design: Any, fidelity: str) -> SolvedLevel:
+    """Solve the 3-D solid that the case gives for the cross-check, with our solvers."""
+    assert case.solid is not None
+    given = case.solid(design)
+    if not isinstance(given, Problem):
+        level = own_level(case, lambda: given)
+        solve_again = partial(own_level, case, partial(case.solid, design))
+        return replace(level, solve_again=level.solve_again and solve_again)
+    problem = after_pilot_solves(case, given).problem
+    check_readings(case, [problem])
+    *_, mesh = meshes_of(problem, fidelity, case.resolutions_by_fidelity.get(fidelity, ()))
+    return solve_problems(case, [problem], [mesh])
 
 
-def _of_problems(case: Case, problems: Sequence[Problem], meshes: Sequence[Mesh]) -> FemResult | None:
-    if any(problem.kind != "solid" or not problem.is_linear for problem in problems):
-        return None
-    return solve_problems(case, problems, meshes, Solvers(solve_with_calculix, modes_with_calculix)).result
-
-
-def _of_own_model(case: Case, ours: FemResult, solve: Callable[[], Any]) -> FemResult | None:
-    """A user's function makes its own `LinearModel`, so there is no argument to hand CalculiX in by.
-
-    The class's `solve` is swapped for the one call instead. That is safe, since only the command
-    cross-checks, and each of its workers runs one case at a time.
-    """
-    if type(ours.solution) is not Solution or ours.solution.body.kind != "solid":
-        return None
-    from unittest import mock  # slow to import, for a run that has no cross-check
-
-    with mock.patch.object(LinearModel, "solve", autospec=True, side_effect=solve_with_calculix) as swapped:
-        theirs = as_result(case, solve())
-    return theirs if swapped.called else None  # else the values would be our own under another name
-
-
-def _rows(case: Case, design: Any, ours: FemResult, theirs: FemResult) -> list[Row]:
-    mesh = ours.shown_mesh
+def _rows(case: Case, design: Any, ours: SolvedLevel, theirs: Mapping[str, Value]) -> list[Row]:
+    mesh = ours.output.shown_mesh
     assert mesh is not None
-    note = (
-        f"CalculiX against our value on the same mesh of {mesh.points.size:,} unknowns, not against the "
-        "extrapolated one."
-    )
-    if any(block.kind == "hex27" for block in mesh.blocks):
-        note += " It has no 27-node brick, so it solved them as C3D20."
-    if any(block.kind == "prism18" for block in mesh.blocks):
-        note += " It has no 18-node prism, so it solved them as C3D15."
-    model, rows = Model("calculix", theirs.values, note=note, role="solver"), []
+    model, rows = Model("calculix", {}, note=_note(mesh), role="solver"), []
     for quantity in case.quantities:
         name = quantity.name
-        if name in ours.values and name in theirs.values:
-            value, their_value = ours.values[name], theirs.values[name]
-            if name in ours.profiles:  # where the two differ most
-                pairs = zip(ours.profiles[name].values, theirs.profiles[name].values, strict=True)
-                value, their_value = map(float, max(pairs, key=lambda pair: abs(pair[0] - pair[1])))
-            scale = scale_of(quantity, design, ours.values, ours.scales)
-            scale = max(scale, _BLUR * ours.magnitudes.get(name, 0))
-            single = Study(name, [value], "single mesh", value, None)
+        if name in ours.values and name in theirs:
+            our_number, their_number = _furthest_apart(ours.values[name], theirs[name])
+            scale = max(scale_among(quantity, design, ours.values), _BLUR * ours.values[name].magnitude)
+            single = Study(name, [our_number], "single mesh", our_number, None)
             strict = replace(quantity, tolerance=REFERENCE_TOLERANCE)
-            rows.append(compare(strict, model, their_value, single, scale, Options(), binding=True))
+            rows.append(compare(strict, model, their_number, single, scale, Options(), binding=True))
     return rows
+
+
+def _furthest_apart(ours: Value, theirs: Value) -> tuple[float, float]:
+    """Return both numbers. Along a path they are taken at the point where the two differ most."""
+    if ours.profile and theirs.profile:
+        worst = abs(ours.profile.values - theirs.profile.values).argmax()
+        return float(ours.profile.values[worst]), float(theirs.profile.values[worst])
+    return ours.number, theirs.number
+
+
+def _note(mesh: Mesh) -> str:
+    note = (
+        f"CalculiX is compared with our value on the same mesh of {mesh.points.size:,} unknowns, not with "
+        "the extrapolated value."
+    )
+    if any(block.kind == "hex27" for block in mesh.blocks):
+        note += " CalculiX has no 27-node brick, so it solved those cells as C3D20."
+    if any(block.kind == "prism18" for block in mesh.blocks):
+        note += " CalculiX has no 18-node prism, so it solved those cells as C3D15."
+    return note

@@ -1,8 +1,8 @@
-"""One design of one case, from its parameters to its result."""
+"""Evaluating one design of one case: its models, its convergence study, its rows and its findings."""
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,47 +10,61 @@ from typing import Any
 from analytic.common.errors import InputError, unknown_name
 from benchmarks.case import Case, Findings, Model, NoValue
 from benchmarks.fem_result import FemResult
-from benchmarks.results.format import CaseResult, Options, Setting, Study
+from benchmarks.results.format import CaseResult, Level, Options, Setting
 from benchmarks.study.cross_check import check_request, cross_check
-from benchmarks.study.deciding import solve_until_decided
-from benchmarks.study.given import kind_of, numbers_of
+from benchmarks.study.estimates import Estimate
+from benchmarks.study.loop import run_study
 from benchmarks.study.paths import path_curves
-from benchmarks.study.rows import ModelValues, rows_of, studies_of
+from benchmarks.study.returned import ModelValues, kind_of, numbers_of, with_values
+from benchmarks.study.rows import rows_of
+from meshes.arguments import check_type
 from meshes.sequence.request import FIDELITIES
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """What goes into results.json, and what the finest mesh gave; None without the FEM."""
+    """The outcome of one design.
+
+    Attributes:
+        result: What goes into results.json.
+        finest: The values and fields of the finest mesh, or None if the FEM was not run.
+    """
 
     result: CaseResult
     finest: FemResult | None
 
 
 def check_options(options: Options) -> None:
-    """Refuse flags that make no sense, before anything is solved."""
+    """Raise `InputError` for options that make no sense, before anything is solved."""
     if options.fidelity not in FIDELITIES:
         raise InputError(unknown_name("fidelity", options.fidelity, FIDELITIES))
     if options.cross_check is not None:
         check_request(options)
     if options.band is not None and not 0 < options.band < 1:
         raise InputError(
-            f"the band is a fraction between 0 and 1, such as 0.005 for 0.5 %, not {options.band}."
+            f"the band must be a fraction between 0 and 1, such as 0.005 for 0.5 %, not {options.band}."
         )
     if options.band is not None and options.analytic_only:
         raise InputError("--band needs the FEM, which --analytic-only leaves out. Drop one of them.")
     if options.tolerance is not None and not 0 < options.tolerance < math.inf:
         raise InputError(
-            f"the tolerance is a positive fraction, such as 0.02 for 2 %, not {options.tolerance}."
+            f"the tolerance must be a positive fraction, such as 0.02 for 2 %, not {options.tolerance}."
         )
 
 
 def evaluate(case: Case, settings: Mapping[str, Any], options: Options, builtin: bool = False) -> Evaluation:
-    """Run the models and the convergence study of the design with these `settings`, and compare them."""
+    """Run the models and the convergence study of one design, and compare them.
+
+    Args:
+        case: The case.
+        settings: The parameters that differ from the case's defaults, by name.
+        options: The fidelity and the other options of the run.
+        builtin: Whether the case is one of gearproof's, and not a user's.
+    """
     check_options(options)
     design = case.design_for(settings)
     at_defaults = not settings or all(getattr(design, p.name) == p.default for p in case.parameters.values())
-    # A built-in case knows its verdicts at its defaults only. A user's expects them everywhere.
+    # A built-in case expects its verdicts at its defaults only. A user's case expects them for every design.
     binding = not builtin or (at_defaults and options.tolerance is None and not options.sweep)
     with nullcontext() if builtin else case.naming_its_file():
         evaluation = _compare(case, design, options, at_defaults, binding)
@@ -62,7 +76,7 @@ def evaluate(case: Case, settings: Mapping[str, Any], options: Options, builtin:
     )
     warnings = units.warnings + result.warnings
     if evaluation.finest and not builtin:
-        warnings += _unread(result)
+        warnings += _unchecked_warnings(result)
     result = replace(result, builtin=builtin, parameters=parameters, warnings=warnings)
     return replace(evaluation, result=result)
 
@@ -73,21 +87,20 @@ def _compare(case: Case, design: Any, options: Options, at_defaults: bool, bindi
         values = {model.name: _model_values(case, model, design, at_defaults) for model in case.models}
         warnings = _analytic_warnings(case, design, values)
 
-    levels, finest = None, None
-    studies: dict[str, Study] = {}
+    estimate, finest = None, None
     with _timed(timings, "fem"):
         if not options.analytic_only:
-            levels = solve_until_decided(case, design, options, values)
-            finest, studies = levels.results[-1], studies_of(case, design, levels)
-            warnings += _fem_warnings(finest, studies)
-    rows = rows_of(case, design, values, studies, levels, options, binding)
+            estimate = run_study(case, design, options, values)
+            finest = with_values(estimate.levels[-1].output, estimate.values, estimate.warnings)
+            warnings += [*estimate.warnings, *_singular_warnings(estimate)]
+    rows = rows_of(case, design, values, estimate, options, binding)
 
     with _timed(timings, "findings"):
         findings = Findings() if options.sweep else _findings(case, design, finest)
 
-    if options.cross_check and levels:
+    if options.cross_check and estimate:
         with _timed(timings, "cross-check"):
-            checked, remarks = cross_check(case, design, levels, options)
+            checked, remarks = cross_check(case, design, estimate, options)
         order = [quantity.name for quantity in case.quantities]
         rows = sorted(rows + checked, key=lambda row: order.index(row.quantity))
         warnings += remarks
@@ -103,11 +116,11 @@ def _compare(case: Case, design: Any, options: Options, at_defaults: bool, bindi
         ],
         quantities={quantity.name: quantity.description for quantity in case.quantities},
         rows=rows,
-        levels=levels.levels if levels else [],
-        studies=list(studies.values()),
+        levels=_levels(estimate) if estimate else [],
+        studies=list(estimate.studies.values()) if estimate else [],
         curves=[
             *findings.curves,
-            *(path_curves(case, values, finest) if finest and not options.sweep else ()),
+            *(path_curves(case, values, estimate.values) if estimate and not options.sweep else ()),
         ],
         claims=list(findings.claims),
         misprints=[] if options.sweep else list(case.misprints),
@@ -125,7 +138,7 @@ def _timed(timings: dict[str, float], stage: str) -> Iterator[None]:
 
 
 def _model_values(case: Case, model: Model, design: Any, at_defaults: bool) -> dict[str, Any]:
-    """Printed numbers belong to the defaults."""
+    """Return a model's checked values. Fixed numbers, as printed in a paper, hold at the defaults only."""
     if not callable(model.values) and not at_defaults:
         return {}
     given = model.values(design) if callable(model.values) else model.values
@@ -134,25 +147,36 @@ def _model_values(case: Case, model: Model, design: Any, at_defaults: bool) -> d
 
 def _analytic_warnings(case: Case, design: Any, values: ModelValues) -> list[str]:
     of_design = getattr(design, "warnings", None)
-    warnings = list(of_design()) if callable(of_design) else []
+    warnings = _as_warnings(of_design(), "the design") if callable(of_design) else []
     for model in case.models:
         if model.warnings:
-            warnings += model.warnings(design)
+            warnings += _as_warnings(model.warnings(design), f"model '{model.name}'")
         missing = [value for value in values[model.name].values() if isinstance(value, NoValue)]
         warnings += [f"The model '{model.name}' gives no value: {value.reason}" for value in missing]
     return warnings
 
 
-def _fem_warnings(finest: FemResult, studies: Mapping[str, Study]) -> list[str]:
-    endless = [name for name, found in studies.items() if found.status == "not converging"]
-    reasons = [
-        f"{name} has no finite value: {finest.singular[name]}" for name in endless if name in finest.singular
+def _as_warnings(given: Any, owner: str) -> list[str]:
+    warnings = list(given) if isinstance(given, Iterator) else given
+    check_type(f"the warnings of {owner}", warnings, Sequence[str], "Return [] if there is no warning.")
+    return list(warnings)
+
+
+def _singular_warnings(estimate: Estimate) -> list[str]:
+    return [
+        f"{name} has no finite value: {value.singular}"
+        for name, value in estimate.values.items()
+        if value.singular and estimate.studies[name].status == "not converging"
     ]
-    return [*finest.warnings, *reasons]
 
 
-def _unread(result: CaseResult) -> list[str]:
-    """A formula that is compared with nothing must not pass for verified."""
+def _levels(estimate: Estimate) -> list[Level]:
+    pairs = zip(estimate.sizes, estimate.levels, strict=True)
+    return [Level(size, level.cells, level.unknowns, level.seconds) for size, level in pairs]
+
+
+def _unchecked_warnings(result: CaseResult) -> list[str]:
+    """Warn of formulas without a FEM value, so that the user does not take them for verified."""
     names = dict.fromkeys(row.quantity for row in result.rows if row.value is not None and row.fem is None)
     return (
         [f"The FEM gives no value for {', '.join(names)}, so no formula was checked there."] if names else []

@@ -1,4 +1,4 @@
-"""A formula along a path: where it differs most from the FEM, and the plot of both."""
+"""Quantities along a path: their convergence, the point where a formula differs most, and their plots."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,21 +9,21 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from benchmarks.case import Case, NoValue
-from benchmarks.fem_result import FemResult
 from benchmarks.results.format import Curve, Series, Study
 from benchmarks.study.convergence import study
+from benchmarks.study.returned import ModelValues
 from fem.loads.functions import evaluate
-from fem.readings.readers import Profile
+from fem.readings.value import Profile, Value
 from meshes.text.names import naming
 
-_PLOTTED = 200  # points, about
-_WIDEST_JUMP = 1e-3  # of the path's length
-_JUMP_REACH = 10  # times its width: so far it may lie elsewhere on another mesh
+_PLOTTED = 200  # the approximate number of points in a plotted curve
+_WIDEST_JUMP = 1e-3  # the largest distance between the two samples at a jump, as a fraction of the path
+_JUMP_REACH = 10  # on another mesh, a jump may lie elsewhere by this multiple of that distance
 
 
 @dataclass(frozen=True)
 class WorstPoint:
-    """The model's `value` there, the finest mesh's, and where it is in `words`."""
+    """The point where a model differs most: the model's `value`, the `fem` value, and `words` on where."""
 
     value: float
     fem: float
@@ -31,20 +31,21 @@ class WorstPoint:
 
 
 def worst_point(model: str, quantity: str, formula: Any, finest: Profile) -> WorstPoint:
-    """The point at which a number, or a function of positions, is furthest off."""
+    """Return the point where a model's `formula`, a number or a function of positions, differs most."""
     given = values_along(model, quantity, formula, finest)
-    worst = int(np.abs(given - finest.values).argmax())  # or the first that is not a number
-    words = f"Along the path of {quantity}, it differs most at ({_place(finest.positions[worst])})."
+    worst = int(np.abs(given - finest.values).argmax())  # a NaN counts as the worst value
+    words = f"Along the path of {quantity}, the model differs most at ({_place(finest.positions[worst])})."
     return WorstPoint(float(given[worst]), float(finest.values[worst]), words)
 
 
 def path_study(
     quantity: str, sizes: Sequence[float], profiles: Sequence[Profile], scale: float, bounded: bool = False
 ) -> Study:
-    """Of the largest value, with a band that holds along the whole path.
+    """Return the study of a path's largest value, with an uncertainty band that holds along the whole path.
 
-    A formula is judged where it is furthest off, and that is often where the mesh is worst. So the band is
-    that of a value which moves from mesh to mesh as far as any point of the path does.
+    A formula is judged where it differs most, which is often where the mesh is worst. So the band is computed
+    for a value that changes from mesh to mesh as much as any point of the path does. `profiles` has one
+    profile for each level. The other arguments are as for `study`.
     """
     peaks = [profile.largest for profile in profiles]
     changes = [_largest_change(coarse, fine) for coarse, fine in pairwise(profiles)]
@@ -61,14 +62,17 @@ def _largest_change(coarse: Profile, fine: Profile) -> float:
     return float(np.abs(fine.values - before).max())
 
 
-def path_curves(case: Case, values: Mapping[str, Mapping[str, Any]], finest: FemResult) -> Iterator[Curve]:
-    """For each quantity along a path, the finest mesh's curve and each model's."""
-    for quantity in (q for q in case.quantities if q.name in finest.profiles):
-        name, profile = quantity.name, finest.profiles[quantity.name]
+def path_curves(case: Case, model_values: ModelValues, fem: Mapping[str, Value]) -> Iterator[Curve]:
+    """Yield a plot for each quantity along a path, with the finest mesh's curve and each model's curve."""
+    for quantity in case.quantities:
+        name = quantity.name
+        profile = fem[name].profile if name in fem else None
+        if profile is None:
+            continue
         curves = {"fem": profile.values}
-        for model, own in values.items():
-            if name in own and not isinstance(own[name], NoValue):
-                curves[model] = values_along(model, name, own[name], profile)
+        for model, given in model_values.items():
+            if name in given and not isinstance(given[name], NoValue):
+                curves[model] = values_along(model, name, given[name], profile)
         evenly = np.linspace(0, len(profile.values) - 1, _PLOTTED).round().astype(int)
         shown = np.unique([*evenly, profile.values.argmin(), profile.values.argmax()])
         series = [
@@ -82,6 +86,7 @@ def path_curves(case: Case, values: Mapping[str, Mapping[str, Any]], finest: Fem
 
 
 def values_along(model: str, quantity: str, formula: Any, profile: Profile) -> Array:
+    """Return a model's `formula`, a number or a function of positions, at the points of a path."""
     with naming(f"model '{model}', {quantity}"):
         return evaluate(formula, profile.positions)
 
@@ -91,14 +96,14 @@ def _place(point: Array) -> str:
 
 
 def _value_at(profile: Profile, point: Array, expected: float) -> float:
-    """A path's value at a point, between the two samples around it. At a jump, the side nearer `expected`."""
+    """Interpolate a profile at a point. At a jump, return the side whose value is nearer to `expected`."""
     starts, steps = profile.positions[:-1], np.diff(profile.positions, axis=0)
     lengths, total = np.linalg.norm(steps, axis=1), profile.distances[-1]
     is_jump = np.diff(profile.distances) == 0  # or the step from one curve's end to the next one's start
-    shares = np.clip(((point - starts) * steps).sum(axis=1) / np.where(is_jump, np.inf, lengths**2), 0, 1)
-    misses = np.linalg.norm(starts + shares[:, None] * steps - point, axis=1)
+    fractions = np.clip(((point - starts) * steps).sum(axis=1) / np.where(is_jump, np.inf, lengths**2), 0, 1)
+    misses = np.linalg.norm(starts + fractions[:, None] * steps - point, axis=1)
     step = int(np.where(is_jump, np.inf, misses).argmin())
-    between = profile.values[step] + shares[step] * (profile.values[step + 1] - profile.values[step])
+    between = profile.values[step] + fractions[step] * (profile.values[step + 1] - profile.values[step])
     is_near = is_jump & (lengths < _WIDEST_JUMP * total) & (misses <= _JUMP_REACH * lengths + 1e-9 * total)
     choices = np.array([between, *profile.values[:-1][is_near], *profile.values[1:][is_near]])
     return float(choices[np.abs(choices - expected).argmin()])

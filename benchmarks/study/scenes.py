@@ -1,15 +1,15 @@
-"""What the pictures of a case's problems are drawn from."""
+"""The scenes from which the report's pictures of a case's problems are drawn."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from benchmarks.scene import SolvedScene
 from fem import Body, Problem, Reading
-from fem.analysis.solving import Analysis, Readout
+from fem.analysis.solving import Analysis, AnalysisResults
 
 
 def stated_scene(problem: Problem, body: Body) -> SolvedScene:
-    """A problem on its body, before anything is solved."""
+    """Return the scene of a problem on its body, before anything is solved."""
     return SolvedScene(
         supports=list(problem.labelled_supports.values()),
         loads=list(problem.labelled_loads.values()),
@@ -27,12 +27,13 @@ def _as_marked(reading: Reading) -> Reading:
     return reading
 
 
-def scene_of_analyses(analyses: Sequence[Analysis], readouts: Sequence[Readout]) -> SolvedScene:
-    """It holds their solutions, and lets their factorised matrices go."""
+def scene_of_analyses(analyses: Sequence[Analysis], results: Sequence[AnalysisResults]) -> SolvedScene:
+    """Return the scene of solved problems. It keeps their solutions, but not their factorised matrices."""
     scenes = []
-    for analysis, readout in zip(analyses, readouts, strict=True):
+    for analysis, result in zip(analyses, results, strict=True):
         readings = analysis.problem.named_readings.values()
-        solutions = {own.load_case: analysis.solution(own.load_case) for own in readings if not own.mode}
+        load_cases = [reading.load_case for reading in readings if not reading.mode]
+        solutions = {load_case: analysis.solution(load_case) for load_case in load_cases}
         scene = stated_scene(analysis.problem, analysis.body)
-        scenes.append(replace(scene, solutions=solutions, fields=readout.fields))
+        scenes.append(replace(scene, solutions=solutions, fields=result.fields))
     return replace(scenes[0], others=scenes[1:])

@@ -1,19 +1,24 @@
 """Comparing a model's value with the FEM's."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+from analytic.common.errors import InputError
 from benchmarks.case import Model, Quantity
 from benchmarks.results.format import Options, Row, Study
+from meshes.arguments import check_type
 
 TOLERANCE = 0.05
 REFERENCE_TOLERANCE = 0.01
-_GROUP_FLOOR = 0.1  # of a group's largest value: the least that an error is divided by
+_GROUP_FLOOR = 0.1  # an error is divided by at least this fraction of the largest value in its group
 
 
 def verdict(error: float, uncertainty: float, tolerance: float) -> str:
-    """All three are fractions of one scale. NaN, or an endless band, is inconclusive."""
+    """Return "agrees", "differs" or "inconclusive". All three arguments are fractions of the same scale.
+
+    A NaN or an infinite uncertainty gives "inconclusive".
+    """
     if abs(error) + uncertainty <= tolerance:
         return "agrees"
     if abs(error) - uncertainty > tolerance:
@@ -24,21 +29,31 @@ def verdict(error: float, uncertainty: float, tolerance: float) -> str:
 def scale_of(
     quantity: Quantity, design: object, fem: Mapping[str, float], scales: Mapping[str, float]
 ) -> float:
-    """What the quantity's errors are divided by."""
+    """Return the number that the quantity's errors are divided by.
+
+    `fem` has the FEM's value of each quantity. An entry in `scales` replaces the quantity's usual scale.
+    """
     if quantity.name in scales:
         return abs(scales[quantity.name])
     if callable(quantity.scale):
-        return abs(float(quantity.scale(design)))
-    if isinstance(quantity.scale, int | float):
+        scale = quantity.scale(design)
+        check_type(f"the result of the scale function of '{quantity.name}'", scale, float)
+        return abs(float(scale))
+    if not isinstance(quantity.scale, Collection | None):
         return abs(float(quantity.scale))
     if quantity.scale:
+        if missing := [name for name in quantity.scale if name not in fem]:
+            raise InputError(
+                f"the scale of '{quantity.name}' names '{missing[0]}', for which the FEM gives no value. "
+                f"Choose from: {', '.join(fem)}."
+            )
         return max(abs(fem[name]) for name in quantity.scale)
     floors = (_GROUP_FLOOR * abs(fem[name]) for name in quantity.group if name in fem)
     return max([abs(fem[quantity.name]), *floors])
 
 
 def tolerance_of(quantity: Quantity, model: Model, options: Options) -> float:
-    """The error that a model's row is allowed, as a fraction."""
+    """Return the error that is allowed in a model's row, as a fraction."""
     default = REFERENCE_TOLERANCE if model.role == "reference" else TOLERANCE
     return next(t for t in (options.tolerance, quantity.tolerance, default) if t is not None)
 
@@ -52,10 +67,13 @@ def compare(
     options: Options,
     binding: bool,
 ) -> Row:
-    """One model's row. An unexpected verdict fails it only where expectations are `binding`."""
+    """Return the row that compares a model's `value` with the FEM's `study` of the quantity.
+
+    Errors are divided by `scale`. An unexpected verdict fails the row only if expectations are `binding`.
+    """
     tolerance = tolerance_of(quantity, model, options)
-    error = _share(value - study.value, scale) if math.isfinite(value) else math.nan
-    found = verdict(error, _share(study.uncertainty or 0.0, scale), tolerance)
+    error = _fraction(value - study.value, scale) if math.isfinite(value) else math.nan
+    found = verdict(error, _fraction(study.uncertainty or 0.0, scale), tolerance)
     expect = model.expectation(quantity.name)
     row = Row(
         quantity.name,
@@ -79,7 +97,7 @@ def compare(
     return replace(row, failed=binding and found != expect.verdict and not excused)
 
 
-def _share(part: float, whole: float) -> float:
+def _fraction(part: float, whole: float) -> float:
     if whole == 0:
         return 0.0 if part == 0 else part * math.inf
     return part / whole

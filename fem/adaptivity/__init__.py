@@ -1,1 +1,1 @@
-"""Where a solved problem needs smaller cells."""
+"""Local refinement: from the errors of a solved mesh to the size field of the next mesh."""

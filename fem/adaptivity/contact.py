@@ -1,4 +1,4 @@
-"""The spots that a contact asks for: so many cells across each patch, however small it is."""
+"""The refinement criterion for contacts: a fixed number of cells across each contact patch, however small."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,29 +19,31 @@ from fem.problem import Problem
 from meshes.geometry.size_field import SizeField
 from meshes.rows import first_rows
 
-# Cells in a patch's half-width. A study's finest mesh has half as many again.
+# The number of cells in a patch's half-width at factor 1. A study's finest mesh has 1.5 times as many.
 _CELLS_FOR_PRESSURE = {2: 12, 3: 4.5}  # by dimension
-_CELLS_OTHERWISE = 3  # enough for its compliance, and to show a peak of stress, which asks for more by itself
-_FOUND = 1.5  # from so many on, the loaded corners tell where a patch lies
-_ISLAND = 0.02  # of the largest patch's force: one with less is a ripple beside another
-_NEGLIGIBLE = 1e-3  # of the largest displacement
-_MARGIN = 3  # by which a pressure may still rise once its patch is nearly resolved
-_ON_EDGE = 0.3  # a patch with a larger share of its corners at an edge is a line load there
-_BETWEEN_POINTS = 0.1  # of a face's range of gaps: how much closer it may come between its points
-_POINTS_PER_EDGE = 3  # of a face: a finer rule's points are thinned to about so many
+_CELLS_FOR_COMPLIANCE = 3  # also reveals a stress peak, whose own criterion then asks for more
+_FOUND = 1.5  # with this many cells in the half-width, the loaded corners show where a patch lies
+_ISLAND = 0.02  # a patch with less than this fraction of the largest patch's force is a numerical ripple
+_NEGLIGIBLE = 1e-3  # an indentation below this fraction of the largest displacement does not matter
+_MARGIN = 3  # the factor by which a pressure may still rise once its patch is nearly resolved
+_ON_EDGE = 0.3  # a patch with a larger fraction of its corners on an edge is a line load on that edge
+# Between its integration points, a face may come closer by this fraction of the range of its gaps.
+_BETWEEN_POINTS = 0.1
+_POINTS_PER_EDGE = 3  # a face's integration points are thinned to about this many along each edge
 
 
 @dataclass(frozen=True)
 class _Patch:
-    """Loaded corners that hang together.
+    """A contact patch: a connected set of corner nodes that carry pressure.
 
     Attributes:
-        corners: A mask of them.
-        points: Those of the pairing at which it is to be refined.
-        cell_sizes: At each, in mm.
-        half_width: In mm; no less than a cell.
-        pressure: Its largest, in MPa.
-        overlap: In mm. A mean gap that is closed leaves one where the cells are too large for the patch.
+        corners: A mask of those corners among the corners of the contact's faces.
+        points: The numbers of the integration points at which the patch is to be refined.
+        cell_sizes: The present cell size at each of those points, in mm.
+        half_width: The estimated half-width of the patch, in mm.
+        pressure: The largest pressure, in MPa.
+        overlap: The deepest penetration, in mm. The contact closes mean gaps only, so cells that are too
+            large for the patch penetrate locally.
     """
 
     corners: Array
@@ -53,49 +55,56 @@ class _Patch:
 
 
 def for_contacts(problem: Problem, solution: Solution, sizing: Sizing) -> SizeField:
-    """On both sides of each patch. One that is smaller than a cell is closed in on, round by round."""
+    """Return the sizes on both sides of each contact patch.
+
+    A patch that is smaller than a cell takes several rounds, each of which locates the patch more closely.
+    """
     assert isinstance(solution, ContactSolution)
     is_read = any(
-        own.source in ("contact pressure", "contact area") for own in problem.named_readings.values()
+        reading.source in ("contact pressure", "contact area") for reading in problem.named_readings.values()
     )
-    cells = _CELLS_FOR_PRESSURE[problem.dim] if is_read else _CELLS_OTHERWISE
+    cells = _CELLS_FOR_PRESSURE[problem.dim] if is_read else _CELLS_FOR_COMPLIANCE
     parts = []
     for state, edges in zip(solution.contacts, solution.edges, strict=True):
         pairing = state.pairing
         if (state.corner_pressures > 0)[pairing.cover > 0].all() and not edges.sharp.any():
-            continue  # it is as smooth as a bond
+            continue  # a contact that is closed everywhere is as smooth as a bonded joint
         for patch in _patches(state, sizing):
-            # Closing in on an edge never ends, so that stops as soon as the displacements allow.
+            # Refining towards an edge would never end, so it stops once the displacements are accurate.
             is_edge = edges.at_ends[patch.corners].mean() > _ON_EDGE
             if _moves_much(patch, solution) or (not is_edge and (is_read or _may_hide_peak(patch, solution))):
                 sizes = np.maximum(patch.half_width / cells, patch.cell_sizes / MOST_SHRINK)
-                for side, spots in zip(state.sides, (pairing.spots, pairing.feet), strict=False):
-                    assert spots is not None
-                    parts.append(SizeField(side.place(spots[patch.points], sizing.mesh.points)[0], sizes))
+                for side, points in zip(state.sides, (pairing.spots, pairing.feet), strict=False):
+                    assert points is not None
+                    parts.append(SizeField(side.place(points[patch.points], sizing.mesh.points)[0], sizes))
     return SizeField.joined(problem.dim, parts)
 
 
 def sized_by_contact(solution: Solution) -> Array:
-    """A mask of a solid's loaded contact nodes. The error in energy along a patch's rim is dear to chase."""
+    """Return a mask of the nodes of a solid that carry contact pressure.
+
+    The criterion for the error in energy skips these nodes, since resolving a patch's rim costs too much.
+    """
     if isinstance(solution, ContactSolution) and solution.contacts and solution.body.mesh.dim == 3:
         return solution.contact_pressure > 0
     return np.zeros(len(solution.displacement), bool)
 
 
 def _moves_much(patch: _Patch, solution: Solution) -> bool:
+    """Return whether the local deformation at the patch matters for the displacements of the body."""
     return bool(
         _indentation(patch, solution) + patch.overlap > _NEGLIGIBLE * np.abs(solution.displacement).max()
     )
 
 
 def _may_hide_peak(patch: _Patch, solution: Solution) -> bool:
-    """Whether the largest stress could lie under it. Under a thin ring it cannot."""
+    """Return whether the body's largest stress could lie under the patch. In a thin ring it cannot."""
     far_from_resolved = patch.overlap > _MARGIN * _indentation(patch, solution)
     return far_from_resolved or bool(_MARGIN * patch.pressure > von_mises(solution.stress).max())
 
 
 def _indentation(patch: _Patch, solution: Solution) -> float:
-    """Roughly, in mm."""
+    """Return a rough estimate of how far the patch is pressed in, in mm."""
     return (
         patch.pressure
         * patch.half_width
@@ -110,7 +119,7 @@ def _patches(state: ContactState, sizing: Sizing) -> Iterator[_Patch]:
     cell_sizes = sizing.at_nodes[own.nodes[pairing.spots.faces]].mean(axis=1)
     gaps = pairing.point_gaps(None if state.large else state.displacement) - state.interface.interference
     if not loaded.any():
-        yield from _unfelt_patch(state, gaps, cell_sizes)
+        yield from _hidden_patch(state, gaps, cell_sizes)
         return
     patch_of_corner = _connected(own, loaded)
     patch_of_point = patch_of_corner[own.hats_of_face].max(axis=1)[pairing.spots.faces]
@@ -125,7 +134,7 @@ def _patches(state: ContactState, sizing: Sizing) -> Iterator[_Patch]:
         cell_size, least_gap = np.median(cell_sizes[inside]), gaps[inside].min()
         depth = open_corners.query(nodes[own.corners[corners]])[0].max() - cell_size / 2
         half_width = min(max(depth, cell_size), np.linalg.norm(np.ptp(positions[inside], axis=0)) / 2)
-        if half_width < _FOUND * cell_size:  # it lies where the overlap is deepest
+        if half_width < _FOUND * cell_size:  # the patch lies where the overlap is deepest
             inside = inside[gaps[inside] <= max(least_gap, least_gap / 2)]
         inside = inside[first_rows(lattice[inside])]
         yield _Patch(
@@ -138,8 +147,8 @@ def _patches(state: ContactState, sizing: Sizing) -> Iterator[_Patch]:
         )
 
 
-def _unfelt_patch(state: ContactState, gaps: Array, cell_sizes: Array) -> Iterator[_Patch]:
-    """Every mean gap is open, yet a small patch may hide in the face that comes closest."""
+def _hidden_patch(state: ContactState, gaps: Array, cell_sizes: Array) -> Iterator[_Patch]:
+    """Yield the small patch that may hide in the closest face, although every mean gap is open."""
     facing = np.flatnonzero(np.isfinite(gaps))
     if not len(facing):
         return
@@ -154,7 +163,7 @@ def _unfelt_patch(state: ContactState, gaps: Array, cell_sizes: Array) -> Iterat
 
 
 def _connected(surface: Surface, loaded: Array) -> Array:
-    """For each corner the number of its patch, or -1 if it is not `loaded`."""
+    """Return for each corner the number of its patch, or -1 if the corner is not `loaded`."""
     faces = surface.hats_of_face
     entries = loaded[faces].ravel(), faces.ravel(), np.arange(0, faces.size + 1, len(faces[0]))
     incidence = sparse.csr_array(entries, shape=(len(faces), len(loaded))).astype(float)

@@ -1,4 +1,4 @@
-"""A problem's body on one mesh."""
+"""Building a problem's body, with its materials, on one mesh."""
 
 from dataclasses import replace
 from functools import partial
@@ -17,11 +17,15 @@ from meshes.places.place import as_place
 from meshes.places.regions import Regions
 from meshes.text.names import naming
 
-_OFF_AXIS = 1e-7  # of the mesh's extent: how far CAD files miss the axis
+_OFF_AXIS = 1e-7  # CAD files may miss the axis by this fraction of the mesh's extent
 
 
 def prepared(problem: Problem, mesh: Mesh) -> Mesh:
-    """The mesh, cut open at its contacts, and with the nodes that are all but on its axis put on it."""
+    """Return the mesh as the problem needs it.
+
+    The mesh is cut open between faces in contact. In an axisymmetric model, nodes very near the axis are
+    moved onto the axis.
+    """
     for label, contact in problem.labelled_contacts.items():
         if contact.against is not None:
             with naming(label):
@@ -34,7 +38,7 @@ def prepared(problem: Problem, mesh: Mesh) -> Mesh:
 
 
 def body_of(problem: Problem, regions: Regions) -> Body:
-    """A material without a place fills whatever the others leave."""
+    """Return the body on the mesh of `regions`. A material without a place fills all remaining cells."""
     mesh = regions.mesh
     placed: dict[Group, Material] = {}
     filler = None
@@ -67,9 +71,10 @@ def body_of(problem: Problem, regions: Regions) -> Body:
 
 
 def _zones(problem: Problem, regions: Regions) -> Array | None:
-    """A number for each cell that tells its zone; None if there is only one.
+    """Return the number of each cell's zone, or None if all cells are in one zone.
 
-    Stress jumps where a heated place ends, even within one material. So it may where a `within` ends.
+    Stresses are not averaged across the border of a zone. The stress jumps where a heated place ends, even
+    within one material, and it may also jump where the place of a reading's `within` ends.
     """
     places = []
     for label, load in problem.labelled_loads.items():

@@ -1,4 +1,4 @@
-"""The reader that suits each reading."""
+"""The choice of the reader for each reading."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -11,11 +11,11 @@ from fem.readings.fields import FIELDS, Field
 from fem.readings.functions import FunctionReader
 from fem.readings.paths import CurveReader, LineReader
 from fem.readings.pointwise import MeanReader, PointReader
-from fem.readings.readers import Reader, Site
+from fem.readings.readers import Reader, ReadingContext
 from fem.readings.reading import Reading
 from fem.readings.totals import EnergyReader, ReactionReader, RotationReader
 
-_Maker = Callable[[Reading, Field, Site], Reader]
+_Maker = Callable[[Reading, Field, ReadingContext], Reader]
 
 _BY_SOURCE: dict[str, _Maker] = {
     "reaction": ReactionReader,
@@ -32,11 +32,13 @@ _BY_WAY: dict[str, _Maker] = {
 }
 
 
-def reader_of(name: str, reading: Reading, site: Site, contact_sides: Sequence[Surface] = ()) -> Reader:
-    """Find the place of the quantity with this name."""
+def reader_of(
+    name: str, reading: Reading, context: ReadingContext, contact_sides: Sequence[Surface] = ()
+) -> Reader:
+    """Return the reader for the quantity `name`. `contact_sides` are the surfaces of all contacts."""
     if callable(reading.field):
-        with site.regions.about(quantity_label(name), reading.way):
-            return FunctionReader(reading, site)
+        with context.regions.about(quantity_label(name), reading.way):
+            return FunctionReader(reading, context)
     field = FIELDS[reading.field]
     if field.source.startswith("contact"):
         maker: _Maker = partial(contact_reader, sides=contact_sides)
@@ -44,5 +46,5 @@ def reader_of(name: str, reading: Reading, site: Site, contact_sides: Sequence[S
         maker = LineReader
     else:
         maker = _BY_SOURCE.get(field.source) or _BY_WAY[reading.way]
-    with site.regions.about(quantity_label(name), reading.way):
-        return maker(reading, field, site)
+    with context.regions.about(quantity_label(name), reading.way):
+        return maker(reading, field, context)

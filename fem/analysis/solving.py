@@ -1,8 +1,8 @@
 """A problem on one mesh: its body, constraints and loads, solved for each load case and read."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,56 +16,55 @@ from fem.analysis.warnings import body_warnings, drift_warnings, problem_warning
 from fem.assembly.thermal import ThermalLoad, thermal_load
 from fem.errors import SolveError
 from fem.loads.load import Load, NodalLoad
-from fem.model.body import Body, check_dimension
+from fem.model.body import KINDS
 from fem.model.constraints import Constraint
 from fem.post.nodal_fields import NodalField
 from fem.post.solution import Solution
 from fem.problem import Problem, quantity_label
-from fem.readings.readers import Reader, Site, Value
+from fem.readings.readers import Reader, ReadingContext
+from fem.readings.value import Value
 from fem.singularities.detection import Singularities
 from fem.solvers.eigenvalues import Modes, natural_modes
-from fem.solvers.linear.statics import LinearModel
+from fem.solvers.linear.statics import LinearModel, external_solver
 from meshes.mesh import Mesh
 from meshes.places.regions import Regions
 from meshes.sequence.request import Request
-from meshes.sequence.sources import series
+from meshes.sequence.sources import mesh_sequence
 from meshes.text.names import naming
 
-_DRIFTING = ("function", "displacement", "rotation", "energy")  # the sources that a point support spoils
+# The sources of the values that drift from mesh to mesh if a support on a point or a line carries load.
+_DRIFTING = ("function", "displacement", "rotation", "energy")
 
 
-@dataclass(frozen=True)
-class Solvers:
-    """What solves a model under nodal forces, and what finds a body's lowest modes. By default our own do."""
-
-    static: Callable[[LinearModel, Array], Solution] = LinearModel.solve
-    modal: Callable[[Body, Sequence[Constraint], int], Modes] = natural_modes
-
-
-OUR_SOLVERS = Solvers()
-
-
-def request_of(problem: Problem, fidelity: str, resolutions: Sequence[Any]) -> Request:
-    """What a problem asks of its meshes. `resolutions` are for a function that builds them."""
+def request_of(problem: Problem, fidelity: str, resolutions: Mapping[str, Sequence[Any]]) -> Request:
+    """Return the problem's requirements on its meshes. `resolutions`, by fidelity, are for a mesh builder."""
     return Request(
         fidelity,
         resolutions,
         problem.max_unknowns,
-        partial(check_dimension, problem.kind),
         cost=relative_cost(problem),
+        model_kind=problem.kind,
+        dimensions=KINDS,
     )
 
 
 def meshes_of(problem: Problem, fidelity: str, resolutions: Sequence[Any]) -> Iterator[Mesh]:
-    """The usual meshes of a problem, coarsest first, without local refinement."""
+    """Yield the meshes of a study's required levels, coarsest first, without local refinement."""
     with naming("mesh"):
-        for stage in series(problem.source, request_of(problem, fidelity, resolutions)).usual:
-            yield stage.mesh
+        sequence = mesh_sequence(problem.source, request_of(problem, fidelity, {fidelity: resolutions}))
+        for _ in range(sequence.required_levels):
+            yield sequence.next_mesh().mesh
 
 
 @dataclass(frozen=True)
-class Readout:
-    """What one mesh gave: each quantity's `Value` by name, warnings, and fields such as mode shapes."""
+class AnalysisResults:
+    """What was read on one mesh.
+
+    Attributes:
+        values: The value of each quantity, by its name.
+        warnings: The warnings about the problem, the mesh and the solutions.
+        fields: Further nodal fields for the report, such as mode shapes and contact pressures.
+    """
 
     values: dict[str, Value]
     warnings: list[str]
@@ -73,102 +72,101 @@ class Readout:
 
 
 class Analysis:
-    """A problem on one mesh. Every place is looked up before the stiffness is factorised.
+    """A problem on one mesh. Each load case is solved when it is first needed.
+
+    Args:
+        problem: What is solved.
+        mesh: The mesh to solve it on.
+        starts: By load case, a solution on another mesh from which a nonlinear solve starts.
 
     Attributes:
-        problem: What is solved.
-        body: Its body on that mesh.
-        supports: The constraints of each support, by its label.
-        constraints: All of those.
+        body: The problem's body on the mesh.
+        supports: The constraints of each support, by the support's label.
+        constraints: The constraints of all supports in one list.
+        next_starts: The `starts` for the next mesh. The dict is filled as the load cases are solved. It
+            stays empty for a linear problem, whose solutions need not stay in memory.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        mesh: Mesh,
-        solvers: Solvers = OUR_SOLVERS,
-        starts: Mapping[str, Solution] | None = None,
-    ) -> None:
-        self.problem, self._solvers = problem, solvers
-        self._starts = dict(starts or {})
+    def __init__(self, problem: Problem, mesh: Mesh, starts: Mapping[str, Solution] | None = None) -> None:
+        self.problem, self._starts = problem, dict(starts or {})
         self.next_starts: dict[str, Solution] = {}
         self._regions = Regions(prepared(problem, mesh))
         self.body = body_of(problem, self._regions)
         self.supports = self._find_supports()
-        self.constraints = [constraint for own in self.supports.values() for constraint in own]
+        self.constraints = [constraint for group in self.supports.values() for constraint in group]
         self._loads = [(load, self._nodal(label, load)) for label, load in problem.labelled_loads.items()]
         self._nonlinear = NonlinearAnalysis(problem, self.body, self._regions, self.constraints)
+        self._readers: dict[str, Reader] = {}
         self._solved: dict[str, Singularities] = {}  # by load case
 
-    @cached_property
-    def readers(self) -> dict[str, Reader]:
-        """The reader of each quantity that is not a frequency. Making a reader finds its place."""
-        site, sides = Site(self.body, self._regions, self.constraints), self._nonlinear.sides
-        return {
-            name: reader_of(name, reading, site, sides)
-            for name, reading in self.problem.named_readings.items()
-            if name not in self.problem.frequencies
-        }
-
     def solution(self, load_case: str = "") -> Solution:
-        """That of a load case, which is solved when it is first asked for."""
-        return self._solve(self.problem.load_case(load_case)).solution
+        """Return the solution of a load case. The name may be left out if there is only one load case."""
+        return self.singularities(load_case).solution
 
     def singularities(self, load_case: str = "") -> Singularities:
-        """The same solution, with its singular places and its errors."""
+        """Return the solution of a load case together with its singular places and its error indicator."""
         return self._solve(self.problem.load_case(load_case))
 
     @property
     def load_cases(self) -> list[Singularities]:
-        """Each load case that has been solved, in that order, with its singular places."""
+        """The `singularities` of each load case that has been solved, in the order of solving."""
         return list(self._solved.values())
 
     @cached_property
     def modes(self) -> Modes:
-        """Up to the highest that a quantity reads."""
+        """The natural modes, up to the highest mode that a quantity reads."""
+        external = external_solver()
+        solve = external.natural_modes if external else natural_modes
         try:
-            return self._solvers.modal(self.body, self.constraints, max(self.problem.frequencies.values()))
+            return solve(self.body, self.constraints, max(self.problem.frequencies.values()))
         except SolveError as error:
             raise InputError(str(error)) from None
 
-    def read(self) -> Readout:
-        """Solve the load cases and the modes that the quantities name, and read them."""
+    def find_places(self) -> None:
+        """Find the place of every reading, so that a misspelt place is refused before anything is solved."""
+        context, sides = ReadingContext(self.body, self._regions, self.constraints), self._nonlinear.sides
+        for name, reading in self.problem.named_readings.items():
+            if name not in self._readers and name not in self.problem.frequencies:
+                self._readers[name] = reader_of(name, reading, context, sides)
+
+    def read(self) -> AnalysisResults:
+        """Solve the load cases and the modes that the quantities need, and read all quantities."""
+        self.find_places()
         problem, values = self.problem, {}
-        of_solutions: list[str] = []
-        for name, reader in self.readers.items():
+        solver_warnings: list[str] = []
+        for name, reader in self._readers.items():
             reading = problem.named_readings[name]
-            solved = self._solve(reading.load_case)
+            singularities = self._solve(reading.load_case)
             with self._regions.about(quantity_label(name)):
-                values[name] = reader.read(solved.solution, solved)
-            of_solutions += solved.solution.warnings
+                values[name] = reader.read(singularities.solution, singularities)
+            solver_warnings += singularities.solution.warnings
             if reading.source in _DRIFTING:
-                of_solutions += drift_warnings(solved)
+                solver_warnings += drift_warnings(singularities)
         for name, mode in problem.frequencies.items():
             values[name] = Value(float(self.modes.frequencies[mode - 1]))
-        modes = sorted(set(problem.frequencies.values()))
+        if problem.contacts:  # the end of a contact falls anywhere in a cell
+            values = {name: replace(value, scatters=True) for name, value in values.items()}
         warnings = [
             *problem.warnings,
             *self._regions.warnings,
-            *of_solutions,
-            *(value.warning for value in values.values() if value.warning),
+            *solver_warnings,
             *problem_warnings(problem, self.body, self._regions),
             *body_warnings(self.body, list(self._nonlinear.interfaces.values())),
         ]
-        shapes = [NodalField(f"mode_{mode}", "", self.modes.shapes[mode - 1]) for mode in modes]
-        if not problem.is_linear:  # where a contact ends falls anywhere in a cell
-            values = {
-                name: replace(value, scatters=value.scatters or bool(problem.contacts))
-                for name, value in values.items()
-            }
-            shapes += contact_fields(self.load_cases[0].solution)
-        return Readout(values, list(dict.fromkeys(warnings)), shapes)
+        return AnalysisResults(values, list(dict.fromkeys(warnings)), self._further_fields())
+
+    def _further_fields(self) -> list[NodalField]:
+        if not self.problem.is_linear:
+            return contact_fields(self.load_cases[0].solution)
+        modes = sorted(set(self.problem.frequencies.values()))
+        return [NodalField(f"mode_{mode}", "", self.modes.shapes[mode - 1]) for mode in modes]
 
     def _find_supports(self) -> dict[str, list[Constraint]]:
         supports = {}
         for label, support in self.problem.labelled_supports.items():
             with self._regions.about(label):
                 supports[label] = support.on_mesh(self.body, self._regions)
-        held = [constraint for own in supports.values() for constraint in own]
+        held = [constraint for group in supports.values() for constraint in group]
         for label, support in self.problem.sectors.items():
             with self._regions.about(label, "repeats"):
                 supports[label] += support.joining(self.body, self._regions, held)
@@ -179,7 +177,7 @@ class Analysis:
             nodal = load.on_mesh(self.body, self._regions)
             if not np.isfinite(nodal.forces).all():
                 raise InputError(
-                    "its formula is not finite everywhere on that place. Look for a division by zero."
+                    "the load's formula is not finite everywhere on its place. Look for a division by zero."
                 )
         return nodal
 
@@ -214,9 +212,13 @@ class Analysis:
         return self._solved[load_case]
 
     def _linear_solution(self, forces: Array, thermal: ThermalLoad | None) -> Solution:
-        """To the solver, heat is one more set of nodal forces. They are no loads, and store no energy."""
+        """Solve a linear load case.
+
+        The solver gets a thermal load as equivalent nodal forces. Afterwards those forces are removed from
+        the solution's loads, and their work from its strain energy.
+        """
         if thermal is None:
-            return self._solvers.static(self._model, forces)
-        solution = self._solvers.static(self._model, forces + thermal.forces)
+            return self._model.solve(forces)
+        solution = self._model.solve(forces + thermal.forces)
         energy = solution.strain_energy - np.vdot(thermal.forces, solution.displacement) + thermal.energy
         return replace(solution, loads=forces, strain_energy=float(energy), thermal=thermal)

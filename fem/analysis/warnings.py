@@ -18,16 +18,16 @@ from fem.solvers.rigid_motion import parts_of
 from meshes.defects import SEPARATE_BODIES
 from meshes.places.regions import Regions
 
-_HARMLESS_NOTES = ("unused node", "clockwise cell")  # those of the mesh reader that bear on no result
+_HARMLESS_NOTES = ("unused node", "clockwise cell")  # notes of the mesh reader that affect no result
 _NOTES_ON_BONDING = ("bodies are bonded", SEPARATE_BODIES, "the body is slit")
 _WITH_MEAN_STRESS = ("sxx", "syy", "szz", "srr", "stt", "saa", "s1", "s2", "s3")
-_DENSEST = 2.5e-8  # t/mm³, beyond osmium
-_MOST_EXPANSION = 1e-3  # per K, beyond any solid
+_DENSEST = 2.5e-8  # t/mm³, denser than osmium
+_MOST_EXPANSION = 1e-3  # per K, more than any solid expands
 _RUBBERY = 0.495  # Poisson's ratio from which quadratic cells give a noisy mean stress
 
 
 def body_warnings(body: Body, contacts: Sequence[Interface] = ()) -> Iterator[str]:
-    """Those that follow from the mesh alone. Parts that are in `contacts` are meant to be apart."""
+    """Yield the warnings about the mesh. Parts that meet in `contacts` are meant to be separate."""
     count, part_of_cell = parts_of(body)
     in_contact: set[int] = set()
     for side in (side for contact in contacts for side in contact.sides):
@@ -41,7 +41,7 @@ def body_warnings(body: Body, contacts: Sequence[Interface] = ()) -> Iterator[st
     if set(kinds) - {body.kind}:
         yield (
             f"the mesh file's cells are meant for {' and '.join(kinds)}, but the model is {body.kind}. "
-            "Check its kind."
+            "Check the model's kind."
         )
     harmless = list(_HARMLESS_NOTES)
     if any(len(contact.sides) == 2 for contact in contacts):
@@ -50,7 +50,7 @@ def body_warnings(body: Body, contacts: Sequence[Interface] = ()) -> Iterator[st
 
 
 def problem_warnings(problem: Problem, body: Body, regions: Regions) -> Iterator[str]:
-    """Those on how a problem is stated."""
+    """Yield the warnings about the supports, loads, materials and readings that the problem states."""
     for label, support in problem.labelled_supports.items():
         if misfit := regions.misfit(support.place, only=""):
             yield f"{label}: {misfit}."
@@ -58,7 +58,10 @@ def problem_warnings(problem: Problem, body: Body, regions: Regions) -> Iterator
         if misfit := regions.misfit(load.place):
             yield f"{label}: {misfit}."
         if problem.sectors and _pulls_across_axis(load, body):
-            yield f"{label}: on a sector it turns with each copy, so it is not a weight of the whole ring."
+            yield (
+                f"{label}: on a sector, this body force turns with each copy of the sector. So it does not "
+                "act like the weight of the whole ring."
+            )
 
     readings = problem.named_readings.values()
     rubbery = max(material.poisson for material in body.materials) > _RUBBERY and body.kind != "plane-stress"
@@ -72,9 +75,9 @@ def problem_warnings(problem: Problem, body: Body, regions: Regions) -> Iterator
 
     yield from _material_warnings(problem)
     if problem.frequencies and problem.kind == "axisymmetric":
-        yield "an axisymmetric model has only the modes that keep it round, and those are seldom the lowest."
+        yield "an axisymmetric model has only the modes that keep it round, which are seldom the lowest."
     if problem.frequencies and problem.labelled_loads:
-        yield "frequencies are those of the unloaded body: no load or spin stiffens or softens it."
+        yield "frequencies are computed for the unloaded body. Loads and spin do not change them."
 
 
 def _pulls_across_axis(load: Load, body: Body) -> bool:
@@ -85,16 +88,16 @@ def _pulls_across_axis(load: Load, body: Body) -> bool:
 
 
 def _material_warnings(problem: Problem) -> Iterator[str]:
-    """Handbooks give these two in other units, and a bare number is easily copied."""
+    """Warn of a density or an expansion that looks copied from a handbook without converting its unit."""
     for label, material in problem.labelled_materials.items():
         if (material.density or 0) > _DENSEST:
-            yield f"{label}: its density is {material.density:g} t/mm³, and steel's 7.85e-9. Check the unit."
+            yield f"{label}: its density is {material.density:g} t/mm³ (steel: 7.85e-9). Check the unit."
         if abs(material.expansion or 0) > _MOST_EXPANSION:
-            yield f"{label}: its expansion is {material.expansion:g} /K, and steel's 12e-6. Check the unit."
+            yield f"{label}: its expansion is {material.expansion:g} /K (steel: 12e-6). Check the unit."
 
 
 def drift_warnings(singularities: Singularities) -> Iterator[str]:
-    """For a solution that displacements are read from."""
+    """Yield a warning for each support on a point or a line that spoils the solution's displacements."""
     for label in singularities.point_supports:
         yield (
             f"{label} carries load on a point or a line, which sinks in further on every finer mesh. "

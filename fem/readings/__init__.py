@@ -1,1 +1,1 @@
-"""A solution, and the values that are read from it."""
+"""Readings, which state how a quantity is taken from a solution, and the readers that evaluate them."""

@@ -11,16 +11,16 @@ from meshes.measure import quadrature
 from meshes.mesh import Cells, Mesh
 from meshes.places.normals import SHARP
 
-_NEAREST_FACETS = 8  # of each kind, to try
-_DEPTHS = (1, 1.2, 1.5, 2)  # how far inward to try, over the point's distance from the facet's plane
+_NEAREST_FACETS = 8  # the number of facets of each cell type to try
+_DEPTHS = (1, 1.2, 1.5, 2)  # the inward moves to try, as multiples of the point's distance from the facet
 
 
 def locate_on_facets(mesh: Mesh, point: Array) -> list[Hit]:
-    """As `locate`, but a point no further out than the true surface would bulge counts as on the facet."""
+    """Like `locate`, but a point between a facet and the true curved surface counts as on the facet."""
     try:
         return locate(mesh, point)
     except InputError:
-        if mesh.parent:  # its facets are those of the mesh that it was cut from
+        if mesh.parent:  # a subdivided mesh has the facets of its parent mesh
             hit = locate_on_facets(mesh.parent.mesh, point)[0]
             return locate(mesh, hit.shapes @ mesh.parent.mesh.points[hit.nodes])
         for facet in _nearest_facets(mesh, point):
@@ -31,7 +31,7 @@ def locate_on_facets(mesh: Mesh, point: Array) -> list[Hit]:
 
 
 def _nearest_facets(mesh: Mesh, point: Array) -> list[Array]:
-    """The corners of the boundary's sides near a point, nearest first."""
+    """Return the corner nodes of each boundary facet near a point, nearest facet first."""
     facets = []
     for block in mesh.boundary.blocks:
         distances = np.linalg.norm(mesh.points[block.corners].mean(axis=1) - point, axis=1)
@@ -40,7 +40,11 @@ def _nearest_facets(mesh: Mesh, point: Array) -> list[Array]:
 
 
 def _moved_inward(mesh: Mesh, facet: Array, point: Array) -> list[Array]:
-    """The point moved across a facet, if the turn to the facet's neighbours shows a surface that far out."""
+    """Return copies of the point that are moved inward across a facet.
+
+    The angles to the neighbouring facets show how far the true surface bulges. A point beyond that bulge
+    lies outside the body, and the list is then empty.
+    """
     around = [Cells(b.kind, b.nodes[np.isin(b.corners, facet).any(axis=1)]) for b in mesh.boundary.blocks]
     normals = np.vstack([np.asarray(quadrature(mesh.points, sides).normals)[:, 0] for sides in around])
     is_own = np.concatenate([np.isin(sides.corners, facet).all(axis=1) for sides in around])

@@ -23,12 +23,13 @@ _CYLINDRICAL = "rta"  # radial, hoop (theta) and axial
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """What a field is taken from at some points of a body.
+    """The displacements, stresses or strains at some points of a body, from which a field is computed.
 
     Attributes:
+        body: The body that the points belong to.
         vectors: Displacements (..., dim), or stresses or strains (..., 6).
-        positions: Undeformed, (..., dim).
-        large: Whether strains are Green's.
+        positions: The undeformed positions of the points, (..., dim), in mm.
+        large: Whether the solve was in large displacement, so that the strains are Green-Lagrange strains.
     """
 
     body: Body
@@ -44,17 +45,17 @@ class Samples:
 
 @dataclass(frozen=True)
 class Field:
-    """Something that can be read.
+    """A result that a reading can name, such as a stress component, a reaction or a frequency.
 
     Attributes:
-        source: What it is taken from: "displacement", "stress", "strain", "rotation", "reaction",
-            "reaction moment", "energy", "frequency", or one that starts with "contact".
-        unit: Its unit.
-        ways: The keys that it may be read with.
-        component: Of a field that has a value at each point: from the samples to those values (...).
-        axis: Of a component along x, y or z.
-        kinds: The kinds of model that have it.
-        is_cylindrical: Whether it needs a radial direction, which a point on the axis lacks.
+        source: What the field is computed from: "displacement", "stress", "strain", "rotation", "reaction",
+            "reaction moment", "energy", "frequency", or a name that starts with "contact".
+        unit: The unit of its values.
+        ways: The arguments of `Reading` that the field may be read with, such as "at" and "max".
+        component: For a field with a value at each point, the function from `Samples` to those values.
+        axis: For a component along x, y or z, the index 0, 1 or 2.
+        kinds: The kinds of model that have this field.
+        is_cylindrical: Whether the field needs a radial direction, which a point on the axis lacks.
     """
 
     source: str
@@ -92,7 +93,7 @@ def _tresca(samples: Samples) -> Array:
 
 
 def _gauge(component: Callable[[Samples], Array], samples: Samples) -> Array:
-    """The change in length over the length, of a line that is glued to the body."""
+    """Return the strain that a strain gauge shows: the change in length divided by the original length."""
     strain = component(samples)
     return np.sqrt(1 + 2 * strain) - 1 if samples.large else strain
 
@@ -147,7 +148,7 @@ _ALIASES = {"syx": "sxy", "szy": "syz", "sxz": "szx", "str": "srt", "sat": "sta"
 
 
 def field_name(written: str, kind: str) -> str:
-    """The name in `FIELDS` that is meant, among those that a model of this kind has."""
+    """Return the key in `FIELDS` for a name as the user wrote it, if a model of this kind has that field."""
     meant = _ALIASES.get(folded(written), written)
     known = [name for name, field in FIELDS.items() if kind in field.kinds]
     if folded(meant) in FIELDS and folded(meant) not in known:

@@ -5,35 +5,31 @@ from dataclasses import replace
 import numpy as np
 
 from analytic.common.arrays import Array
-from analytic.common.errors import InputError
 from fem.post.solution import Solution
 from fem.readings.facets import locate_on_facets
-from fem.readings.readers import Reader, Site, Value
+from fem.readings.readers import Reader, ReadingContext
 from fem.readings.reading import Reading
+from fem.readings.value import Value, as_value
 from fem.singularities.detection import Singularities
+from meshes.arguments import check_type
 
 
 class FunctionReader(Reader):
     """Calls the function. If the reading names a place, the stress there is checked for singularities."""
 
-    def __init__(self, reading: Reading, site: Site) -> None:
+    def __init__(self, reading: Reading, context: ReadingContext) -> None:
         assert callable(reading.field)
         self._function, self._is_extreme = reading.field, reading.way in ("max", "min")
         self._nodes: Array | None = None
         if reading.way == "at":
-            self._nodes = locate_on_facets(site.body.mesh, np.array(reading.at, float))[0].bearing_nodes
+            self._nodes = locate_on_facets(context.body.mesh, np.array(reading.at, float))[0].bearing_nodes
         elif reading.way != "total":
-            self._nodes = site.regions.nodes(reading.place).nodes
+            self._nodes = context.regions.nodes(reading.place).nodes
 
     def read(self, solution: Solution, singularities: Singularities) -> Value:
         given = self._function(solution)
-        value = given if isinstance(given, Value) else Value(given)
-        try:
-            value = replace(value, number=float(value.number))
-        except (TypeError, ValueError):
-            raise InputError(
-                f"its function gave a {type(value.number).__name__}. Return one number, or a fem.Value."
-            ) from None
+        check_type("the result of the function", given, float | Value, "Return one number.")
+        value = as_value(given)
         if any(hit.between_nodes for hit in solution.probes.values()):
             value = replace(value, scatters=True)
         return value if value.singular else self._checked_at_place(value, singularities)
@@ -48,6 +44,6 @@ class FunctionReader(Reader):
             return value
         for reason, mask in singularities.of_stress.items():
             if mask[nodes].any() if self._is_extreme else mask[nodes].all():
-                roughness = singularities.roughness_at(nodes[mask[nodes]])
-                return replace(value, singular=reason, roughness=roughness)
+                relative_jump = singularities.roughness_at(nodes[mask[nodes]])
+                return replace(value, singular=reason, relative_jump=relative_jump)
         return value

@@ -12,14 +12,15 @@ from fem.post.probes import Finder, Hit
 from fem.readings.facets import locate_on_facets
 
 LEAST_POINTS = 101
-_PER_CELL = 4
-# How closely a border between materials, or a crack, is bracketed: of a cell, and of the line.
+_PER_CELL = 4  # the least number of samples in each cell
+# The two samples at a border between materials, or at a crack, are no further apart than these fractions of
+# the cell size and of the line's length.
 _BRACKET_OF_CELL, _BRACKET_OF_LINE = 2e-3, 2e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """A point, with the cells that hold it, their materials and the least of their sizes."""
+    """A point of a path, with the cells that contain it, their materials and the smallest cell's size."""
 
     point: Array
     hits: list[Hit]
@@ -27,13 +28,13 @@ class Sample:
     size: float
 
     def joins(self, other: "Sample") -> bool:
-        """Whether a field runs on from here to there without a jump."""
+        """Return whether a field is continuous between this sample and the `other` sample."""
         own, others = (np.concatenate([hit.nodes for hit in s.hits]) for s in (self, other))
         return self.materials == other.materials and bool(np.isin(own, others).any())
 
 
 class Line:
-    """Samples that follow the cells' sizes, so that no hole, notch or layer is stepped over."""
+    """The samples on a straight path. Their spacing follows the cell size, so that no feature is missed."""
 
     def __init__(self, body: Body, start: Array, end: Array) -> None:
         self._body, self._finder = body, Finder(body.mesh, start, end)
@@ -52,16 +53,17 @@ class Line:
 
     @property
     def points(self) -> Array:
+        """The position of each sample, (samples, dim), in mm."""
         return np.array([sample.point for sample in self.samples])
 
     @property
     def distances(self) -> Array:
-        """From the start. The two samples at a jump have the same one."""
+        """The distance of each sample from the start, in mm. It is equal for the two samples at a jump."""
         steps = [np.linalg.norm(b.point - a.point) if a.joins(b) else 0.0 for a, b in pairwise(self.samples)]
         return np.cumsum([0.0, *steps])
 
     def _after(self, first: Sample, last: Sample) -> list[Sample]:
-        """The samples that follow the first, up to the last."""
+        """Return the samples after `first`, up to and including `last`, by repeated bisection."""
         step, size = np.linalg.norm(last.point - first.point), min(first.size, last.size)
         bracket = min(_BRACKET_OF_CELL * size, _BRACKET_OF_LINE * self._length)
         if step <= (size / _PER_CELL if first.joins(last) else bracket):

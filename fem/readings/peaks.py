@@ -1,7 +1,9 @@
-"""The peak of a stress on a mesh that is fine in a few places only.
+"""Finding the peak of a stress on a mesh that is fine in a few places only.
 
-A peak that runs round a shaft is resolved at one spot. Elsewhere on it the noise is larger than the error
-there, and would win a plain maximum. So a value counts only by as much as it is sure.
+A peak that runs around a shaft is resolved at one point of its ridge. Elsewhere on the ridge the noise of the
+coarse cells could win a plain maximum. So each value is discounted by its error indicator, the jump of the
+stress between neighbouring cells. The functions take `values` and `jumps` at the same points, and return
+indices into them. A value of NaN is ignored.
 """
 
 import numpy as np
@@ -9,34 +11,34 @@ from scipy.spatial import KDTree
 
 from analytic.common.arrays import Array
 
-# Times the jumps between cells: how far a stress may be off. A coarse mesh mostly reads a peak too low.
+# How far a stress may be too low, and too high, as multiples of its jump. A coarse mesh mostly reads too low.
 _NOISE, _USUAL_EXCESS = 1.0, 0.25
-_WORST_NOISE = 1.5  # that of one value among hundreds
-_AS_SURE = 1.5  # times the jumps at the surest peak: values that are no noisier count in full
-_DOUBTFUL = 0.1  # of the peak: a place that could be so much higher is worth a warning
-_NEIGHBOURS = 8  # contenders whose mean tells a peak from noise
+_WORST_NOISE = 1.5  # how far the worst value among hundreds may be too high, as a multiple of its jump
+_AS_SURE = 1.5  # values whose jump is at most this multiple of the surest peak's jump are not discounted
+_DOUBTFUL = 0.1  # a point that could be higher than the peak by this fraction gets a warning
+_NEIGHBOURS = 8  # the mean over this many candidates tells a peak from noise
 
 
 def surest_peak(values: Array, jumps: Array) -> int:
-    """The place of the peak among values, given the jumps at each. NaN is no value."""
+    """Return the index of the largest value among the values that are about as accurate as the peak."""
     surest = np.nanargmax(values - _WORST_NOISE * jumps)
     return int(np.nanargmax(np.where(jumps <= _AS_SURE * jumps[surest], values, np.nan)))
 
 
 def unresolved_rival(values: Array, jumps: Array, peak: float) -> int | None:
-    """The place of a value that is so unsure that it could be well above the `peak`, if there is one."""
+    """Return the index of a value so inaccurate that it could be well above the `peak`, or None."""
     highest = np.nan_to_num(values + _NOISE * jumps, nan=-np.inf)
     is_near = np.nan_to_num(values, nan=-np.inf) > peak - abs(peak) / 2
     rivals = np.flatnonzero(is_near & (highest > peak + _DOUBTFUL * abs(peak)))
     return int(rivals[highest[rivals].argmax()]) if len(rivals) else None
 
 
-def contenders(values: Array, jumps: Array) -> Array:
-    """The places of the values that could turn out to be the peak."""
+def peak_candidates(values: Array, jumps: Array) -> Array:
+    """Return the indices of all values that could turn out to be the peak on a finer mesh."""
     return np.flatnonzero(values + _NOISE * jumps >= np.nanmax(values - _USUAL_EXCESS * jumps))
 
 
-def likeliest(positions: Array, values: Array, jumps: Array) -> int:
-    """The place among contenders where the peak most likely lies."""
+def likeliest_peak(positions: Array, values: Array, jumps: Array) -> int:
+    """Return the index of the candidate at which the peak most likely lies. `positions` are (points, dim)."""
     neighbours = KDTree(positions).query(positions, range(1, min(_NEIGHBOURS, len(values)) + 1))[1]
     return int((values - _USUAL_EXCESS * jumps)[neighbours].mean(axis=1).argmax())

@@ -1,4 +1,4 @@
-"""Readers of what has a value at each point: at one point, or as a mean."""
+"""Readers of a displacement, stress or strain at one point, or of its mean over a place."""
 
 from collections.abc import Sequence
 
@@ -12,40 +12,45 @@ from fem.post.solution import Solution
 from fem.post.stress import von_mises
 from fem.readings.facets import locate_on_facets
 from fem.readings.fields import Field, Samples
-from fem.readings.readers import Reader, Seen, Site, Value
+from fem.readings.readers import Reader, ReadingContext
 from fem.readings.reading import Reading
+from fem.readings.value import ReadPoints, Value
 from fem.singularities.detection import Singularities
 from meshes.mesh import Cells, Group, merge_blocks
 from meshes.places.patches import cut_patch
 from meshes.places.place import as_place
 from meshes.text.names import naming
 
-_JUMP = 1e-3  # of a stress: a smaller difference between two materials is no jump
-_USUAL_ERROR = 0.5  # of a stress, over the jumps between the cells there
-_ISOTROPIC = 0.02  # of the field's largest value: how far one on the axis may turn with the radial direction
+_JUMP = 1e-3  # two materials whose stresses differ by a smaller fraction count as having the same stress
+_USUAL_ERROR = 0.5  # the usual error of a stress, as a multiple of its jump between neighbouring cells
+# On the axis, a value may depend on the radial direction by this fraction of the field's largest value.
+_ISOTROPIC = 0.02
 
 
 class Pointwise(Reader):
-    """Stress and strain jump between materials, so they are read from one nodal field, or layer, for each."""
+    """The base of the readers of a field that has a value at each point.
 
-    def __init__(self, reading: Reading, field: Field, site: Site) -> None:
-        self._field, self._body, self._regions = field, site.body, site.regions
-        self._jumps = field.source != "displacement"
+    Stress and strain jump between materials, so each material has a separate nodal field of them.
+    """
+
+    def __init__(self, reading: Reading, field: Field, context: ReadingContext) -> None:
+        self._field, self._body, self._regions = field, context.body, context.regions
+        self._is_discontinuous = field.source != "displacement"
         self._within = as_place(reading.within)
         with naming("within"):
-            self._materials = set(self._materials_of(site.regions.cells(self._within)))
+            self._materials = set(self._materials_of(context.regions.cells(self._within)))
 
     def _materials_of(self, cells: Group) -> list[int]:
         return np.unique(self._body.cell_materials[cells.indices]).tolist()
 
-    def _keep_to(self, group: Group) -> None:
-        """A group of cells has only its own materials' stress, even on its border."""
+    def _limit_to_materials_of(self, group: Group) -> None:
+        """Read a group of cells in the materials of those cells only, even on the group's border."""
         if group.indices is not None:
             self._materials &= set(self._materials_of(group))
 
-    def _layers(self, solution: Solution) -> dict[int, Array]:
-        """The nodal vectors that the field is taken from, by the number of their material."""
-        if not self._jumps:
+    def _nodal_fields(self, solution: Solution) -> dict[int, Array]:
+        """Return the nodal displacements, stresses or strains, by the number of their material."""
+        if not self._is_discontinuous:
             return {0: solution.displacement}
         nodal = solution.stress_by_material if self._field.source == "stress" else solution.strain_by_material
         return {number: nodal[number] for number in sorted(self._materials)}
@@ -55,15 +60,17 @@ class Pointwise(Reader):
         return self._field.component(Samples(self._body, vectors, positions, solution.large))
 
     def _magnitude(self, solution: Solution) -> float:
+        """Return the largest displacement, stress or strain in the body, by which round-off is judged."""
         if self._field.source == "strain":
             return float(np.nanmax(np.abs(solution.strain_by_material)))
-        if self._field.source == "stress":  # free expansion leaves nothing but round-off
+        if self._field.source == "stress":  # in free thermal expansion, every stress is round-off
             held_still = solution.thermal.largest_stress if solution.thermal else 0.0
             return max(float(np.abs(solution.stress).max()), _JUMP * held_still)
         return float(np.abs(solution.displacement).max())
 
     def _singular_on(self, nodes: Array, singularities: Singularities) -> str:
-        if self._jumps:
+        """Return why the field has no limit on all of these nodes, or "" if it has a limit."""
+        if self._is_discontinuous:
             return singularities.stress_on(nodes)
         axes = range(self._body.mesh.dim) if self._field.axis is None else [self._field.axis]
         reasons = (
@@ -71,19 +78,22 @@ class Pointwise(Reader):
         )
         return next(filter(None, reasons), "")
 
-    def _noise(self, seen: Seen, place: int, singularities: Singularities) -> float:
-        if not self._jumps or not self._body.mesh.is_refined_locally:
+    def _local_error(self, points_read: ReadPoints, index: int, singularities: Singularities) -> float:
+        """Return the estimated error of a stress or strain at one point of a locally refined mesh."""
+        if not self._is_discontinuous or not self._body.mesh.is_refined_locally:
             return 0.0
-        jumps = singularities.error_indicator.at_nodes[seen.nodes[place]]
-        return float(_USUAL_ERROR * jumps * seen.per_stress(singularities.solution))
+        jumps = singularities.error_indicator.at_nodes[points_read.nodes[index]]
+        return float(_USUAL_ERROR * jumps * points_read.change_per_stress(singularities.solution))
 
     def _at(self, solution: Solution, hits: Sequence[Hit], point: Array) -> float:
-        """The value at a point that these cells hold."""
-        layers = self._layers(solution)
-        by_layer = {int(self._body.cell_materials[hit.cell]) if self._jumps else 0: hit for hit in hits}
-        sides = {n: hit.shapes @ layers[n][hit.nodes] for n, hit in by_layer.items() if n in layers}
+        """Return the value at a point in the cells `hits`. Of two materials, the more stressed counts."""
+        fields = self._nodal_fields(solution)
+        by_material = {
+            int(self._body.cell_materials[hit.cell]) if self._is_discontinuous else 0: hit for hit in hits
+        }
+        sides = {n: hit.shapes @ fields[n][hit.nodes] for n, hit in by_material.items() if n in fields}
         if not sides:
-            raise self._apart()
+            raise self._outside_within()
         values = {n: float(self._component(solution, vector, point)) for n, vector in sides.items()}
         if len(values) == 1:
             return values.popitem()[1]
@@ -91,47 +101,51 @@ class Pointwise(Reader):
             self._warn_of_interface()
 
         def level(number: int) -> float:
-            hit = by_layer[number]
+            hit = by_material[number]
             return float(von_mises(hit.shapes @ solution.stress_by_material[number][hit.nodes]))
 
         return values[max(values, key=level)]
 
-    def _apart(self) -> InputError:
+    def _outside_within(self) -> InputError:
         cells = self._within.where or " + ".join(self._within.groups)
-        return InputError(f"that place does not touch '{cells}'. Change 'within'.")
+        return InputError(f"the place that is read does not touch the cells '{cells}'. Change 'within'.")
 
     def _warn_of_interface(self) -> None:
         self._regions.warnings.append(
-            "it lies between materials, where stress jumps; the more highly stressed one was read. "
-            'Choose with within = "group".'
+            "it lies between materials, where the stress jumps. The more highly stressed material "
+            'was read. To choose the material, add within = "group".'
         )
 
 
 class PointReader(Pointwise):
-    def __init__(self, reading: Reading, field: Field, site: Site) -> None:
-        super().__init__(reading, field, site)
+    """Reads a field at one point."""
+
+    def __init__(self, reading: Reading, field: Field, context: ReadingContext) -> None:
+        super().__init__(reading, field, context)
         self._point = np.array(reading.at, float)
-        self._hits = locate_on_facets(site.body.mesh, self._point)
+        self._hits = locate_on_facets(context.body.mesh, self._point)
 
     def read(self, solution: Solution, singularities: Singularities) -> Value:
         hit, value = self._hits[0], self._at(solution, self._hits, self._point)
         if self._field.is_cylindrical and self._body.axis.contains(self._point, self._body.mesh.extent):
             self._check_direction(solution, value)
         singular = self._singular_on(hit.bearing_nodes, singularities)
-        seen = Seen(self._field.source, self._point[None], np.array([hit.nearest_node]), np.array([value]))
-        roughness = singularities.roughness_at(hit.bearing_nodes) if self._jumps else None
+        points_read = ReadPoints(
+            self._field.source, self._point[None], np.array([hit.nearest_node]), np.array([value])
+        )
+        relative_jump = singularities.roughness_at(hit.bearing_nodes) if self._is_discontinuous else None
         return Value(
             value,
             self._magnitude(solution),
             singular,
             hit.between_nodes,
-            seen=seen,
-            roughness=roughness,
-            noise=self._noise(seen, 0, singularities),
+            points_read=points_read,
+            relative_jump=relative_jump,
+            local_error=self._local_error(points_read, 0, singularities),
         )
 
     def _check_direction(self, solution: Solution, value: float) -> None:
-        """On the axis every direction across it is radial. The value stands if they all give the same."""
+        """Refuse a cylindrical component on the axis, unless every radial direction gives the same value."""
         if self._body.axisymmetric:
             return
         radial, hoop, _ = self._body.axis.frames(self._point, self._body.mesh.extent)
@@ -139,55 +153,57 @@ class PointReader(Pointwise):
             near = self._point + self._body.mesh.extent * aside[: len(self._point)]
             if abs(self._at(solution, self._hits, near) - value) > _ISOTROPIC * self._magnitude(solution):
                 raise InputError(
-                    "the point lies on the axis, where r has no direction, and the value depends on which is "
-                    "taken. Read a component along x, y or z."
+                    "the point lies on the axis, where every direction is radial, and the value depends on "
+                    "the direction. Read a component along x, y or z."
                 )
 
 
 class MeanReader(Pointwise):
-    def __init__(self, reading: Reading, field: Field, site: Site) -> None:
-        super().__init__(reading, field, site)
-        patch = None if self._jumps else cut_patch(reading.place, site.regions)
+    """Reads the mean of a field over a place, weighted by length, area or volume."""
+
+    def __init__(self, reading: Reading, field: Field, context: ReadingContext) -> None:
+        super().__init__(reading, field, context)
+        patch = None if self._is_discontinuous else cut_patch(reading.place, context.regions)
         if patch:
-            self._weights = mean_weights(site.body, patch)
+            self._weights = mean_weights(context.body, patch)
             self._nodes = np.flatnonzero(self._weights)
             return
-        self._group = whole_spread(reading, site)
-        self._weights, self._nodes = mean_weights(site.body, self._group), self._group.nodes
-        self._keep_to(self._group)
+        self._group = whole_group(reading, context)
+        self._weights, self._nodes = mean_weights(context.body, self._group), self._group.nodes
+        self._limit_to_materials_of(self._group)
 
     def read(self, solution: Solution, singularities: Singularities) -> Value:
-        if self._jumps:
+        if self._is_discontinuous:
             mean = self._mean_by_material(solution)
         else:
             mean = float(self._weights @ self._nodal(solution, solution.displacement))
         return Value(mean, self._magnitude(solution), self._singular_on(self._nodes, singularities))
 
-    def _nodal(self, solution: Solution, layer: Array) -> Array:
-        """The field at the place's nodes, and zero at the mesh's others."""
-        values = np.zeros(len(layer))
+    def _nodal(self, solution: Solution, vectors: Array) -> Array:
+        """Return the field at the nodes of the place, and zero at all other nodes of the mesh."""
+        values = np.zeros(len(vectors))
         values[self._nodes] = self._component(
-            solution, layer[self._nodes], self._body.mesh.points[self._nodes]
+            solution, vectors[self._nodes], self._body.mesh.points[self._nodes]
         )
         return np.nan_to_num(values)
 
     def _mean_by_material(self, solution: Solution) -> float:
-        """Each cell or side counts once, with the value of its own material."""
+        """Return the mean in which each cell or side counts once, with the value of its material."""
         group, total, size = self._group, 0.0, 0.0
         owners = self._owners(solution) if self._materials else []
-        for number, layer in self._layers(solution).items():
+        for number, vectors in self._nodal_fields(solution).items():
             blocks = zip(group.blocks, owners, strict=True)
-            own = merge_blocks(Cells(block.kind, block.nodes[owner == number]) for block, owner in blocks)
-            if own:
-                weights = nodal_measure(self._body, Group(group.name, group.dim, own))
-                total += float(weights @ self._nodal(solution, layer))
+            members = merge_blocks(Cells(block.kind, block.nodes[owner == number]) for block, owner in blocks)
+            if members:
+                weights = nodal_measure(self._body, Group(group.name, group.dim, members))
+                total += float(weights @ self._nodal(solution, vectors))
                 size += float(weights.sum())
         if not size:
-            raise self._apart()
+            raise self._outside_within()
         return total / size
 
     def _owners(self, solution: Solution) -> list[Array]:
-        """For each block of the group, the material whose value each member takes, or -1 for none."""
+        """Return for each block of the group the material of each cell or side, or -1 for none."""
         group = self._group
         if group.indices is not None:
             ends = np.cumsum([len(block) for block in group.blocks])
@@ -205,9 +221,9 @@ class MeanReader(Pointwise):
         return owners
 
 
-def whole_spread(reading: Reading, site: Site) -> Group:
-    """What a mean is taken over, where that is no part of a face."""
-    if misfit := site.regions.misfit(reading.place):
+def whole_group(reading: Reading, context: ReadingContext) -> Group:
+    """Return the cells, sides or edges that a mean is taken over. The place must not cut through them."""
+    if misfit := context.regions.misfit(reading.place):
         advice = "" if reading.source == "rotation" else ", or read a point with 'at'"
         raise InputError(f"{misfit}{advice}.")
-    return site.regions.spread(reading.place, range(site.body.mesh.dim, 0, -1))
+    return context.regions.spread(reading.place, range(context.body.mesh.dim, 0, -1))

@@ -1,4 +1,4 @@
-"""Readers of what a place has as a whole: reactions, strain energy and its rigid turn."""
+"""Readers of the totals of a place: its reaction, its strain energy and its rigid rotation."""
 
 from typing import Any
 
@@ -15,39 +15,41 @@ from fem.model.heating import thermal_strain
 from fem.post.reactions import cuts_within, reaction_shares, support_reactions
 from fem.post.solution import Solution
 from fem.readings.fields import Field
-from fem.readings.pointwise import whole_spread
-from fem.readings.readers import Reader, Site, Value
+from fem.readings.pointwise import whole_group
+from fem.readings.readers import Reader, ReadingContext
 from fem.readings.reading import Reading
+from fem.readings.value import Value
 from fem.singularities.detection import Singularities
 from meshes.places.patches import cut_patch
 
-_THERMAL_NOISE = 1e-3  # of what heat would cause in a body that is held still: a scale for its round-off
+# Round-off under a thermal load is judged against this fraction of the result in a fully constrained body.
+_THERMAL_NOISE = 1e-3
 
 
 class ReactionReader(Reader):
-    """Of a force, or of a moment about the axis's point."""
+    """Reads a reaction force, or a reaction moment about the origin of the model's axis."""
 
-    def __init__(self, reading: Reading, field: Field, site: Site) -> None:
-        self._field, self._regions = field, site.regions
-        self._group = site.regions.nodes(reading.place)
-        self._shares = reaction_shares(site.body, self._group, site.constraints)
-        self._with_cuts = bool(cuts_within(self._group, site.constraints))
+    def __init__(self, reading: Reading, field: Field, context: ReadingContext) -> None:
+        self._field, self._regions = field, context.regions
+        self._group = context.regions.nodes(reading.place)
+        self._shares = reaction_shares(context.body, self._group, context.constraints)
+        self._with_cuts = bool(cuts_within(self._group, context.constraints))
 
     def read(self, solution: Solution, singularities: Singularities) -> Value:
         nodes = self._group.nodes
         if solution.reactions.any() and not solution.reactions[nodes].any():
             self._regions.warnings.append(f"no support acts on '{self._group.name}'.")
         reactions = solution.reactions if self._with_cuts else support_reactions(solution)
-        own = np.zeros(reactions.shape)
-        own[nodes] = np.einsum("nij,nj->ni", self._shares, reactions[nodes])
+        in_place = np.zeros(reactions.shape)
+        in_place[nodes] = np.einsum("nij,nj->ni", self._shares, reactions[nodes])
         compared = [solution.reactions, solution.loads]
         if solution.thermal:
             compared.append(_THERMAL_NOISE * solution.thermal.forces)
         largest = max(np.abs(self._effect(solution, forces)).sum(axis=0).max() for forces in compared)
-        return Value(float(self._effect(solution, own)[:, self._field.axis].sum()), float(largest))
+        return Value(float(self._effect(solution, in_place)[:, self._field.axis].sum()), float(largest))
 
     def _effect(self, solution: Solution, forces: Array) -> Array:
-        """Nodal forces as they are, or their moments."""
+        """Return the nodal forces unchanged for a reaction force, and their moments for a reaction moment."""
         if self._field.source == "reaction":
             return forces
         points = solution.body.mesh.points
@@ -56,14 +58,14 @@ class ReactionReader(Reader):
 
 
 class RotationReader(Reader):
-    """Of the rigid turn that fits a place's displacement best, by least squares."""
+    """Reads the rigid rotation that fits the displacements of a place best, by least squares."""
 
-    def __init__(self, reading: Reading, field: Field, site: Site) -> None:
-        carrier = cut_patch(reading.place, site.regions) or whole_spread(reading, site)
+    def __init__(self, reading: Reading, field: Field, context: ReadingContext) -> None:
+        carrier = cut_patch(reading.place, context.regions) or whole_group(reading, context)
         self._direction = np.eye(3)[field.axis]
-        if site.body.is_sector:  # the ring turns about its axis alone
-            self._direction = site.body.axis.unit * (site.body.axis.unit @ self._direction)
-        self._carrier, self._weights = carrier, moment_forces(site.body, carrier, self._direction)
+        if context.body.is_sector:  # the ring turns about its axis alone
+            self._direction = context.body.axis.unit * (context.body.axis.unit @ self._direction)
+        self._carrier, self._weights = carrier, moment_forces(context.body, carrier, self._direction)
 
     def read(self, solution: Solution, singularities: Singularities) -> Value:
         mesh, nodes = solution.body.mesh, np.flatnonzero(self._weights.any(axis=1))
@@ -81,8 +83,10 @@ def _strain_energy(w: Any) -> Any:
 
 
 class EnergyReader(Reader):
-    def __init__(self, reading: Reading, field: Field, site: Site) -> None:
-        self._cells = site.regions.cells(reading.place)
+    """Reads the strain energy of the cells in a place."""
+
+    def __init__(self, reading: Reading, field: Field, context: ReadingContext) -> None:
+        self._cells = context.regions.cells(reading.place)
 
     def read(self, solution: Solution, singularities: Singularities) -> Value:
         is_whole = len(self._cells) == solution.body.mesh.cell_count
@@ -103,5 +107,5 @@ class EnergyReader(Reader):
 
 
 def _as_field(tensors: Array) -> Any:
-    """Tensors (cells, points, 3, 3) as scikit-fem lays them out, with the components first."""
+    """Convert tensors (cells, points, 3, 3) to scikit-fem's layout, which has the components first."""
     return skfem.DiscreteField(tensors.transpose(2, 3, 0, 1))

@@ -1,7 +1,7 @@
-"""The values without a limit that a user's own function may have read from a solution.
+"""Singular candidates: the values without a limit that a user's function may have read from a solution.
 
-Such a function does not say where it read. But a value that keeps a fixed ratio to one of these on every
-mesh is that value, whatever it was scaled by.
+Such a function need not say where it reads. But if its result has the same ratio to a candidate on every
+mesh, the result is that candidate times a constant, and has no limit either.
 """
 
 from collections.abc import Iterator
@@ -19,11 +19,11 @@ from meshes.places.groups import node_mask
 
 @dataclass(frozen=True)
 class SingularCandidate:
-    """Something that can be read and has no limit. It compares equal from mesh to mesh.
+    """A displacement or stress without a limit. The same candidate on two meshes compares equal.
 
     Attributes:
-        reason: Why it has no limit, in words.
-        identity: What it is and where it is read.
+        reason: Why the value has no limit, in words for the user.
+        identity: The kind of value and where it is read.
     """
 
     reason: str
@@ -31,7 +31,7 @@ class SingularCandidate:
 
 
 def singularities_of(solution: Solution) -> Singularities:
-    """Those of a linear solution that no `Problem` describes, found from its constraints and nodal forces."""
+    """Return the singular places of a solution without a `Problem`, from its constraints and nodal forces."""
     mesh = solution.body.mesh
     supports: dict[str, list[Fixed]] = {}
     for fixed in (c for c in solution.constraints or () if isinstance(c, Fixed)):
@@ -40,7 +40,10 @@ def singularities_of(solution: Solution) -> Singularities:
 
 
 def singular_candidates(singularities: Singularities) -> dict[SingularCandidate, Array]:
-    """Each suspect with its components: those of a displacement, or those of a stress and von Mises's."""
+    """Return each candidate of a solution with an array of the numbers that a function could take from it.
+
+    These are the components of a displacement, or the components of a stress and its von Mises stress.
+    """
     found = dict(_displacements(singularities))
     if singularities.solution.has_stress:
         found.update(_stresses(singularities))
@@ -90,9 +93,9 @@ def _with_von_mises(stress: Array) -> Array:
 
 
 def _point_forces(solution: Solution) -> Array:
-    """A mask (nodes, dim) of the nodal forces that belong to no loaded side.
+    """Return a mask (nodes, dim) of the point forces: the nodal forces that belong to no loaded side.
 
-    A load on a side reaches every node that the side has beyond its corners, but not always the corners.
+    A distributed load gives a force at every mid-side node of a loaded side, but not always at its corners.
     """
     mesh = solution.body.mesh
     forces = solution.loads != 0

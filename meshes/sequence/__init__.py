@@ -1,1 +1,1 @@
-"""The ever finer meshes of a convergence study."""
+"""The sequence of ever finer meshes on which a convergence study solves a problem."""

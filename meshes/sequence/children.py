@@ -1,4 +1,4 @@
-"""The smaller cells that fill a reference cell whose edges are cut into equal parts."""
+"""The children of a reference cell: the smaller cells that fill it when its edges are cut evenly."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -10,12 +10,15 @@ from analytic.common.arrays import Array
 from meshes.cells import CELL_TYPES, CellType
 from meshes.measure import determinants, jacobians
 
-_DIGITS = 14  # so that a node which several children share is the same in each
+_DIGITS = 14  # rounding gives a node the same coordinates in all the children that share it
 
 
 @cache
 def children_of(kind: CellType, parts: int) -> list[tuple[CellType, Array]]:
-    """Each kind of child, with the reference coordinates of the children's nodes, (children, nodes, dim)."""
+    """Cut each edge of a reference cell into `parts` pieces, and return the children by their cell type.
+
+    The children of one type are given by the reference coordinates of their nodes, (children, nodes, dim).
+    """
     if kind.simplex:
         corners = {kind: np.array(list(_simplices(kind.dim, parts)))}
     elif kind.shape == "prism":
@@ -27,11 +30,11 @@ def children_of(kind: CellType, parts: int) -> list[tuple[CellType, Array]]:
         }
     else:
         corners = {kind: np.array(list(product(range(parts), repeat=kind.dim)))[:, None] + kind.corners}
-    return [(child, _nodes(child, own / parts).round(_DIGITS)) for child, own in corners.items()]
+    return [(child, _nodes(child, corners[child] / parts).round(_DIGITS)) for child in corners]
 
 
 def _nodes(kind: CellType, corners: Array) -> Array:
-    """All nodes of the cells with these corners (cells, corners, dim), each turned the right way out."""
+    """Return all nodes of the cells with these corners (cells, corners, dim), with positive Jacobians."""
     nodes = kind.linear_shapes(kind.nodes) @ corners
     if kind.dim > 1:
         at_centre = kind.shapes(kind.corners.mean(axis=0, keepdims=True))[1]
@@ -41,7 +44,10 @@ def _nodes(kind: CellType, corners: Array) -> Array:
 
 
 def _simplices(dim: int, parts: int) -> Iterator[Array]:
-    """Freudenthal's: the paths along the edges of a grid's cubes that keep the coordinates descending."""
+    """Yield the corners of each child of a triangle or tetrahedron, by Freudenthal's subdivision.
+
+    Each child is a path along the edges of a grid's cube on which the coordinates stay in descending order.
+    """
     for cube, order in product(product(range(parts), repeat=dim), permutations(range(dim))):
         path = np.cumsum([cube, *np.eye(dim)[list(order)]], axis=0)
         corners = -np.diff(path, axis=1, append=0)
@@ -55,7 +61,11 @@ def _prisms(parts: int) -> Iterator[Array]:
 
 
 def _pyramids(kind: CellType, parts: int) -> Iterator[Array]:
-    """In each layer one stands on every square, and one hangs from every square of the next layer."""
+    """Yield the corners of the small pyramids in a pyramid.
+
+    In each layer, an upright pyramid stands on every square of the floor, and an inverted pyramid hangs from
+    every square of the ceiling.
+    """
     for layer in range(parts):
         for x, y in product(range(parts - layer), repeat=2):
             yield kind.corners + np.array([x, y, layer])
@@ -64,7 +74,7 @@ def _pyramids(kind: CellType, parts: int) -> Iterator[Array]:
 
 
 def _gaps(parts: int) -> Iterator[Array]:
-    """The tetrahedra between each two standing pyramids."""
+    """Yield the corners of the tetrahedra that fill the gaps between neighbouring upright pyramids."""
     for layer in range(parts):
         for x, y in product(range(parts - layer - 1), range(parts - layer)):
             corners = np.array([[1, 0, 0], [1, 1, 0], [0, 0, 1], [1, 0, 1]]) + np.array([x, y, layer])

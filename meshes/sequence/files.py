@@ -1,7 +1,7 @@
-"""A study on meshes that are already made."""
+"""Reading and checking the finished meshes that a user gives for a study."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,17 +13,17 @@ from meshes.mesh import Mesh
 from meshes.sequence.request import Request
 from meshes.sequence.sizes import LEAST_MESHES, check_sizes, size_ratio
 
-_SAME_VOLUME = 1.25  # a ratio that the facets of a coarse mesh stay within
+_SAME_VOLUME = 1.25  # the largest ratio of two meshes' volumes that coarse facets can explain
 
 
 @dataclass(frozen=True)
 class MeshFile:
-    """A mesh file that is read only when it is solved.
+    """A mesh file that is read only when the study begins.
 
     Args:
         path: The file, in any format that `read_mesh` takes.
         scale: The length of the file's unit in mm.
-        name: Which mesh, in a file that holds several.
+        name: The name of the mesh to read, if the file holds several meshes.
     """
 
     path: str | os.PathLike[str]
@@ -31,12 +31,15 @@ class MeshFile:
     name: str | None = None
 
     def read(self) -> Mesh:
-        """The file's mesh, in mm."""
+        """Return the file's mesh, with coordinates in mm."""
         return read_mesh(Path(self.path), self.scale, self.name)
 
 
-def given_series(given: Sequence[Mesh | MeshFile], request: Request) -> Iterator[Mesh]:
-    """One mesh, or three or more from coarse to fine. All are read and checked before the first is solved."""
+def read_and_check(given: Sequence[Mesh | MeshFile], request: Request) -> list[Mesh]:
+    """Return the meshes to solve: a single mesh, or three or more from coarse to fine.
+
+    All meshes are checked before the first is solved. A quick study takes only the three coarsest meshes.
+    """
     meshes = [item.read() if isinstance(item, MeshFile) else item for item in given]
     names = [_name(item, number) for number, item in enumerate(given, 1)]
     for mesh, name in zip(meshes, names, strict=True):
@@ -46,9 +49,8 @@ def given_series(given: Sequence[Mesh | MeshFile], request: Request) -> Iterator
         check_sizes([size_ratio(mesh.cell_count, meshes[0].cell_count, mesh.dim) for mesh in meshes])
     if request.fidelity == "quick":
         meshes = meshes[:LEAST_MESHES]
-    request.check_unknowns(meshes[-1].points.size, "the finest mesh has", "Use a coarser one")
-    while meshes:  # each is let go before it is solved
-        yield localised(meshes.pop(0))
+    request.check_unknowns(meshes[-1].points.size, "the finest mesh has", "Use a coarser mesh")
+    return [localised(mesh) for mesh in meshes]
 
 
 def _name(item: Mesh | MeshFile, number: int) -> str:
@@ -59,4 +61,4 @@ def _check_one_part(meshes: Sequence[Mesh], names: Sequence[str]) -> None:
     volume = measure(meshes[-1])
     for mesh, name in zip(meshes[:-1], names, strict=False):
         if not 1 / _SAME_VOLUME < measure(mesh) / volume < _SAME_VOLUME:
-            raise InputError(f"{name} and {names[-1]} differ in volume. List meshes of one part.")
+            raise InputError(f"{name} and {names[-1]} differ in volume. List meshes of one part only.")

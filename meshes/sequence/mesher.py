@@ -1,4 +1,4 @@
-"""Meshing one geometry again and again, within the limit on unknowns."""
+"""Meshing one geometry repeatedly, with different cell sizes."""
 
 from pathlib import Path
 
@@ -8,16 +8,16 @@ from meshes.locality import localised
 from meshes.mesh import Mesh
 from meshes.sequence.request import Request
 
-_SECONDS = 35  # of processor time for gmsh at refinement 1, many times what a mesh that can be studied takes
+# The processor time that gmsh may take at refinement 1. A mesh that is small enough to study takes far less.
+_SECONDS = 35
 
 
 class Mesher:
-    """Meshes a geometry for a study.
+    """Makes the meshes of one geometry, all following its curvature equally closely.
 
     Attributes:
-        name: That of its file.
-        outline: What it tells before it is meshed.
-        spots: Where its cells are made smaller.
+        name: The name of the geometry's file.
+        outline: What is known of the geometry before it is meshed.
     """
 
     def __init__(self, geometry: Geometry, request: Request) -> None:
@@ -25,40 +25,29 @@ class Mesher:
         self.name = Path(geometry.path).name
         self.outline = geometry.outline()
         request.check_dimension(self.outline.dim, self.name)
-        self.spots = SizeField.joined(self.outline.dim)
-        self._unrefined: Mesh | None = None  # kept, since it is needed before the study begins
-        self._estimated_factor = 0.0
-        self._closeness = 0  # to the curvature, that worked; all meshes keep to it, so that they are alike
+        self._estimated_refinement = 0.0  # the largest refinement that `check_estimate` has accepted
+        self._closeness: int | None = None  # how closely the first mesh had to follow the curvature
 
-    def mesh(self, factor: float) -> Mesh:
-        """The mesh whose sizes are all divided by `factor`. The caller checks its unknowns."""
-        if factor == 1 and self._unrefined is not None:
-            return self._unrefined
-        mesh = self.trial(self.spots, factor)
-        if factor == 1:
-            self._unrefined = mesh
-        return mesh
+    def mesh(self, size_field: SizeField, refinement: float = 1) -> Mesh:
+        """Return the mesh with this size field, and with all cell sizes divided by `refinement`.
 
-    def trial(self, spots: SizeField, factor: float = 1) -> Mesh:
-        """A mesh with other spots."""
-        seconds = _SECONDS * max(factor, 1) ** self.outline.dim
-        mesh, closeness = mesh_geometry(self._geometry, factor, spots, self._closeness, seconds)
-        if self._unrefined is None:
+        The caller checks the number of unknowns.
+        """
+        seconds = _SECONDS * max(refinement, 1) ** self.outline.dim
+        mesh, closeness = mesh_geometry(self._geometry, refinement, size_field, self._closeness or 0, seconds)
+        if self._closeness is None:
             self._closeness = closeness
         return localised(mesh)
 
-    def adopt(self, spots: SizeField, mesh: Mesh) -> None:
-        """Keep to the spots of a trial from now on."""
-        self.spots, self._unrefined = spots, mesh
-
-    def check_estimate(self, factor: float) -> None:
-        """Refuse a mesh that would be too large even without spots, before any time is spent on it."""
-        if factor > self._estimated_factor:
-            estimate = self._geometry.excess(factor, self._request.max_unknowns)
+    def check_estimate(self, refinement: float) -> None:
+        """Before meshing, raise `InputError` if the mesh would be too large even without a size field."""
+        if refinement > self._estimated_refinement:
+            estimate = self._geometry.excess(refinement, self._request.max_unknowns)
             self.check_unknowns(estimate, "would have about")
-            self._estimated_factor = factor
+            self._estimated_refinement = refinement
 
     def check_unknowns(self, count: float | None, verb: str) -> None:
+        """Raise `InputError` if `count` passes the limit on unknowns. `verb` stands before the count."""
         fix = "Give a larger 'size'"
         if self._geometry.scale != 1:
             fix = "Check the file's unit and those of its parameters, give a larger 'size'"

@@ -1,112 +1,85 @@
-"""What a study asks of its meshes, and what it gets."""
+"""What a convergence study asks of its meshes: the fidelity, the dimension and the limits on unknowns."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from analytic.common.errors import InputError
-from meshes.geometry.size_field import SizeField
-from meshes.mesh import Mesh
 
 FIDELITIES = ("quick", "standard", "fine")
-MAX_UNKNOWNS = 1_500_000  # suits 24 GB
-# The most unknowns of a mesh that a study adds by itself, by fidelity. The first suits 2 GB.
+MAX_UNKNOWNS = 1_500_000  # suits 24 GB of memory
+# By fidelity, the most unknowns of a mesh that a study adds to its required levels. 400,000 suit 2 GB.
 BUDGETS = {"quick": 0, "standard": 400_000, "fine": 1_000_000}
-
-# It solves a mesh, and gives the spots that ask for smaller cells than those that the mesh was made with.
-# The last argument is how many unknowns they may add.
-Survey = Callable[[Mesh, SizeField, float], SizeField]
 
 
 class NoFinerMeshError(Exception):
-    """A study cannot go on. The message says why, and what would help."""
+    """A mesh sequence has no further mesh. The message says why, and what the user can do about it."""
 
 
 @dataclass(frozen=True)
 class Request:
-    """What a study asks of its meshes.
+    """The requirements on the meshes of one study. A request holds plain data only.
 
     Attributes:
         fidelity: One of `FIDELITIES`.
-        resolutions: What a function that builds meshes is called with, coarsest first.
-        max_unknowns: No mesh may have more.
-        check_dimension: Given a mesh's dimension and its name, it refuses one that does not suit the model.
-        survey: It finds where a geometry needs small cells. Without it none is refined locally.
-        further_resolutions: Those that may follow the `resolutions`.
-        wants_band: Whether a band of some width is asked for, for which only `max_unknowns` is the limit.
-        cost: How many linear solves one of its solves is worth. It divides the budget, and what is cheap.
+        resolutions: By fidelity, the arguments for a function that builds meshes, coarsest first.
+        max_unknowns: The limit on the unknowns of every mesh.
+        wants_band: Whether the user asked for an uncertainty band of a certain width. The study may then
+            pass the budget of its fidelity, up to `max_unknowns`.
+        cost: The time of one solve, as a multiple of a linear solve's time. The budget is divided by it.
+        model_kind: The kind of model that the meshes are for, such as "plane-stress".
+        dimensions: For every kind of model, the dimension of the meshes that suit it.
     """
 
     fidelity: str
-    resolutions: Sequence[Any]
+    resolutions: Mapping[str, Sequence[Any]]
     max_unknowns: float
-    check_dimension: Callable[[int, str], None]
-    survey: Survey | None = None
-    further_resolutions: Sequence[Any] = ()
     wants_band: bool = False
     cost: float = 1.0
+    model_kind: str = ""
+    dimensions: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def budget(self) -> float:
-        """The most unknowns of a mesh beyond the usual ones."""
-        return (
-            self.max_unknowns
-            if self.wants_band
-            else min(BUDGETS[self.fidelity] / self.cost, self.max_unknowns)
-        )
+        """The most unknowns of a mesh that is added after the required levels."""
+        if self.wants_band:
+            return self.max_unknowns
+        return min(BUDGETS[self.fidelity] / self.cost, self.max_unknowns)
 
-    def check_unknowns(self, count: float | None, about: str, fix: str) -> None:
-        """Refuse a mesh past the limit. `about` leads up to the count, as in "the finest mesh has"."""
+    def check_dimension(self, dim: int, mesh_name: str) -> None:
+        """Raise `InputError` if a mesh of dimension `dim` does not suit the kind of model."""
+        suitable = [kind for kind in self.dimensions if self.dimensions[kind] == dim]
+        if self.model_kind not in suitable:
+            raise InputError(
+                f"{mesh_name} is {dim}-D, but the model's kind is '{self.model_kind}'. The kinds that suit "
+                f"this mesh are: {', '.join(suitable)}."
+            )
+
+    def check_unknowns(self, count: float | None, subject: str, fix: str) -> None:
+        """Raise `InputError` if a required mesh has more than `max_unknowns`.
+
+        Args:
+            count: The number of unknowns, or None if the mesh is known to be small enough.
+            subject: The words before the count in the message, such as "the finest mesh has".
+            fix: What the user can change, such as "Use a coarser mesh".
+        """
         if count and count > self.max_unknowns:
             raise InputError(
-                f"{about} {count:,.0f} unknowns, past the limit of {self.max_unknowns:,.0f}. "
+                f"{subject} {count:,.0f} unknowns, past the limit of {self.max_unknowns:,.0f}. "
                 f"{fix}, or raise max_unknowns if the machine has the memory."
             )
 
     def check_budget(self, count: float) -> None:
-        """End the study if a further mesh of so many unknowns is past the budget."""
+        """Raise `NoFinerMeshError` if an added mesh with `count` unknowns would pass the budget."""
         if count <= self.budget:
             return
         if self.budget == self.max_unknowns:
             bound, fix = "the limit", "Raise max_unknowns if the machine has the memory"
         elif self.fidelity == "standard":
-            bound, fix = "the budget of standard fidelity", "--fidelity fine or --band goes further"
+            bound, fix = "the budget of standard fidelity", "Use --fidelity fine or --band to go further"
         else:
-            bound, fix = "the budget of fine fidelity", "--band goes further"
+            bound, fix = "the budget of fine fidelity", "Use --band to go further"
         raise NoFinerMeshError(
             f"a finer mesh would have about {float(f'{count:.2g}'):,.0f} unknowns, past {bound}, "
-            f"{self.budget:,.0f}. {fix}; a model of a sector or of half the part needs fewer."
+            f"{self.budget:,.0f}. {fix}. A model of a sector or of half the part needs fewer unknowns."
         )
-
-
-@dataclass(frozen=True)
-class Stage:
-    """One mesh of a series.
-
-    Attributes:
-        mesh: The mesh.
-        refinement: How many times smaller its cells were asked to be, on a scale that the series shares.
-            None where the count of cells tells that.
-    """
-
-    mesh: Mesh
-    refinement: float | None = None
-
-
-@dataclass(frozen=True)
-class Series:
-    """The meshes of a study, coarsest first. Each is made when it is asked for.
-
-    Attributes:
-        usual: Those that are always solved.
-        further: Those that may follow them. It ends by raising `NoFinerMeshError`.
-    """
-
-    usual: Iterator[Stage]
-    further: Iterator[Stage]
-
-
-def no_further(reason: str) -> Iterator[Any]:
-    """The further meshes of a series that has none."""
-    yield from ()
-    raise NoFinerMeshError(reason)

@@ -1,5 +1,6 @@
-"""How fine the meshes of a series are, and whether they refine one pattern."""
+"""Measures of how fine the meshes of a sequence are, and of whether they refine one structured pattern."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -11,32 +12,43 @@ from meshes.measure import measure
 from meshes.mesh import Mesh
 
 LEAST_MESHES = 3
-LEAST_RATIO = 1.3  # of the cell sizes of two meshes in a row (Celik et al. 2008)
-_SAMPLE = 5000  # cells
-_LARGEST_DENOMINATOR = 8  # of a step between structured meshes, such as 3/2 or 4/3
+LEAST_RATIO = 1.3  # the least ratio of the cell sizes of two successive meshes (Celik et al. 2008)
+_SAMPLE = 5000  # the number of cells from which the mean cell size is estimated
+_LARGEST_DENOMINATOR = 8  # of the size ratio of two structured meshes, such as 3/2 or 4/3
 
 
 def mean_cell_size(mesh: Mesh) -> float:
-    """The edge of a cube or square of the cells' mean size, in mm (Celik et al. 2008, Eq. 1).
+    """Return the edge length of a cube with the mean cell's volume, in mm (Celik et al. 2008, Eq. 1).
 
-    It is estimated from a sample. Take the ratio of two meshes' sizes from `size_ratio`, which is exact.
+    A plane mesh takes a square with the mean area. The mean is estimated from a sample of the cells. For
+    the ratio of two meshes' sizes, use `size_ratio`, which is exact.
     """
     sample = mesh.cell_group("sample", np.arange(0, mesh.cell_count, 1 + mesh.cell_count // _SAMPLE))
     return float((abs(measure(mesh, sample)) / len(sample)) ** (1 / mesh.dim))
 
 
 def size_ratio(coarse_cells: int, fine_cells: int, dim: int) -> float:
-    """How many times smaller the mean cell of the finer of two meshes of one part is."""
+    """Return the coarse mesh's mean cell size divided by the fine mesh's, for two meshes of one part."""
     return float((fine_cells / coarse_cells) ** (1 / dim))
 
 
+def extrapolated_unknowns(levels: Sequence[tuple[float, int]], resolution: float) -> float:
+    """Estimate the unknowns at a resolution, from the power law through the last two levels.
+
+    Each of the `levels` is a pair of a resolution and the number of unknowns at that resolution.
+    """
+    (earlier_resolution, earlier), (last_resolution, last) = levels[-2:]
+    power = math.log(last / earlier) / math.log(last_resolution / earlier_resolution)
+    return float(last * (resolution / last_resolution) ** power)
+
+
 def are_far_apart(sizes: Sequence[float]) -> bool:
-    """Whether each mesh is enough finer than the last for the change between them to show the error."""
+    """Return whether successive cell sizes differ enough for a value's change to show its error."""
     return all(coarse / fine >= LEAST_RATIO - 1e-9 for coarse, fine in pairwise(sizes))
 
 
 def check_sizes(sizes: Sequence[float]) -> None:
-    """Refuse meshes that are too few or too alike to say anything of the error."""
+    """Raise `InputError` if the meshes are too few, or their cell sizes too alike, to estimate an error."""
     if len(sizes) < LEAST_MESHES:
         raise InputError(
             f"a convergence study needs at least three meshes, not {len(sizes)}. Add a finer one."
@@ -50,7 +62,7 @@ def check_sizes(sizes: Sequence[float]) -> None:
 
 
 def refine_one_pattern(cell_counts: Sequence[int], dim: int) -> bool:
-    """Whether the cells multiply by ratios like (3/2)³ from mesh to mesh, as only structured ones do."""
+    """Return whether the cell counts grow by ratios such as (3/2)³, which only structured meshes do."""
     for coarse, fine in pairwise(cell_counts):
         step = Fraction(size_ratio(coarse, fine, dim)).limit_denominator(_LARGEST_DENOMINATOR)
         if step**dim != Fraction(fine, coarse):
@@ -59,7 +71,7 @@ def refine_one_pattern(cell_counts: Sequence[int], dim: int) -> bool:
 
 
 def is_grid(mesh: Mesh) -> bool:
-    """Whether it is structured: four quadrilaterals or eight hexahedra meet at every inner corner."""
+    """Return whether the mesh is structured: 4 quadrilaterals or 8 hexahedra meet at each inner corner."""
     if any(block.type.simplex for block in mesh.blocks):
         return False
     cells_at = np.bincount(

@@ -1,4 +1,4 @@
-"""Cutting every cell of a mesh into smaller ones, on the cell's own curved shape."""
+"""Cutting every cell of a mesh into smaller cells, its children, which keep the cell's curved shape."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,13 +15,13 @@ _NEGLIGIBLE_SHAPE = 1e-9
 
 
 def subdivided(mesh: Mesh, parts: int) -> Mesh:
-    """The same body and groups, with every edge cut into so many `parts`."""
-    names = _Names(mesh, parts)
+    """Return a mesh of the same body with the same groups, in which every edge is cut into `parts` edges."""
+    hashes = _NodeHashes(mesh, parts)
     pieces = _pieces(mesh.blocks, parts)
     shapes = _shapes(
-        mesh, pieces, names.number(np.concatenate([names.of(piece).ravel() for piece in pieces]))
+        mesh, pieces, hashes.number(np.concatenate([hashes.of(piece).ravel() for piece in pieces]))
     )
-    blocks = merge_blocks(map(names.cells, pieces))
+    blocks = merge_blocks(map(hashes.cells, pieces))
     parents = np.concatenate([p.parents for block in blocks for p in pieces if p.kind.name == block.kind])
     parent = Parent(mesh, abs(shapes))
     fine = replace(
@@ -35,13 +35,13 @@ def subdivided(mesh: Mesh, parts: int) -> Mesh:
         if group.dim == 0:
             inside = parent.handed_down(np.isin(np.arange(len(mesh.points)), group.nodes))
             return replace(group, blocks=merge_blocks([Cells("vertex", np.flatnonzero(inside)[:, None])]))
-        return replace(group, blocks=merge_blocks(map(names.cells, _pieces(group.blocks, parts))))
+        return replace(group, blocks=merge_blocks(map(hashes.cells, _pieces(group.blocks, parts))))
 
     return fine.with_groups(*map(inherited, mesh.groups.values()))
 
 
 def subdivided_unknowns(mesh: Mesh, parts: int) -> int:
-    """Those of `subdivided`, without making it."""
+    """Return the number of unknowns that `subdivided(mesh, parts)` has, without making that mesh."""
     corners = np.unique(np.concatenate([block.corners.ravel() for block in mesh.blocks]))
     edges = np.unique(mesh.entities(1)[0].nodes[:, 2])
     nodes = len(corners) + (2 * parts - 1) * len(edges)
@@ -54,9 +54,13 @@ def subdivided_unknowns(mesh: Mesh, parts: int) -> int:
 
 @dataclass(frozen=True)
 class _Piece:
-    """The children of one `kind` of a `block`'s cells, whose first is the mesh's cell number `start`.
+    """All children of one cell type that are cut from one block of cells.
 
-    `local` has their nodes in the reference cell, (children, nodes, dim).
+    Attributes:
+        block: The parent cells.
+        kind: The cell type of the children.
+        local: The nodes of one parent's children in reference coordinates, (children, nodes, dim).
+        start: The number of the block's first cell in the mesh.
     """
 
     block: Cells
@@ -70,7 +74,7 @@ class _Piece:
 
     @property
     def parents(self) -> Array:
-        """The cell that each new one is cut from."""
+        """For each child, the number of its parent cell."""
         return self.start + np.repeat(np.arange(len(self.block)), len(self.local))
 
 
@@ -83,17 +87,18 @@ def _pieces(blocks: Sequence[Cells], parts: int) -> list[_Piece]:
 
 
 def _inner_nodes(kind: CellType, parts: int) -> int:
-    """How many of the children's nodes lie inside a cell or a face, and not on its border."""
-    points = np.vstack([own.reshape(-1, kind.dim) for _, own in children_of(kind, parts)])
+    """Return how many of the children's nodes lie inside a cell or a face, and not on its border."""
+    points = np.vstack([nodes.reshape(-1, kind.dim) for _, nodes in children_of(kind, parts)])
     weights = kind.linear_shapes(np.unique(points.round(12), axis=0))
     return int((weights > _NEGLIGIBLE_SHAPE).all(axis=1).sum())
 
 
-class _Names:
-    """Tells new nodes apart by the corners that they lie between, and by their weights.
+class _NodeHashes:
+    """Identifies each new node by a hash of the corners that it lies between and of their weights.
 
-    Positions would weld a crack. Each corner gets a random 64-bit number, and a node the weighted sum of its
-    corners' numbers. Among a million nodes, two are mistaken for one in fewer than one mesh in ten million.
+    Identifying nodes by position would join the two sides of a crack. Each corner gets a random 64-bit
+    number, and a node's hash is the weighted sum of its corners' numbers. Among a million nodes, two hashes
+    collide in fewer than one mesh in ten million.
     """
 
     def __init__(self, mesh: Mesh, parts: int) -> None:
@@ -102,13 +107,16 @@ class _Names:
         self._sorted, self._numbers = np.empty(0, np.uint64), np.empty(0, int)
 
     def of(self, piece: _Piece) -> Array:
-        """Those of the children's nodes, (cells of the block, points)."""
+        """Return the hashes of the children's nodes, (cells of the block, points)."""
         weights = np.round(self._whole * piece.block.type.linear_shapes(piece.points)).astype(np.uint64)
         return self._of_corners[piece.block.corners] @ weights.T
 
-    def number(self, names: Array) -> Array:
-        """Number the nodes as they first appear, which keeps neighbours close. Returns those places."""
-        self._sorted, first = np.unique(names, return_index=True)
+    def number(self, hashes: Array) -> Array:
+        """Number the nodes in the order of their first appearance, which gives neighbours close numbers.
+
+        Returns the index in `hashes` at which each node first appears.
+        """
+        self._sorted, first = np.unique(hashes, return_index=True)
         self._numbers = np.argsort(np.argsort(first))
         return np.sort(first)
 
@@ -118,7 +126,10 @@ class _Names:
 
 
 def _shapes(mesh: Mesh, pieces: Sequence[_Piece], first: Array) -> sparse.csr_array:
-    """From the old nodes to the new ones. `first` is each new one's place among all pieces' points."""
+    """Return the matrix that interpolates from the old nodes to the new nodes.
+
+    `first` has each new node's index among the points of all `pieces`.
+    """
     rows, start = [], 0
     for piece in pieces:
         block = piece.block

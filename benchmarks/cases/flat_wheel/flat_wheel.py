@@ -1,5 +1,6 @@
 """The flat-wheel harmonic drive of Krisch & Házkötő: backlash, load sharing and preload."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -12,23 +13,31 @@ from benchmarks.cases.flat_wheel.responses import LADDER, working_torque
 if TYPE_CHECKING:
     from fem.parts.flat_wheel.drive import DriveMeshes
 
-# Of the peak force. Other counts of cells along the face move it by up to 0.4 %, which three meshes may hide.
+# The least uncertainty band of the peak force, as a fraction. Other numbers of cells along the tooth's face
+# move that force by up to 0.4 %, which three meshes may hide.
 SCATTER = 0.005
 
 
 @lru_cache(maxsize=1)
 def _meshes(drive: FlatWheelDrive) -> "DriveMeshes":
-    """Kept from one resolution to the next, so that each mesh starts from the last one's solution."""
+    """Return the drive's meshes. They are cached, so that each level starts from the previous solution."""
     from fem.parts.flat_wheel.drive import DriveMeshes
 
     return DriveMeshes(drive, LADDER[-1] * working_torque(drive))
 
 
 def contact(drive: FlatWheelDrive, resolution: float) -> FemResult:
+    """Solve the drive on one mesh.
+
+    The solution carries the hub's clamp, so that the study can find the singular places and check the values
+    against them. A mesh that would not fit into memory is refused before it is built, which ends the study.
+    """
     from benchmarks.cases.flat_wheel.picture import scene
+    from fem import Fixed
 
     meshes = _meshes(drive)
     solved = meshes.solve(resolution)
+    constraints = (Fixed("hub"),)
     clear, loads = solved.unloaded, solved.loads
     torque_per_newton = drive.outer_diameter / 1000 / drive.distinct_waves
     values = models.sharing(loads) | {
@@ -39,36 +48,37 @@ def contact(drive: FlatWheelDrive, resolution: float) -> FemResult:
         "hub_torque": solved.hub_torque,
         "cam_torque": solved.cam_torque,
     }
-    # Preloaded flanks carry torques that cancel. With no load at all, the cam's force sets the scale.
+    # The torques of preloaded flanks cancel, so errors are divided by the sum of their magnitudes. If no
+    # flank is loaded, the cam's force sets the scale.
     carried = (float((loads.leading + loads.trailing).sum()) or clear.cam_force) * torque_per_newton
     scales = {"tooth_torque": carried, "hub_torque": carried, "cam_torque": carried / drive.ratio}
     if not loads.peak_force:
         scales |= {"peak_force": clear.cam_force, "loaded_pairs": 1}
     return FemResult(
         values,
-        solved.solution,
+        replace(solved.solution, constraints=constraints),
         1 / solved.resolution,
         details={"loads": loads, "unloaded": clear, "coarse": meshes.coarse},
         scales=scales,
         least_bands={"peak_force": SCATTER * loads.peak_force},
-        scene=scene(drive),
+        scene=scene(drive, constraints),
     )
 
 
 OUR_SLIDING = Expect(
     "differs",
-    "The text gives no u. Ours, of a sheet that turns onto the cam, is 22 µm at that tooth where the clamped "
-    "plate's is 16 µm.",
+    "The paper does not give the radial displacement u. We assume a sheet that turns onto the cam, which "
+    "gives 22 µm at that tooth. The clamped plate moves by 16 µm.",
 )
 WHOLE_FACE = Expect(
     "differs",
-    "The text gives no stiffness. Our spring for the whole face is far too stiff: only the outer few mm of a "
-    "flank touch.",
+    "The paper gives no tooth stiffness. Our spring for the whole face width is far too stiff, because only "
+    "the outer few mm of a flank touch.",
 )
 EDGE_CONTACT = Expect(
     "differs",
-    "Its springs are loaded on the pitch line. The flanks meet on the rigid tooth's tip, where it is softer, "
-    "so more pairs share the load.",
+    "This model loads its springs on the pitch line. But the flanks meet at the tip of the rigid wheel's "
+    "tooth, where that tooth is softer, so more pairs share the load.",
 )
 
 case = Case(
@@ -87,7 +97,7 @@ case = Case(
             "Least play of a flank, negative for preload; its error is scaled by a tenth of the module",
             scale=lambda drive: drive.outer_diameter / drive.flexible_teeth / 10,
         ),
-        Quantity("min_backlash_angle", "deg", "Where that lies, from the crest of the wave"),
+        Quantity("min_backlash_angle", "deg", "Angle of the least play, from the crest of the wave"),
         Quantity("peak_force", "N", "Largest force on a flank: its torque over the outer radius", band=0.02),
         Quantity("passing_peak_force", "N", "Largest force that a flank meets as the wave passes"),
         Quantity("loaded_pairs", "", "Pairs that touch on the driving flank, per wave"),
@@ -103,8 +113,8 @@ case = Case(
             "paper",
             models.paper,
             {"min_backlash": OUR_SLIDING, "peak_force": WHOLE_FACE, "loaded_pairs": WHOLE_FACE},
-            "Eqs. 1–16 with their signs made consistent, and one spring for each pair. u, v and the spring "
-            "are ours.",
+            "Eqs. 1–16 with their signs made consistent, and one spring for each pair of teeth. The "
+            "displacements u and v and the spring's stiffness are our assumptions.",
             assumed=True,
             warnings=models.paper_warnings,
         ),
@@ -112,7 +122,7 @@ case = Case(
             "slices",
             models.slices,
             {"peak_force": EDGE_CONTACT, "loaded_pairs": EDGE_CONTACT},
-            "The same gaps, with each pair cut into independent radial slices.",
+            "The paper's gaps, with each pair of teeth cut into independent radial slices.",
             warnings=models.slices_warnings,
         ),
         Model(
@@ -126,7 +136,8 @@ case = Case(
         ),
     ],
     fem=contact,
-    # Between 3, 4.5 and 6.2 the force changes by little more than its scatter, which would blur the order.
+    # Fine skips 4.5. Between 3, 4.5 and 6.2 the force changes by little more than its scatter, which would
+    # blur the observed order of convergence.
     resolutions={"quick": (1.7, 2.3, 3), "standard": (1.7, 3, 4.5), "fine": (1.7, 3, 6.2)},
     misprints=MISPRINTS,
     findings=findings,

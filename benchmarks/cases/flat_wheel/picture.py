@@ -1,19 +1,21 @@
 """The picture of the toothed plate on its cam. The rigid wheel would hide the teeth, and is left out."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.flat_wheel import FlatWheelDrive
 from benchmarks import Scene
-from fem import Contact, Reading, Support
+from fem import Contact, Fixed, Reading, Support
+from fem.model.constraints import Constraint
 
-_CAM_DEPTH = 0.05  # of the outer diameter; only the cam's face matters to the model
+_CAM_DEPTH = 0.05  # the drawn depth of the cam, as a fraction of the outer diameter
 
 
-def scene(drive: FlatWheelDrive) -> Scene:
-    """The cam's two planes lie as in `fem.parts.flat_wheel.cam`."""
+def scene(drive: FlatWheelDrive, constraints: Sequence[Constraint] = ()) -> Scene:
+    """Return the scene with the solve's `constraints`. The cam lies as in `fem.parts.flat_wheel.cam`."""
     angle = math.radians(drive.cam_angle)
     lowest = -drive.outer_radius * math.tan(angle) - _CAM_DEPTH * drive.outer_diameter
 
@@ -23,8 +25,8 @@ def scene(drive: FlatWheelDrive) -> Scene:
         face = (lift - drive.plate_thickness / 2) / math.cos(angle)
         return np.max([z - face, lowest - z, np.hypot(x, y) - drive.outer_radius], axis=0)
 
-    supports = [Support("hub")]
-    if drive.distinct_waves == 1:
+    supports: list[Support | Fixed] = [c for c in constraints if isinstance(c, Fixed)]
+    if drive.distinct_waves == 1:  # only half of the plate is meshed
         supports.append(Support("start", repeats="stop"))
     return Scene(
         supports=supports,

@@ -1,19 +1,25 @@
-"""The piezodrive's flexible ring of Xu, Li & Li, under the paper's own load and under a ball."""
+"""The piezodrive's flexible ring of Xu, Li & Li, under the paper's load and under a ball."""
 
 from typing import Any
+
+import numpy as np
 
 from analytic.flexible_ring import FlexibleRing, SandersShell, paper, teeth, timoshenko_compliance
 from analytic.flexible_ring.fields import LOAD_LINE, RingField
 from analytic.flexible_ring.validity import beam_warnings, shell_warnings, timoshenko_warnings
-from benchmarks import Case, Expect, FemResult, Model, Quantity
+from benchmarks import Case, Expect, FemResult, Model, Quantity, Scene
 from benchmarks.cases.flexible_ring.findings import MISPRINTS, findings
 from benchmarks.cases.flexible_ring.picture import scene
+from fem import Body, Support
 from fem.parts.flexible_ring.ring import solve_ring
 from fem.parts.flexible_ring.tube import tube_problem
+from fem.post.probes import locate
+from fem.singularities.corners import singular_stress
+from meshes.places.regions import Regions
 
 
 def values(ring: FlexibleRing, shear: RingField, patch: RingField) -> dict[str, Any]:
-    """The quantities, from a model's fields under the two loads."""
+    """Return the quantities from a model's fields under the shear flow and under the ball's patch."""
     tip, middle = ring.length, ring.length / 2
     sheared = shear.displacement(LOAD_LINE, tip)
     return {
@@ -27,7 +33,7 @@ def values(ring: FlexibleRing, shear: RingField, patch: RingField) -> dict[str, 
 
 
 def beam(ring: FlexibleRing) -> dict[str, Any]:
-    """The paper has one field for any load, and adds one such field for each tooth in mesh."""
+    """Return the paper's values. Its beam has one field for any load, added up over the teeth in mesh."""
     field, an_exit = paper.Beam(ring), teeth.exit_angles(ring)[0]
     return values(ring, field, field) | {
         "amplitude_before_exit": teeth.amplitude(ring, an_exit, before=True),
@@ -36,24 +42,48 @@ def beam(ring: FlexibleRing) -> dict[str, Any]:
 
 
 def timoshenko(ring: FlexibleRing) -> dict[str, float]:
-    """A beam has one compliance for any load on its tip."""
+    """Return the Timoshenko beam's compliance, which is the same for any load on its tip."""
     return dict.fromkeys(("shear_compliance", "patch_compliance"), timoshenko_compliance(ring))
 
 
 def shell(ring: FlexibleRing) -> dict[str, Any]:
-    """The Sanders shell under each load."""
+    """Return the values of the Sanders shell under both loads."""
     return values(ring, SandersShell(ring, "shear"), SandersShell(ring, "patch"))
 
 
 def harmonics(ring: FlexibleRing, resolution: int) -> FemResult:
-    """The solid on one mesh of its section."""
+    """Solve the solid ring on one mesh of its section, harmonic by harmonic."""
     solved = solve_ring(ring, resolution)
-    section = solved["patch"].model.body.mesh
-    counts = section.cell_count, 3 * len(section.points)  # of one harmonic
-    shown = scene(ring, solved)
+    section, shown = solved["patch"].model.body, scene(ring, solved)
     return FemResult(
-        values(ring, **solved), shown.solutions["patch"], details=solved, counts=counts, scene=shown
+        values(ring, **solved),
+        shown.solutions["patch"],
+        counts=(section.mesh.cell_count, 3 * len(section.mesh.points)),  # of one harmonic
+        details=solved,
+        singular=singular_stresses(section, shown),
+        scene=shown,
     )
+
+
+def singular_stresses(section: Body, shown: Scene) -> dict[str, str]:
+    """Return the reason for each stress reading of the scene that lies at a singular corner of the section.
+
+    Close to a circular edge, every harmonic has the singularity of a plane wedge. So the corners of the
+    axisymmetric section, under the supports that lie on that section, show all singular edges of the ring.
+    """
+    regions, constraints = Regions(section.mesh), []
+    for support in shown.supports:
+        if isinstance(support, Support) and support.on in section.mesh.groups:
+            constraints += support.on_mesh(section, regions)
+    singular_nodes, reasons = singular_stress(section, constraints), {}
+    for name, reading in shown.readings.items():
+        if reading.source == "stress":
+            ((x, y, z),) = reading.points
+            nodes = locate(section.mesh, np.array([np.hypot(x, y), z]))[0].bearing_nodes
+            for reason, mask in singular_nodes.items():
+                if mask[nodes].all():
+                    reasons[name] = reason
+    return reasons
 
 
 NO_SHEAR = Expect(
@@ -68,7 +98,7 @@ case = Case(
     title="Stiffness and stress of a harmonic piezodrive's flexible ring",
     description="A thin tube is clamped at its root and loaded at its tip by one newton, outward: as the "
     "paper's shear flow around the tip face, or on the small patch that a ball touches. The FEM is the solid "
-    "wall, meshed on its section and expanded in a Fourier series around it. The field shown is the patch's.",
+    "wall, meshed on its section and expanded in a Fourier series around it. The patch load is shown.",
     source="L. Xu, H. Li and C. Li, Displacements of the flexible ring for an electromechanical integrated "
     "harmonic piezodrive system",
     design=FlexibleRing,

@@ -1,4 +1,4 @@
-"""The ring's picture: the harmonic solutions on a half tube, with its loads and where it is read."""
+"""The ring's picture: the harmonic solutions on a half tube, with the loads and the probes."""
 
 from collections.abc import Mapping
 
@@ -10,7 +10,7 @@ from fem.parts.flexible_ring.tube import Revolved, tube_problem
 
 
 def scene(ring: FlexibleRing, solved: Mapping[str, SolidRing]) -> Scene:
-    """The loads push along y."""
+    """Return the scene, with the supports and loads of the 3-D tube's problem. The loads push along y."""
     tube, radius, length = tube_problem(ring, around=1), ring.radius, ring.length
     tip = (0, radius, length)
     return Scene(

@@ -1,7 +1,9 @@
 """Linear statics: assemble and factorise once, then solve any number of loads."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -14,27 +16,60 @@ from fem.model.constraints import Constraint
 from fem.model.symmetric import SymmetricMatrix
 from fem.post.solution import Solution
 from fem.solvers.balance import TOO_SLENDER, check_balance, round_off_warnings
+from fem.solvers.eigenvalues import Modes
 from fem.solvers.linear.cholesky import Cholesky, NotPositiveError
 from fem.solvers.linear.two_level import StalledError, TwoLevel
 from fem.solvers.rigid_motion import supported
 
-ITERATE_ABOVE = 15_000  # unknowns, for tetrahedra
-_HEXAHEDRA_LATER = 5  # they are often stretched, and iterate less well
-_BULKY = 0.55  # with a larger share of its nodes on the surface, linear cells lock and a factor is cheap
-_PASSES = 3  # slender parts lose digits, which solving for the residual wins back
-_RESIDUAL = 1e-8  # of the internal forces
-_ROUND_OFF = 1e-12  # of the forces that the prescribed displacements would take, each by itself
+ITERATE_ABOVE = 15_000  # the unknowns above which a mesh of tetrahedra is solved iteratively
+_HEXAHEDRA_LATER = 5  # times as many for hexahedra, which are often stretched and converge more slowly
+# A part with a larger fraction of its nodes on the surface is thin-walled. There the linear cells of the
+# two-level solver's coarse space lock, and a Cholesky factor is cheap.
+_BULKY = 0.55
+_PASSES = 3  # passes of iterative refinement, which recovers the digits that slender parts lose
+_RESIDUAL = 1e-8  # the residual to reach, as a fraction of the internal forces
+_ROUND_OFF = 1e-12  # as a fraction of the forces that each prescribed displacement would need by itself
+
+
+class ExternalSolver(Protocol):
+    """Another program that solves linear models in place of our solvers, as a cross-check."""
+
+    def solve(self, model: "LinearModel", forces: Array | None) -> Solution:
+        """Return the static solution under nodal `forces`, as `LinearModel.solve` does."""
+
+    def natural_modes(self, body: Body, constraints: Sequence[Constraint], count: int) -> Modes:
+        """Return the lowest `count` natural modes."""
+
+
+# The choice holds for the whole process, so that it also reaches the threads of a user's function.
+_external_solvers: list[ExternalSolver] = []
+
+
+@contextmanager
+def solving_with(solver: ExternalSolver) -> Iterator[None]:
+    """Inside this block, the `solver` solves every `LinearModel` and finds every problem's modes."""
+    _external_solvers.append(solver)
+    try:
+        yield
+    finally:
+        _external_solvers.pop()
+
+
+def external_solver() -> ExternalSolver | None:
+    """Return the solver that `solving_with` has chosen, or None if our solvers are in use."""
+    return _external_solvers[-1] if _external_solvers else None
 
 
 class LinearModel:
     """A supported body under small displacements.
 
     Args:
-        body: What is solved.
-        supports: Such as `Fixed`. If they leave a rigid motion, an `InputError` names it.
+        body: The body to solve.
+        supports: Its constraints, for example `Fixed`. If they allow a rigid motion, an `InputError` names
+            that motion.
 
     Attributes:
-        method: "Cholesky" or "two-level CG".
+        method: The linear solver in use, "Cholesky" or "two-level CG".
 
     >>> from fem import Body, Fixed, Material, total_force
     >>> from meshes.grid import at, grid
@@ -48,33 +83,35 @@ class LinearModel:
 
     def __init__(self, body: Body, supports: Sequence[Constraint]) -> None:
         self.body, self.supports = body, tuple(supports)
-        self._freedoms = supported(body, supports)
+        self._dofs = supported(body, supports)
         self._solver: Cholesky | TwoLevel | None = None
         self.method = "two-level CG" if _suits_iteration(body) else "Cholesky"
 
     def solve(self, forces: Array | None = None) -> Solution:
-        """Solve for the loads and the prescribed displacements, and check the balance.
+        """Solve for the loads and the prescribed displacements, and check that the reactions balance them.
 
         Args:
-            forces: Nodal ones, (nodes, dim), as `total_force`, `distributed` and `pressure` give them.
+            forces: The nodal forces (nodes, dim) in N, as from `total_force`, `distributed` and `pressure`.
         """
-        body, freedoms, shape = self.body, self._freedoms, self.body.mesh.points.shape
+        if external := external_solver():
+            return external.solve(self, forces)
+        body, dofs, shape = self.body, self._dofs, self.body.mesh.points.shape
         applied = np.zeros(body.unknowns) if forces is None else np.asarray(forces, float).ravel()
         if not np.isfinite(applied).all():
             raise InputError("a load is not finite everywhere. Check its formula.")
-        displacement = freedoms.prescribed.copy()
+        displacement = dofs.prescribed.copy()
         internal = self._stiffness @ displacement
         noise = _ROUND_OFF * np.abs(self._stiffness.diagonal() * displacement).sum()
         for _ in range(_PASSES):
-            displacement += freedoms.expand(self._solve(freedoms.reduce(applied - internal)))
+            displacement += dofs.expand(self._solve(dofs.reduce(applied - internal)))
             internal = self._stiffness @ displacement
-            residual = np.linalg.norm(freedoms.reduce(applied - internal))
+            residual = np.linalg.norm(dofs.reduce(applied - internal))
             if residual <= _RESIDUAL * np.linalg.norm(internal) + noise:
                 break
 
-        loads, reactions = applied.reshape(shape), freedoms.reactions(internal - applied).reshape(shape)
+        loads, reactions = applied.reshape(shape), dofs.reactions(internal - applied).reshape(shape)
         imbalance = check_balance(body, body.mesh.points, loads, reactions, noise)
-        only_loaded = loads.any() and not freedoms.prescribed.any()
+        only_loaded = loads.any() and not dofs.prescribed.any()
         return Solution(
             body,
             displacement.reshape(shape),
@@ -100,21 +137,21 @@ class LinearModel:
         return self._solve(right)
 
     def _new_solver(self) -> Cholesky | TwoLevel:
-        freedoms, mesh = self._freedoms, self.body.mesh
-        lower = freedoms.reduce_matrix(self._stiffness)
-        # Ordered by their corners alone, hexahedra and tied nodes fill the factor more.
-        by_corners = freedoms.only_fixed and all(block.type.simplex for block in mesh.blocks)
+        dofs, mesh = self._dofs, self.body.mesh
+        lower = dofs.reduce_matrix(self._stiffness)
+        # Ordering by the corner nodes alone would add fill-in for hexahedra and for tied nodes.
+        by_corners = dofs.only_fixed and all(block.type.simplex for block in mesh.blocks)
         try:
             if self.method == "Cholesky":
-                cholesky = Cholesky(freedoms.kept // mesh.dim, mesh if by_corners else None)
-                return cholesky.factorise(lower, freedoms.of_cells)
-            return TwoLevel(mesh, freedoms.kept, lower)
-        except NotPositiveError:  # it is no mechanism, or `supported` would have said so
+                cholesky = Cholesky(dofs.kept // mesh.dim, mesh if by_corners else None)
+                return cholesky.factorise(lower, dofs.of_cells)
+            return TwoLevel(mesh, dofs.kept, lower)
+        except NotPositiveError:  # `supported` has ruled out a mechanism, so round-off is the cause
             raise SolveError(f"{TOO_SLENDER}: its stiffness matrix is not positive definite.") from None
 
 
 def _suits_iteration(body: Body) -> bool:
-    """Whether it is a large, bulky solid."""
+    """Return whether the body is a large, bulky solid, for which the two-level solver is faster."""
     mesh = body.mesh
     least = ITERATE_ABOVE if mesh.blocks[0].type.simplex else _HEXAHEDRA_LATER * ITERATE_ABOVE
     return mesh.dim == 3 and body.unknowns > least and len(mesh.boundary.nodes) < _BULKY * len(mesh.points)

@@ -200,7 +200,7 @@ def test_a_folder_holds_cases_beside_other_files(case, tmp_path):
     (tmp_path / "broken.py").write_text("from benchmarks import Case\ncase = Case(nome=1)\n")
     own = case()
     assert case_files_in(tmp_path) == [tmp_path / "broken.py", own]
-    with pytest.raises(InputError, match=r"broken.py: line 2: TypeError"):
+    with pytest.raises(InputError, match=r"broken.py: line 2: Case: unknown argument 'nome'"):
         load_case_file(tmp_path / "broken.py")
 
 

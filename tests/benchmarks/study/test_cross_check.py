@@ -2,6 +2,8 @@
 
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import numpy as np
 import pytest
@@ -100,15 +102,47 @@ def test_it_carries_skew_supports_cuts_heat_and_frequencies(tmp_path, tables):
     assert all(0 < abs(row.error) < 2e-3 for row in rows)
 
 
-@needs_calculix
-def test_a_function_that_makes_its_own_model_is_checked_too():
-    def fem(_, cells):
-        mesh = grid(*[np.linspace(0, length, cells + 1) for length in (8, 2, 2)], simplices=True)
-        body, tip = Body(mesh, Material(2e5, 0.3)), mesh.select("tip", 2, at(0, 8))
-        model = LinearModel(body, [Fixed(mesh.select("root", 2, at(0, 0)))])
-        solution = model.solve(distributed(body, tip, [0, 1, 0]))
-        return FemResult({"stiffness": 4 / solution.mean_displacement(tip)[1]}, solution)
+def cantilever(cells):
+    mesh = grid(*[np.linspace(0, length, cells + 1) for length in (8, 2, 2)], simplices=True)
+    body, tip = Body(mesh, Material(2e5, 0.3)), mesh.select("tip", 2, at(0, 8))
+    model = LinearModel(body, [Fixed(mesh.select("root", 2, at(0, 0)))])
+    solution = model.solve(distributed(body, tip, [0, 1, 0]))
+    return FemResult({"stiffness": 4 / solution.mean_displacement(tip)[1]}, solution)
 
-    own = Case(name="own", design=Design, quantities=[Quantity("stiffness")], models=[], fem=fem)
-    row = evaluate(own, {}, Options("quick", cross_check="calculix")).result.rows[-1]
+
+def in_a_thread(cells):
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(cantilever, cells).result()
+
+
+def cross_checked(solve, band=None, **more):
+    quantities = [Quantity("stiffness")]
+    own = Case(name="own", design=Design, quantities=quantities, models=[], fem=lambda _, n: solve(n), **more)
+    return evaluate(own, {}, Options("quick", cross_check="calculix", band=band)).result
+
+
+@needs_calculix
+@pytest.mark.parametrize("solve", [cantilever, in_a_thread])
+def test_a_function_that_makes_its_own_model_is_checked_too(solve):
+    row = cross_checked(solve).rows[-1]
     assert row.model == "calculix" and 0 < abs(row.error) < 1e-5
+    assert row.fem == cantilever(3).values["stiffness"]  # our solver is back in use
+
+
+@needs_calculix
+def test_calculix_gets_the_mesh_that_the_study_went_on_to():
+    found = cross_checked(cantilever, band=1e-6, resolutions={"quick": (1, 2, 3), "standard": (2, 3, 4)})
+    assert len(found.levels) == 4 and 0 < abs(found.rows[-1].error) < 1e-5
+
+
+@needs_calculix
+def test_a_solid_may_stand_in_for_a_model_of_another_kind():
+    row = cross_checked(lambda _: {"stiffness": 1.0}, solid=lambda _: cantilever(2)).rows[-1]
+    assert row.model == "calculix" and 0 < abs(row.error) < 1e-5
+
+
+@needs_calculix
+def test_our_cached_values_do_not_pass_for_those_of_calculix():
+    found = cross_checked(cache(cantilever))
+    assert all(row.model != "calculix" for row in found.rows)
+    assert "CalculiX was not run" in found.warnings[-1]

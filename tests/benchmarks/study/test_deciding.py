@@ -7,13 +7,14 @@ import pytest
 
 from analytic import InputError
 from benchmarks import Expect, FemResult, Model, Quantity, run_case
+from benchmarks.discovery import builtin_sources
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
-from benchmarks.study.solved import further_resolutions
-from fem import Material, Pressure, Problem, Reading, Support
+from fem import Material, Pressure, Problem, Reading, SolveError, Support
 from meshes.build import build_mesh, mapped
 from meshes.grid import grid
 from meshes.mesh import Cells
+from meshes.sequence.resolutions import further_resolutions
 from tests.exact.problems import TUNING
 
 HOOP = 5 / 3  # at the bore of a tube of radii 1 and 2, under a pressure of 1
@@ -75,7 +76,7 @@ def test_the_limit_ends_the_study_with_a_word_on_what_would_help(tmp_path):
     assert any("ended with hoop" in warning and "max_unknowns" in warning for warning in found.warnings)
 
 
-def test_spots_stay_within_a_low_limit(tmp_path):
+def test_local_refinement_stays_within_a_low_limit(tmp_path):
     case = TUNING[0].case(tmp_path)
     problem = replace(case.problem(None), max_unknowns=14_000)
     found = result(replace(case, problem=lambda _: problem), band=1e-5)
@@ -90,7 +91,7 @@ def test_a_band_is_a_fraction(band):
 
 @pytest.mark.parametrize("band", [0, 2.0, "2 %", float("nan")])
 def test_a_quantitys_own_band_is_a_fraction(band):
-    with pytest.raises(InputError, match="band of 'hoop' is a fraction"):
+    with pytest.raises(InputError, match=r"(?=.*band).*'hoop'.*Give a fraction"):
         Quantity("hoop", band=band)
 
 
@@ -125,18 +126,19 @@ def test_subdivided_facets_keep_their_load_and_their_probes(tmp_path, where, for
     assert len(result(tube(tmp_path, faceted, at=list(outside_the_facets), field="ux"), band=0.1).levels) == 3
 
 
-def own_model(tmp_path, band, calls):
-    """A model whose value is 1 + h², and whose one row no mesh decides."""
+def own_model(tmp_path, band, calls, reference=2.0, unknowns_per_cell=None):
+    """A model whose value is 1 + h², so that its band is 1.25 h². The first levels decide the default row."""
 
     def solve(_, count):
         calls.append(count)
-        return FemResult({"a": 1 + count**-2}, size=1 / count)
+        counts = unknowns_per_cell and (count**2, unknowns_per_cell * count**2)
+        return FemResult({"a": 1 + count**-2}, size=1 / count, counts=counts)
 
     return replace(
         TUNING[0].case(tmp_path),
         problem=None,
         quantities=[Quantity("a", band=band)],
-        models=[Model("reference", {"a": 1.01})],
+        models=[Model("reference", {"a": reference})],
         fem=solve,
         resolutions={"quick": (1, 2, 4), "standard": (1, 2, 4), "fine": (2, 4, 8, 16, 32)},
     )
@@ -168,3 +170,53 @@ def test_a_quantitys_own_band_takes_a_model_of_ones_own_just_so_far(tmp_path, ba
 def test_a_quantitys_own_band_that_is_out_of_reach_earns_a_warning(tmp_path):
     (warning,) = result(own_model(tmp_path, 1e-5, [])).warnings
     assert "a undecided, or wider than the band asked for" in warning
+
+
+@pytest.mark.parametrize(("reference", "verdict"), [(1.004, "agrees"), (1.016, "differs")])
+def test_a_model_of_ones_own_goes_on_until_it_is_decided(tmp_path, reference, verdict):
+    calls = []
+    found = result(own_model(tmp_path, None, calls, reference))
+    assert calls == [1, 2, 4, 8, 16]  # the band falls below the margin of 0.6 % at h = 1/16
+    assert found.rows[0].verdict == verdict and not found.warnings
+
+
+@pytest.mark.parametrize(("band", "finest"), [(None, 8), (0.5, 16)])
+def test_a_model_of_ones_own_keeps_to_the_budget_unless_a_band_is_asked_for(tmp_path, band, finest):
+    calls = []
+    found = result(own_model(tmp_path, None, calls, 1.004, unknowns_per_cell=2000), band=band)
+    assert calls[-1] == finest
+    assert any("about 510,000 unknowns" in warning for warning in found.warnings) == (band is None)
+
+
+@pytest.mark.parametrize("error", [InputError, SolveError])
+def test_a_failure_on_an_added_level_keeps_the_levels_before_it(tmp_path, error):
+    case = own_model(tmp_path, None, [], 1.004)
+
+    def solve(design, count):
+        if count > 8:
+            raise error("it is too large.")
+        return case.fem(design, count)
+
+    found = result(replace(case, fem=solve))
+    assert len(found.levels) == 4 and found.rows[0].fem == pytest.approx(1)
+    assert found.warnings == [
+        "The study ended with a undecided: a finer mesh could not be used: it is too large."
+    ]
+
+
+def test_an_added_level_that_is_too_like_the_last_is_dropped(tmp_path):
+    resolutions = {"standard": (1, 2, 4), "fine": (2, 4, 5)}
+    found = result(replace(own_model(tmp_path, None, [], 1.004), resolutions=resolutions))
+    assert len(found.levels) == 3 and "further apart" in found.warnings[0]
+
+
+def test_the_reports_get_the_last_level_that_was_solved(tmp_path):
+    case = own_model(tmp_path, None, [], 1.004)
+    assert evaluate(case, {}, Options()).finest.values == {"a": 1 + 16**-2}
+
+
+def test_a_built_in_ring_goes_on_to_finer_meshes_under_a_tight_tolerance():
+    case = builtin_sources()["flexspline-ellipse"].load()
+    usual, tight = (evaluate(case, {}, Options(tolerance=t, sweep=True), True).result for t in (None, 0.0001))
+    assert len(usual.levels) == 3 < len(tight.levels)
+    assert tight.levels[-1].unknowns > usual.levels[-1].unknowns

@@ -9,7 +9,7 @@ from analytic import InputError
 from benchmarks import Case, Model, Quantity, run_case
 from benchmarks.study.paths import path_study
 from fem import BodyForce, Material, Pressure, Problem, Reading, Support, Temperature, Traction
-from fem.readings.readers import Profile
+from fem.readings.value import Profile
 from meshes import Geometry
 
 STRIP = 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, -10, 0, 200, 20};'

@@ -1,0 +1,48 @@
+"""The loop of a convergence study: solve on a mesh, estimate the error, judge, and go on or stop."""
+
+from dataclasses import replace
+from typing import Any
+
+from analytic.common.errors import InputError
+from benchmarks.case import Case
+from benchmarks.results.format import Options
+from benchmarks.study.deciding import end_warning, open_quantities, target_accuracies
+from benchmarks.study.estimates import Estimate, estimate_errors
+from benchmarks.study.level import LevelSolver, SolvedLevel
+from benchmarks.study.own_models import OwnModelSolver
+from benchmarks.study.problem_levels import ProblemSolver
+from benchmarks.study.returned import ModelValues
+from fem import SolveError
+from meshes.sequence.request import NoFinerMeshError
+
+
+def run_study(case: Case, design: Any, options: Options, model_values: ModelValues) -> Estimate:
+    """Solve the required levels, and then finer levels until every row is decided or no mesh is left."""
+    solver = _level_solver(case, design, options, model_values)
+    levels: list[SolvedLevel] = []
+    for _ in range(solver.required_levels):
+        levels = [level.without_fields() for level in levels]
+        levels.append(solver.next_level())
+    estimate = estimate_errors(case, design, model_values, levels)
+
+    while names := open_quantities(case, design, options, model_values, estimate):
+        try:
+            levels = [*(level.without_fields() for level in levels), solver.next_level()]
+            estimate = estimate_errors(case, design, model_values, levels)
+        except (NoFinerMeshError, InputError, SolveError) as error:  # the levels so far remain valid
+            return replace(estimate, warnings=[*estimate.warnings, end_warning(case, options, names, error)])
+    return estimate
+
+
+def _level_solver(case: Case, design: Any, options: Options, model_values: ModelValues) -> LevelSolver:
+    solver: LevelSolver
+    if case.problem is None:
+        solver = OwnModelSolver(case, design, options)
+    else:
+        solver = ProblemSolver(case, design, options, target_accuracies(case, options, model_values))
+    if not solver.required_levels:
+        raise InputError(
+            f"the case's resolutions have no '{options.fidelity}'. List three resolutions for that fidelity, "
+            "from coarse to fine."
+        )
+    return solver

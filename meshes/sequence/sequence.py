@@ -1,0 +1,41 @@
+"""The interface that every source of meshes offers to a convergence study."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from meshes.mesh import Mesh
+
+
+@dataclass(frozen=True)
+class LevelMesh:
+    """The mesh of one level of a convergence study.
+
+    Attributes:
+        mesh: The mesh.
+        refinement: The factor by which all requested cell sizes were divided. It is None if the number of
+            cells measures the fineness well, which it does not on a locally refined mesh.
+    """
+
+    mesh: Mesh
+    refinement: float | None = None
+
+
+class MeshSequence(ABC):
+    """Ever finer meshes of one part. Each mesh is made when the study asks for it.
+
+    Attributes:
+        required_levels: The number of meshes that a study always solves. Further meshes are optional.
+        could_subdivide: Whether the sequence is a single mesh that other options would have subdivided.
+    """
+
+    required_levels: int
+    could_subdivide = False
+
+    @abstractmethod
+    def next_mesh(self) -> LevelMesh:
+        """Return the next finer mesh.
+
+        Raises:
+            InputError: If the mesh cannot be made, or a required mesh passes the limit on unknowns.
+            NoFinerMeshError: If there is no further mesh within the budget of unknowns.
+        """
