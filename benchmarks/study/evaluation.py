@@ -131,10 +131,10 @@ def _compare(case: Case, design: Any, options: Options, at_defaults: bool, bindi
 
 
 @contextmanager
-def _timed(timings: dict[str, float], stage: str) -> Iterator[None]:
+def _timed(timings: dict[str, float], step: str) -> Iterator[None]:
     started = time.perf_counter()
     yield
-    timings[stage] = round(time.perf_counter() - started, 4)
+    timings[step] = round(time.perf_counter() - started, 4)
 
 
 def _model_values(case: Case, model: Model, design: Any, at_defaults: bool) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""Problems with exact answers, which measure how often a verdict is decided and its band holds the truth."""
+"""Problems with exact answers, which measure how often a verdict is decided and the band is right."""

@@ -33,7 +33,7 @@ def gradient(function: Function, x: Array, step: float = _STEP) -> Array:
 
 
 def from_displacement(displacement: Function, kind: str) -> Field:
-    """Hooke's law. A solid's may be a plane displacement, which is then one of plane strain."""
+    """Apply Hooke's law to a displacement. For a solid, a plane displacement means plane strain."""
     lam = 2 * SHEAR * POISSON / (1 - POISSON if kind == "plane-stress" else 1 - 2 * POISSON)
 
     def stress(x: Array) -> Array:

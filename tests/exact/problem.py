@@ -17,7 +17,7 @@ from tests.exact.fields import POISSON, YOUNGS, Field, Function
 
 @dataclass(frozen=True)
 class Peak:
-    """The largest value of a field in a place. The exact one is sought among the points `among`."""
+    """The largest value of a field in a place. The exact peak is sought among the points `among`."""
 
     field: str
     place: str
@@ -34,14 +34,15 @@ class Exact:
     """A problem with a known answer.
 
     Attributes:
-        name, kind: As those of a case and its model.
+        name: The name of the case.
+        kind: The kind of model, as in a `Problem`.
         script: The geometry, for gmsh's OpenCASCADE kernel. It sets no cell size.
         field: The exact solution.
-        pulled: The faces that get its tractions, each as a condition and its outward normal.
+        pulled: The faces that get the exact tractions, each as a condition and its outward normal.
         supports: As in a `Problem`.
-        probes: Each a field and a point.
-        peaks: Those to read.
-        loads, materials: Any further ones.
+        probes: The values to read at points, each as a field's name and a point.
+        peaks: The largest values to read.
+        loads, materials: Any loads besides the exact tractions, and any materials besides the default.
     """
 
     name: str

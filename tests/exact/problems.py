@@ -1,4 +1,4 @@
-"""The problems. The rules of refinement were tuned on `TUNING` alone; `HELD_OUT` measures them."""
+"""The exact problems. The refinement criteria were tuned on `TUNING` only, and are measured on `HELD_OUT`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,7 +19,7 @@ _CUT_FACE, _CUT_SOLID = _CUT.format("Surface"), _CUT.format("Volume")
 
 
 def _floating(where: str) -> list[MeanSupport]:
-    """They stop the rigid motions of a plane body whose loads balance."""
+    """Return supports that stop the rigid motions of a plane body whose loads are in balance."""
     return [MeanSupport(where, along) for along in ([1, 0], [0, 1], lambda x: x[..., ::-1] * [-1, 1])]
 
 
@@ -35,7 +35,7 @@ def _moved(where: str, field: Field, dim: int) -> Support:
 
 
 def _faces(dim: int, **at: Sequence[float]) -> list[tuple[str, Sequence[float]]]:
-    """Flat faces, by axis and coordinate. Those at a positive one look along the axis, the others against."""
+    """Return flat faces by axis and coordinate. A face's normal has the sign of its coordinate."""
     return [
         (f"{axis} == {value}", (np.eye(dim)[AXES.index(axis)] * (1 if value > 0 else -1)).tolist())
         for axis, values in at.items()

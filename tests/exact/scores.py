@@ -1,4 +1,4 @@
-"""Running the exact problems, and counting how they fare."""
+"""Running the exact problems, and counting the verdicts and the bands that contain the exact value."""
 
 import tempfile
 import time
@@ -11,7 +11,7 @@ from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
 from tests.exact.problem import Exact
 
-_EXACT_TO = 1e-7  # the references themselves, which come from differences and from samples
+_EXACT_TO = 1e-7  # the accuracy of the exact values, which come from finite differences and from samples
 
 
 def rows_of(problem: Exact) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""A case file, a Python problem and a model of the user's own get the same study and the same safeguards."""
+"""A case file, a Python problem and a model of the user's own get the same study and the same checks."""
 
 import json
 import sys
