@@ -4,19 +4,15 @@ The child sends pickled pairs (kind, content) to the caller. The kinds "step" an
 time. The last message is of the kind "result" or "exception".
 """
 
-import gc
-import importlib
 import math
 import os
 import pickle
-import signal
-import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from typing import IO, Any, NamedTuple, NoReturn
 
 from analytic.common.errors import InputError
@@ -39,13 +35,6 @@ class Task(NamedTuple):
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
-
-
-class Child(NamedTuple):
-    """A running child, as the caller sees it. `exit_status()` waits until the child has ended."""
-
-    messages: IO[bytes]
-    exit_status: Callable[[], int]
 
 
 class Step(NamedTuple):
@@ -92,13 +81,6 @@ def run_and_exit(task: Task, from_caller: IO[bytes], to_caller: IO[bytes]) -> No
     global _to_caller
     _to_caller = to_caller
     try:
-        gc.freeze()  # objects that were inherited from the caller must not be finalised here
-        # The caller handles Ctrl-C. On Windows the caller cannot do so while it waits, so the child ends.
-        signal.signal(signal.SIGINT, signal.SIG_DFL if os.name == "nt" else signal.SIG_IGN)
-        nowhere = os.open(os.devnull, os.O_RDWR)
-        # gmsh may ask questions, and OpenCASCADE prints. The pipe has the number of any closed stream.
-        for standard_stream in {0, 1, 2} - {from_caller.fileno()}:
-            os.dup2(nowhere, standard_stream)
         threading.Thread(target=_exit_with_caller, args=(from_caller,)).start()
         threading.Thread(target=_enforce_limits, args=(_memory_fraction(),)).start()
         try:
@@ -115,29 +97,14 @@ def run_and_exit(task: Task, from_caller: IO[bytes], to_caller: IO[bytes]) -> No
         os._exit(1)
 
 
-@cache
-def load_gmsh() -> Any:
-    """Return the `gmsh` module, not yet initialised. A fork after this call saves the 15 ms of the import.
-
-    The module is taken out of `sys.modules`, so that an entry there shows that other code uses gmsh.
-    """
-    try:
-        importlib.import_module("gmsh")
-    except Exception as error:
-        raise InputError(f"gmsh cannot load ({error}). {_HOW_TO_INSTALL}") from None
-    return sys.modules.pop("gmsh")
-
-
-def wait_for(pid: int) -> int:
-    """Wait for a forked child and return its exit status. As in a shell, signal n gives 128 + n."""
-    status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
-    return status if status >= 0 else 128 - status
-
-
 def _started_gmsh() -> Any:
     """Return the initialised `gmsh` module. The user's own settings files are not read."""
-    gmsh = load_gmsh()
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    try:
+        import gmsh
+
+        gmsh.initialize(readConfigFiles=False, interruptible=False)
+    except Exception as error:
+        raise InputError(f"gmsh cannot load ({error}). {_HOW_TO_INSTALL}") from None
     set_options(gmsh, _OPTIONS)
     return gmsh
 

@@ -5,26 +5,12 @@ inputs crash it. With one process for each task, every task starts clean and can
 an error message, and a model that the caller has open in gmsh is left alone.
 """
 
-import os
 import pickle
-import signal
-import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import IO, Any, TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from analytic.common.errors import InputError
-from meshes.gmsh_tasks.child import (
-    OUT_OF_MEMORY,
-    OUT_OF_TIME,
-    Child,
-    Step,
-    Task,
-    load_gmsh,
-    run_and_exit,
-    wait_for,
-)
+from meshes.gmsh_tasks.child import OUT_OF_MEMORY, OUT_OF_TIME, Step, Task
 from meshes.gmsh_tasks.launcher import launched
 from meshes.progress import PROGRESS
 
@@ -54,59 +40,21 @@ def run_gmsh_task(function: Callable[..., _Result], *arguments: Any) -> _Result:
     Raises:
         GmshStoppedError: If the child process ended without a result.
     """
-    start = _forked if _can_fork_this_process() else launched
-    with start(Task(function, arguments)) as child:
-        kind, content = _outcome(child)
+    with launched(Task(function, arguments)) as launcher:
+        kind, content = _outcome(launcher)
     if kind == "exception":
         raise content
     return content
 
 
-def _can_fork_this_process() -> bool:
-    """Return whether a fork of this process gives a clean gmsh. A fork saves the 0.3 s of our imports.
-
-    A fork would inherit the state of a gmsh that the caller has imported, and any lock that another working
-    thread holds. Daemon threads are taken to be idle. The system libraries of macOS do not survive a fork.
-    """
-    others = set(threading.enumerate()) - {threading.current_thread()}
-    return sys.platform == "linux" and "gmsh" not in sys.modules and all(other.daemon for other in others)
-
-
-@contextmanager
-def _forked(task: Task) -> Iterator[Child]:
-    """Start the task in a fork of this process. The fork is ended when the `with` block is left."""
-    load_gmsh()
-    (from_caller, to_child), (from_child, to_caller) = _pipe(), _pipe()
-    with to_child, from_child:
-        with from_caller, to_caller:
-            pid = os.fork()
-            if pid == 0:
-                to_child.close()
-                from_child.close()
-                run_and_exit(task, from_caller, to_caller)
-        try:
-            yield Child(from_child, lambda: wait_for(pid))
-        finally:
-            with suppress(ChildProcessError):  # the exit status has been collected already
-                if os.waitpid(pid, os.WNOHANG) == (0, 0):
-                    os.kill(pid, signal.SIGKILL)
-                    os.waitpid(pid, 0)
-
-
-def _pipe() -> tuple[IO[bytes], IO[bytes]]:
-    """Return the reading end and the writing end of a new pipe."""
-    reading, writing = os.pipe()
-    return open(reading, "rb"), open(writing, "wb")
-
-
-def _outcome(child: Child) -> tuple[str, Any]:
+def _outcome(launcher: Any) -> tuple[str, Any]:
     """Read the child's messages up to the last one, which is ("result", value) or ("exception", error)."""
     step = Step()
     while True:
         try:
-            kind, content = pickle.load(child.messages)
+            kind, content = pickle.load(launcher.stdout)
         except (EOFError, pickle.UnpicklingError):
-            error = GmshStoppedError(_cause(child.exit_status(), step))
+            error = GmshStoppedError(_cause(launcher.wait(), step))
             error.step = step.name
             raise error from None
         if kind == "step":

@@ -1,6 +1,6 @@
 """Each gmsh task starts clean, can be stopped, and leaves the caller's own gmsh alone.
 
-A task is started by a fork of the caller or through a launcher, depending on the state of the caller. So most
+The launcher is a copy of the caller or a new Python process, depending on the state of the caller. So most
 tests run a small script, without a `__main__` guard, once for each kind of caller.
 """
 
@@ -160,6 +160,18 @@ def test_missing_system_libraries_are_named_with_the_command_that_installs_them(
         print(error)"""
     (message,) = printed(tmp_path, work, caller)
     assert "gmsh cannot load (libGLU.so.1" in message and "apt-get install libglu1-mesa" in message
+
+
+@posix_only
+def test_the_launcher_does_not_keep_the_caller_s_pipes_open(tmp_path):
+    """`cat` ends only when every process has closed the pipe to its input."""
+    work = """
+    import subprocess
+    from meshes.grid import grid
+    cat = subprocess.Popen("cat", stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    grid([0, 1], [0, 1])
+    print(cat.communicate("ended", timeout=60)[0])"""
+    assert printed(tmp_path, work, "plain script") == ["ended"]
 
 
 def divide_by_the_number_of_nodes(gmsh):
