@@ -50,6 +50,10 @@ class Problem:
         warnings: Remarks of your own, to be shown with the results.
         pilot: A `PilotSolve`, for a mesh builder that grades its cells by a first, coarse solution.
         close_up: The cells that the report's picture shows, if the whole model would hide what matters.
+        graded_contact: With contact, every value gets the wide uncertainty band, because the end of a contact
+            falls anywhere in a cell. Say True if your mesh builder grades its cells so well towards the
+            contact that the values converge regularly. It counts only where the numbers of cells grow in
+            exact proportion.
 
     >>> from fem import Force, Material, Reading, Support
     >>> beam = Problem(
@@ -78,6 +82,7 @@ class Problem:
     warnings: Sequence[str] = ()
     pilot: "PilotSolve | None" = None
     close_up: PlaceLike = None
+    graded_contact: bool = False
 
     def __post_init__(self) -> None:
         dimension_of(self.kind)
@@ -217,11 +222,17 @@ class Problem:
             )
         for label, contact in self.labelled_contacts.items():
             with naming(label):
-                contact.check()
+                contact.check(self.dim)
         for name, reading in self.named_readings.items():
             with naming(quantity_label(name)):
                 if reading.source.startswith("contact") and not self.labelled_contacts:
                     raise InputError(f"{reading.field} is read on a contact, and there is none. Add one.")
+                if reading.source in ("contact pressure", "contact area") and any(
+                    contact.at_nodes for contact in self.labelled_contacts.values()
+                ):
+                    raise InputError(
+                        f"a contact with at_nodes has no {reading.field}. Remove at_nodes, or read its force."
+                    )
                 if reading.source == "frequency" and not self.is_linear:
                     raise InputError(
                         "a frequency cannot be found together with contact or large_displacement. Read it "

@@ -20,6 +20,7 @@ from fem.model.body import Body
 from fem.model.constraints import Constraint, HeldAlong
 from fem.post.nodal_fields import NodalField
 from fem.post.solution import Solution
+from fem.post.transfer import transferred
 from fem.problem import Problem
 from meshes.mesh import point_text
 from meshes.places.regions import Regions
@@ -55,16 +56,25 @@ class NonlinearAnalysis:
     def solve(
         self, loads: Sequence[Load], forces: Array, thermal: ThermalLoad | None, start: Solution | None = None
     ) -> Solution:
-        """`forces` (nodes, dim) are those of the `loads` on the undeformed body, without their heat."""
-        following, heat = [], np.zeros(forces.shape)
+        """Solve one load case.
+
+        Args:
+            loads: The loads of the load case.
+            forces: Their nodal forces on the undeformed body, (nodes, dim) in N, without those of heat.
+            thermal: The thermal load, if there is one.
+            start: The solution of the same load case on a coarser mesh, from which Newton's method starts.
+        """
+        following, heat, guess = [], np.zeros(forces.shape), None
+        if start is not None and self._model.takes_a_start:
+            guess = transferred(start.displacement, start.body.mesh, self._body.mesh)
         if self._large:
             following = [own for load in loads for own in load.following(self._body, self._regions)]
         if thermal is None:
-            solution = self._model.solve(forces, following)
+            solution = self._model.solve(forces, following, start=guess)
         else:
             # To the solver, heat is one more set of nodal forces. They are no loads, and store no energy.
             turning = [following_heat(self._body, thermal.heating)] if self._large else []
-            solution = self._model.solve(forces + thermal.forces, [*following, *turning])
+            solution = self._model.solve(forces + thermal.forces, [*following, *turning], start=guess)
             heat += sum(own.change(solution.displacement) for own in turning)
             work = np.vdot(thermal.forces + heat / 2, solution.displacement)
             energy = float(solution.strain_energy - work + thermal.energy)
@@ -159,7 +169,7 @@ def contact_fields(solution: Solution) -> list[NodalField]:
     """For the report and the .vtu file. They are zero off the contacts' faces."""
     if not isinstance(solution, ContactSolution) or not solution.contacts:
         return []
-    return [
-        NodalField("contact_pressure", "MPa", np.nan_to_num(solution.contact_pressure)),
-        NodalField("gap", "mm", np.nan_to_num(solution.gap)),
-    ]
+    gap = NodalField("gap", "mm", np.nan_to_num(solution.gap))
+    if not all(state.interface.own.has_normals for state in solution.contacts):
+        return [gap]  # nodes have forces, but no pressure
+    return [NodalField("contact_pressure", "MPa", np.nan_to_num(solution.contact_pressure)), gap]

@@ -12,22 +12,23 @@ from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from fem.contact.faces import apart, faces_of
 from fem.contact.interface import Interface
-from fem.contact.obstacles import Distance, FormulaObstacle
+from fem.contact.obstacles import Distance, FormulaObstacle, checked_distance
 from fem.contact.outline import Outline
 from fem.loads.load import check_number
 from fem.model.body import Body
 from meshes.places.formulas import Formula
 from meshes.places.place import AXES, Place, PlaceLike, as_place, coordinates
 from meshes.places.regions import Regions
-from meshes.text.names import naming
+from meshes.text.names import known_word, naming
 
-_COUNTERPARTS = ("against", "obstacle", "outline")
+_COUNTERPARTS = ("against", "obstacle", "outline", "distance")
 
 
 @dataclass(frozen=True, eq=False)
 class Contact:
-    """Faces that may touch another body or a rigid obstacle. Give one of `against`, `obstacle` and `outline`.
+    """Faces that may touch another body or a rigid obstacle.
 
+    Give one of `against`, `obstacle`, `outline` and `distance`.
     Loads, displacements and overlaps grow together from zero. A body may be held by contact alone.
 
     Args:
@@ -37,8 +38,17 @@ class Contact:
             negative inside it. It need not be a distance.
         outline: A rigid prism along z: a CSV file of points, or the points (n, 2) themselves, in mm. A closed
             spline joins them.
+        distance: A rigid body whose exact distance is known, which is faster than `obstacle`. It is a
+            function from positions (n, dim) to two arrays: their distances (n,) in mm, negative inside the
+            body, and the gradients (n, dim) of that distance.
         interference: A further overlap along the normal, in mm; a negative one is a clearance.
         friction: Coulomb's coefficient.
+        at_nodes: Close the gap to a rigid body at each node of the faces (node-to-surface contact), in place
+            of its mean around each corner (mortar contact). Use this where the part rides on an edge of the
+            faces. The contact then has forces, but no pressure and no area.
+        floats_along: An axis, "x", "y" or "z", along which the rigid body follows the faces, as a floating
+            bearing does. Its shape is then taken at each point's undeformed coordinate on that axis, and it
+            does not press along that axis.
 
     >>> fit = Contact("bore", against="seat", interference=0.02, friction=0.15)
     >>> floor = Contact("rim", obstacle="y + 10")
@@ -49,8 +59,11 @@ class Contact:
     against: PlaceLike = None
     obstacle: str | Callable[[Array], Array] | None = None
     outline: str | os.PathLike[str] | Array | None = None
+    distance: Distance | None = None
     interference: float = 0.0
     friction: float = 0.0
+    at_nodes: bool = False
+    floats_along: str | None = None
 
     @cached_property
     def place(self) -> Place:
@@ -68,8 +81,8 @@ class Contact:
             return self
         return replace(self, outline=folder / self.file)
 
-    def check(self) -> None:
-        """Refuse what is wrong without a mesh. An outline on a relative path is read later."""
+    def check(self, dim: int) -> None:
+        """Refuse what is wrong in `dim` dimensions. An outline on a relative path is read later."""
         given = [key for key in _COUNTERPARTS if getattr(self, key) is not None]
         if not given:
             raise InputError(f"it touches nothing. Add one of: {', '.join(_COUNTERPARTS)}.")
@@ -82,11 +95,21 @@ class Contact:
             check_number(self.friction)
             if self.friction < 0:
                 raise InputError(f"it cannot be negative, and is {self.friction:g}. Give 0 for none.")
+        if self.against is not None and (self.at_nodes or self.floats_along is not None):
+            raise InputError(
+                "at_nodes and floats_along are for a rigid body, not for `against`. Remove them."
+            )
+        if self.floats_along is not None:
+            with naming("floats_along"):
+                known_word("axis", str(self.floats_along), AXES[:dim])
         with naming(given[0]):
             if self.against is not None:
                 as_place(self.against)
             elif self.obstacle is not None:
                 _function_of(self.obstacle)
+            elif self.distance is not None:
+                if not callable(self.distance):
+                    raise InputError("it must be a function of positions. A formula goes in `obstacle`.")
             elif self.file is None or self.file.is_absolute():
                 self.prism  # noqa: B018 (making it checks the points)
 
@@ -99,7 +122,13 @@ class Contact:
         """Its two sides on a `body` whose places `regions` finds."""
         own = faces_of(self.place, regions)
         if self.against is None:
-            return Interface(body, own, self._distance(body), self.interference, self.friction)
+            if self.at_nodes:
+                own = own.as_nodes()
+            floats_along = None
+            if self.floats_along is not None:
+                floats_along = AXES.index(known_word("axis", self.floats_along, AXES))
+            distance = self._distance(body)
+            return Interface(body, own, distance, self.interference, self.friction, floats_along=floats_along)
         with naming("against"):
             own, other = apart(own, faces_of(as_place(self.against), regions))
         return Interface(body, own, other, self.interference, self.friction)
@@ -107,6 +136,8 @@ class Contact:
     def _distance(self, body: Body) -> Distance:
         if self.obstacle is not None:
             return FormulaObstacle(_function_of(self.obstacle), body.mesh.extent)
+        if self.distance is not None:
+            return checked_distance(self.distance)
         with naming("outline"):
             return self.prism
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from analytic.common.arrays import Array
 from fem.contact.counterparts import PlacedSurface, meet_obstacle
@@ -58,10 +59,13 @@ def find_edges(state: ContactState, supported: Array) -> Edges:
     ends = np.flatnonzero(loaded & at_end)
     if not len(ends):
         return Edges(inclined, at_ends, cut_off)
-    on_own, on_other, named = _probe(state, ends)
+    probes, on_own, on_other, named = _probe(state, ends)
     least = own.dim  # of the probes
 
-    cut_off[ends] = (on_own & on_other & ~named).sum(axis=1) >= least
+    # Across slender faces, a probe may reach past an unloaded margin. The contact has then ended by itself.
+    border = scipy.spatial.KDTree(state.points[own.corners[at_end]])
+    border_is_loaded = loaded[at_end][border.query(probes)[1]]
+    cut_off[ends] = (on_own & on_other & ~named & border_is_loaded).sum(axis=1) >= least
     other_ends = (on_own & ~on_other).sum(axis=1) >= least
     own_ends = (on_other & ~on_own).sum(axis=1) >= least
     if not isinstance(interface.other, Surface):
@@ -97,10 +101,10 @@ def _on_rim(surface: Surface) -> Array:
     return mask
 
 
-def _probe(state: ContactState, corners: Array) -> tuple[Array, Array, Array]:
-    """Three masks (corners, probes) of points round these corners.
+def _probe(state: ContactState, corners: Array) -> tuple[Array, Array, Array, Array]:
+    """Points on a circle around each of these corners, (corners, probes, dim), and three masks of them.
 
-    They tell whether the own body goes on there, whether the other does, and whether the named faces do.
+    The masks tell whether the own body goes on there, whether the other does, and whether the named faces do.
     """
     interface, pairing, own = state.interface, state.pairing, state.interface.own
     mesh, means = own.mesh, pairing.means[pairing.carriers[corners]]
@@ -135,4 +139,4 @@ def _probe(state: ContactState, corners: Array) -> tuple[Array, Array, Array]:
         meeting = meet_obstacle(interface.other, opposite, normals)
         on_other = meeting.facing & (np.abs(meeting.gaps) < allowed)
     on_own, on_other, named = (mask.reshape(len(corners), -1) for mask in (on_own, on_other, named))
-    return on_own, on_other, named
+    return probes.reshape(len(corners), -1, mesh.dim), on_own, on_other, named

@@ -38,6 +38,7 @@ class Interface:
         friction: Coulomb's coefficient.
         own_share: In small displacement, how much of the contact's direction is the own surface's normal.
         matching: Whether each face is known to meet one smooth face only, which spares it a fine rule.
+        floats_along: The number of an axis along which a rigid obstacle follows the surface, if there is one.
     """
 
     body: Body
@@ -47,6 +48,7 @@ class Interface:
     friction: float = 0.0
     own_share: float = 0.0
     matching: bool = False
+    floats_along: int | None = None
 
     @cached_property
     def undeformed(self) -> Pairing:
@@ -112,10 +114,20 @@ class Interface:
             gaps = meeting.gaps - self.other.bulges(meeting.feet)
             facing = meeting.facing & self.other.includes(meeting.feet)
         else:
-            meeting = meet_obstacle(self.other, positions, normals)
+            meeting = self._meet_obstacle(self.other, spots, positions, normals)
             gaps, facing = meeting.gaps, meeting.facing
         meeting = replace(meeting, gaps=gaps - own.bulges(spots), facing=facing & own.includes(spots))
         return meeting, positions, tangents
+
+    def _meet_obstacle(
+        self, distance: Distance, spots: FacePoints, positions: Array, normals: Array | None
+    ) -> Meeting:
+        if self.floats_along is None:
+            return meet_obstacle(distance, positions, normals)
+        along = np.arange(positions.shape[1]) == self.floats_along
+        undeformed = self.own.place(spots, self.body.mesh.points)[0]
+        meeting = meet_obstacle(distance, np.where(along, undeformed, positions), normals)
+        return replace(meeting, normals=np.where(along, 0, meeting.normals))
 
     def _integration_points(self, points: Array, placed: PlacedSurface | None) -> tuple[FacePoints, Array]:
         faces = np.arange(len(self.own))

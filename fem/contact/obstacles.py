@@ -111,3 +111,21 @@ class FormulaObstacle:
         """The part of the way from each foot to its point that lies along the surface."""
         normals, way = unit_vectors(self._gradients(feet)), points - feet
         return way - (way * normals).sum(axis=1, keepdims=True) * normals
+
+
+def checked_distance(function: Distance) -> Distance:
+    """A user's distance function, with a plain message if it returns the wrong arrays."""
+
+    def distance(points: Array) -> tuple[Array, Array]:
+        given = function(points)
+        if not isinstance(given, tuple) or [np.shape(part) for part in given] != [
+            points.shape[:1],
+            points.shape,
+        ]:
+            raise InputError(
+                "a contact's distance function must return two arrays: the distances (n,) and their "
+                "gradients (n, dim). A function with one value for each point goes in `obstacle`."
+            )
+        return np.array(given[0], float), np.array(given[1], float)
+
+    return distance

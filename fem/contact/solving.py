@@ -1,14 +1,13 @@
 """A body under its loads, with contact, in large displacement, or both."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from fem.contact.candidates import Watch, first_watched, refuse_too_many
+from fem.contact.candidates import MOST_FORCES, Watch, first_watched, refuse_too_many
 from fem.contact.interface import Interface
 from fem.contact.sliding import Sliding
 from fem.contact.solution import ContactSolution
@@ -18,15 +17,15 @@ from fem.model.body import Body
 from fem.model.constraints import Constraint
 from fem.post.solution import Solution
 from fem.solvers.nonlinear.equations import Equations, Loading, State
+from fem.solvers.nonlinear.equilibrium import equilibrium_of
 from fem.solvers.nonlinear.floating import Loose
 from fem.solvers.nonlinear.load_path import LoadPath, StoppedError
-from fem.solvers.nonlinear.model import equilibrium_of
-from fem.solvers.nonlinear.newton import ITERATIONS, Newton
 from fem.solvers.nonlinear.rigid_travel import NotHeldError
 from fem.solvers.rigid_motion import freedoms_of, nearly_free_motions, supported
 
 INCREMENTS = 10  # of the load, with friction; more change a spreading contact's stresses by under 0.2 %
 _WIDENINGS = 6  # of the set of watched points
+_NEARLY_TOUCHING = 0.01  # of the largest displacement; a coarser mesh's gaps are seldom further off
 _SLIDES_OFF = 2e-3  # of all forces: more than the mesh's facets put on an idle motion
 
 
@@ -47,77 +46,90 @@ class ContactModel:
         forces: Array | None = None,
         following: Sequence[Following] = (),
         increments: int = INCREMENTS,
-        may_buckle: bool = True,
+        start: Array | None = None,
     ) -> ContactSolution:
         """Apply the loads, the supports' displacements and the overlaps together.
 
         Args:
-            forces: Nodal ones on the undeformed body, (nodes, dim).
-            following: How they change in large displacement.
-            increments: Of the load, if there is friction.
-            may_buckle: False saves the checks of a body that is known to be stable, and a factorisation.
+            forces: The nodal forces on the undeformed body, (nodes, dim) in N.
+            following: How those forces change in large displacement.
+            increments: The number of load steps, if there is friction.
+            start: The displacement (nodes, dim) that a coarser mesh found under the same loads. Newton's
+                method then goes straight to the full load, which usually takes one factorisation. It is of
+                use only where `takes_a_start` is true.
 
         Raises:
             InputError: If nothing holds a loaded body, or too many points touch.
-            SolveError: If the body buckles or the iteration fails, with the share of the load reached.
+            SolveError: If the body buckles or the iteration fails. The message gives the load that was
+                reached.
         """
         applied = np.zeros(self.body.unknowns) if forces is None else np.ravel(forces)
-        following = following if self._large else ()
+        loading = Loading(applied, None, following=following if self._large else ())
         equations = Equations(self.body, self._freedoms, self._large, self._loose(applied))
+        if start is not None and self.takes_a_start and (refined := self._refine(equations, loading, start)):
+            return refined
+        return self._follow(equations, loading, increments)
+
+    @property
+    def takes_a_start(self) -> bool:
+        """Whether a coarser mesh's solution can shorten the solve.
+
+        In small displacement one factorisation is enough anyway. With friction the result depends on the
+        path.
+        """
+        return self._large and not any(interface.friction for interface in self._interfaces)
+
+    def _follow(self, equations: Equations, loading: Loading, increments: int) -> ContactSolution:
+        """Raise the load from zero. Start again with more contact candidates if other points penetrate."""
         if not self._interfaces:
-            path = LoadPath(
-                equations, lambda share, _: Loading(applied, None, share, following), 0, may_buckle
-            )
-            return self._solution(equations, *path.follow(), None)
+            end = LoadPath(equations).follow(lambda factor, _: replace(loading, share=factor), 0)
+            return self._solution(equations, *end, None)
 
         watched, tried_far = self._first_watched, False
         for _ in range(_WIDENINGS):
             watch = Watch(self._interfaces, watched, self._large)
 
-            def loading_at(share: float, start: State, watch: Watch = watch) -> Loading:
-                return Loading(applied, watch.gaps_at(share, start.displacement), share, following)
+            def loading_at(factor: float, start: State, watch: Watch = watch) -> Loading:
+                return replace(loading, contact=watch.gaps_at(factor, start.displacement), share=factor)
 
             try:
-                path = LoadPath(equations, loading_at, watch.rows, may_buckle)
-                loading, state = path.follow(increments if len(watch.friction.points) else 1)
+                steps = increments if len(watch.friction.points) else 1
+                last, state = LoadPath(equations).follow(loading_at, watch.rows, steps)
             except StoppedError as error:
                 if not isinstance(error.cause, NotHeldError):
                     raise
                 wider = None if tried_far else watch.with_far_corners()
                 if wider is None:
-                    raise self._not_held(equations, error.cause, error.share) from None
+                    raise self._not_held(equations, error.cause, error.load_factor) from None
                 watched, tried_far = wider, True
                 continue
             wider = watch.widened(equations.nodal(state.displacement), state.contact_forces)
             if wider is None:
-                return self._solution(equations, loading, state, watch)
+                return self._solution(equations, last, state, watch)
             watched = wider
         raise SolveError("the contact keeps spreading to further points. Name smaller faces for it.")
 
-    def solve_from(self, start: Array, near: float, tolerance: float) -> ContactSolution:
-        """A shortcut for a stable, supported body without loads, whose displacement is roughly known.
+    def _refine(self, equations: Equations, loading: Loading, start: Array) -> ContactSolution | None:
+        """The solution near the displacement `start`, or None if there is no stable one.
 
-        Newton's method goes straight from `start` (nodes, dim) to this `tolerance`, with the points that are
-        within `near` mm of touching there. With friction, or if that fails, the whole path is followed.
+        The contact candidates are the points that touch at the start, or nearly so.
         """
-        if not any(interface.friction for interface in self._interfaces):
-            points = self.body.mesh.points + start
-            watched = [
-                np.flatnonzero(i.pair(points).mean_gaps() - i.interference < near) for i in self._interfaces
-            ]
-            watch, equations = (
-                Watch(self._interfaces, watched, self._large),
-                Equations(self.body, self._freedoms, self._large),
-            )
-            loading = Loading(np.zeros(start.size), watch.gaps_at(1.0, start.ravel()))
-            state = State(start.ravel(), np.empty(0), np.zeros(watch.rows))
-            with suppress(SolveError):
-                state = Newton(equations, reuse_tangent=True).converge(
-                    loading, state, tolerance=tolerance, iterations=ITERATIONS, warm=True
-                )
-                if watch.widened(equations.nodal(state.displacement), state.contact_forces) is None:
-                    return self._solution(equations, loading, state, watch)
-        return self.solve(may_buckle=False)
+        watch = None
+        if self._interfaces:
+            points, near = self.body.mesh.points + start, _NEARLY_TOUCHING * np.abs(start).max()
+            gaps = (each.pair(points).mean_gaps() - each.interference for each in self._interfaces)
+            watched = [np.flatnonzero(each < near) for each in gaps]
+            if sum(map(len, watched)) > MOST_FORCES:
+                return None
+            watch = Watch(self._interfaces, watched, self._large)
+            loading = replace(loading, contact=watch.gaps_at(1.0, start.ravel()))
+        coarse = State(start.ravel(), np.empty(0), np.zeros(watch.rows if watch else 0))
+        state = LoadPath(equations, reuse_tangent=True).refine(loading, coarse)
+        if state is None or (
+            watch and watch.widened(equations.nodal(state.displacement), state.contact_forces)
+        ):
+            return None
+        return self._solution(equations, loading, state, watch)
 
     def _loose(self, applied: Array) -> Loose | None:
         if not self._interfaces:

@@ -12,6 +12,7 @@ from analytic.common.arrays import Array
 from meshes.cells import CellType, divided_rule
 from meshes.measure import side_normals
 from meshes.mesh import Group, Mesh
+from meshes.places.groups import node_group
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,13 @@ class Surface:
     def with_faces(self, group: Group) -> "Surface":
         """Some of its faces, within the same border."""
         return Surface(self.mesh, group, self._within)
+
+    def as_nodes(self) -> "Surface":
+        """The nodes of these faces that lie within the border, as a surface for node-to-surface contact."""
+        nodes = self.group.nodes
+        if self._within is not None:
+            nodes = nodes[self._within(self.mesh.points[nodes])]
+        return Surface(self.mesh, node_group(self.group.name, nodes))
 
     @property
     def has_normals(self) -> bool:

@@ -7,7 +7,7 @@ from analytic.flexspline_cam.cup import GAUGE_ANGLES, CupOnCam
 from analytic.flexspline_cam.deformed import DeformedCup, smooth
 from analytic.flexspline_cam.paper import PUBLISHED_STRESS
 from benchmarks import Claim, Curve, FemResult, Findings, Series
-from benchmarks.cases.flexspline_cam.cups import cup_values, shells
+from benchmarks.cases.flexspline_cam.cups import cup_values, shells, solved_cups
 from benchmarks.cases.flexspline_cam.ring_findings import AROUND, EQUIVALENT_STRESS, WHO
 from benchmarks.study.verdicts import TOLERANCE
 
@@ -35,7 +35,7 @@ def around_the_cup(cup: CupOnCam, finest: FemResult | None) -> list[Curve]:
     """Stress, strain and gap on each cam. The rim's edges are drawn by the best model only."""
     by_model: dict[str, Mapping[str, DeformedCup]] = {"refined": _converged(cup)}
     if finest:
-        by_model["fem"] = finest.details
+        by_model["fem"] = solved_cups(cup, finest)
     stress, strain, bottom = [], [], []
     for model, cups in by_model.items():
         for cam, on in cups.items():

@@ -7,12 +7,17 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from analytic.common.errors import ModelError
 from analytic.flexspline_cam import Cup, conforming_ring, contact_ring, shell_cup
 from analytic.flexspline_cam.cup import GAUGE_ANGLES, CupOnCam
 from analytic.flexspline_cam.deformed import DeformedCup, DeformedRing, peak, smooth
 from benchmarks import Case, Expect, FemResult, Findings, Model, NoValue, Quantity
 from benchmarks.cases.flexspline_cam.models import SOURCE, simple_model
+from fem import Problem, Reading
+from fem.parts.flexspline_cam.cup import cup_problem, deformed_cup
+from fem.parts.readings import SharedReadings
 
 GAUGES = tuple(f"gauge_{number}_strain" for number in range(1, len(GAUGE_ANGLES) + 1))
 
@@ -123,21 +128,28 @@ def _linear_ring_values(cup: CupOnCam) -> dict[str, float]:
     return values
 
 
-def solid(cup: CupOnCam, resolution: float) -> FemResult:
-    """The field is that on the last cam."""
-    from benchmarks.cases.flexspline_cam.picture import cup_scene
-    from fem.parts.flexspline_cam.cup import solve_cup
+def problems(cup: CupOnCam) -> list[Problem]:
+    """One problem for each cam. They are in reverse order, because the report shows the first problem."""
+    return [_problem(cup, cam) for cam in reversed(cup.rings)]
 
-    values: dict[str, float] = {}
-    solved = {}
-    for cam in cup.rings:
-        solved[cam] = solve_cup(cup, cam, resolution)
-        values |= cup_values(cup, cam, solved[cam])
-    # Rounded cell counts make the meshes unlike each other, which calls for the wider band.
-    scattered = () if resolution == round(resolution) else tuple(values)
-    return FemResult(
-        values, solved[cam].solution, details=solved, scattered=scattered, scene=cup_scene(cup, cam)
-    )
+
+def solved_cups(cup: CupOnCam, finest: FemResult) -> dict[str, DeformedCup]:
+    """The finest mesh's cup on each cam."""
+    solutions = zip(cup.rings, reversed(finest.details["solutions"]), strict=True)
+    return {cam: deformed_cup(cup, cam, solution()) for cam, solution in solutions}
+
+
+def _problem(cup: CupOnCam, cam: str) -> Problem:
+    value = SharedReadings(lambda solution: cup_values(cup, cam, deformed_cup(cup, cam, solution)))
+    readings = {quantity.name: Reading(value[quantity.name]) for quantity in _quantities(cam)}
+    on_major_axis = (cup.bore_radius + cup.thickness, 0, cup.rim_middle)
+    readings[f"{cam}_major_axis_stress"] = Reading("von_mises", at=on_major_axis)
+    for place in ("rim", "fillet"):
+        readings[f"{cam}_{place}_stress"] = Reading(value[f"{cam}_{place}_stress"], max=place)
+    for name, angle in zip(GAUGES, np.radians(GAUGE_ANGLES), strict=True):
+        x, y = (cup.bore_radius + cup.wall) * np.array([np.cos(angle), np.sin(angle)])
+        readings[f"{cam}_{name}"] = Reading(value[f"{cam}_{name}"], at=(x, y, cup.gauge_position))
+    return cup_problem(cup, cam, readings)
 
 
 def cup_case(
@@ -168,6 +180,7 @@ def cup_case(
             _shell_values,
             note="The whole cup as a thick shell of revolution, in large displacement and contact.",
             warnings=_shell_warnings,
+            role="refined",
         ),
     ]
     return Case(
@@ -180,7 +193,7 @@ def cup_case(
         design=design,
         quantities=quantities,
         models=[*models, *published],
-        fem=solid,
+        problem=problems,
         resolutions={"quick": (1, 1.5, 2.1), "standard": (1, 2, 3), "fine": (2, 3, 4)},
         misprints=misprints,
         findings=findings,

@@ -18,6 +18,7 @@ from analytic.flexspline_cam import (
 from analytic.flexspline_cam.deformed import DeformedRing
 from benchmarks import Claim, Curve, FemResult, Findings, Series
 from benchmarks.study.verdicts import TOLERANCE
+from fem.parts.flexspline_cam.ring import deformed_ring
 
 AROUND = "angle from the major axis (deg)"
 EQUIVALENT_STRESS = "equivalent stress (MPa)"
@@ -32,7 +33,7 @@ def rings_by_model(design: RingOnCam, finest: FemResult | None) -> dict[str, Def
     with suppress(ModelError):
         rings["refined"] = exact_ring(design)
     if finest:
-        rings["fem"] = finest.details["ring"]
+        rings["fem"] = deformed_ring(design, finest.details["solution"]())
     return rings
 
 

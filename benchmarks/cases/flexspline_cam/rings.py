@@ -1,6 +1,7 @@
 """What the ring's cases share: its quantities, its models and its FEM."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from analytic.common.errors import ModelError
@@ -15,6 +16,9 @@ from analytic.flexspline_cam import (
 from analytic.flexspline_cam.deformed import DeformedRing, peak
 from benchmarks import Case, Expect, FemResult, Findings, Model, NoValue, Quantity
 from benchmarks.cases.flexspline_cam.models import SOURCE, simple_model
+from fem import Problem, Reading, Solution, Value
+from fem.parts.flexspline_cam.ring import deformed_ring, ring_problem
+from fem.parts.readings import SharedReadings
 
 STRESSES = ("peak_bending_stress", "reverse_bending_stress", "major_axis_stress", "meshing_stress")
 MEMBRANE = ("major_axis_membrane_strain", "minor_axis_membrane_strain")
@@ -75,6 +79,7 @@ REFINED = Model(
     _refined_values,
     note="The geometrically exact ring, which stretches, shears and may lift off the cam.",
     warnings=_refined_warnings,
+    role="refined",
 )
 
 
@@ -106,24 +111,35 @@ def linear_ring(expect: Mapping[str, Expect]) -> Model:
     return _simple_ring("linear-ring", values, expect, note)
 
 
-def plane_ring(design: RingOnCam, resolution: int) -> FemResult:
-    from benchmarks.cases.flexspline_cam.picture import ring_scene
-    from fem.parts.flexspline_cam.ring import solve_ring
-
-    ring = solve_ring(design, resolution)
+def _fem_values(design: RingOnCam, solution: Solution) -> dict[str, float | Value]:
+    ring = deformed_ring(design, solution)
     # The sections lie further apart than the formulas' points, so the extremes are sought between them.
-    values = _ring_values(design, ring) | {
+    gap, least_gap = peak(ring.angle, ring.gap), _LEAST_GAP * design.wave_height
+    values: dict[str, float | Value] = {
+        **_ring_values(design, ring),
         "peak_bending_stress": peak(ring.angle, ring.bending_stress),
         "reverse_bending_stress": -peak(ring.angle, -ring.bending_stress),
-        "max_gap": peak(ring.angle, ring.gap),
+        "max_gap": Value(gap, scale=least_gap if gap < least_gap else None),
     }
     if isinstance(design, CombinedCam):
         tension = peak(ring.angle, ring.outer_stress, design.wrap_angle)
         compression = peak(ring.angle, -ring.outer_stress, design.wrap_angle)
         values["meshing_stress"] = max(tension, compression)
-    least_gap = _LEAST_GAP * design.wave_height
-    scales = {"max_gap": least_gap} if values["max_gap"] < least_gap else {}
-    return FemResult(values, ring.solution, details={"ring": ring}, scales=scales, scene=ring_scene(design))
+    return values
+
+
+def problem(design: RingOnCam) -> Problem:
+    """The quarter ring on its cam, with a reading for each quantity."""
+    value = SharedReadings(partial(_fem_values, design))
+    readings = {
+        "peak_bending_stress": Reading(value["peak_bending_stress"], max=["bore", "outside"]),
+        "reverse_bending_stress": Reading(value["reverse_bending_stress"], min=["bore", "outside"]),
+        "major_axis_stress": Reading("stt", at=(design.mean_radius + design.thickness / 2, 0)),
+        **{name: Reading(value[name]) for name in (*MEMBRANE, "max_gap")},
+    }
+    if isinstance(design, CombinedCam):
+        readings["meshing_stress"] = Reading(value["meshing_stress"], max="outside")
+    return ring_problem(design, readings)
 
 
 def ring_case(
@@ -144,7 +160,7 @@ def ring_case(
         design=design,
         quantities=[*QUANTITIES, *quantities],
         models=models,
-        fem=plane_ring,
+        problem=problem,
         resolutions={"quick": (2, 3, 4), "standard": (4, 6, 8), "fine": (6, 9, 12)},
         misprints=misprints,
         findings=findings,

@@ -14,6 +14,7 @@ from analytic.toroidal_meshing.validity import over_equal_share
 from benchmarks.case import FemResult, Findings
 from benchmarks.results.format import Claim, Curve, Series
 from benchmarks.study.verdicts import TOLERANCE
+from fem.parts.toroidal_meshing.contact import solved_contact
 
 MISPRINTS = (
     "Eq. 11: the z component lacks + a0.",
@@ -40,7 +41,7 @@ _PLANET_TURN = "planet's turn (deg)"
 def findings(member: Member, finest: FemResult | None) -> Findings:
     """The curves and claims of one member, with the FEM's pressures where it has run."""
     cycle = toroidal.mesh_cycle(member)
-    solved = finest.details["solved"] if finest else None
+    solved = solved_contact(finest.details["solution"]()) if finest else None
     curves = [*_pressures(member, solved), *_loads(member, cycle), *_figures(member)]
     return Findings(curves, [*_conclusions(member), *_assumptions(member, cycle)])
 

@@ -1,6 +1,6 @@
 """What the cases of the toroidal drive's sun-worm and stationary gear share: all but the member."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,11 +10,19 @@ from analytic import toroidal_meshing as toroidal
 from analytic.toroidal_meshing.design import MEMBERS
 from analytic.toroidal_meshing.loads import groove_semi_axes
 from analytic.toroidal_meshing.refined import stiffening_by_turn
-from benchmarks import Case, FemResult, Model, Quantity
+from benchmarks import Case, Model, Quantity
 from benchmarks.cases.toroidal_meshing.findings import MISPRINTS, findings
 from benchmarks.study.verdicts import TOLERANCE
+from fem import Problem, Reading, Solution, Value
+from fem.parts.readings import SharedReadings
+from fem.parts.toroidal_meshing.contact import contact_problem, solved_contact
+from meshes.parts.toroidal_meshing.contact import ContactZone
 
 LONGEST_MESHED = 0.9  # semi-major axis over ball radius; a longer patch would pass the ball's equator
+_CUT_BY_THE_LIP = (
+    "The lip cuts the contact, which is then no ellipse. The FEM's semi-axis across the groove is half of "
+    "the contact's length up to the lip; the one along it is a mean over that length."
+)
 
 
 @dataclass(frozen=True)
@@ -103,12 +111,8 @@ def refined_warnings(drive: StudiedDrive) -> list[str]:
     return warnings
 
 
-def solid(name: str, drive: StudiedDrive, resolution: int) -> FemResult:
-    """Hertz's ellipse says where the mesh is fine. Only the force enters the solution."""
-    from benchmarks.cases.toroidal_meshing.picture import scene
-    from fem.parts.toroidal_meshing.contact import solve_contact
-    from meshes.parts.toroidal_meshing.contact import ContactZone
-
+def problem(name: str, drive: StudiedDrive) -> Problem:
+    """The ball in its groove. Hertz's ellipse sizes the mesh, but does not enter the solve."""
     member = drive.member(name)
     along, across = map(float, groove_semi_axes(toroidal.ball_contact(member, member.mid_mesh)))
     length = max(along, across) / member.ball_radius
@@ -118,45 +122,33 @@ def solid(name: str, drive: StudiedDrive, resolution: int) -> FemResult:
             f"ball's radius (limit {LONGEST_MESHED}). Reduce torque, raise conformity or use --analytic-only."
         )
     zone = ContactZone(member, across, along, real_lip=drive.groove_section == "lip")
-    if zone.real_lip and resolution == 5:
-        resolution = 4  # half a model instead of a quarter: this keeps standard fidelity within 2 GB
-    force = float(toroidal.normal_force(member, member.mid_mesh))
-    solved = solve_contact(zone, force, resolution)
-    values = {
-        "approach": solved.approach,
-        "semi_major": float(solved.semi_axes.max()),
-        "semi_minor": float(solved.semi_axes.min()),
-        "peak_pressure": solved.peak_pressure,
+    value = SharedReadings(_fem_values)
+    readings = {name: Reading(value[name]) for name in ("semi_major", "semi_minor", "peak_pressure")}
+    readings["approach"] = Reading(value["approach"])
+    stated = contact_problem(zone, float(toroidal.normal_force(member, member.mid_mesh)), readings)
+    if (
+        member.contact_angle + np.degrees(across / member.groove_radius) > member.lip_angle
+        and not zone.real_lip
+    ):
+        warning = "The FEM's groove goes on past the real edge. To end it there, set groove_section=lip."
+        return replace(stated, warnings=[warning])
+    return stated
+
+
+def _fem_values(solution: Solution) -> dict[str, Value]:
+    contact = solved_contact(solution)
+    across, along = (Value(float(semi_axis)) for semi_axis in contact.semi_axes)
+    peak = Value(contact.peak_pressure)
+    if contact.loads_lip:
+        peak = replace(peak, singular="the ball presses on the groove's sharp edge.")
+        across = replace(across, scatters=True, least_band=contact.cut_band, warning=_CUT_BY_THE_LIP)
+    minor, major = sorted((across, along), key=lambda semi_axis: semi_axis.number)
+    return {
+        "approach": Value(contact.approach),
+        "semi_major": major,
+        "semi_minor": minor,
+        "peak_pressure": peak,
     }
-    warnings = []
-    reach = member.contact_angle + np.degrees(across / member.groove_radius)
-    if reach > member.lip_angle and not zone.real_lip:
-        warnings.append(
-            "The FEM's groove goes on past the real edge. To end it there, set groove_section=lip."
-        )
-    singular, least_bands = {}, {}
-    if solved.loads_lip:
-        singular["peak_pressure"] = "the ball presses on the groove's sharp edge."
-        cut = "semi_major" if solved.semi_axes.argmax() == 0 else "semi_minor"
-        least_bands[cut] = solved.cut_band
-        warnings.append(
-            "The lip cuts the contact, which is then no ellipse. The FEM's semi-axis across the groove is "
-            "half of the contact's length up to the lip; the one along it is a mean over that length."
-        )
-    body = solved.solution.body
-    return FemResult(
-        values,
-        solved.near_field(),
-        size=1 / resolution,
-        counts=(body.mesh.cell_count, body.unknowns),
-        details={"solved": solved},
-        scattered=list(least_bands),
-        least_bands=least_bands,
-        singular=singular,
-        warnings=warnings,
-        fields=[solved.near_pressure()],
-        scene=scene(zone, force),
-    )
 
 
 QUANTITIES = (
@@ -202,15 +194,17 @@ def member_case(name: str, title: str) -> Case:
                 partial(paper, name),
                 note="Equal shares of torque and exact Hertz contact, misprints mended.",
                 warnings=partial(paper_warnings, name),
+                role="paper",
             ),
             Model(
                 "refined",
                 partial(refined, name),
                 note="The contact angle under load; loads shared by the contacts of both members.",
                 warnings=refined_warnings,
+                role="refined",
             ),
         ],
-        fem=partial(solid, name),
+        problem=partial(problem, name),
         resolutions={"quick": (2, 3, 4), "standard": (2, 3, 5), "fine": (3, 4, 6)},
         misprints=MISPRINTS,
         findings=lambda drive, finest: findings(drive.member(name), finest),

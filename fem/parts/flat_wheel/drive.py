@@ -14,7 +14,7 @@ from fem.parts.flat_wheel.plate import Configuration, Duty, ToothedPlate
 from fem.parts.flat_wheel.survey import find_focus, survey
 from fem.parts.flat_wheel.teeth import Unloaded, tooth_loads, unloaded
 from fem.solvers.linear.cholesky import physical_memory
-from fem.solvers.nonlinear.model import Equilibrium
+from fem.solvers.nonlinear.equilibrium import Equilibrium
 from meshes.parts.flat_wheel.density import Density, cell_count, coarser, density_at, face_radii
 from meshes.parts.flat_wheel.plate import Plate
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -16,8 +16,11 @@ from fem.parts.flat_wheel.cam import cam_points
 from fem.parts.flat_wheel.flanks import FlankPoints, contact_shares, flank_points, station_radii
 from fem.parts.flat_wheel.tooth import material
 from fem.parts.flat_wheel.yielding import ToothYielding
+from fem.solvers.nonlinear.equations import Equations, Loading, State
+from fem.solvers.nonlinear.equilibrium import Equilibrium, equilibrium_of
 from fem.solvers.nonlinear.gaps import Gaps
-from fem.solvers.nonlinear.model import Equilibrium, NonlinearModel
+from fem.solvers.nonlinear.load_path import LoadPath
+from fem.solvers.rigid_motion import supported
 from meshes.parts.flat_wheel.density import Density, Focus
 from meshes.parts.flat_wheel.plate import Plate, plate_mesh
 
@@ -73,9 +76,8 @@ class ToothedPlate:
         self._shares = contact_shares(density.points)
         self.stations = station_radii(drive, self._teeth.rigid.shape)
         self._height = drive.flexible.height
-        self._model = NonlinearModel(
-            self.body, _supports(self.plate), tolerance=_TOLERANCE, reuse_tangent=True
-        )
+        equations = Equations(self.body, supported(self.body, _supports(self.plate)), large=True)
+        self._path = LoadPath(equations, _TOLERANCE, reuse_tangent=True)
         self.pair(np.zeros_like(self.plate.mesh.points))
 
     def facing(self, displacement: Array, shares: Array) -> FlankPoints:
@@ -88,8 +90,8 @@ class ToothedPlate:
         self._gradient = sparse.vstack([self.cam.gradient, self.flanks.gradient], "csr")
         self._levers = np.concatenate([np.zeros(len(self.cam.offsets)), self.flanks.levers])
         self._watched = np.zeros(len(self._levers), bool)
-        self._prepared = False
-        self._last: tuple[Equilibrium, Array] | None = None
+        self._compliance: Array | None = None  # of the watched points, once it has been computed
+        self._last_forces = np.zeros(len(self._levers))  # of the latest solve under torque
 
     def adopt(self, other: Plate, solved: Sequence[Configuration]) -> list[Configuration]:
         """The configurations of another mesh of the same drive, as guesses on this one."""
@@ -108,7 +110,7 @@ class ToothedPlate:
         """Give the solver the points that are `near`."""
         near = np.concatenate(self.near(found, margin))
         if (near & ~self._watched).any():
-            self._prepared = False
+            self._compliance = None
         self._watched |= near
 
     def solve(self, guess: Configuration) -> Configuration:
@@ -137,17 +139,17 @@ class ToothedPlate:
             + self._levers * found.turn
         )
 
-    def _prepare(self) -> None:
-        """Tell the solver how the watched points yield: the cam not at all, the teeth elastically."""
+    def _watched_compliance(self) -> Array:
+        """How far the watched points yield, in mm/N: the cam not at all, and the teeth elastically."""
         on_flanks = self._watched[len(self.cam.offsets) :]
         block = self._teeth.compliance(self.flanks, on_flanks)
         block[np.diag_indices_from(block)] *= 1 + _OWN_YIELD
-        self._model.reset(np.pad(block, (self._watched.sum() - len(block), 0)))
-        self._prepared = True
+        return np.pad(block, (self._watched.sum() - len(block), 0))
 
     def _solve_watched(self, guess: Configuration) -> Configuration:
-        if not self._prepared:
-            self._prepare()
+        if self._compliance is None:
+            self._path.forget_tangent()
+            self._compliance = self._watched_compliance()
         duty, watched = guess.duty, self._watched
         levers, gradient = self._levers[watched], self._gradient[watched]
         offsets = self._offsets(duty)[watched] + levers * guess.turn
@@ -156,19 +158,18 @@ class ToothedPlate:
             gaps = offsets + gradient @ displacement.ravel() + levers * motion.sum()
             return Gaps(gaps, gradient, None if duty is None else levers[:, None])
 
-        start: Equilibrium | Array | None = guess.displacement if guess.displacement.any() else None
-        if duty is not None and self._last is not None:
-            # The last contact forces tell the solver which points are likely to be closed.
-            last, known = self._last
-            start = replace(
-                last, displacement=guess.displacement, contact_forces=known[watched], motion=np.empty(0)
-            )
-        torques = () if duty is None else (1000 * duty.torque * self.drive.distinct_waves / 2,)
-        solution = self._model.solve(contact=contact, rigid_loads=torques, start=start)
+        torques = np.array([] if duty is None else [1000 * duty.torque * self.drive.distinct_waves / 2])
+        loading = Loading(
+            np.zeros(self.body.unknowns), contact, rigid_loads=torques, compliance=self._compliance
+        )
+        # The latest contact forces tell the solver which points are likely to be closed.
+        known = np.zeros(len(levers)) if duty is None else self._last_forces[watched]
+        state = self._path.correct(loading, State(guess.displacement.ravel(), np.zeros(len(torques)), known))
+        solution = equilibrium_of(self._path.equations, loading, state)
         forces = np.zeros(len(watched))
         forces[watched] = solution.contact_forces
         if duty is not None:
-            self._last = solution, forces
+            self._last_forces = forces
         turn = guess.turn + float(solution.motion.sum())
         on_cam, on_flanks = np.split(forces, [len(self.cam.offsets)])
         return Configuration(duty, solution.displacement, turn, on_cam, on_flanks, solution)

@@ -1,157 +1,108 @@
-"""The flexspline as a quarter cup, clamped at its boss and pushed over a rigid cam."""
+"""The flexspline as a solid quarter cup, clamped at its boss and pushed over a rigid cam."""
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from scipy.interpolate import CubicSpline, make_interp_spline
+from scipy.interpolate import CubicSpline
 
 from analytic.common.arrays import Array
 from analytic.flexspline_cam.clamp import ORDERS, clamp_stress
 from analytic.flexspline_cam.cup import CupOnCam
 from analytic.flexspline_cam.deformed import DeformedCup, smooth
-from fem.contact.interface import Interface
-from fem.contact.solution import ContactSolution
-from fem.contact.solving import ContactModel
-from fem.contact.surface import Surface
-from fem.model.body import Body
-from fem.model.constraints import Fixed
-from fem.model.materials import Material
+from fem import Contact, Material, PilotSolve, Problem, Reading, Solution, Support
+from fem.parts.flexspline_cam.ring import SYMMETRY
 from fem.post.stress import von_mises
-from meshes.parts.flexspline_cam.cup import CupMesh, cup_mesh
-from meshes.places.groups import node_group
-
-_TOLERANCE = 1e-5  # of Newton's method; a hundredth of it moves no reading in its first five digits
-_NEAR = 0.01  # of the wave height; a coarser mesh's gaps are seldom further off
+from meshes.parts.flexspline_cam.cup import cup_mesh
+from meshes.parts.flexspline_cam.ring import circles_of_nodes, polar_angles
 
 
-@dataclass(frozen=True)
-class SolvedCup(DeformedCup):
-    """The cup's readings, and the `solution` that they come from."""
+def cup_problem(cup: CupOnCam, cam: str, readings: Mapping[str, Reading]) -> Problem:
+    """The cup on a `cam` from `cup.rings`. A pilot solve finds the peak stress, where cells are shortest."""
+    # The cup cones, and so rides on the two edges of the cam. Gaps at the nodes put that contact exactly
+    # there.
+    seat = Contact("seat", distance=partial(_seat_distance, cup, cam), at_nodes=True, floats_along="z")
+    problem = Problem(
+        partial(cup_mesh, cup),
+        materials=Material(cup.youngs_modulus, cup.poisson),
+        supports=[Support("boss"), *SYMMETRY],
+        contacts=[replace(seat, friction=cup.friction)],
+        readings=readings,
+        large_displacement=True,
+        graded_contact=True,
+    )
 
-    solution: ContactSolution
+    def graded(pilots: int, foci: tuple[float, ...]) -> Problem:
+        """The problem with short cells at the `foci`, and with this many pilot solves still to come."""
+        stated = replace(problem, mesh=partial(cup_mesh, cup, foci=foci))
+        if not pilots:
+            return stated
+        pilot = PilotSolve(1, lambda solution: graded(pilots - 1, _foci(deformed_cup(cup, cam, solution))))
+        return replace(stated, contacts=[seat], pilot=pilot)  # friction is slow, and hardly moves the peak
 
-
-@dataclass(frozen=True)
-class _CoarseField:
-    """What a finer mesh needs of a coarser one: its `axes`, and the displacement on its lattice."""
-
-    axes: tuple[Array, Array, Array]
-    displacement: Array
-
-    def on(self, built: CupMesh) -> Array:
-        """The displacement (nodes, 3) of another mesh of the same cup."""
-        field = self.displacement
-        for axis, (own, other) in enumerate(zip(self.axes, built.axes, strict=True)):
-            # Double knots at the cells' edges make the spline the cells' own quadratic interpolation.
-            knots = np.concatenate([own[:1], np.repeat(own, 2), own[-1:]])
-            field = make_interp_spline(_with_midpoints(own), field, 2, knots, axis=axis)(
-                _with_midpoints(other)
-            )
-        nodal = np.empty_like(built.mesh.points)
-        nodal[built.lattice] = field
-        return nodal
-
-
-def solve_cup(cup: CupOnCam, cam: str, resolution: float) -> SolvedCup:
-    """The cup on one of `cup.rings`' cams.
-
-    Cells are shortest where a coarse solve has its peak stress. Newton's method starts from the solution at
-    the whole resolution below, so that one factorisation is usually enough.
-    """
-    foci, fields = _coarse_solutions(replace(cup, friction=0), cam)
-    if cup.friction:  # the result depends on the whole path, so a start is of no use
-        built = cup_mesh(cup, resolution, foci)
-        return _read(cup, cam, built, _push_over_cam(cup, cam, built, None))
-    below = round(resolution) - 1
-    if below not in fields:
-        solve_cup(cup, cam, below)
-    built = cup_mesh(cup, resolution, foci)
-    solution = _push_over_cam(cup, cam, built, fields[below].on(built))
-    if resolution == round(resolution):
-        fields[round(resolution)] = _CoarseField(built.axes, solution.displacement[built.lattice])
-    return _read(cup, cam, built, solution)
+    # The other seats give a sharp peak. It is located a second time, on cells that are already short near it.
+    return graded(1 if cup.seat == "straight" else 2, ())
 
 
-@lru_cache(maxsize=2)
-def _coarse_solutions(cup: CupOnCam, cam: str) -> tuple[tuple[float, ...], dict[int, _CoarseField]]:
-    """The meshes' foci, and the store of fields by resolution. Under 0 is the solve that found the foci."""
-    foci: tuple[float, ...] = ()
-    # A sharp peak is placed again, on cells that are already short near it.
-    for _ in range(1 if cup.seat == "straight" else 2):
-        built = cup_mesh(cup, 1, foci)
-        solution = _push_over_cam(cup, cam, built, None)
-        foci = _foci(_read(cup, cam, built, solution))
-    return foci, {0: _CoarseField(built.axes, solution.displacement[built.lattice])}
-
-
-def _foci(coarse: SolvedCup) -> tuple[float, ...]:
-    """The angle in radians of the peak stress, on the whole rim or else on its mid-plane."""
-    for stress in (coarse.stress.max(axis=0), coarse.middle_stress):
-        highest = coarse.angle[stress.argmax()]
-        if 0 < highest < 90:  # a peak on an axis is a broad one
-            return (np.radians(highest),)
-    return ()
-
-
-def _push_over_cam(cup: CupOnCam, cam: str, built: CupMesh, start: Array | None) -> ContactSolution:
-    """`start` is a displacement (nodes, 3) near the solution. Only nodes near the cam then get a gap."""
-    body = Body(built.mesh, Material(cup.youngs_modulus, cup.poisson))
-    supports = [Fixed("boss"), Fixed("major", "y"), Fixed("minor", "x")]
-    # The coning cup rides on the cam's two edges. Gaps at the nodes put that contact exactly there.
-    nodes = built.mesh.group("seat").nodes
-    seat, z = Surface(built.mesh, node_group("seat", nodes)), built.mesh.points[nodes, 2]
-    contact = Interface(body, seat, lambda at: cup.seat_distance(cam, at, z), friction=cup.friction)
-    model = ContactModel(body, supports, [contact], large=True)
-    if start is None:
-        return model.solve(may_buckle=False)
-    return model.solve_from(start, _NEAR * cup.wave_height, _TOLERANCE)
-
-
-def _gaps(cup: CupOnCam, cam: str, built: CupMesh, nodes: Array, displacement: Array) -> Array:
-    """Between these nodes of the bore and the cam, in mm, shaped like `nodes`."""
-    free = built.mesh.points[nodes.ravel()]
-    gaps, _ = cup.seat_distance(cam, free + displacement[nodes.ravel()], free[:, 2])
-    return gaps.reshape(nodes.shape)
-
-
-def _read(cup: CupOnCam, cam: str, built: CupMesh, solution: ContactSolution) -> SolvedCup:
-    return SolvedCup(
-        angle=np.degrees(built.angles),
-        stress=von_mises(solution.stress[built.rim]),
-        middle=built.middle,
-        gap=np.maximum(_gaps(cup, cam, built, built.seat, solution.displacement), 0),
-        gauge_strain=_hoop_strain(
-            built.angles, cup.bore_radius + cup.wall, solution.displacement[built.gauges]
-        ),
-        bottom_stress=_bottom_stress(cup, built, solution),
-        fillet_stress=von_mises(solution.stress[built.fillet]),
-        solution=solution,
+def deformed_cup(cup: CupOnCam, cam: str, solution: Solution) -> DeformedCup:
+    """The stresses, strains and gaps of a solved `cup_problem`, at the sections between its cells."""
+    mesh = solution.body.mesh
+    rim, seat, fillet, (gauges,) = (
+        circles_of_nodes(mesh, name) for name in ("rim", "seat", "fillet", "gauges")
+    )
+    angles = polar_angles(mesh.points[gauges])
+    undeformed = mesh.points[seat.ravel()]
+    gaps, _ = cup.seat_distance(cam, undeformed + solution.displacement[seat.ravel()], undeformed[:, 2])
+    return DeformedCup(
+        angle=np.degrees(angles),
+        stress=von_mises(solution.stress[rim]),
+        middle=int(np.abs(mesh.points[rim[:, 0], 2] - cup.rim_middle).argmin()),
+        gap=np.maximum(gaps.reshape(seat.shape), 0),
+        gauge_strain=_hoop_strain(angles, cup.bore_radius + cup.wall, solution.displacement[gauges]),
+        bottom_stress=_bottom_stress(cup, solution, angles),
+        fillet_stress=von_mises(solution.stress[fillet]),
     )
 
 
-def _bottom_stress(cup: CupOnCam, built: CupMesh, solution: ContactSolution) -> Array:
-    """The nodes on the axes also hold the cuts' hoop forces, which the weight sin mθ leaves out."""
-    depths, _, angles = map(_with_midpoints, built.axes)
-    x, y, _ = np.moveaxis(solution.reactions[built.boss], -1, 0)
-    cos, sin, phase = np.cos(angles), np.sin(angles), np.outer(angles, ORDERS)
+def _seat_distance(cup: CupOnCam, cam: str, positions: Array) -> tuple[Array, Array]:
+    return cup.seat_distance(cam, positions, positions[:, 2])
+
+
+def _foci(coarse: DeformedCup) -> tuple[float, ...]:
+    """The angle in radians of the peak stress, on the whole rim or else on its mid-plane."""
+    for stress in (coarse.stress.max(axis=0), coarse.middle_stress):
+        peak = stress.argmax()
+        if 0 < peak < len(stress) - 1:  # a peak on an axis is broad, and needs no short cells
+            return (np.radians(coarse.angle[peak]),)
+    return ()
+
+
+def _bottom_stress(cup: CupOnCam, solution: Solution, angles: Array) -> Array:
+    """The nominal stress (2, sections) on the two faces of the bottom, from the reactions of the clamp.
+
+    The reactions on the axes include the hoop forces of the symmetry planes. The weight sin mθ leaves them
+    out.
+    """
+    mesh = solution.body.mesh
+    boss = circles_of_nodes(mesh, "boss", corners_only=False)
+    depths, around = 1 - mesh.points[boss[:, 0], 2] / cup.wall, polar_angles(mesh.points[boss[0]])
+    x, y, _ = np.moveaxis(solution.reactions[boss], -1, 0)
+    cos, sin, phase = np.cos(around), np.sin(around), np.outer(around, ORDERS)
     radial, hoop = (x * cos + y * sin) @ np.cos(phase), (y * cos - x * sin) @ np.sin(phase)
-    return clamp_stress(cup, depths, radial, hoop, built.angles)
+    return clamp_stress(cup, depths, radial, hoop, angles)
 
 
 def _hoop_strain(angle: Array, radius: float, displacement: Array) -> Array:
-    """The stretch, less one, of a quarter circle about z. Recovered stresses converge more slowly.
+    """The hoop strain of a quarter circle about z, from its displacement, which converges faster than stress.
 
-    `displacement` (sections, 3) is that of its points at `angle` radians.
+    `displacement` (sections, 3) belongs to the points of the circle at `angle`, in radians.
     """
     x, y, z = displacement.T
     cos, sin = np.cos(angle), np.sin(angle)
-    outward, onward = x * cos + y * sin, y * cos - x * sin
+    radial, tangential = x * cos + y * sin, y * cos - x * sin
     # The axes mirror the radial and axial displacements, and reverse the tangential one.
-    slope, lean = (smooth(angle, even)(angle, 1) for even in (outward, z))
-    spread = CubicSpline(angle, onward, bc_type="natural")(angle, 1)
-    return np.linalg.norm([radius + outward + spread, slope - onward, lean], axis=0) / radius - 1
-
-
-def _with_midpoints(edges: Array) -> Array:
-    return np.interp(np.arange(2 * len(edges) - 1) / 2, np.arange(len(edges)), edges)
+    radial_slope, axial_slope = (smooth(angle, even)(angle, 1) for even in (radial, z))
+    tangential_slope = CubicSpline(angle, tangential, bc_type="natural")(angle, 1)
+    tangent = [radius + radial + tangential_slope, radial_slope - tangential, axial_slope]
+    return np.linalg.norm(tangent, axis=0) / radius - 1

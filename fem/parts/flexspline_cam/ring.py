@@ -1,98 +1,96 @@
-"""The flexspline as a plane-stress quarter ring in large displacement on its cam."""
+"""The flexspline as a plane-stress quarter ring, pushed over its rigid cam in large displacement."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.flexspline_cam.deformed import DeformedRing
 from analytic.flexspline_cam.design import RingOnCam
-from fem.contact.interface import Interface
+from fem import Contact, Material, PilotSolve, Problem, Reading, Solution, Support
 from fem.contact.solution import ContactSolution
-from fem.contact.solving import ContactModel
-from fem.contact.surface import Surface
-from fem.model.body import Body
-from fem.model.constraints import Fixed
-from fem.model.materials import Material
 from fem.post.stress import normal_stress
-from meshes.parts.flexspline_cam.ring import RingMesh, ring_mesh
+from meshes.parts.flexspline_cam.ring import circles_of_nodes, polar_angles, ring_mesh
 
-# Of a wall. Grading towards a shorter contact would only make the cells at the bore needle-thin.
+SYMMETRY = (Support("major", fix="y"), Support("minor", fix="x"))  # of the quarter, on the cam's two axes
+
+# In wall thicknesses. Grading the mesh towards a shorter contact would make the cells at the bore
+# needle-thin.
 _SHORTEST_PATCH = 0.1
 
 
-@dataclass(frozen=True)
-class SolvedRing(DeformedRing):
-    """The ring's readings at the sections between cells, and the `solution` that they come from."""
+def ring_problem(ring: RingOnCam, readings: Mapping[str, Reading]) -> Problem:
+    """The ring on its cam. Two pilot solves find the peak stress and pressure, to put short cells there."""
+    problem = Problem(
+        partial(ring_mesh, ring),
+        kind="plane-stress",
+        materials=Material(ring.youngs_modulus, ring.poisson),
+        supports=SYMMETRY,
+        contacts=[Contact("bore", distance=ring.cam_distance, friction=ring.friction)],
+        readings=readings,
+        large_displacement=True,
+        graded_contact=True,
+    )
 
-    solution: ContactSolution
+    def after_first(solution: Solution) -> Problem:
+        mesh = partial(ring_mesh, ring, foci=_foci(deformed_ring(ring, solution)))
+        return replace(problem, mesh=mesh, pilot=PilotSolve(2, after_second))
 
+    def after_second(solution: Solution) -> Problem:
+        coarse = deformed_ring(ring, solution)
+        return replace(problem, mesh=partial(ring_mesh, ring, foci=_foci(coarse), patch=_patch(ring, coarse)))
 
-def solve_ring(ring: RingOnCam, resolution: int) -> SolvedRing:
-    """Cells are shortest where two coarse solves find the peak stress and the peak pressure."""
-    return _solve(ring, resolution, *_refinement(ring))
-
-
-@lru_cache(maxsize=1)
-def _refinement(ring: RingOnCam) -> tuple[tuple[float, ...], float]:
-    """The `foci` and the `patch` of the ring's meshes."""
-    foci: tuple[float, ...] = ()
-    for resolution in (1, 2):
-        coarse = _solve(ring, resolution, foci, 1)
-        most_bent = coarse.angle[coarse.bending_stress.argmax()]
-        most_pressed = coarse.angle[coarse.pressure.argmax()]
-        foci = tuple(np.radians([most_bent, most_pressed]))
-    # The patch is the force within a wall of the peak pressure, over that pressure.
-    run = np.radians(coarse.angle - most_pressed) * ring.mean_radius / ring.thickness
-    force = np.trapezoid(np.where(np.abs(run) < 1, coarse.pressure, 0), run)
-    if most_pressed in coarse.angle[[0, -1]]:
-        force *= 2  # its other half lies beyond the axis
-    return foci, float(np.clip(force / coarse.pressure.max(), _SHORTEST_PATCH, 1))
+    return replace(problem, pilot=PilotSolve(1, after_first))
 
 
-def _solve(ring: RingOnCam, resolution: int, foci: tuple[float, ...], patch: float) -> SolvedRing:
-    built = ring_mesh(ring, resolution, foci, patch)
-    return _read(ring, built, *_push_over_cam(ring, built))
-
-
-def _push_over_cam(ring: RingOnCam, built: RingMesh) -> tuple[ContactSolution, Array]:
-    """The equilibrium on the cam, and the pressure in MPa at the nodes `built.inner`."""
-    body = Body(built.mesh, Material(ring.youngs_modulus, ring.poisson), "plane-stress")
-    bore = Surface(built.mesh, built.mesh.group("bore"))
-    contact = Interface(body, bore, ring.cam_distance, friction=ring.friction, matching=True)
-    model = ContactModel(body, [Fixed("major", "y"), Fixed("minor", "x")], [contact], large=True)
-    solution = model.solve(may_buckle=False)  # a ring that is stretched over a convex cam is stable
-    return solution, solution.contacts[0].corner_pressures[np.searchsorted(bore.corners, built.inner)]
-
-
-def _read(ring: RingOnCam, built: RingMesh, solution: ContactSolution, pressure: Array) -> SolvedRing:
-    positions = built.mesh.points + solution.displacement
-    across = positions[built.outer] - positions[built.inner]
+def deformed_ring(ring: RingOnCam, solution: Solution) -> DeformedRing:
+    """The stresses, gap and pressure of a solved `ring_problem`, at the sections between its cells."""
+    assert isinstance(solution, ContactSolution)
+    mesh, (contact,) = solution.body.mesh, solution.contacts
+    (inner,), (outer,) = circles_of_nodes(mesh, "bore"), circles_of_nodes(mesh, "outside")
+    positions = mesh.points + solution.displacement
+    across = positions[outer] - positions[inner]
     across /= np.linalg.norm(across, axis=1, keepdims=True)
     hoop = np.column_stack([-across[:, 1], across[:, 0]])
-    outer = normal_stress(solution.stress[built.outer], hoop)
-    inner = normal_stress(solution.stress[built.inner], hoop)
-    gap, _ = ring.cam_distance(positions[built.inner])
-    return SolvedRing(
-        angle=np.degrees(built.angles),
-        outer_stress=outer,
-        bending_stress=(outer - inner) / 2,
-        membrane_strain=_hoop_force(solution, built.inner, hoop) / (ring.youngs_modulus * ring.thickness),
+    outer_stress, inner_stress = (normal_stress(solution.stress[nodes], hoop) for nodes in (outer, inner))
+    gap, _ = ring.cam_distance(positions[inner])
+    return DeformedRing(
+        angle=np.degrees(polar_angles(mesh.points[inner])),
+        outer_stress=outer_stress,
+        bending_stress=(outer_stress - inner_stress) / 2,
+        membrane_strain=_hoop_force(solution, inner, hoop) / (ring.youngs_modulus * ring.thickness),
         gap=np.maximum(gap, 0),
-        pressure=pressure,
-        solution=solution,
+        pressure=contact.corner_pressures[np.searchsorted(contact.sides[0].corners, inner)],
     )
 
 
-def _hoop_force(solution: ContactSolution, bore: Array, hoop: Array) -> Array:
+def _foci(coarse: DeformedRing) -> tuple[float, ...]:
+    """The angles of the peak bending stress and of the peak pressure, in radians."""
+    return tuple(np.radians(coarse.angle[[coarse.bending_stress.argmax(), coarse.pressure.argmax()]]))
+
+
+def _patch(ring: RingOnCam, coarse: DeformedRing) -> float:
+    """The length of the sharpest contact, in wall thicknesses, and at most 1.
+
+    It is the force within one wall thickness of the peak pressure, divided by that pressure.
+    """
+    peak = coarse.pressure.argmax()
+    run = np.radians(coarse.angle - coarse.angle[peak]) * ring.mean_radius / ring.thickness
+    force = np.trapezoid(np.where(np.abs(run) < 1, coarse.pressure, 0), run)
+    if peak in (0, len(run) - 1):
+        force *= 2  # the other half of this contact lies beyond the axis
+    return float(np.clip(force / coarse.pressure[peak], _SHORTEST_PATCH, 1))
+
+
+def _hoop_force(solution: Solution, bore: Array, hoop: Array) -> Array:
     """The force in N/mm along `hoop` (n, 2), across the sections through the nodes `bore` (n,).
 
-    It is found by statics: stresses would give it only as the small difference of large ones.
+    It is found by statics, because stresses would give it only as a small difference of large numbers.
     """
-    x, y = solution.body.mesh.points.T
-    order = np.argsort(np.arctan2(y, x))
-    # The cam's forces between the major axis and each node, with half of the node's own.
+    order = np.argsort(polar_angles(solution.body.mesh.points))
+    # The cam's forces between the major axis and each node, with half of the force on that node.
     passed = np.empty_like(solution.loads)
     passed[order] = np.cumsum(solution.loads[order], axis=0) - solution.loads[order] / 2
     cut = solution.reaction("major") + passed[bore]

@@ -1,7 +1,6 @@
 """A quarter of the flexspline's cup in curved 27-node hexahedra."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +10,7 @@ from analytic.flexspline_cam.cup import CupOnCam, DiscCup
 from analytic.flexspline_cam.meridian import Meridian
 from meshes.build import mapped
 from meshes.grid import at, graded, grid
-from meshes.mesh import Mesh
+from meshes.mesh import Group, Mesh
 from meshes.parts.flexspline_cam.ring import around
 
 # At resolution 1, a cell along the meridian is longer by this share of its distance from a change of shape.
@@ -23,87 +22,35 @@ _INNER_HALF_OF_RIM, _OUTER_HALF_OF_RIM = 0.45, 0.9
 _ON_DISCS = 1.5  # how much longer the cells around the axis may be on two discs than on a full cam
 
 
-@dataclass(frozen=True)
-class CupMesh:
-    """The mesh has the face groups "boss", "seat" (the bore over the cam), "major" and "minor".
+def cup_mesh(cup: CupOnCam, resolution: float, foci: Sequence[float] = ()) -> Mesh:
+    """The mesh, whose numbers of cells grow with `resolution`, in exact proportion if that is a whole number.
 
-    Attributes:
-        axes: the cells' edges in depth (0 inside, 1 outside), in run along the meridian (mm), and in angle
-            from the major axis (radians).
-        lattice: the nodes by depth, run and angle, with those between the edges.
-    """
-
-    mesh: Mesh
-    meridian: Meridian
-    axes: tuple[Array, Array, Array]
-    lattice: Array
-
-    @property
-    def angles(self) -> Array:
-        """(sections,) of the sections between cells."""
-        return self.axes[2]
-
-    @property
-    def seat(self) -> Array:
-        """Nodes (rows, sections) on the bore, from the cam's inner edge to its outer one."""
-        return self._corners(*self.meridian.seat)[0]
-
-    @property
-    def rim(self) -> Array:
-        """Nodes (rows, sections) on the rim's outer surface, from its inner end to the mouth."""
-        return self._corners(self.meridian.rim_start, np.inf)[-1]
-
-    @property
-    def middle(self) -> int:
-        """The row of `rim` on its mid-plane."""
-        first, middle = np.searchsorted(self.axes[1], [self.meridian.rim_start, self.meridian.rim_middle])
-        return int(middle - first)
-
-    @property
-    def gauges(self) -> Array:
-        """Nodes (sections,) on the outer surface beside the teeth."""
-        return self._corners(self.meridian.gauges, np.inf)[-1, 0]
-
-    @property
-    def boss(self) -> Array:
-        """All nodes (depths, angles) of the clamped section."""
-        return self.lattice[:, 0]
-
-    @property
-    def fillet(self) -> Array:
-        """Nodes (rows, sections) on both faces of the fillet."""
-        inner, *_, outer = self._corners(self.meridian.fillet_start, self.meridian.fillet_end)
-        return np.vstack([inner, outer])
-
-    def _corners(self, start: float, stop: float) -> Array:
-        """The cells' corners (depths, rows, sections) from one run to another."""
-        runs = self.axes[1]
-        return self.lattice[::2, ::2, ::2][:, (runs >= start) & (runs <= stop)]
-
-
-def cup_mesh(cup: CupOnCam, resolution: float, foci: Sequence[float] = ()) -> CupMesh:
-    """All counts grow with `resolution`, in exact proportion if it is whole.
-
-    Cells are shortest at the angles `foci`, in radians.
+    The cells are shortest at the angles `foci`, in radians. The face groups are "boss" (the clamped section),
+    "seat" (the bore over the cam), "rim" (its outer surface), "fillet" (both of its faces), and "major" and
+    "minor" (the cuts on the axes). The curve "gauges" runs around the outer surface beside the teeth.
     """
     meridian = Meridian(cup)
-    depths = np.linspace(0, 1, round(resolution) + 1)
     runs = _along_meridian(meridian, resolution)
-    angles = _around_axis(cup, resolution, foci)
-    block = grid(depths, runs, angles)
-
-    def on_seat(points: Array) -> Array:
-        inner, outer = meridian.seat
-        round_off = 1e-12 * outer
-        return at(0, 0)(points) & (points[:, 1] >= inner - round_off) & (points[:, 1] <= outer + round_off)
-
-    faces = {"boss": at(1, 0), "seat": on_seat, "major": at(2, 0), "minor": at(2, np.pi / 2)}
-    block = block.with_groups(*(block.select(name, 2, where) for name, where in faces.items()))
+    # The block's coordinates: the depth from 0 inside to 1 outside, the run along the meridian, and the
+    # angle.
+    block = grid(np.linspace(0, 1, round(resolution) + 1), runs, _around_axis(cup, resolution, foci))
     depth, run, angle = block.points.T
-    lattice = np.lexsort((angle, run, depth)).reshape(-1, 2 * len(runs) - 1, 2 * len(angles) - 1)
+
+    def strip(name: str, dim: int, depths: Sequence[float], start: float, stop: float) -> Group:
+        round_off = 1e-12 * runs[-1]
+        inside = np.isin(depth, depths) & (run >= start - round_off) & (run <= stop + round_off)
+        return block.select(name, dim, lambda _: inside)
+
+    cuts = {"boss": at(1, 0), "major": at(2, 0), "minor": at(2, np.pi / 2)}
+    block = block.with_groups(
+        *(block.select(name, 2, where) for name, where in cuts.items()),
+        strip("seat", 2, [0], *meridian.seat),
+        strip("rim", 2, [1], meridian.rim_start, runs[-1]),
+        strip("fillet", 2, [0, 1], meridian.fillet_start, meridian.fillet_end),
+        strip("gauges", 1, [1], meridian.gauges, meridian.gauges),
+    )
     r, z = meridian.points(run, depth)
-    mesh = mapped(block, np.column_stack([r * np.cos(angle), r * np.sin(angle), z]))
-    return CupMesh(mesh, meridian, (depths, runs, angles), lattice)
+    return mapped(block, np.column_stack([r * np.cos(angle), r * np.sin(angle), z]))
 
 
 def _around_axis(cup: CupOnCam, resolution: float, foci: Sequence[float]) -> Array:

@@ -1,7 +1,6 @@
 """A quarter of the flexspline's ring in curved 9-node quadrilaterals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,30 +10,20 @@ from meshes.build import mapped
 from meshes.grid import at, graded, grid
 from meshes.mesh import Mesh
 
-# Away from a focus, a cell's length is this share of its distance: neighbours then differ little.
+# The length of a cell is this fraction of its distance from a focus, so that neighbours differ little.
 _GROWTH = 0.3
+_ON_THE_AXIS = 1e-9  # radians
 
 
-@dataclass(frozen=True)
-class RingMesh:
-    """The mesh has the curve groups "bore", "major" and "minor"; the last two are the cuts on the axes.
+def ring_mesh(ring: RingOnCam, resolution: int, foci: Sequence[float] = (), patch: float = 1) -> Mesh:
+    """The mesh, with the curve groups "bore" and "outside", and "major" and "minor" on the two axes.
 
-    Attributes:
-        angles: (sections,) of the sections between cells, in radians from the major axis.
-        inner: (sections,) their nodes on the bore.
-        outer: (sections,) their nodes on the outer surface.
-    """
-
-    mesh: Mesh
-    angles: Array
-    inner: Array
-    outer: Array
-
-
-def ring_mesh(ring: RingOnCam, resolution: int, foci: Sequence[float] = (), patch: float = 1) -> RingMesh:
-    """`resolution` cells through the wall, and in proportion around it, shortest at the angles `foci`.
-
-    `patch`, at most 1, is the length of the sharpest contact in walls. Below 1, cells shrink to the bore.
+    Args:
+        ring: Its dimensions.
+        resolution: The number of cells through the wall. The number around the ring is in proportion.
+        foci: The angles at which the cells are shortest, in radians from the major axis.
+        patch: The length of the sharpest contact in wall thicknesses, at most 1. Below 1, the cells shrink
+            towards the bore.
     """
     wall = ring.thickness / ring.mean_radius
     # A thin curved cell locks unless it is short against √(r h).
@@ -42,17 +31,46 @@ def ring_mesh(ring: RingOnCam, resolution: int, foci: Sequence[float] = (), patc
     depths = graded(0, 1, resolution, lambda depth: patch + 2 * (1 - patch) * depth)
     radii = ring.mean_radius + ring.thickness * (depths - 0.5)
     block = grid(radii, angles)
-    sides = {"bore": at(0, radii[0]), "major": at(1, 0), "minor": at(1, np.pi / 2)}
+    sides = {
+        "bore": at(0, radii[0]),
+        "outside": at(0, radii[-1]),
+        "major": at(1, 0),
+        "minor": at(1, np.pi / 2),
+    }
     block = block.with_groups(*(block.select(name, 1, where) for name, where in sides.items()))
     radius, angle = block.points.T
-    lattice = np.lexsort((radius, angle)).reshape(2 * len(angles) - 1, -1)  # nodes by angle and radius
-    sections = lattice[::2]
-    points = radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
-    return RingMesh(mapped(block, points), angles, sections[:, 0], sections[:, -1])
+    return mapped(block, radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)]))
+
+
+def polar_angles(points: Array) -> Array:
+    """The angle of each point (..., dim) from the major axis, in radians."""
+    return np.arctan2(points[..., 1], points[..., 0])
+
+
+def circles_of_nodes(mesh: Mesh, group: str, corners_only: bool = True) -> Array:
+    """The nodes of a group in a ring's or a cup's mesh, as (circles about the axis, angles).
+
+    The angles rise from the major axis. On a cylindrical face the circles rise with z.
+    """
+    blocks = mesh.group(group).blocks
+    nodes = np.unique([block.corners if corners_only else block.nodes for block in blocks])
+    points = mesh.points[nodes]
+    angles = polar_angles(points)
+    circle_count = np.count_nonzero(np.isclose(angles, 0, atol=_ON_THE_AXIS))
+    nodes = nodes[np.argsort(angles)].reshape(-1, circle_count).T
+    # All sections have the same nodes in r and z, so any function of those two puts them in the same order.
+    points = mesh.points[nodes]
+    order = np.argsort(
+        np.hypot(points[..., 0], points[..., 1]) + np.pi * points[..., 2:].sum(axis=-1), axis=0
+    )
+    return np.take_along_axis(nodes, order, axis=0)
 
 
 def around(resolution: float, foci: Sequence[float], near: float, far: float) -> Array:
-    """Cell edges over a quadrant. At resolution 1 cells span from `near` radians, at a focus, to `far`."""
+    """The angles of the cells' edges over a quadrant, in radians.
+
+    At resolution 1, a cell spans `near` radians at one of the `foci`, and `far` radians away from them.
+    """
 
     def size(angle: Array) -> Array:
         apart = np.abs(angle[:, None] - np.asarray(foci)).min(axis=1, initial=np.inf)

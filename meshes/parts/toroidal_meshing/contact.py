@@ -86,26 +86,15 @@ class ContactZone:
         return np.column_stack([x, y, z]) + sag[:, None] * bending
 
 
-@dataclass(frozen=True)
-class ContactMesh:
-    """Both bodies in one mesh, sharing no node.
+def contact_mesh(zone: ContactZone, resolution: int) -> Mesh:
+    """Both bodies in quadratic hexahedra, whose number along every line is in proportion to `resolution`.
 
-    Its groups are the volumes "ball", "groove" and "near field" (the ball and the groove around it), and the
-    faces "patch" (on the ball), "equator", "far field", "symmetry y" and, unless the lip is real,
-    "symmetry x". `ball_nodes` are those of the patch, and each of `groove_nodes` lies on the ball's radius
-    through its partner. `rim` and `lip` mark the pairs on the patch's border: where the groove goes on, and
-    where it ends.
+    The bodies share no node. The groups of cells are "ball", "groove" and "near field" (the ball and the
+    groove around it). The groups of faces are "ball patch" and "groove patch" (which may touch), "equator",
+    "far field", "symmetry y" and, unless the lip is real, "symmetry x". Each node of the groove's patch lies
+    on a radius of the ball through a node of the ball's patch. The nodes on the edge of both patches form the
+    group "lip" where the groove ends there, and "patch border" where it goes on.
     """
-
-    mesh: Mesh
-    ball_nodes: Array
-    groove_nodes: Array
-    rim: Array
-    lip: Array
-
-
-def contact_mesh(zone: ContactZone, resolution: int) -> ContactMesh:
-    """Quadratic hexahedra, whose number along every line is in proportion to `resolution`."""
     ball, ball_points = _ball(zone, resolution)
     groove, groove_points = _groove(zone, resolution)
     (first,), (second,) = ball.mesh.blocks, groove.mesh.blocks
@@ -116,6 +105,8 @@ def contact_mesh(zone: ContactZone, resolution: int) -> ContactMesh:
     outermost = np.concatenate([boxes.shell == boxes.shell.max() for boxes in (ball, groove)])
     shell = np.concatenate([ball.shell, groove.shell])
     patch = (z == 0) & (shell <= PATCH_SHELLS)
+    border = patch & (shell == PATCH_SHELLS)
+    lip = border & np.isin(x, zone.sides_at_lip)
     near = groove.shell[groove_points[:, 1] > NEAR_FIELD * zone.member.ball_radius].min()
 
     def group(name: str, dim: int, nodes: Array) -> Group:
@@ -125,22 +116,18 @@ def contact_mesh(zone: ContactZone, resolution: int) -> ContactMesh:
         group("ball", 3, in_ball),
         group("groove", 3, ~in_ball),
         group("near field", 3, in_ball | (shell <= near)),
-        group("patch", 2, patch & in_ball),
+        group("ball patch", 2, patch & in_ball),
+        group("groove patch", 2, patch & ~in_ball),
+        group("patch border", 0, border & (~lip | (y == 1))),
         group("equator", 2, outermost & in_ball),
         group("far field", 2, outermost & ~in_ball),
         group("symmetry y", 2, y == 0),
     )
     if not zone.real_lip:
         mesh = mesh.with_groups(group("symmetry x", 2, x == 0))
-
-    # Both patches have the same nodes in their boxes, so sorting by those pairs them.
-    order = np.lexsort(np.round([x, y, shell], 6))
-    order = order[patch[order]]
-    on_ball, on_groove = order[in_ball[order]], order[~in_ball[order]]
-    border = shell[on_ball] == PATCH_SHELLS
-    lip = border & np.isin(x[on_ball], zone.sides_at_lip)
-    rim = border & (~lip | (y[on_ball] == 1))
-    return ContactMesh(mapped(mesh, mesh.points), on_ball, on_groove, rim, lip)
+    if zone.sides_at_lip:
+        mesh = mesh.with_groups(group("lip", 0, lip))
+    return mapped(mesh, mesh.points)
 
 
 def _groove(zone: ContactZone, resolution: int) -> tuple[NestedBoxes, Array]:

@@ -72,7 +72,7 @@ def test_a_column_stops_at_eulers_load(overload):
     body, euler = strip(), np.pi**2 * RIGIDITY / (2 * 100) ** 2
     with pytest.raises(StoppedError, match=r"buckles .* % of the load") as stop:
         solve(body, [Fixed("root")], total_force(body, "tip", [-overload * euler, 0]))
-    assert stop.value.share == pytest.approx(1 / overload, rel=0.01)
+    assert stop.value.load_factor == pytest.approx(1 / overload, rel=0.01)
 
 
 def test_a_ring_buckles_at_three_ei_over_r_cubed():
@@ -87,7 +87,7 @@ def test_a_ring_buckles_at_three_ei_over_r_cubed():
             pressure(body, "top", load),
             following(body, "top", load),
         )
-    assert stop.value.share == pytest.approx(3 / 3.5, rel=0.015)
+    assert stop.value.load_factor == pytest.approx(3 / 3.5, rel=0.015)
 
 
 def test_an_arch_snaps_at_one_force_however_far_beyond_it_the_load_is():
@@ -96,5 +96,5 @@ def test_an_arch_snaps_at_one_force_however_far_beyond_it_the_load_is():
     for force in (0.5, 5):
         with pytest.raises(StoppedError, match="snaps through") as stop:
             solve(body, [Fixed("root"), Fixed("tip", "x")], total_force(body, "tip", [0, -force]))
-        limits.append(force * stop.value.share)
+        limits.append(force * stop.value.load_factor)
     assert limits[0] == pytest.approx(limits[1], rel=0.01)

@@ -6,8 +6,11 @@ from scipy import integrate, optimize, sparse
 
 from fem import Body, Fixed, Material, SolveError, total_force
 from fem.assembly.elasticity import internal_forces, stiffness
+from fem.solvers.nonlinear import load_path
+from fem.solvers.nonlinear.equations import Equations, Loading, State
+from fem.solvers.nonlinear.equilibrium import equilibrium_of
 from fem.solvers.nonlinear.gaps import Gaps
-from fem.solvers.nonlinear.model import NonlinearModel
+from fem.solvers.rigid_motion import supported
 from meshes.grid import at, grid
 
 
@@ -15,6 +18,15 @@ def strip(length=100.0, depth=0.5, cells=60):
     mesh = grid(np.linspace(0, length, cells + 1), [-depth / 2, depth / 2])
     mesh = mesh.with_groups(mesh.select("root", 1, at(0, 0)), mesh.select("tip", 1, at(0, length)))
     return Body(mesh, Material(2e5, 0.0), "plane-stress"), 2e5 * depth**3 / 12
+
+
+def solve(body, supports, forces=None, contact=None, *, large=True, rigid_loads=(), compliance=None):
+    """The equilibrium that the driver finds from the undeformed body, with at most one gap."""
+    equations = Equations(body, supported(body, supports), large)
+    applied = np.zeros(body.unknowns) if forces is None else forces.ravel()
+    loading = Loading(applied, contact, rigid_loads=np.array(rigid_loads), compliance=compliance)
+    rest = State(np.zeros(body.unknowns), np.zeros(len(rigid_loads)), np.zeros(int(contact is not None)))
+    return equilibrium_of(equations, loading, load_path.LoadPath(equations).correct(loading, rest))
 
 
 def elastica_tip(load):
@@ -32,18 +44,15 @@ def elastica_tip(load):
 @pytest.mark.parametrize("load", [1.0, 5.0])
 def test_cantilever_follows_the_elastica(load):
     body, rigidity = strip()
-    solution = NonlinearModel(body, [Fixed("root")]).solve(
-        total_force(body, "tip", [0, load * rigidity / 100**2])
-    )
+    solution = solve(body, [Fixed("root")], total_force(body, "tip", [0, load * rigidity / 100**2]))
     assert solution.mean_displacement("tip") == pytest.approx(100 * elastica_tip(load), rel=2e-3)
 
 
-def test_a_solve_that_does_not_converge_gives_its_residual_and_no_number():
+def test_a_solve_that_does_not_converge_gives_its_residual_and_no_number(monkeypatch):
+    monkeypatch.setattr(load_path, "ITERATIONS", 1)
     body, rigidity = strip(cells=10)
     with pytest.raises(SolveError, match=r"residual is \d"):
-        NonlinearModel(body, [Fixed("root")]).solve(
-            total_force(body, "tip", [0, rigidity / 1e3]), iterations=1
-        )
+        solve(body, [Fixed("root")], total_force(body, "tip", [0, rigidity / 1e3]))
 
 
 @pytest.mark.parametrize("kind", ["solid", "plane-strain", "axisymmetric"])
@@ -60,7 +69,7 @@ def test_a_rigid_rotation_leaves_no_stress():
     body, _ = strip(10, 1, 4)
     turned = body.mesh.points @ np.array([[0.8, 0.6], [-0.6, 0.8]]) - body.mesh.points
     root = body.mesh.group("root").nodes
-    solution = NonlinearModel(body, [Fixed("root", a, turned[root, i]) for i, a in enumerate("xy")]).solve()
+    solution = solve(body, [Fixed("root", a, turned[root, i]) for i, a in enumerate("xy")])
     assert solution.displacement == pytest.approx(turned, abs=1e-6)
     assert np.abs(solution.stress).max() < 1e-2
 
@@ -74,9 +83,12 @@ def test_a_cantilever_meets_a_stop_with_the_force_of_beam_theory(load, yields, e
         np.array([[100**3 / (3 * rigidity)]]) if yields else None,
     )
     lift = sparse.csr_array(total_force(body, "tip", [0, 1]).reshape(1, -1))
-    model = NonlinearModel(body, [Fixed("root")], compliance=compliance)
-    solution = model.solve(
-        total_force(body, "tip", [0, -load * closing]), lambda u, _: Gaps(0.1 + lift @ u.ravel(), lift)
+    solution = solve(
+        body,
+        [Fixed("root")],
+        total_force(body, "tip", [0, -load * closing]),
+        lambda u, _: Gaps(0.1 + lift @ u.ravel(), lift),
+        compliance=compliance,
     )
     assert solution.contact_forces[0] == pytest.approx(expected * closing, rel=1e-3)
 
@@ -84,8 +96,11 @@ def test_a_cantilever_meets_a_stop_with_the_force_of_beam_theory(load, yields, e
 def test_a_rigid_body_travels_until_the_beam_carries_its_load():
     body, rigidity = strip()
     lift, down = sparse.csr_array(total_force(body, "tip", [0, -1]).reshape(1, -1)), -np.ones((1, 1))
-    model = NonlinearModel(body, [Fixed("root")], large=False)
-    solution = model.solve(
-        contact=lambda u, travel: Gaps(5 + lift @ u.ravel() + down @ travel, lift, down), rigid_loads=[0.01]
+    solution = solve(
+        body,
+        [Fixed("root")],
+        large=False,
+        contact=lambda u, travel: Gaps(5 + lift @ u.ravel() + down @ travel, lift, down),
+        rigid_loads=[0.01],
     )
     assert solution.motion[0] - 5 == pytest.approx(0.01 * 100**3 / (3 * rigidity), rel=1e-3)
