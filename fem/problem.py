@@ -27,8 +27,8 @@ from meshes.text.names import folded, naming
 class Problem:
     """A part with its materials, supports and loads, and what is to be read from it.
 
-    It names places, not nodes, so that it can be solved on every mesh of a convergence study. Whatever is
-    wrong without a mesh raises `InputError` at once.
+    A problem names places, not nodes, so that it can be solved on every mesh of a convergence study. Every
+    fault that can be seen without a mesh raises `InputError` at once.
 
     Args:
         mesh: A geometry, as a path or a `meshes.Geometry`, which is meshed afresh at each level. Or a
@@ -36,17 +36,18 @@ class Problem:
             from coarse to fine. Or a function that builds a `meshes.Mesh` for each of the case's
             `resolutions`.
         materials: One `Material`, or a list of them with their places.
-        supports: Such as `Support`.
-        loads: Such as `Force` and `Pressure`.
-        contacts: Each a `Contact`.
-        readings: By the name of each quantity, its `Reading`, or a function from the `Solution` to a number.
-        kind: "solid", "plane-stress", "plane-strain" or "axisymmetric". In the last, x is the radius.
-        thickness: Of a plane model, in mm; by default 1.
-        axis: That of cylindrical components, `repeats` and `Spin`: "x", "y" or "z" through the origin, or an
-            `Axis`. By default it is z, and in an axisymmetric model it is y.
-        large_displacement: Whether equilibrium is that of the deformed body. Places stay undeformed ones,
-            stresses are Cauchy's, pressures follow their faces and forces keep their direction.
-        max_unknowns: A study with a larger mesh is refused.
+        supports: A list of `Support`, `MeanSupport` and `GuidedSupport`.
+        loads: A list of loads, such as `Force` and `Pressure`.
+        contacts: A list of `Contact`.
+        readings: For the name of each quantity, a `Reading` or a function from the `Solution` to a number.
+        kind: "solid", "plane-stress", "plane-strain" or "axisymmetric". If axisymmetric, x is the radius.
+        thickness: The thickness of a plane model, in mm. By default it is 1.
+        axis: The axis of cylindrical components, `repeats` and `Spin`: "x", "y" or "z" through the origin, or
+            an `Axis`. By default it is z, and in an axisymmetric model it is y.
+        large_displacement: Whether equilibrium is found on the deformed body. Places still refer to the
+            undeformed body, stresses are Cauchy stresses, pressures follow their faces, and forces keep their
+            direction. Without friction, each mesh starts from the solution on the coarser mesh.
+        max_unknowns: The limit on the size of a mesh. A study that needs a larger one is refused.
         warnings: Remarks of your own, to be shown with the results.
         pilot: A `PilotSolve`, for a mesh builder that grades its cells by a first, coarse solution.
         close_up: The cells that the report's picture shows, if the whole model would hide what matters.
@@ -90,7 +91,9 @@ class Problem:
             as_source(self.mesh)
         with naming("model, thickness"):
             if self.thickness is not None and not self.kind.startswith("plane"):
-                raise InputError(f"only a plane model has one, and this one is {self.kind}. Remove it.")
+                raise InputError(
+                    f"only a plane model has a thickness, and this model is {self.kind}. Remove it."
+                )
         with naming("model, axis"):
             axis = model_axis(self.axis, self.kind)
         self._check_materials()
@@ -113,12 +116,12 @@ class Problem:
 
     @cached_property
     def dim(self) -> int:
-        """That of its meshes."""
+        """The number of dimensions of the model, 2 or 3."""
         return dimension_of(self.kind)
 
     @cached_property
     def source(self) -> Source:
-        """Where its meshes come from."""
+        """The geometry, the finished meshes or the mesh builder that `mesh` gives."""
         source = as_source(self.mesh)
         if isinstance(source, Geometry) and any(
             c.against is not None for c in self.labelled_contacts.values()
@@ -128,37 +131,37 @@ class Problem:
 
     @cached_property
     def labelled_materials(self) -> dict[str, Material]:
-        """By the label that messages use, such as "material 2"."""
+        """The materials by their labels in messages, such as "material 2"."""
         return dict(_labelled("material", self.materials, Material))
 
     @cached_property
     def labelled_supports(self) -> dict[str, AnySupport]:
-        """By the label that messages use, such as "support 2"."""
+        """The supports by their labels in messages, such as "support 2"."""
         return dict(_labelled("support", self.supports, AnySupport))
 
     @cached_property
     def labelled_loads(self) -> dict[str, Load]:
-        """By the label that messages use, such as "load 2"."""
+        """The loads by their labels in messages, such as "load 2"."""
         return dict(_labelled("load", self.loads, Load))
 
     @cached_property
     def labelled_contacts(self) -> dict[str, Contact]:
-        """By the label that messages use, such as "contact 2"."""
+        """The contacts by their labels in messages, such as "contact 2"."""
         return dict(_labelled("contact", self.contacts, Contact))
 
     @property
     def outline_files(self) -> list[Path]:
-        """Those that its contacts name."""
+        """The CSV files that the contacts read their outlines from."""
         return [contact.file for contact in self.labelled_contacts.values() if contact.file]
 
     @property
     def is_linear(self) -> bool:
-        """Whether it has neither contact nor large displacement."""
+        """Whether the problem has neither contact nor large displacement."""
         return not self.labelled_contacts and not self.large_displacement
 
     @cached_property
     def named_readings(self) -> dict[str, Reading]:
-        """Each checked, with its field as `FIELDS` spells it and the load case that it is read in."""
+        """The checked reading of each quantity, with its load case and the standard spelling of its field."""
         if not isinstance(self.readings, Mapping):
             raise InputError('readings are given by name, as in {"sag": Reading("uz", mean="tip")}.')
         found = {}
@@ -177,17 +180,17 @@ class Problem:
 
     @cached_property
     def frequencies(self) -> dict[str, int]:
-        """The mode of each quantity that is a natural frequency."""
+        """The mode number of each quantity that is a natural frequency."""
         return {name: int(reading.mode) for name, reading in self.named_readings.items() if reading.mode}
 
     @cached_property
     def sectors(self) -> dict[str, Support]:
-        """By label, the supports that make it a sector of a ring."""
+        """The supports with `repeats`, which make the body one sector of a ring, by their labels."""
         supports = self.labelled_supports.items()
         return {label: s for label, s in supports if isinstance(s, Support) and s.repeats is not None}
 
     def load_case(self, written: str) -> str:
-        """The load case that a name means. No name will do unless there are several."""
+        """The standard spelling of a load case's name. The name may be empty if there is one load case."""
         cases = list(dict.fromkeys(case for load in self.labelled_loads.values() for case in load.load_cases))
         if written and folded(written) not in cases:
             raise InputError(unknown_name("load case", written, cases))
@@ -205,12 +208,18 @@ class Problem:
             if not place.groups and not place.where:
                 placeless += 1
         if not self.labelled_materials:
-            raise InputError("the body has no material. Add one.")
+            raise InputError("the body has no material. Add a material.")
         if placeless > 1:
-            raise InputError(f'{placeless} materials have no place. Add on = "group" to all, or all but one.')
+            raise InputError(
+                f"{placeless} materials have no place, but only one material may fill the rest of the body. "
+                'Add on = "group" to the others.'
+            )
 
     def _check_property(self, name: str, everywhere: bool) -> None:
-        """Which materials a load reaches shows only on a mesh."""
+        """Refuse the problem unless one material has this property, or with `everywhere` all of them.
+
+        Without a mesh, it is not known which materials a load reaches.
+        """
         given = [getattr(material, name) is not None for material in self.labelled_materials.values()]
         if not (all(given) if everywhere else any(given)):
             raise lacking(name)
@@ -226,7 +235,9 @@ class Problem:
         for name, reading in self.named_readings.items():
             with naming(quantity_label(name)):
                 if reading.source.startswith("contact") and not self.labelled_contacts:
-                    raise InputError(f"{reading.field} is read on a contact, and there is none. Add one.")
+                    raise InputError(
+                        f"{reading.field} is read on a contact, and the problem has none. Add a contact."
+                    )
                 if reading.source in ("contact pressure", "contact area") and any(
                     contact.at_nodes for contact in self.labelled_contacts.values()
                 ):
@@ -278,7 +289,7 @@ class PilotSolve:
 
 
 def quantity_label(name: str) -> str:
-    """What messages call a quantity."""
+    """The label of a quantity in messages, such as "quantity 'sag'"."""
     return f"quantity '{name}'"
 
 
@@ -288,8 +299,11 @@ def _labelled(word: str, given: Any, allowed: Any) -> Iterator[tuple[str, Any]]:
             example = {
                 "material": "Material",
                 "support": "Support",
-                "load": "Force or fem.Pressure",
+                "load": "Force",
                 "contact": "Contact",
             }[word]
-            raise InputError(f"{word} {number} is a {type(item).__name__}. Give such as a fem.{example}.")
+            raise InputError(
+                f"{word} {number} is a {type(item).__name__}. Each {word} must be a {word} object, for "
+                f"example fem.{example}."
+            )
         yield f"{word} {number}", item

@@ -32,7 +32,7 @@ def findings(cup: Cup, finest: FemResult | None) -> Findings:
 
 
 def around_the_cup(cup: CupOnCam, finest: FemResult | None) -> list[Curve]:
-    """Stress, strain and gap on each cam. The rim's edges are drawn by the best model only."""
+    """Plots of stress, strain and gap on each cam. The rim's edges are plotted for the best model only."""
     by_model: dict[str, Mapping[str, DeformedCup]] = {"refined": _converged(cup)}
     if finest:
         by_model["fem"] = solved_cups(cup, finest)
@@ -63,7 +63,7 @@ def around_the_cup(cup: CupOnCam, finest: FemResult | None) -> list[Curve]:
 
 
 def _converged(cup: CupOnCam) -> dict[str, DeformedCup]:
-    """By cam. One on which the shell does not converge is left out."""
+    """The shell model's solution on each cam on which it converges."""
     return {cam: shell for cam, shell in shells(cup).items() if isinstance(shell, DeformedCup)}
 
 

@@ -1,6 +1,6 @@
-"""What the cup's cases share: its quantities, its models, its FEM and its curves.
+"""The quantities, the models and the FEM problems that both cases of the cup share.
 
-A quantity's name starts with that of its cam, one of `CupOnCam.rings`.
+A quantity's name starts with the name of its cam, which is a key of `CupOnCam.rings`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -21,7 +21,7 @@ from fem.parts.readings import SharedReadings
 
 GAUGES = tuple(f"gauge_{number}_strain" for number in range(1, len(GAUGE_ANGLES) + 1))
 
-_SLENDERNESS = 12, 100  # radii per rim thickness, over which the shell was compared with the FEM
+_SLENDERNESS = 12, 100  # the ratios of radius to rim thickness at which the shell was verified
 
 CONES = Expect(
     "differs",
@@ -79,7 +79,7 @@ def cup_values(cup: CupOnCam, cam: str, deformed: DeformedCup) -> dict[str, floa
 
 @lru_cache(maxsize=1)
 def shells(cup: CupOnCam) -> dict[str, DeformedCup | NoValue]:
-    """The shell on each cam, or why there is none. Rows, warnings and curves all ask for it."""
+    """The shell model's solution on each cam, or the reason why there is none. The result is cached."""
     by_cam: dict[str, DeformedCup | NoValue] = {}
     for cam in cup.rings:
         try:
@@ -162,7 +162,10 @@ def cup_case(
     published: Sequence[Model] = (),
     misprints: Sequence[str] = (),
 ) -> Case:
-    """`on` names the `cams` in words, and `expect` holds the expectations of each flat ring by its name."""
+    """The case of the cup on these `cams`.
+
+    `on` names the cams in words. `expect` holds the expected verdicts of the two flat-ring models, by model.
+    """
     quantities = [quantity for cam in cams for quantity in _quantities(cam)]
 
     def flat_ring(model: str, values: Callable[[Any], dict[str, float]], note: str) -> Model:

@@ -28,7 +28,7 @@ WHO = {"fem": "the FEM", "refined": "the refined model"}
 
 
 def rings_by_model(design: RingOnCam, finest: FemResult | None) -> dict[str, DeformedRing]:
-    """A model that does not converge is left out."""
+    """The deformed ring according to each model. A model that does not converge is left out."""
     rings = {"conforming": conforming_ring(design), "linear-ring": contact_ring(design)}
     with suppress(ModelError):
         rings["refined"] = exact_ring(design)
@@ -42,7 +42,7 @@ def best_model(rings: dict[str, DeformedRing]) -> str | None:
 
 
 def ring_findings(design: RingOnCam, finest: FemResult | None) -> Findings:
-    """The paper has no cosine cam, and does not say that a ring follows two discs."""
+    """The ring's plots, and the paper's claim on this cam. The paper makes no claim on a cosine cam."""
     rings = rings_by_model(design, finest)
     model, claims = best_model(rings), []
     if model and isinstance(design, EllipseCam):

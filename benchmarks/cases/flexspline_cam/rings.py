@@ -1,4 +1,4 @@
-"""What the ring's cases share: its quantities, its models and its FEM."""
+"""The quantities, the models and the FEM problem that all cases of the ring share."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -40,8 +40,10 @@ MESHING = Quantity(
 LIFTS_OFF = Expect("differs", "The real ring stretches a little under the cam's pressure, and lifts off it.")
 LINEAR = Expect("differs", "It is linear in the lift, and omits terms of the order of the slope squared.")
 
-_LEAST_GAP = 1e-5  # of the wave height; a ring that lifts off less has no gap to measure errors by
-_THIN = 10  # radii per thickness; at 5 the exact ring's outer stress is 1.7 % from the FEM's
+_LEAST_GAP = 1e-5  # of the wave height: errors of a smaller gap are divided by this instead
+_THIN = (
+    10  # the least ratio of radius to thickness; at 5 the exact ring's outer stress is 1.7 % from the FEM's
+)
 
 
 def _ring_values(design: RingOnCam, ring: DeformedRing) -> dict[str, float]:
@@ -88,6 +90,8 @@ def _simple_ring(name: str, values: Callable[[Any], dict[str, float]], expect: A
 
 
 def paper(expect: Expect | Mapping[str, Expect]) -> Model:
+    """The paper's model, Eq. 11, with the verdicts that a case expects of it."""
+
     def values(design: Any) -> dict[str, float]:
         return dict(zip(MEMBRANE, paper_strain(design, [0, 90]), strict=True))
 
@@ -96,6 +100,8 @@ def paper(expect: Expect | Mapping[str, Expect]) -> Model:
 
 
 def conforming(expect: Mapping[str, Expect]) -> Model:
+    """The model of a ring that follows its cam everywhere, with the verdicts that a case expects of it."""
+
     def values(design: RingOnCam) -> dict[str, float]:
         given = _ring_values(design, conforming_ring(design))
         return {name: value for name, value in given.items() if name not in MEMBRANE}
@@ -104,6 +110,8 @@ def conforming(expect: Mapping[str, Expect]) -> Model:
 
 
 def linear_ring(expect: Mapping[str, Expect]) -> Model:
+    """The model of a linear ring that may lift off its cam, with the verdicts that a case expects of it."""
+
     def values(design: RingOnCam) -> dict[str, float]:
         return _ring_values(design, contact_ring(design))
 
@@ -151,6 +159,7 @@ def ring_case(
     quantities: Sequence[Quantity] = (),
     misprints: Sequence[str] = (),
 ) -> Case:
+    """The case of the ring on one cam. `cam` names it in words, and `quantities` add to the usual ones."""
     return Case(
         name=name,
         title=f"A flexspline's ring on {cam}",

@@ -14,7 +14,7 @@ from analytic.toroidal_meshing.validity import over_equal_share
 from benchmarks.case import FemResult, Findings
 from benchmarks.results.format import Claim, Curve, Series
 from benchmarks.study.verdicts import TOLERANCE
-from fem.parts.toroidal_meshing.contact import solved_contact
+from fem.parts.toroidal_meshing.contact import BallContact, solved_contact
 
 MISPRINTS = (
     "Eq. 11: the z component lacks + a0.",
@@ -50,7 +50,7 @@ def _rigid_and_elastic(function: Callable[..., Array], member: Member, *angles: 
     return function(member, *angles), function(member, *angles, elastic=True)
 
 
-def _pressures(member: Member, solved: Any) -> Iterator[Curve]:
+def _pressures(member: Member, solved: BallContact | None) -> Iterator[Curve]:
     hertz = toroidal.ball_contact(member, member.mid_mesh)
     along, across = groove_semi_axes(hertz)
     turn = np.linspace(0, np.pi, 61)

@@ -1,4 +1,4 @@
-"""What the cases of the toroidal drive's sun-worm and stationary gear share: all but the member."""
+"""The case of one member of the toroidal drive: its sun-worm or its stationary gear."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -27,7 +27,7 @@ _CUT_BY_THE_LIP = (
 
 @dataclass(frozen=True)
 class StudiedDrive(toroidal.ToroidalDrive):
-    """A drive, with the two choices that belong to the study of it."""
+    """A drive with two further parameters, which choose what is studied and do not change the drive."""
 
     mesh_position: float = parameter(
         0, "deg", "x, first ball past mid-mesh, for the stiffnesses", assumed=True
@@ -63,7 +63,7 @@ def paper(name: str, drive: StudiedDrive) -> dict[str, float]:
 
 
 def refined(name: str, drive: StudiedDrive) -> dict[str, float]:
-    """What the paper leaves out, for the member of this name."""
+    """The load sharing and the stiffnesses, which the paper leaves out, for the member of this name."""
     member = drive.member(name)
     angle = toroidal.loaded_contact_angle(member, member.mid_mesh)
     cycle = toroidal.mesh_cycle(member)
@@ -86,7 +86,7 @@ def refined(name: str, drive: StudiedDrive) -> dict[str, float]:
 
 
 def paper_warnings(name: str, drive: StudiedDrive) -> list[str]:
-    """Where equal shares of torque understate the heaviest ball's force."""
+    """Warn if the paper's equal shares of torque understate the force on the most heavily loaded ball."""
     member = drive.member(name)
     equal = float(toroidal.normal_force(member, member.mid_mesh))
     heaviest = toroidal.mesh_cycle(member).forces.max()
@@ -99,7 +99,7 @@ def paper_warnings(name: str, drive: StudiedDrive) -> list[str]:
 
 
 def refined_warnings(drive: StudiedDrive) -> list[str]:
-    """Where the fixed contact angle of the load sharing understates a stiffness. The drive's has both."""
+    """Warn if the load sharing, which keeps the contact angle fixed, understates a member's stiffness."""
     warnings = []
     for member in map(drive.member, MEMBERS):
         excess = stiffening_by_turn(member) - 1

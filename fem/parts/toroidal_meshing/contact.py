@@ -11,6 +11,7 @@ from analytic.common.errors import InputError
 from fem import Contact, Force, GuidedSupport, Material, PilotSolve, Problem, Reading, Solution, Support
 from fem.contact.solution import ContactSolution
 from fem.contact.state import ContactState
+from meshes import Mesh
 from meshes.parts.toroidal_meshing.contact import ContactZone, contact_mesh
 
 _PILOT_RESOLUTION = 2
@@ -63,7 +64,7 @@ def contact_problem(zone: ContactZone, force: float, readings: Mapping[str, Read
     member, planes = zone.member, "y" if zone.real_lip else "xy"
     symmetry = [Support(f"symmetry {axis}", fix=axis) for axis in planes]
     problem = Problem(
-        partial(contact_mesh, zone),
+        partial(_mesh, zone),
         materials=[
             Material(member.ball_youngs_modulus, member.ball_poisson, on="ball"),
             Material(member.youngs_modulus, member.poisson, on="groove"),
@@ -79,7 +80,7 @@ def contact_problem(zone: ContactZone, force: float, readings: Mapping[str, Read
     def widened(count: int) -> Problem:
         factor = _WIDENING**count
         wider = replace(zone, across=factor * zone.across, along=factor * zone.along)
-        stated = replace(problem, mesh=partial(contact_mesh, wider))
+        stated = replace(problem, mesh=partial(_mesh, wider))
 
         def restate(solution: Solution) -> Problem:
             return (
@@ -113,6 +114,11 @@ def solved_contact(solution: Solution) -> BallContact:
         peak = _smooth_peak((positions - middle) / semi_axes, pressures, pairing.areas, is_lopsided)
     approach = -float(solution.mean_displacement("equator")[2])
     return BallContact(approach, semi_axes, peak, positions, pressures, loads_lip, cut_band)
+
+
+def _mesh(zone: ContactZone, resolution: int) -> Mesh:
+    """Beside a real lip, half of the model is meshed and not a quarter, so resolution 5 would pass 2 GB."""
+    return contact_mesh(zone, 4 if zone.real_lip and resolution == 5 else resolution)
 
 
 def _state(solution: Solution) -> ContactState:
