@@ -1,6 +1,7 @@
 """The marks of contacts: the contact faces, and the rigid obstacles that the faces touch."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def contact_marks(
         on = as_place(contact)
         yield mark_on(drawn, faces_of(on, regions).group, "contact", label, place_text(on))
         return
-    interface, place = contact.on_mesh(body, regions), place_text(contact.place)
+    interface, place = replace(contact, at_nodes=False).on_mesh(body, regions), place_text(contact.place)
     faces, other, terms = interface.own.group, interface.other, ""
     if contact.interference:
         terms += f", interference {contact.interference:.4g} mm"
@@ -62,7 +63,7 @@ def _obstacle_mark(label: str, distance: Distance, points: Array, body: Body, co
     images = in_space(points[:: 1 + len(points) // _TRIAL_POINTS]) @ matrices[:, :3, :3].swapaxes(1, 2)
     images = (images + matrices[:, None, :3, 3])[..., :dim]  # (copies, points, dim)
     with np.errstate(all="ignore"):
-        formula = distance.formula if isinstance(distance, FormulaObstacle) else lambda at: distance(at)[0]
+        formula = _level_set(distance)
         values = np.nan_to_num(formula(images.reshape(-1, dim))).reshape(len(matrices), -1)
         nearby = np.nan_to_num(formula(images[0] + _NEARBY * extent))
     is_kept = np.abs(values - values[0]).max(axis=1) <= np.abs(nearby - values[0]).max()
@@ -85,5 +86,9 @@ def _bounds(points: Array, matrix: Array) -> tuple[Array, Array]:
 def _obstacle(distance: Distance, low: Array, high: Array, body: Body) -> Array:
     if isinstance(distance, Outline):
         return prism(distance, low, high)
-    assert isinstance(distance, FormulaObstacle)
-    return region(distance.formula, low, high, least_x=0 if body.axisymmetric else -np.inf)
+    return region(_level_set(distance), low, high, least_x=0 if body.axisymmetric else -np.inf)
+
+
+def _level_set(distance: Distance) -> Callable[[Array], Array]:
+    """Return the cheapest function of points (n, dim) that is negative inside the obstacle."""
+    return distance.formula if isinstance(distance, FormulaObstacle) else lambda points: distance(points)[0]

@@ -7,13 +7,14 @@ from itertools import combinations
 import numpy as np
 
 from analytic.common.arrays import Array
-from benchmarks.reports.picture.drawn_cells import DrawnCells
+from benchmarks.reports.picture.drawn_cells import DrawnCells, cells_within
 from benchmarks.reports.picture.marks import Mark, Sites, mark_on
 from benchmarks.reports.picture.supports import LocatedSupport, direction
 from fem import Body
 from fem.model.axis import in_space
 from fem.supports.cyclic import sector_angle
-from meshes.mesh import Group, merge_blocks
+from meshes.measure import jacobians, side_normals, unit_vectors
+from meshes.mesh import Group, Mesh, merge_blocks
 from meshes.places.groups import node_mask
 
 NO_COPIES = np.empty((0, 4, 4))
@@ -113,7 +114,7 @@ def _mirrors(support: LocatedSupport, supports: Sequence[LocatedSupport], body: 
             or len(mirrors) == 2 * mesh.dim
         ):
             return []
-        if not _slides_all_over(support, supports, body, heights > -_FLAT):
+        if not _slides_all_over(support, supports, body, _sides_in_plane(mesh, heights > -_FLAT, normal)):
             return []
         mirrors.append(_Mirror(normal, offset, support))
         left &= np.abs(sites.positions @ normal - offset) > _FLAT * mesh.extent
@@ -127,15 +128,27 @@ def _touches(mirror: _Mirror, drawn: DrawnCells) -> bool:
     return bool(heights.max() > -_FLAT * mesh.extent)
 
 
+def _sides_in_plane(mesh: Mesh, on_plane: Array, normal: Array) -> list[Array]:
+    """Return the nodes of the boundary's sides that lie in a plane, given a mask of the nodes near it.
+
+    In a steeply graded mesh, a tiny side may be near the plane although it stands upright on it.
+    """
+    found = []
+    for block in cells_within(mesh.boundary.blocks, on_plane):
+        gradients = block.type.shapes(block.type.corners.mean(axis=0, keepdims=True))[1]
+        normals = unit_vectors(side_normals(jacobians(mesh.points[block.nodes], gradients))[:, 0])
+        found.append(block.nodes[np.abs(normals @ normal[: mesh.dim]) > 1 - _ALIGNED])
+    return found
+
+
 def _slides_all_over(
-    support: LocatedSupport, supports: Sequence[LocatedSupport], body: Body, on_plane: Array
+    support: LocatedSupport, supports: Sequence[LocatedSupport], body: Body, sides: Sequence[Array]
 ) -> bool:
     """Return whether all sides in a plane are fixed like `support`, and no other support covers them all.
 
-    `on_plane` is a mask (nodes,) of the nodes in that plane.
+    `sides` holds the nodes of those sides, (sides, nodes of a side) for each kind of side.
     """
-    alike = np.zeros(len(on_plane), bool)
-    sides = [block.nodes[on_plane[block.nodes].all(axis=1)] for block in body.mesh.boundary.blocks]
+    alike = np.zeros(len(body.mesh.points), bool)
     for other in supports:
         is_supported = node_mask(body.mesh, other.group.nodes)
         covers_plane = all(is_supported[nodes].all() for nodes in sides)

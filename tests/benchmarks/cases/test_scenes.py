@@ -1,4 +1,6 @@
-"""The built-in cases that solve by themselves state their pictures, which must fit their meshes."""
+"""The pictures of the built-in cases show their supports, loads and contacts on the whole part."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,8 +12,9 @@ from benchmarks.cases.flexible_ring import flexible_ring
 from benchmarks.cases.flexspline_cam import flexspline_cup_disc, flexspline_ellipse
 from benchmarks.cases.toroidal_meshing import toroidal_worm
 from benchmarks.reports.picture.surface import with_pictures
-from benchmarks.results.format import CaseResult
+from benchmarks.results.format import CaseResult, Options
 from benchmarks.results.packing import unpack
+from benchmarks.study.evaluation import evaluate
 from meshes.parts.flat_wheel.density import Focus, density_at
 from meshes.parts.flat_wheel.plate import plate_mesh
 
@@ -28,13 +31,13 @@ def drawn(result):
         (flexible_ring, 2, {"support", "load"}),
         (flexspline_ellipse, 4, {"contact", "obstacle"}),
         (flexspline_cup_disc, 4, {"support", "contact", "obstacle"}),
-        (toroidal_worm, 4, {"load", "pair"}),
+        (toroidal_worm, 4, {"support", "load", "pair"}),
     ],
     ids=lambda given: getattr(given, "__name__", "").rpartition(".")[2],
 )
 def test_a_half_or_a_quarter_is_drawn_whole(module, pieces, kinds):
-    case = module.case
-    result = case.fem(case.design(), case.resolutions["quick"][0])
+    case = replace(module.case, findings=None)
+    result = evaluate(case, {}, Options("quick"), builtin=True).finest
     surface = drawn(result)
     assert len(surface.copies) + 1 == pieces
     assert {mark.kind for mark in surface.marks} == {"cut", "probe", *kinds}

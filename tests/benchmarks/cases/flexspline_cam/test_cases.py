@@ -75,7 +75,7 @@ def test_other_combined_cams_are_solved(settings):
 
 def test_cup_gives_every_quantity_and_tests_the_abstract():
     case, cup = flexspline_cup.case, Cup()
-    coarse = case.fem(cup, 1)
+    coarse = evaluate(case, {}, Options("quick"), builtin=True).finest
     assert set(coarse.values) == {quantity.name for quantity in case.quantities}
     assert coarse.values["combined_major_axis_stress"] < coarse.values["ellipse_major_axis_stress"]
     assert coarse.values["ellipse_gauge_1_strain"] > 0 > coarse.values["ellipse_gauge_5_strain"]
