@@ -17,8 +17,9 @@ from meshes.text.names import half_width
 
 _MAX_LENGTH = 2000  # characters
 _MAX_DEPTH = 100  # levels of nesting; far more would overflow Python's stack
-_SPELLINGS = {"^": "**", "−": "-", "–": "-", "×": "*", "·": "*", "²": "**2", "³": "**3", "⁴": "**4",
+_SPELLINGS = {"^": "**", "−": "-", "–": "-", "×": "*", "·": "*",
               "π": "pi", "≤": "<=", "≥": ">=", "&&": " and ", "||": " or ", "\n": " "}  # fmt: skip
+_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sin": np.sin, "cos": np.cos, "tan": np.tan,
     "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "atan2": np.arctan2,
@@ -131,10 +132,14 @@ class Formula:
                 raise InputError(f"in '{self.text}': {name} cannot take {len(call.args)} argument(s).")
 
     def _parsed(self, text: str) -> ast.expr:
-        spelled = half_width(text)
+        spelled = _SUPERSCRIPT.sub(lambda power: "**" + unicodedata.normalize("NFKC", power[0]), text)
+        spelled = half_width(spelled)
         for written, meant in _SPELLINGS.items():
             spelled = spelled.replace(written, meant)
-        spelled = re.sub(r"[^\W\d]\w*", lambda word: identifier(word[0]), spelled).strip()
+        # Only names are normalised. After a digit, NFKC would turn ₁ or ① into one more digit.
+        spelled = re.sub(
+            r"[^\W\d]\w*", lambda word: identifier(word[0]) if word[0][0].isidentifier() else word[0], spelled
+        ).strip()
         if len(spelled) > _MAX_LENGTH:
             raise InputError(f"'{self.text}' is too long for a formula. Define parts of it as parameters.")
         try:

@@ -124,7 +124,8 @@ def test_settings_reach_formulas_and_the_geometry(case):
 @pytest.mark.parametrize(
     ("formula", "value"),
     [("-2^2", -4), ("2^3^2", 512), ("L² + 1", 65), ("max(1, L, 3) if L > 2 and t < 1 else 0", 8),
-     ("sin(radians(30))", 0.5), ("2 in", 50.8), ("1/t", 2), ("−1e1", -10)],
+     ("sin(radians(30))", 0.5), ("2 in", 50.8), ("1/t", 2), ("−1e1", -10),
+     ("2.1×10⁵", 2.1e5), ("10⁻³", 1e-3), ("10²²", 1e22)],
 )  # fmt: skip
 def test_formulas(case, formula, value):
     table = run_case(case("P*L/(2*10**5*A)", formula), analytic_only=True)
@@ -135,7 +136,7 @@ def test_formulas(case, formula, value):
     "formula",
     ["__import__('os').getcwd()", "L.real", "(lambda: 1)()", "[1][0]", "open('f', 'w')", "'a'*9", "9**9**9",
      "9^9^9^9", "1/0", "sqrt(-1)", "1 << 99", "sqrt(1, L)", "-" * 500 + "1", "(" * 500,
-     "1" * 400, "1; 2", ""],
+     "1" * 400, "1; 2", "", "2₁"],
 )  # fmt: skip
 def test_a_formula_runs_no_code_and_stays_finite(case, formula):
     with pytest.raises(InputError, match=r"my case.toml: \[\[quantity\]\] 'stretch', reference: "):

@@ -60,7 +60,7 @@ def test_bytes_that_are_not_text_are_refused(data):
 @pytest.mark.parametrize(
     "value",
     ["5 µm", "5 μm", "5µm", "30°", "20 °C", "7 N/mm²", "7850 kg/m³", "2×3", "2 × L", "L²", "10³", "2·L",
-     "3 N·m", "−5", "–5", "L−1", "２５", "１．５", "－5", "5 ㎜", "5 ％", "1\u00a0kN"],
+     "3 N·m", "−5", "–5", "L−1", "２５", "2５", "１．５", "－5", "5 ㎜", "5 ％", "1\u00a0kN"],
 )  # fmt: skip
 def test_a_wrongly_detected_encoding_never_changes_a_number(value):
     def number(text):
