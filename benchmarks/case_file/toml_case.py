@@ -126,7 +126,7 @@ def load_toml_case(path: Path) -> TomlCase:
     """Read a TOML case file, and make all the checks that need no mesh."""
     data = read_bytes(path)
     encoding = encoding_of(data)
-    if encoding.startswith("utf"):
+    if encoding.startswith(("ascii", "utf")):
         return _case(path, parse(decode(data)), [])
     caution = (
         f"{path.name} is not in UTF-8, and was read as {encoding}, which is a guess. If names or units look "

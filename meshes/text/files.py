@@ -1,6 +1,5 @@
 """Finding, reading and decoding the text files that users give."""
 
-import io
 from pathlib import Path
 
 from analytic.common.errors import InputError
@@ -8,8 +7,8 @@ from meshes.text.names import folded
 
 # The encodings among which chardet chooses: Unicode, and the default code pages of Windows in Western
 # Europe, Russia, China, Japan, Korea and Taiwan. Without this list, chardet misreads more short files.
-_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
-_CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp932", "cp949", "big5hkscs")
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32",
+              "cp1252", "cp1251", "gb18030", "cp932", "cp949", "big5hkscs")  # fmt: skip
 _LONGEST_NAME = 200  # characters of a path in a message
 _BYTE_ORDER_MARK = "\ufeff"
 _DOS_END_OF_FILE = "\x1a"
@@ -59,24 +58,14 @@ def encoding_of(data: bytes) -> str:
     Raises:
         InputError: If `data` is binary.
     """
-    if _is_utf_8(data):  # chardet takes 0.1 s to load its models, which is 7 % of the run of a tiny case
-        return "utf-8"
     import chardet
 
-    # Given a whole mesh or case file, chardet goes by the ASCII lines and mostly guesses wrongly. So it gets
-    # only the other lines, unless zero bytes show that the file is UTF-16 or binary.
-    sample = data if b"\0" in data else b"".join(line for line in io.BytesIO(data) if not line.isascii())
-    detected = chardet.detect(sample, include_encodings=_UNICODE + _CODE_PAGES, compat_names=False)
+    detected = chardet.detect(
+        data, max_bytes=len(data) or 1, include_encodings=_ENCODINGS, compat_names=False
+    )
     if detected["encoding"] is None:
         raise InputError("the file is not a text file, or it is damaged. Save or export it again as text.")
     return detected["encoding"]
-
-
-def _is_utf_8(data: bytes) -> bool:
-    try:
-        return "\0" not in data.decode("utf-8")  # ASCII saved as UTF-16 is also valid UTF-8, but has zeros
-    except UnicodeDecodeError:
-        return False
 
 
 def locate(folder: Path, name: str) -> Path:

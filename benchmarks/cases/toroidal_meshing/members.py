@@ -124,7 +124,7 @@ def problem(name: str, drive: StudiedDrive) -> Problem:
     zone = ContactZone(member, across, along, real_lip=drive.groove_section == "lip")
     value = SharedReadings(_fem_values)
     readings = {name: Reading(value[name]) for name in ("semi_major", "semi_minor", "peak_pressure")}
-    readings["approach"] = Reading(value["approach"])
+    readings["approach"] = Reading(value["approach"], at=(0, 0, member.ball_radius))
     stated = contact_problem(zone, float(toroidal.normal_force(member, member.mid_mesh)), readings)
     if (
         member.contact_angle + np.degrees(across / member.groove_radius) > member.lip_angle

@@ -178,7 +178,7 @@ def test_a_formula_runs_no_code_and_stays_finite(case, formula):
         ('"ux"', '"uz"', "unknown field 'uz'"),
         ("poisson = 0.0", 'poisson = 0.0\nwhere = "x < 4"', "cells have no material"),
         ("poisson = 0.0", 'poisson = 0.0\non = "tip"', "groups of faces are: bar"),
-        ('"plane-stress"', '"axisymmetric"', "thickness: only a plane model has one"),
+        ('"plane-stress"', '"axisymmetric"', "thickness: only a plane model has a thickness"),
         ("bar.geo", "rod.geo", "'my parts/rod.geo' does not exist"),
         ("size = 2", "size = 1e-5", "past the limit of 1,500,000"),
         ("size = 2", "size = 2\nmax_unknowns = 100", "past the limit of 100"),

@@ -47,7 +47,7 @@ def test_a_code_page_is_recognised_from_a_few_sentences(codec):
 
 @pytest.mark.parametrize("codec", ["utf-8", "cp1252"])
 def test_a_name_at_the_end_of_a_large_file_is_decoded(codec):
-    text = "1, 0.5, 0.5, 0.5\n" * 30_000 + "*NSET, NSET=côté\n"
+    text = "1, 0.5, 0.5, 0.5\n" * 30_000 + "*NSET, NSET=encastrée à l’extrémité\n"
     assert decode(text.encode(codec)) == text
 
 
