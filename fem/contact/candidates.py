@@ -1,6 +1,7 @@
-"""The contact points that the solver is given, and their gaps at each share of the load.
+"""The contact candidates, which are the slave corners that the solver is given, and their gaps.
 
-The solver's matrices are dense in them, so of large surfaces only those near to touching are watched.
+The solver's matrices are dense, with a row for each contact force. On a large surface, therefore, only the
+corners that touch or nearly touch are candidates.
 """
 
 from collections.abc import Sequence
@@ -16,47 +17,54 @@ from fem.contact.pairing import Pairing
 from fem.contact.state import ContactState
 from fem.solvers.nonlinear.gaps import Friction, GapFunction, Gaps
 
-MOST_FORCES = 6000  # each dense matrix then takes 290 MB, and a solve holds about six
-_FIRST_FORCES = 1500  # so many cost little beside the factorisation
-_TOUCHING = 1e-6  # of the mesh's extent
-_PENETRATING = 1e-6  # of the largest displacement
+MOST_FORCES = 6000  # each dense matrix then takes 290 MB, and a solve stores about six of them
+_FIRST_FORCES = 1500  # this many contact forces cost little compared with the factorisation
+_TOUCHING = 1e-6  # a smaller gap counts as closed, as a fraction of the mesh's extent
+_PENETRATING = 1e-6  # the allowed penetration, as a fraction of the largest displacement
 
-# In large displacement the points are paired anew once a node has moved by this share of the smallest face.
-# The share doubles after so many pairings in one step, since a point on an edge can come and go for ever.
+# In large displacement, the projections are computed again once a node has moved by this fraction of the
+# smallest face. After this many pairings in one load step, the fraction doubles with each further pairing.
+# Otherwise a point at an edge could enter and leave the contact for ever.
 _PAIR_AGAIN, _FREE_PAIRINGS = 2e-3, 8
 
 
 def forces_per_point(interface: Interface) -> int:
+    """Return the number of force components at a contact point: 1, or with friction 2 in 2-D and 3 in 3-D."""
     return interface.body.mesh.dim if interface.friction else 1
 
 
-def first_watched(interfaces: Sequence[Interface], large: bool) -> list[Array]:
-    """For each interface its corners that touch from the start, and as many of the nearest as come cheap."""
-    watched = []
+def initial_candidates(interfaces: Sequence[Interface], large: bool) -> list[Array]:
+    """Return the first contact candidates of each interface, as indices into its slave corners.
+
+    They are the corners that touch before any load, and as many of the nearest other corners as cost little.
+    Unless the displacement is `large`, a corner that faces nothing can never touch and is left out.
+    """
+    candidates = []
     for interface in interfaces:
         gaps = interface.undeformed.mean_gaps() - interface.interference
         touching = np.count_nonzero(gaps <= _TOUCHING * interface.body.mesh.extent)
         count = max(touching, _FIRST_FORCES // (len(interfaces) * forces_per_point(interface)))
         nearest = np.sort(np.argsort(gaps, kind="stable")[:count])
-        watched.append(nearest if large else nearest[np.isfinite(gaps[nearest])])
-    return watched
+        candidates.append(nearest if large else nearest[np.isfinite(gaps[nearest])])
+    return candidates
 
 
-def refuse_too_many(interfaces: Sequence[Interface], watched: Sequence[Array]) -> None:
-    forces = sum(len(own) * forces_per_point(i) for i, own in zip(interfaces, watched, strict=True))
+def refuse_too_many(interfaces: Sequence[Interface], candidates: Sequence[Array]) -> None:
+    """Raise `InputError` if the `candidates` of the `interfaces` have more than `MOST_FORCES` forces."""
+    forces = sum(len(chosen) * forces_per_point(i) for i, chosen in zip(interfaces, candidates, strict=True))
     if forces > MOST_FORCES:
-        points = sum(map(len, watched))
+        points = sum(map(len, candidates))
         with_friction = "" if forces == points else " with this friction"
         raise InputError(
-            f"{points:,} contact points touch or nearly so, past the limit of "
+            f"{points:,} contact points touch or nearly touch, which exceeds the limit of "
             f"{MOST_FORCES * points // forces:,}{with_friction}. Use a coarser mesh on the contact, or "
-            "a half, a sector or an axisymmetric model."
+            "model a half or a sector of the part, or use an axisymmetric model."
         )
 
 
 @dataclass(frozen=True)
 class _Linearised:
-    """The watched rows at one displacement."""
+    """The gaps of the candidates, and the gradient of their gaps and slips, at one displacement."""
 
     displacement: Array
     pairings: list[Pairing]
@@ -64,32 +72,46 @@ class _Linearised:
     gradient: sparse.csr_array
 
 
-class Watch:
-    """The `watched` corners of each interface, as the rows of one contact problem."""
+class ContactCandidates:
+    """The contact candidates of all interfaces, as the rows of one contact problem.
 
-    def __init__(self, interfaces: Sequence[Interface], watched: Sequence[Array], large: bool) -> None:
-        refuse_too_many(interfaces, watched)
-        self.interfaces, self.watched, self._large = interfaces, watched, large
+    The gaps of all candidates come first. The slips of the candidates that have friction follow.
+
+    Args:
+        interfaces: The contacts on this mesh.
+        corners: The candidates of each interface, as indices into its slave corners.
+        large: Whether the displacement is large, so that the projections must follow the bodies.
+    """
+
+    def __init__(self, interfaces: Sequence[Interface], corners: Sequence[Array], large: bool) -> None:
+        refuse_too_many(interfaces, corners)
+        self.interfaces, self.corners, self._large = interfaces, corners, large
         self._mesh = mesh = interfaces[0].body.mesh
-        counts = [len(own) for own in watched]
+        counts = [len(chosen) for chosen in corners]
         self._starts = np.cumsum([0, *counts])
         coefficients = np.repeat([interface.friction for interface in interfaces], counts)
         self.friction = Friction(np.flatnonzero(coefficients), coefficients[coefficients > 0], mesh.dim - 1)
         self.rows = sum(counts) + len(self.friction.points) * self.friction.directions
-        # Each corner's slips are oriented by the coordinate axis that lies furthest from its normal.
+        # The slip directions of a corner are oriented by the coordinate axis that is furthest from its
+        # normal.
         self._axes = [
-            np.eye(mesh.dim)[np.abs(i.undeformed.means[own] @ i.undeformed.normals).argmin(axis=1)]
-            for i, own in zip(interfaces, watched, strict=True)
+            np.eye(mesh.dim)[np.abs(i.undeformed.means[chosen] @ i.undeformed.normals).argmin(axis=1)]
+            for i, chosen in zip(interfaces, corners, strict=True)
         ]
         self._last = self._linearise(np.zeros(mesh.points.shape), [i.undeformed for i in interfaces])
-        self._drawn_overlaps = np.maximum(-self._last.gaps, 0)
+        self._initial_overlaps = np.maximum(-self._last.gaps, 0)
         self._interferences = np.repeat([interface.interference for interface in interfaces], counts)
         sizes = [i.own.sizes.min() if i.own.dim else mesh.extent / len(i.own) for i in interfaces]
         self._pair_again = _PAIR_AGAIN * min(sizes)
 
-    def gaps_at(self, share: float, origin: Array) -> GapFunction:
-        """With a share of the overlaps, and with slips counted from the flat displacement `origin`."""
-        relief = (1 - share) * self._drawn_overlaps - share * self._interferences
+    def gaps_at(self, load_factor: float, origin: Array) -> GapFunction:
+        """Return the function that gives the gaps and slips in one load step.
+
+        Args:
+            load_factor: The fraction of the initial overlaps and of the interferences that acts.
+            origin: The displacement (unknowns,) at the start of the step, from which the slips are measured.
+        """
+        gap_offsets = (1 - load_factor) * self._initial_overlaps - load_factor * self._interferences
         pairings = 0
 
         def gaps(displacement: Array, _motion: Array) -> Gaps:
@@ -102,13 +124,13 @@ class Watch:
             last = self._last
             values = last.gradient @ (displacement.ravel() - origin)
             opened = last.gradient @ (displacement - last.displacement).ravel()
-            values[: len(relief)] = last.gaps + opened[: len(relief)] + relief
+            values[: len(gap_offsets)] = last.gaps + opened[: len(gap_offsets)] + gap_offsets
             return Gaps(values, last.gradient, friction=self.friction)
 
         return gaps
 
     def states(self, displacement: Array, forces: Array) -> list[ContactState]:
-        """Of each interface, from the displacement (nodes, dim) and the rows' forces that were solved for."""
+        """Return the state of each interface, from the solved `displacement` and the `forces` of the rows."""
         tangential = np.zeros((self._starts[-1], self.friction.directions))
         tangential[self.friction.points] = forces[self.friction.tangent_rows(len(forces))]
         states = []
@@ -117,47 +139,54 @@ class Watch:
             by_corner = []
             for values in (forces[rows], tangential[rows], self._axes[number]):
                 by_corner.append(np.zeros((len(interface.own.corners), *values.shape[1:])))
-                by_corner[-1][self.watched[number]] = values
+                by_corner[-1][self.corners[number]] = values
             normal, friction, axes = by_corner
             pairing = self._last.pairings[number]
             states.append(ContactState(interface, pairing, normal, friction, axes, displacement, self._large))
         return states
 
-    def widened(self, displacement: Array, forces: Array) -> list[Array] | None:
-        """The corners to watch instead, if this solution has others penetrate; or None."""
+    def extended(self, displacement: Array, forces: Array) -> list[Array] | None:
+        """Return new candidates if a corner that is no candidate penetrates in this solution, else None.
+
+        The corners that penetrate or nearly touch are added. If the candidates are then too many, the old
+        candidates that carry no force are dropped.
+        """
         change, found, missed = displacement - self._last.displacement, [], False
-        for state, own in zip(self.states(displacement, forces), self.watched, strict=True):
+        for state, chosen in zip(self.states(displacement, forces), self.corners, strict=True):
             gaps = state.pairing.mean_gaps(change) - state.interface.interference
-            others = np.setdiff1d(np.arange(len(gaps)), own)
+            others = np.setdiff1d(np.arange(len(gaps)), chosen)
             depth = -gaps[others].min(initial=0)
             missed |= bool(depth > _PENETRATING * np.abs(displacement).max())
-            found.append((own, np.flatnonzero(state.normal_forces), others[gaps[others] < depth / 2]))
+            found.append((chosen, np.flatnonzero(state.normal_forces), others[gaps[others] < depth / 2]))
         if not missed:
             return None
-        kept = [np.union1d(own, new) for own, _, new in found]
+        kept = [np.union1d(chosen, new) for chosen, _, new in found]
         if (
-            sum(len(own) * forces_per_point(i) for i, own in zip(self.interfaces, kept, strict=True))
+            sum(len(chosen) * forces_per_point(i) for i, chosen in zip(self.interfaces, kept, strict=True))
             <= MOST_FORCES
         ):
             return kept
         return [np.union1d(closed, new) for _, closed, new in found]
 
     def with_far_corners(self) -> list[Array] | None:
-        """The watched corners and a sample of the others, which may stop a body; None if none is left."""
-        wider = []
-        for interface, own in zip(self.interfaces, self.watched, strict=True):
-            others = np.setdiff1d(np.flatnonzero(interface.undeformed.areas), own)
-            wider.append(np.union1d(own, others[:: 1 + 2 * len(others) // max(len(own), 1)]))
-        return wider if sum(map(len, wider)) > self._starts[-1] else None
+        """Return the candidates and a sample of the other corners, or None if there are no others.
+
+        A floating body that the nearest corners cannot stop may be stopped by corners that are further away.
+        """
+        extended = []
+        for interface, chosen in zip(self.interfaces, self.corners, strict=True):
+            others = np.setdiff1d(np.flatnonzero(interface.undeformed.areas), chosen)
+            extended.append(np.union1d(chosen, others[:: 1 + 2 * len(others) // max(len(chosen), 1)]))
+        return extended if sum(map(len, extended)) > self._starts[-1] else None
 
     def _linearise(self, displacement: Array, pairings: list[Pairing]) -> _Linearised:
         gaps, gap_rows, slip_rows = [], [], []
-        for interface, pairing, own, axes in zip(
-            self.interfaces, pairings, self.watched, self._axes, strict=True
+        for interface, pairing, chosen, axes in zip(
+            self.interfaces, pairings, self.corners, self._axes, strict=True
         ):
-            gaps.append(np.minimum(pairing.mean_gaps()[own], self._mesh.extent))
-            gap_rows.append(pairing.gap_gradient(own))
+            gaps.append(np.minimum(pairing.mean_gaps()[chosen], self._mesh.extent))
+            gap_rows.append(pairing.gap_gradient(chosen))
             if interface.friction:
-                slip_rows.append(pairing.slip_gradient(own, axes))
+                slip_rows.append(pairing.slip_gradient(chosen, axes))
         gradient = sparse.vstack([*gap_rows, *slip_rows], format="csr")
         return _Linearised(displacement.copy(), pairings, np.concatenate(gaps), gradient)

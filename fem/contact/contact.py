@@ -1,4 +1,4 @@
-"""A contact as a problem states it."""
+"""A contact as the user states it in a problem, before there is a mesh."""
 
 import os
 from collections.abc import Callable
@@ -10,7 +10,7 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from fem.contact.faces import apart, faces_of
+from fem.contact.faces import faces_of, without_shared_faces
 from fem.contact.interface import Interface
 from fem.contact.obstacles import Distance, FormulaObstacle, checked_distance
 from fem.contact.outline import Outline
@@ -32,17 +32,17 @@ class Contact:
     Loads, displacements and overlaps grow together from zero. A body may be held by contact alone.
 
     Args:
-        on: The faces, or in two dimensions curves. A group of cells stands for its surface.
-        against: Another body's faces. Their mesh need not match, and the two places may be swapped.
+        on: The faces that may touch; in two dimensions, curves. A group of cells stands for its surface.
+        against: Another body's faces. The two meshes need not match. `on` and `against` may be swapped.
         obstacle: A rigid body: a formula of x, y and z, or a function of positions (..., dim), that is
-            negative inside it. It need not be a distance.
+            negative inside it. Its value need not be the distance from the surface.
         outline: A rigid prism along z: a CSV file of points, or the points (n, 2) themselves, in mm. A closed
             spline joins them.
         distance: A rigid body whose exact distance is known, which is faster than `obstacle`. It is a
             function from positions (n, dim) to two arrays: their distances (n,) in mm, negative inside the
             body, and the gradients (n, dim) of that distance.
-        interference: A further overlap along the normal, in mm; a negative one is a clearance.
-        friction: Coulomb's coefficient.
+        interference: An additional overlap along the normal, in mm. A negative value is a clearance.
+        friction: Coulomb's coefficient of friction.
         at_nodes: Close the gap to a rigid body at each node of the faces (node-to-surface contact), in place
             of its mean around each corner (mortar contact). Use this where the part rides on an edge of the
             faces. The contact then has forces, but no pressure and no area.
@@ -72,29 +72,36 @@ class Contact:
 
     @property
     def file(self) -> Path | None:
-        """That of its outline."""
+        """The path of the outline's CSV file, or None if no such file is given."""
         return Path(self.outline) if isinstance(self.outline, str | os.PathLike) else None
 
     def counted_from(self, folder: Path) -> "Contact":
-        """The same with its outline's path counted from `folder`, if the file is there."""
+        """Return this contact with the outline's path taken relative to `folder`, if the file is there."""
         if self.file is None or not (folder / self.file).is_file():
             return self
         return replace(self, outline=folder / self.file)
 
     def check(self, dim: int) -> None:
-        """Refuse what is wrong in `dim` dimensions. An outline on a relative path is read later."""
+        """Raise `InputError` for any mistake that shows without a mesh, in a model of `dim` dimensions.
+
+        An outline file with a relative path is not read yet, because its folder may still be unknown.
+        """
         given = [key for key in _COUNTERPARTS if getattr(self, key) is not None]
         if not given:
-            raise InputError(f"it touches nothing. Add one of: {', '.join(_COUNTERPARTS)}.")
+            raise InputError(
+                f"the contact does not say what its faces touch. Add one of: {', '.join(_COUNTERPARTS)}."
+            )
         if len(given) > 1:
-            raise InputError(f"it has both '{given[0]}' and '{given[1]}'. Give each a contact of its own.")
+            raise InputError(
+                f"the contact has both '{given[0]}' and '{given[1]}'. Write a separate contact for each."
+            )
         as_place(self.on)
         with naming("interference"):
             check_number(self.interference)
         with naming("friction"):
             check_number(self.friction)
             if self.friction < 0:
-                raise InputError(f"it cannot be negative, and is {self.friction:g}. Give 0 for none.")
+                raise InputError(f"it cannot be negative, but is {self.friction:g}. Give 0 for no friction.")
         if self.against is not None and (self.at_nodes or self.floats_along is not None):
             raise InputError(
                 "at_nodes and floats_along are for a rigid body, not for `against`. Remove them."
@@ -109,7 +116,9 @@ class Contact:
                 _function_of(self.obstacle)
             elif self.distance is not None:
                 if not callable(self.distance):
-                    raise InputError("it must be a function of positions. A formula goes in `obstacle`.")
+                    raise InputError(
+                        "the value must be a Python function of positions. A formula goes in `obstacle`."
+                    )
             elif self.file is None or self.file.is_absolute():
                 self.prism  # noqa: B018 (making it checks the points)
 
@@ -119,19 +128,21 @@ class Contact:
         return Outline(np.asarray(self.outline)) if self.file is None else Outline.read(self.file)
 
     def on_mesh(self, body: Body, regions: Regions) -> Interface:
-        """Its two sides on a `body` whose places `regions` finds."""
-        own = faces_of(self.place, regions)
+        """Return the two sides of this contact on the mesh of `body`. `regions` finds the places there."""
+        slave = faces_of(self.place, regions)
         if self.against is None:
             if self.at_nodes:
-                own = own.as_nodes()
+                slave = slave.as_nodes()
             floats_along = None
             if self.floats_along is not None:
                 floats_along = AXES.index(known_word("axis", self.floats_along, AXES))
             distance = self._distance(body)
-            return Interface(body, own, distance, self.interference, self.friction, floats_along=floats_along)
+            return Interface(
+                body, slave, distance, self.interference, self.friction, floats_along=floats_along
+            )
         with naming("against"):
-            own, other = apart(own, faces_of(as_place(self.against), regions))
-        return Interface(body, own, other, self.interference, self.friction)
+            slave, master = without_shared_faces(slave, faces_of(as_place(self.against), regions))
+        return Interface(body, slave, master, self.interference, self.friction)
 
     def _distance(self, body: Body) -> Distance:
         if self.obstacle is not None:
@@ -146,7 +157,9 @@ def _function_of(obstacle: str | Callable[[Array], Array]) -> Callable[[Array], 
     if callable(obstacle):
         return obstacle
     if not isinstance(obstacle, str):
-        raise InputError(f'it must be a formula of x, y and z, such as "hypot(x, y) - 10", not {obstacle!r}.')
+        raise InputError(
+            f'the value must be a formula of x, y and z, such as "hypot(x, y) - 10", not {obstacle!r}.'
+        )
     formula = Formula(obstacle)
     formula.check(AXES)
     check_obstacle(formula)
@@ -154,13 +167,14 @@ def _function_of(obstacle: str | Callable[[Array], Array]) -> Callable[[Array], 
 
 
 def check_obstacle(formula: Formula) -> None:
-    """Refuse a formula that describes no surface."""
+    """Raise `InputError` if the `formula` of an obstacle is a constant or a condition, and so no surface."""
     if not formula.names & set(AXES):
         raise InputError(
-            f"'{formula.text}' does not depend on x, y or z. Write such as \"hypot(x, y) - 10\"."
+            f"'{formula.text}' does not depend on x, y or z. Write a formula that is negative inside the "
+            'obstacle, for example "hypot(x, y) - 10".'
         )
     if formula.relations and " if " not in formula.text:
         raise InputError(
             f"'{formula.text}' is a condition. Write a formula that is negative inside the obstacle: "
-            '"y - 5" for "y < 5".'
+            'for example, "y - 5" in place of "y < 5".'
         )

@@ -1,4 +1,4 @@
-"""What a point of a surface meets: the nearest point of an obstacle, or of another body's faces."""
+"""The closest-point projection of slave points onto a rigid obstacle, or onto the faces of another body."""
 
 from dataclasses import dataclass
 
@@ -9,67 +9,92 @@ from analytic.common.arrays import Array
 from fem.contact.obstacles import Distance
 from fem.contact.surface import FacePoints, Surface
 
-_OPPOSED = 0.3  # two surfaces face each other if their normals are opposed by at least this cosine
-_SIDEWAYS, _HEAD_ON = 0.5, 0.7  # cosines: of an obstacle's side, and of the face behind its edge
+# Two surfaces face each other if the cosine between one normal and the reverse of the other exceeds this.
+_OPPOSED = 0.3
+# Limits on the same cosine. Below the first, a point is nearest to the side of an obstacle. Above the second,
+# it lies under the face of the obstacle.
+_SIDEWAYS, _HEAD_ON = 0.5, 0.7
 _BISECTIONS = 50
-_STRAIGHT_ON = 0.9995  # a cosine
-_REACHES = (1.5, 1.02, 4)  # multiples of the way to the obstacle's tangent plane, at which it is sought
+_STRAIGHT_ON = 0.9995  # above this cosine, a point lies directly opposite the obstacle
+# The obstacle is sought along the slave normal, at these multiples of the distance to its tangent plane.
+_REACHES = (1.5, 1.02, 4)
 
-_ANCHOR_INSET = 0.3  # anchors lie inside their faces, so that the nearest one tells the likeliest face
-_FIRST_ANCHORS, _FURTHER_ANCHORS = 3, 24  # the latter reach the faces all round a corner
+# Anchors are the points from which the search for a face starts: the nodes of each face, moved towards its
+# middle by this fraction. Unlike a node, an anchor belongs to one face only.
+_ANCHOR_INSET = 0.3
+_FIRST_ANCHORS, _FURTHER_ANCHORS = 3, 24  # the wider search reaches all faces around a corner
 _FURTHER_FACES = 4
-_PROJECTION_STEPS, _PROJECTED = 6, 1e-4  # the latter in the reference cell
-# A point is over a face if its foot misses by less than these shares of its distance and of the face's size.
-# That closes the slits between neighbouring faces, whose normals differ a little.
+_PROJECTION_STEPS, _PROJECTED = 6, 1e-4  # the iteration limit, and the tolerance in reference coordinates
+# A point lies over a face if its tangential offset from its projection is less than the sum of these
+# fractions of its normal gap and of the face's size. This tolerance closes the slits between neighbouring
+# faces, whose normals differ a little.
 _SLANT, _MARGIN = 0.02, 1e-3
 
 
 @dataclass(frozen=True)
-class Meeting:
-    """For each of some points, the nearest point of the counterpart.
+class Projection:
+    """The closest-point projection of some slave points onto the master side.
 
     Attributes:
-        facing: Whether the two can touch: they face each other, and the point is not beyond an edge.
-        gaps: The distance in mm, negative for an overlap; endless where an obstacle has no surface.
-        normals: The direction in which the gap grows, (points, dim): if facing, the counterpart's normal.
-        feet: The nearest points on the other body's faces; None for an obstacle.
+        facing: Whether each point can touch: the surfaces face each other, and the point is not beyond an
+            edge of the master side, (points,).
+        gaps: The distances in mm, (points,). They are negative for an overlap, and infinite where the formula
+            of an obstacle has no surface.
+        normals: The directions in which the gaps grow, (points, dim). For a point that can touch, this is the
+            normal of the master side.
+        master_points: The closest points on the master faces, or None if the master is an obstacle.
     """
 
     facing: Array
     gaps: Array
     normals: Array
-    feet: FacePoints | None = None
+    master_points: FacePoints | None = None
 
 
-def meet_obstacle(distance: Distance, positions: Array, own_normals: Array | None) -> Meeting:
-    """`own_normals` are those of the points' surface; edges and nodes have none."""
+def project_onto_obstacle(distance: Distance, positions: Array, slave_normals: Array | None) -> Projection:
+    """Project slave points onto a rigid obstacle.
+
+    Args:
+        distance: The signed distance function of the obstacle.
+        positions: The slave points, (points, dim) in mm.
+        slave_normals: The outward normals of the slave side there, or None if it consists of edges or nodes.
+    """
     gaps, normals = distance(positions)
-    if own_normals is None:
-        return Meeting(np.isfinite(gaps), gaps, normals)
-    # Just inside a punch's edge its side is nearest, but it is its face that presses.
-    opposition = -(normals * own_normals).sum(axis=1)
+    if slave_normals is None:
+        return Projection(np.isfinite(gaps), gaps, normals)
+    # A point just inside the edge of a punch is nearest to the punch's side, but the punch's face presses on
+    # it.
+    opposition = -(normals * slave_normals).sum(axis=1)
     at_side = np.flatnonzero((gaps < 0) & (np.abs(opposition) < _SIDEWAYS))
     if len(at_side):
-        depths, exits = _way_out(distance, positions[at_side], -own_normals[at_side], -gaps[at_side])
-        cosines = -(exits * own_normals[at_side]).sum(axis=1)
+        depths, exits = _distance_to_exit(
+            distance, positions[at_side], -slave_normals[at_side], -gaps[at_side]
+        )
+        cosines = -(exits * slave_normals[at_side]).sum(axis=1)
         found = cosines > _HEAD_ON
         pressed = at_side[found]
         gaps[pressed], normals[pressed] = -(depths * cosines)[found], exits[found]
         opposition[pressed] = cosines[found]
     facing = opposition > _OPPOSED
 
-    # A point beside a punch sees its edge obliquely, but would pass it by.
+    # A point beside a punch is nearest to the punch's edge, but would pass that edge without touching.
     passing = np.flatnonzero(facing & (gaps > 0) & (opposition < _STRAIGHT_ON))
     for reach in _REACHES:
         if len(passing):
-            ways = (reach * gaps[passing] / opposition[passing])[:, None] * own_normals[passing]
-            passing = passing[distance(positions[passing] + ways)[0] > 0]
+            offsets = (reach * gaps[passing] / opposition[passing])[:, None] * slave_normals[passing]
+            passing = passing[distance(positions[passing] + offsets)[0] > 0]
     facing[passing] = False
-    return Meeting(facing, gaps, normals)
+    return Projection(facing, gaps, normals)
 
 
-def _way_out(distance: Distance, points: Array, directions: Array, least: Array) -> tuple[Array, Array]:
-    """How far points inside an obstacle must go along `directions` to leave it, and its normals there."""
+def _distance_to_exit(
+    distance: Distance, points: Array, directions: Array, least: Array
+) -> tuple[Array, Array]:
+    """Return how far points inside an obstacle must move along `directions` to leave it, by bisection.
+
+    The normals of the obstacle at the exits are returned too; they are zero where no exit was found. `least`
+    is a lower bound on each distance.
+    """
     inside, outside = np.zeros(len(points)), np.full(len(points), np.inf)
     for _ in range(_BISECTIONS):
         trial = np.where(np.isfinite(outside), (inside + outside) / 2, np.maximum(4 * inside, least))
@@ -80,104 +105,131 @@ def _way_out(distance: Distance, points: Array, directions: Array, least: Array)
 
 
 @dataclass(frozen=True)
-class _Feet:
-    """Points, each dropped onto one face."""
+class _FaceProjection:
+    """The projections of points, each onto one given face."""
 
-    spots: FacePoints
-    ways: Array  # from the foot to the point
+    face_points: FacePoints
+    offsets: Array  # the vector from the projection to the point
     normals: Array
-    heights: Array  # the way along the normal
-    over: Array  # whether the point stands over the face, and not beside it
+    normal_gaps: Array  # the component of that vector along the normal
+    over: Array  # whether the point lies over the face, and not beside it
 
 
-class PlacedSurface:
-    """A surface with the mesh's nodes at `points`, ready to be met. It may be that of `several_bodies`."""
+class SurfaceProjector:
+    """A surface in one configuration, with a search tree for projecting points onto it.
+
+    Args:
+        surface: The faces.
+        points: The positions of all nodes of the mesh, (nodes, dim) in mm.
+        several_bodies: Whether the faces may belong to several bodies.
+    """
 
     def __init__(self, surface: Surface, points: Array, several_bodies: bool = False) -> None:
         self._surface, self._points, self._several_bodies = surface, points, several_bodies
-        self._anchors = surface.node_spots(_ANCHOR_INSET)[0]
+        self._anchors = surface.node_points(_ANCHOR_INSET)[0]
         self._anchor_positions, self._anchor_tangents = surface.place(self._anchors, points)
         self._tree = scipy.spatial.KDTree(self._anchor_positions)
 
-    def meet(self, positions: Array, own_normals: Array) -> Meeting:
-        """Most points are over the likeliest face. The others search further."""
-        feet = self._drop(positions, self._likely_feet(positions, _FIRST_ANCHORS, 1)[1])
-        facing = feet.over & _opposed(feet.normals, own_normals)
-        gaps, normals, spots = feet.heights, feet.normals, feet.spots
+    def project(self, positions: Array, slave_normals: Array) -> Projection:
+        """Project the points at `positions`, whose surface has the `slave_normals`; both are (points, dim).
+
+        Most points lie over the face that is tried first. For the other points, more faces are searched.
+        """
+        projected = self._project_onto_faces(
+            positions, self._estimate_projections(positions, _FIRST_ANCHORS, 1)[1]
+        )
+        facing = projected.over & _opposed(projected.normals, slave_normals)
+        gaps, normals, face_points = projected.normal_gaps, projected.normals, projected.face_points
         if not facing.all():
             rest = ~facing
-            others = self._search(positions[rest], own_normals[rest])
-            assert others.feet is not None
+            others = self._search(positions[rest], slave_normals[rest])
+            assert others.master_points is not None
             facing[rest], gaps[rest], normals[rest] = others.facing, others.gaps, others.normals
-            spots.faces[rest], spots.local[rest] = others.feet.faces, others.feet.local
-        return Meeting(facing, gaps, normals, spots)
+            face_points.faces[rest], face_points.local[rest] = (
+                others.master_points.faces,
+                others.master_points.local,
+            )
+        return Projection(facing, gaps, normals, face_points)
 
-    def _search(self, positions: Array, own_normals: Array) -> Meeting:
-        owners, starts = self._likely_feet(positions, _FURTHER_ANCHORS, _FURTHER_FACES)
-        feet = self._drop(positions[owners], starts)
-        distances = np.linalg.norm(feet.ways, axis=1)
-        fitting = feet.over & _opposed(feet.normals, own_normals[owners])
+    def _search(self, positions: Array, slave_normals: Array) -> Projection:
+        """Project each point onto several nearby faces, and choose the nearest face that it can touch."""
+        point_indices, starts = self._estimate_projections(positions, _FURTHER_ANCHORS, _FURTHER_FACES)
+        projected = self._project_onto_faces(positions[point_indices], starts)
+        distances = np.linalg.norm(projected.offsets, axis=1)
+        can_touch = projected.over & _opposed(projected.normals, slave_normals[point_indices])
 
-        firsts = np.searchsorted(owners, np.arange(len(positions)))
-        nearest = np.lexsort((distances, owners))[firsts]
-        best = np.lexsort((distances, ~fitting, owners))[firsts]
-        # The back of a thin wall also faces the other's back, across both walls. That is no overlap.
-        outside = feet.heights[nearest] > _MARGIN * self._surface.sizes[feet.spots.faces[nearest]]
-        across_walls = outside & (feet.heights[best] < 0) & (not self._several_bodies)
-        facing = fitting[best] & ~across_walls
+        firsts = np.searchsorted(point_indices, np.arange(len(positions)))
+        nearest = np.lexsort((distances, point_indices))[firsts]
+        best = np.lexsort((distances, ~can_touch, point_indices))[firsts]
+        # The backs of two thin walls also have opposed normals, and a negative gap. That is not an overlap.
+        outside = (
+            projected.normal_gaps[nearest]
+            > _MARGIN * self._surface.sizes[projected.face_points.faces[nearest]]
+        )
+        across_walls = outside & (projected.normal_gaps[best] < 0) & (not self._several_bodies)
+        facing = can_touch[best] & ~across_walls
 
         chosen = np.where(facing, best, nearest)
-        away = feet.ways[chosen] / np.maximum(distances[chosen], np.finfo(float).tiny)[:, None]
-        gaps = np.where(facing, feet.heights[chosen], distances[chosen])
-        return Meeting(
-            facing, gaps, np.where(facing[:, None], feet.normals[chosen], away), feet.spots[chosen]
+        away = projected.offsets[chosen] / np.maximum(distances[chosen], np.finfo(float).tiny)[:, None]
+        gaps = np.where(facing, projected.normal_gaps[chosen], distances[chosen])
+        return Projection(
+            facing,
+            gaps,
+            np.where(facing[:, None], projected.normals[chosen], away),
+            projected.face_points[chosen],
         )
 
-    def _likely_feet(self, positions: Array, anchors: int, faces: int) -> tuple[Array, FacePoints]:
-        """Each point's nearest few `faces`, taken as the tangent planes at its nearest `anchors`.
+    def _estimate_projections(self, positions: Array, anchors: int, faces: int) -> tuple[Array, FacePoints]:
+        """Estimate the projections of each point onto its nearest faces, of which at most `faces` are kept.
 
-        Returns the point that each belongs to, in rising order, and its foot there.
+        The faces are replaced by their tangent planes at the nearest `anchors` of the point. Returns the
+        index of the point that each estimate belongs to, in rising order, and the estimates.
         """
         anchors = min(anchors, len(self._anchors))
         near = self._tree.query(positions, anchors)[1].ravel()
-        owners = np.repeat(np.arange(len(positions)), anchors)
-        distinct = np.unique(owners * len(self._surface) + self._anchors.faces[near], return_index=True)[1]
-        owners, near = owners[distinct], near[distinct]
+        point_indices = np.repeat(np.arange(len(positions)), anchors)
+        distinct = np.unique(
+            point_indices * len(self._surface) + self._anchors.faces[near], return_index=True
+        )[1]
+        point_indices, near = point_indices[distinct], near[distinct]
 
         start, tangents = self._anchors[near], self._anchor_tangents[near]
-        ways = positions[owners] - self._anchor_positions[near]
-        feet = self._surface.clipped(FacePoints(start.faces, start.local + _in_tangents(tangents, ways)))
-        ways -= np.einsum("pij,pj->pi", tangents, feet.local - start.local)
-        order = np.lexsort((np.einsum("pi,pi->p", ways, ways), owners))
-        kept = order[np.arange(len(order)) - np.searchsorted(owners, owners) < faces]
-        return owners[kept], feet[kept]
+        offsets = positions[point_indices] - self._anchor_positions[near]
+        projected = self._surface.clipped(
+            FacePoints(start.faces, start.local + _in_tangents(tangents, offsets))
+        )
+        offsets -= np.einsum("pij,pj->pi", tangents, projected.local - start.local)
+        order = np.lexsort((np.einsum("pi,pi->p", offsets, offsets), point_indices))
+        kept = order[np.arange(len(order)) - np.searchsorted(point_indices, point_indices) < faces]
+        return point_indices[kept], projected[kept]
 
-    def _drop(self, positions: Array, start: FacePoints) -> _Feet:
-        """The Gauss–Newton iteration for the nearest point within each face."""
+    def _project_onto_faces(self, positions: Array, start: FacePoints) -> _FaceProjection:
+        """Find the closest point within each given face by Gauss–Newton iteration from `start`."""
         surface = self._surface
-        spots, moving = FacePoints(start.faces, start.local.copy()), np.arange(len(start))
+        face_points, moving = FacePoints(start.faces, start.local.copy()), np.arange(len(start))
         for _ in range(_PROJECTION_STEPS):
-            own = spots[moving]
-            feet, tangents = surface.place(own, self._points)
-            step = _in_tangents(tangents, positions[moving] - feet)
-            spots.local[moving] = surface.clipped(FacePoints(own.faces, own.local + step)).local
-            moving = moving[np.abs(spots.local[moving] - own.local).max(axis=1) > _PROJECTED]
+            current = face_points[moving]
+            closest, tangents = surface.place(current, self._points)
+            step = _in_tangents(tangents, positions[moving] - closest)
+            face_points.local[moving] = surface.clipped(FacePoints(current.faces, current.local + step)).local
+            moving = moving[np.abs(face_points.local[moving] - current.local).max(axis=1) > _PROJECTED]
             if not len(moving):
                 break
-        feet, tangents = surface.place(spots, self._points)
-        normals, ways = surface.normals(tangents), positions - feet
-        heights = (ways * normals).sum(axis=1)
-        misses = np.linalg.norm(ways - heights[:, None] * normals, axis=1)
-        over = misses <= _SLANT * np.abs(heights) + _MARGIN * surface.sizes[spots.faces]
-        return _Feet(spots, ways, normals, heights, over)
+        closest, tangents = surface.place(face_points, self._points)
+        normals, offsets = surface.normals(tangents), positions - closest
+        normal_gaps = (offsets * normals).sum(axis=1)
+        misses = np.linalg.norm(offsets - normal_gaps[:, None] * normals, axis=1)
+        over = misses <= _SLANT * np.abs(normal_gaps) + _MARGIN * surface.sizes[face_points.faces]
+        return _FaceProjection(face_points, offsets, normals, normal_gaps, over)
 
 
-def _opposed(normals: Array, own_normals: Array) -> Array:
-    return -(normals * own_normals).sum(axis=1) > _OPPOSED
+def _opposed(normals: Array, slave_normals: Array) -> Array:
+    """Return a mask of the points at which the two surfaces face each other."""
+    return -(normals * slave_normals).sum(axis=1) > _OPPOSED
 
 
 def _in_tangents(tangents: Array, vectors: Array) -> Array:
-    """The least-squares components (n, 1 or 2) of vectors (n, dim) along their tangents (n, dim, 1 or 2)."""
+    """Return the least-squares components (n, 1 or 2) of `vectors` along `tangents` (n, dim, 1 or 2)."""
     first = tangents[..., 0]
     e, along_first = (first * first).sum(axis=1), (first * vectors).sum(axis=1)
     tiny = np.finfo(float).tiny  # a collapsed face has no area at its corner

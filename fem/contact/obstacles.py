@@ -1,4 +1,4 @@
-"""Rigid obstacles, each a function from points to their signed distances and its outward normals."""
+"""Rigid obstacles. Each is a function that returns the signed distances of points, and outward normals."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,26 +9,31 @@ from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from meshes.measure import unit_vectors
 
-# From points (n, dim) to their distances (n,), negative inside, and the unit normals (n, dim) at the nearest
-# points of the surface. A point that has none gets an endless distance.
+# A signed distance function. It takes points (n, dim). It returns their distances (n,) in mm, negative
+# inside, and the unit normals (n, dim) at the closest points of the surface. If a point has no closest point,
+# its distance is infinite.
 Distance = Callable[[Array], tuple[Array, Array]]
 
-# Shares of the model's extent.
+# These four lengths are fractions of the model's extent.
 _DIFFERENCE = 1e-7  # the step of the gradient's central differences
 _ON_SURFACE = 1e-13  # a point this near is on the surface
-_AT_FOOT = 1e-7  # a foot this near is found: the distance errs by its square
-_CLEAR = 1e-5  # from this far, the way from a foot to its point has a trustworthy direction
-_ALIGNED = 0.9995  # a cosine
+_PROJECTED = 1e-7  # the tolerance of a projection; the error of the distance is of second order in it
+_CLEAR = 1e-5  # beyond this distance, the direction from a projection to its point is reliable
+_ALIGNED = 0.9995  # two directions with a larger cosine count as equal
 
-_STEPS = 40  # of each iteration; a smooth formula takes about five
-_HALVINGS = 12  # of a step that leads away from the surface
+_STEPS = 40  # the limit of each iteration; a smooth formula takes about five steps
+_HALVINGS = 12  # how often a step that leads away from the surface is halved
 
 
 @dataclass(frozen=True)
 class FormulaObstacle:
-    """The `Distance` from the region where `formula(points)` is negative. `extent` is the model's, in mm.
+    """The signed distance function of the region in which a formula is negative.
 
-    Only the formula's zeros count, so x² + y² − R² and hypot(x, y) − R give the same gaps.
+    Only the zeros of the formula matter, so x² + y² − R² and hypot(x, y) − R give the same gaps.
+
+    Attributes:
+        formula: A function from points (n, dim) to values (n,).
+        extent: The size of the model in mm, which scales the tolerances.
     """
 
     formula: Callable[[Array], Array]
@@ -37,23 +42,24 @@ class FormulaObstacle:
     def __call__(self, points: Array) -> tuple[Array, Array]:
         with np.errstate(all="ignore"):
             inside = self._values(points) < 0
-            feet = self._nearest(points)
-            normals = unit_vectors(self._gradients(feet))
-        lost = ~np.isfinite(feet + normals).all(axis=1)
-        if (lost & inside).any():
-            where = ", ".join(f"{x:.6g}" for x in points[lost & inside][0])
+            projections = self._nearest(points)
+            normals = unit_vectors(self._gradients(projections))
+        failed = ~np.isfinite(projections + normals).all(axis=1)
+        if (failed & inside).any():
+            where = ", ".join(f"{x:.6g}" for x in points[failed & inside][0])
             raise InputError(
                 f"the obstacle's formula is negative at ({where}), but does not rise to zero from there. "
                 "It must be negative inside the obstacle, zero on its surface and positive outside."
             )
-        distances = np.linalg.norm(points - feet, axis=1)
+        distances = np.linalg.norm(points - projections, axis=1)
         distances[inside] *= -1
-        # Off a sharp edge the gradient is that of either face, but the distance grows away from the foot.
+        # At a sharp edge, the formula's gradient is the normal of one of the two faces. The distance,
+        # however, grows along the line from the projection to the point.
         clear = np.flatnonzero(distances > _CLEAR * self.extent)
-        away = (points - feet)[clear] / distances[clear, None]
+        away = (points - projections)[clear] / distances[clear, None]
         off_edge = (away * normals[clear]).sum(axis=1) < _ALIGNED
         normals[clear[off_edge]] = away[off_edge]
-        distances[lost], normals[lost] = np.inf, 0
+        distances[failed], normals[failed] = np.inf, 0
         return distances, normals
 
     def _values(self, points: Array) -> Array:
@@ -66,7 +72,7 @@ class FormulaObstacle:
         return np.column_stack(rises) / (2 * step)
 
     def _onto_surface(self, points: Array) -> Array:
-        """Newton's method along the gradient. NaN where it finds no zero."""
+        """Move points to a zero of the formula by Newton's method along its gradient. Failures are NaN."""
         points, arrived = points.copy(), np.zeros(len(points), bool)
         moving = np.arange(len(points))
         for _ in range(_STEPS):
@@ -77,7 +83,7 @@ class FormulaObstacle:
             lengths = np.linalg.norm(steps, axis=1)
             arrived[moving] = lengths <= _ON_SURFACE * self.extent
             steps *= np.minimum(1, self.extent / lengths)[:, None]
-            far = np.flatnonzero(lengths > _AT_FOOT * self.extent)
+            far = np.flatnonzero(lengths > _PROJECTED * self.extent)
             for _ in range(_HALVINGS):
                 nearer = np.abs(self._values(points[moving[far]] + steps[far])) < np.abs(values[far])
                 far = far[~nearer]
@@ -90,31 +96,39 @@ class FormulaObstacle:
         return points
 
     def _nearest(self, points: Array) -> Array:
-        """The feet of the points: each slides along the surface until its point stands straight above it."""
-        feet = self._onto_surface(points)
-        aside = self._aside(points, feet)
-        shares = np.ones(len(points))  # of the way aside to go; less is right far from a convex surface
+        """Return the closest points of the surface.
+
+        Each estimate moves along the surface until the given point lies on the normal through the estimate.
+        """
+        projections = self._onto_surface(points)
+        offsets = self._tangential_offsets(points, projections)
+        # The fraction of the tangential offset to move by. Far from a convex surface it must be below 1.
+        step_lengths = np.ones(len(points))
         for _ in range(_STEPS):
-            sliding = np.flatnonzero(shares * np.linalg.norm(aside, axis=1) > _AT_FOOT * self.extent)
+            sliding = np.flatnonzero(
+                step_lengths * np.linalg.norm(offsets, axis=1) > _PROJECTED * self.extent
+            )
             if not len(sliding):
                 break
-            own, old = points[sliding], aside[sliding]
-            trial = self._onto_surface(feet[sliding] + shares[sliding, None] * old)
-            new = self._aside(own, trial)
-            better = np.linalg.norm(own - trial, axis=1) < np.linalg.norm(own - feet[sliding], axis=1)
+            targets, old = points[sliding], offsets[sliding]
+            trial = self._onto_surface(projections[sliding] + step_lengths[sliding, None] * old)
+            new = self._tangential_offsets(targets, trial)
+            better = np.linalg.norm(targets - trial, axis=1) < np.linalg.norm(
+                targets - projections[sliding], axis=1
+            )
             removed = 1 - (new * old).sum(axis=1) / (old**2).sum(axis=1)
-            shares[sliding] /= np.where(better, np.clip(removed, 0.25, 4), 4)  # the secant rule
-            feet[sliding[better]], aside[sliding[better]] = trial[better], new[better]
-        return feet
+            step_lengths[sliding] /= np.where(better, np.clip(removed, 0.25, 4), 4)  # the secant rule
+            projections[sliding[better]], offsets[sliding[better]] = trial[better], new[better]
+        return projections
 
-    def _aside(self, points: Array, feet: Array) -> Array:
-        """The part of the way from each foot to its point that lies along the surface."""
-        normals, way = unit_vectors(self._gradients(feet)), points - feet
-        return way - (way * normals).sum(axis=1, keepdims=True) * normals
+    def _tangential_offsets(self, points: Array, projections: Array) -> Array:
+        """Return the tangential part of the vector from each projection to its point."""
+        normals, offset = unit_vectors(self._gradients(projections)), points - projections
+        return offset - (offset * normals).sum(axis=1, keepdims=True) * normals
 
 
 def checked_distance(function: Distance) -> Distance:
-    """A user's distance function, with a plain message if it returns the wrong arrays."""
+    """Wrap a user's distance `function`, so that it raises `InputError` if it returns the wrong arrays."""
 
     def distance(points: Array) -> tuple[Array, Array]:
         given = function(points)

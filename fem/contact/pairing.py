@@ -1,9 +1,9 @@
-"""Two surfaces, paired point by point, and the mean gaps that follow: the mortar method.
+"""The mortar method: integration points of the slave side, their projections, and the weighted gaps.
 
-The pressure is continuous and linear between the corners of one surface's faces. Nodal forces of quadratic
-cells are no measure of pressure, and on tri6 or quad8 faces not even positive. So each gap is the mean under
-one corner's hat function, and its force over that hat's area is the pressure. An even pressure then passes
-between meshes that do not match.
+The pressure is continuous, and linear between the corners of the slave faces. The nodal forces of quadratic
+cells do not measure pressure; on tri6 or quad8 faces they are not even positive. So the gap of a corner is
+the mean gap, weighted by the corner's hat function. Its pressure is its force divided by the integral of that
+hat function. A uniform pressure then passes between meshes that do not match.
 """
 
 from dataclasses import dataclass
@@ -15,25 +15,27 @@ from scipy import sparse
 from analytic.common.arrays import Array
 from fem.contact.surface import FacePoints
 
-_LEAST_COVER = 0.2  # a hat with less of its area on the counterpart joins a neighbour: a sliver is all noise
+# A corner with a smaller coverage shares the pressure of a neighbour. The mean over a sliver is mostly noise.
+_MIN_COVERAGE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Pairing:
-    """The integration points of a surface that face its counterpart, at one displacement.
+    """The slave's integration points that face the master side, and their projections, at one displacement.
 
     Attributes:
-        spots: The points.
-        feet: Their partners on another body's faces; None on an obstacle.
-        weights: The area that each stands for, in mm².
-        gaps: In mm, before any interference.
-        normals: The direction in which the contact pushes each, (points, dim).
-        own_normals: The surface's own outward normals, or the opposite of `normals` if it has none.
-        other_normals: The counterpart's.
-        relative: From a nodal field to its value at each point less that at its partner, (points, nodes).
-        plain_hats: The corners' hat functions, (points, corners).
-        whole_areas: Their integrals over the whole surface, facing or not.
-        hats_of_face: The corners of each face.
+        face_points: The integration points.
+        projections: Their closest points on the master faces, or None if the master is an obstacle.
+        weights: The area that each point stands for, (points,) in mm².
+        gaps: The gaps before any interference is subtracted, (points,) in mm.
+        normals: The direction in which the contact pushes each point, (points, dim).
+        slave_normals: The outward normals of the slave side. For edges or nodes, the reversed master normals.
+        master_normals: The outward normals of the master side.
+        relative: The matrix (points, nodes) that gives the value of a nodal field at each point, minus its
+            value at the projection.
+        corner_hats: The hat functions of the slave corners at the points, (points, corners).
+        whole_areas: The integral of each hat function over the whole slave side, (corners,) in mm².
+        face_corners: The corners of each slave face, as indices into the slave's corners.
     """
 
     spots: FacePoints
@@ -41,72 +43,87 @@ class Pairing:
     weights: Array
     gaps: Array
     normals: Array
-    own_normals: Array
-    other_normals: Array
+    slave_normals: Array
+    master_normals: Array
     relative: sparse.csr_array
-    plain_hats: sparse.csr_array
+    corner_hats: sparse.csr_array
     whole_areas: Array
     hats_of_face: Array
 
     @cached_property
     def cover(self) -> Array:
-        """The share of each hat's area that faces the counterpart."""
-        return (self.weights @ self.plain_hats) / np.maximum(self.whole_areas, np.finfo(float).tiny)
+        """For each corner, the fraction of its hat function's integral that faces the master side."""
+        return (self.weights @ self.corner_hats) / np.maximum(self.whole_areas, np.finfo(float).tiny)
 
     @cached_property
-    def carriers(self) -> Array:
-        """For each corner, the one whose pressure it has: itself, or a better covered neighbour."""
-        cover, faces = self.cover, self.hats_of_face[np.unique(self.spots.faces)]
-        best = faces[np.arange(len(faces)), cover[faces].argmax(axis=1)]
-        carriers = np.arange(len(cover))
-        for face in np.flatnonzero((cover[faces] < _LEAST_COVER).any(axis=1)):
+    def pressure_corners(self) -> Array:
+        """For each corner, the corner whose pressure it takes: itself, or a neighbour with more coverage."""
+        coverage, faces = self.cover, self.hats_of_face[np.unique(self.spots.faces)]
+        best = faces[np.arange(len(faces)), coverage[faces].argmax(axis=1)]
+        pressure_corners = np.arange(len(coverage))
+        for face in np.flatnonzero((coverage[faces] < _MIN_COVERAGE).any(axis=1)):
             for corner in faces[face]:
-                if cover[corner] < _LEAST_COVER and cover[best[face]] > cover[carriers[corner]]:
-                    carriers[corner] = best[face]
-        while (carriers[carriers] != carriers).any():
-            carriers = carriers[carriers]
-        return carriers
+                if (
+                    coverage[corner] < _MIN_COVERAGE
+                    and coverage[best[face]] > coverage[pressure_corners[corner]]
+                ):
+                    pressure_corners[corner] = best[face]
+        while (pressure_corners[pressure_corners] != pressure_corners).any():
+            pressure_corners = pressure_corners[pressure_corners]
+        return pressure_corners
 
     @cached_property
     def hats(self) -> sparse.csr_array:
-        """The shape functions of the pressure, (points, corners). They still add up to one."""
-        return (self.plain_hats @ sparse.eye_array(len(self.carriers), format="csr")[self.carriers]).tocsr()
+        """The shape functions of the pressure, (points, corners). They add up to one at each point.
+
+        They are the hat functions, except that a corner with little coverage is merged into its neighbour.
+        """
+        return (
+            self.corner_hats
+            @ sparse.eye_array(len(self.pressure_corners), format="csr")[self.pressure_corners]
+        ).tocsr()
 
     @cached_property
     def areas(self) -> Array:
-        """Under each hat, in mm². A corner with none cannot touch."""
+        """The tributary area of each corner, in mm². A corner without an area cannot touch."""
         return self.weights @ self.hats
 
     @cached_property
     def means(self) -> sparse.csr_array:
-        """From values at the points to their mean under each hat, (corners, points)."""
+        """The matrix (corners, points) that gives each corner's weighted mean of values at the points."""
         inverse = np.divide(1, self.areas, out=np.zeros(len(self.areas)), where=self.areas > 0)
         return (sparse.diags_array(inverse) @ self.hats.T @ sparse.diags_array(self.weights)).tocsr()
 
     def point_gaps(self, change: Array | None = None) -> Array:
-        """At each point, to first order in a further displacement (nodes, dim)."""
+        """Return the gap at each point in mm, to first order in a further displacement `change`."""
         if change is None:
             return self.gaps
         return self.gaps + (self.normals * (self.relative @ change)).sum(axis=1)
 
     def mean_gaps(self, change: Array | None = None) -> Array:
-        """The same under each corner's hat; endless if it cannot touch."""
+        """Return each corner's weighted mean of `point_gaps`. It is infinite if the corner cannot touch."""
         return np.where(self.areas > 0, self.means @ self.point_gaps(change), np.inf)
 
     def gap_gradient(self, corners: Array) -> sparse.csr_array:
-        """Of these corners' gaps by the flat displacement, (corners, unknowns)."""
+        """Return the derivative of the gaps of `corners` by the displacement, (corners, unknowns)."""
         means = self.means[corners]
         return self._rows(means, self.normals[means.indices])
 
     def slip_gradient(self, corners: Array, axes: Array) -> sparse.csr_array:
-        """Of their slips, (corners × directions, unknowns). For `axes` (corners, dim) see `tangents`."""
+        """Return the derivative of the slips of `corners` by the displacement.
+
+        Its shape is (corners × directions, unknowns). `axes` (corners, dim) orient the slips: see `tangents`.
+        """
         means = self.means[corners]
         rows = [self._rows(means, directions) for directions in self._entry_tangents(means, axes)]
         by_corner = np.arange(len(rows) * len(corners)).reshape(len(rows), -1).T.ravel()
         return sparse.vstack(rows, format="csr")[by_corner]
 
     def friction_forces(self, corners: Array, axes: Array, forces: Array) -> Array:
-        """The force on each point (points, dim), from those (corners, directions) along the slips."""
+        """Spread the tangential `forces` (corners, directions) of `corners` over the integration points.
+
+        Returns the force on each point, (points, dim) in N. `axes` are as for `slip_gradient`.
+        """
         means, result = self.means[corners], np.zeros(self.normals.shape)
         for directions, along in zip(self._entry_tangents(means, axes), forces.T, strict=True):
             sizes = means.data * np.repeat(along, np.diff(means.indptr))
@@ -117,7 +134,10 @@ class Pairing:
         return tangents(self.normals[means.indices], np.repeat(axes, np.diff(means.indptr), axis=0))
 
     def _rows(self, means: sparse.csr_array, directions: Array) -> sparse.csr_array:
-        """The mean relative displacement along `directions`, which has a row for each entry of `means`."""
+        """Return the matrix that gives the mean relative displacement along `directions`.
+
+        `directions` has one row for each stored entry of the sparse matrix `means`.
+        """
         dim = directions.shape[1]
         rows = sparse.csr_array((means.shape[0], dim * self.relative.shape[1]))
         for axis in range(dim):
@@ -130,9 +150,10 @@ class Pairing:
 
 
 def tangents(normals: Array, axes: Array) -> list[Array]:
-    """Unit vectors (points, dim) across the normals: one set in two dimensions, and two in three.
+    """Return unit tangents (points, dim) to the `normals`: one array in two dimensions, and two in three.
 
-    There the first follows `axes`, so that a force keeps its meaning while its normal turns.
+    In three dimensions the first tangent is the projection of `axes` (points, dim) onto the tangent plane. A
+    tangential force therefore keeps its meaning while its normal turns.
     """
     if normals.shape[1] == 2:
         return [normals[:, ::-1] * [-1, 1]]

@@ -1,6 +1,6 @@
 """Readers of a contact's pressure, gap, force and area.
 
-Where a contact ends falls anywhere in a cell, so all of these scatter from mesh to mesh.
+The border of the contact zone may fall anywhere within a cell, so these values scatter from mesh to mesh.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from fem.contact.counterparts import PlacedSurface
+from fem.contact.counterparts import SurfaceProjector
 from fem.contact.edges import UNDER_EDGE
 from fem.contact.faces import selection_of
 from fem.contact.solution import ContactSolution
@@ -24,13 +24,22 @@ from fem.singularities.detection import Singularities, neighbourhood
 from meshes.mesh import Group, merge_blocks
 from meshes.places.groups import without_repeats
 
-_ON_FACE = 0.05  # of a face's size: a point of the true surface lies no further from its facets
-_DIVISIONS = {1: 16, 2: 3}  # of a face's edges, by its dimension: for a border, and for a peak between nodes
-_SINGULAR_SHARE = 0.5  # of a point's shape functions
+_ON_FACE = 0.05  # a point within this fraction of a face's size lies on that face
+# The divisions of a face's edges, for each dimension of the faces. They resolve the border of a place, and a
+# peak between nodes.
+_DIVISIONS = {1: 16, 2: 3}
+_SINGULAR_WEIGHT = 0.5  # a point is singular if singular nodes have more than this weight there
 
 
 def contact_reader(reading: Reading, field: Field, site: Site, sides: Sequence[Surface]) -> Reader:
-    """`sides` are those of all the problem's contacts."""
+    """Return the reader for a reading of a contact field.
+
+    Args:
+        reading: What to read, and where.
+        field: The contact field that the reading names.
+        site: The meshed model on which it is read.
+        sides: The surfaces of all contacts of the problem.
+    """
     ways = {
         "at": _AtPoints,
         "along": _AtPoints,
@@ -43,11 +52,14 @@ def contact_reader(reading: Reading, field: Field, site: Site, sides: Sequence[S
 
 
 def _united(sides: Sequence[Surface]) -> Surface:
+    """Return one surface with the faces of all `sides`."""
     blocks = without_repeats(merge_blocks(block for side in sides for block in side.group.blocks))
     return Surface(sides[0].mesh, Group("the contacts", sides[0].dim, blocks))
 
 
 class _OnContact(Reader):
+    """The base of the readers that read on the faces of the contacts."""
+
     def __init__(self, reading: Reading, field: Field, site: Site, surface: Surface) -> None:
         self._reading, self._field, self._site, self._surface = reading, field, site, surface
         self._is_pressure = field.source == "contact pressure"
@@ -59,12 +71,18 @@ class _OnContact(Reader):
     def _read(self, solution: ContactSolution) -> Value:
         raise NotImplementedError
 
-    def _interpolated(self, solution: ContactSolution, surface: Surface, spots: FacePoints) -> Array:
-        """The pressure or the gap. Neither is negative, though a parabola through its nodes may be."""
-        values = surface.sampling(spots) @ (solution.contact_pressure if self._is_pressure else solution.gap)
+    def _interpolated(self, solution: ContactSolution, surface: Surface, face_points: FacePoints) -> Array:
+        """Return the pressure or the gap at `face_points`.
+
+        Neither can be negative, so negative values of the quadratic interpolation are set to zero.
+        """
+        values = surface.sampling(face_points) @ (
+            solution.contact_pressure if self._is_pressure else solution.gap
+        )
         if not np.isfinite(values).all():
             raise InputError(
-                "the obstacle's formula has no surface opposite that place. Read the gap nearer to it."
+                "the obstacle has no surface opposite this place, so the gap is not defined there. Read the "
+                "gap nearer to the obstacle."
             )
         return np.maximum(values, 0)
 
@@ -80,7 +98,7 @@ class _OnContact(Reader):
 
 
 class _AtPoints(_OnContact):
-    """At one point, or at those of a path."""
+    """Reads at one point, or at the points of a path."""
 
     def __init__(self, reading: Reading, field: Field, site: Site, surface: Surface) -> None:
         super().__init__(reading, field, site, surface)
@@ -89,25 +107,32 @@ class _AtPoints(_OnContact):
             self._points = np.array([reading.at], float)
         else:
             self._distances, self._points = path_points(reading, site)
-        on_face = self._spots(surface)[1]
+        on_face = self._project_points(surface)[1]
         if not on_face.all():
             point = ", ".join(f"{x:.6g}" for x in self._points[~on_face][0])
-            raise InputError(f"the point ({point}) lies on no face of a contact. Places are undeformed ones.")
+            raise InputError(
+                f"the point ({point}) lies on no face of a contact. Give a point on such a face, in the "
+                "coordinates of the undeformed part."
+            )
 
-    def _spots(self, surface: Surface) -> tuple[FacePoints, Array]:
-        """The nearest ones, and a mask of the points that lie there."""
-        meeting = PlacedSurface(surface, surface.mesh.points).meet(self._points, np.zeros(self._points.shape))
-        assert meeting.feet is not None
-        return meeting.feet, meeting.gaps <= _ON_FACE * surface.sizes[meeting.feet.faces]
+    def _project_points(self, surface: Surface) -> tuple[FacePoints, Array]:
+        """Return the projections of the points onto `surface`, and a mask of the points that lie on it."""
+        projection = SurfaceProjector(surface, surface.mesh.points).project(
+            self._points, np.zeros(self._points.shape)
+        )
+        assert projection.master_points is not None
+        return projection.master_points, projection.gaps <= _ON_FACE * surface.sizes[
+            projection.master_points.faces
+        ]
 
     def _read(self, solution: ContactSolution) -> Value:
         values, under_edge = np.zeros((2, len(self._points)))
-        # Where both sides pass through a point, the one that carries the pressure's unknowns is read last.
+        # If a point lies on both sides of a contact, the slave side is read last, so that its value is kept.
         for surface in (self._surface, _united([state.interface.own for state in solution.contacts])):
-            spots, on_face = self._spots(surface)
-            values[on_face] = self._interpolated(solution, surface, spots[on_face])
-            under_edge[on_face] = surface.sampling(spots[on_face]) @ solution.under_edges
-        singular = bool((under_edge > _SINGULAR_SHARE).any())
+            face_points, on_face = self._project_points(surface)
+            values[on_face] = self._interpolated(solution, surface, face_points[on_face])
+            under_edge[on_face] = surface.sampling(face_points[on_face]) @ solution.under_edges
+        singular = bool((under_edge > _SINGULAR_WEIGHT).any())
         if self._distances is None:
             return self._value(solution, float(values[0]), singular)
         profile = Profile(self._distances, self._points, values)
@@ -115,25 +140,27 @@ class _AtPoints(_OnContact):
 
 
 class _OverPlace(_OnContact):
-    """Over the contacts' faces that lie in a place."""
+    """The base of the readers that read over the contact faces within a place."""
 
     def __init__(self, reading: Reading, field: Field, site: Site, surface: Surface) -> None:
         super().__init__(reading, field, site, surface)
         self._selection = partial(selection_of, reading.place, site.regions)
-        spots, weights = surface.gauss_points(np.arange(len(surface)), _DIVISIONS[surface.dim])
-        inside = self._selection(surface, spots)
-        self._inner, self._weights = spots[inside], weights[inside]
+        face_points, weights = surface.gauss_points(np.arange(len(surface)), _DIVISIONS[surface.dim])
+        inside = self._selection(surface, face_points)
+        self._inner, self._weights = face_points[inside], weights[inside]
         self._nodes = np.intersect1d(
             surface.group.nodes, site.regions.nodes(reading.place, required=False).nodes
         )
         if not len(self._nodes if reading.way in ("max", "min") else self._inner):
-            raise InputError("that place holds no face of a contact. Name faces that a contact names too.")
+            raise InputError("this place contains no face of a contact. Name faces that belong to a contact.")
 
 
 class _Mean(_OverPlace):
+    """Reads the mean pressure or the mean gap over the area of a place."""
+
     def _read(self, solution: ContactSolution) -> Value:
         positions, tangents = self._surface.place(self._inner, solution.contacts[0].points)
-        areas = self._weights * self._surface.stretches(tangents) * solution.body.depth(positions)
+        areas = self._weights * self._surface.jacobians(tangents) * solution.body.depth(positions)
         if self._is_pressure:
             total = sum(
                 state.normal_force(side, self._selection)
@@ -146,22 +173,26 @@ class _Mean(_OverPlace):
 
 
 class _Extreme(_OverPlace):
+    """Reads the largest or the smallest pressure or gap in a place."""
+
     def _read(self, solution: ContactSolution) -> Value:
         sign = 1 if self._reading.way == "max" else -1
-        spots, nodes = self._surface.node_spots()
+        face_points, nodes = self._surface.node_points()
         inside = np.isin(nodes, self._nodes)
-        if self._is_pressure:  # it is linear between its corners
-            signed = sign * self._interpolated(solution, self._surface, spots[inside])
+        if self._is_pressure:  # the pressure is linear between corners, so its extremes lie at nodes
+            signed = sign * self._interpolated(solution, self._surface, face_points[inside])
             around = neighbourhood(solution.body.mesh, nodes[inside][[signed.argmax()]])
             return self._value(
                 solution, sign * float(signed.max()), sign > 0 and bool(solution.under_edges[around].any())
             )
-        signed = sign * self._interpolated(solution, self._surface, joined([spots[inside], self._inner]))
+        signed = sign * self._interpolated(
+            solution, self._surface, joined([face_points[inside], self._inner])
+        )
         return self._value(solution, sign * float(signed.max()), False)
 
 
 class _Total(_OverPlace):
-    """A component of the force on a place, or the area of it that touches."""
+    """Reads a component of the contact force on a place, or the area of the place that touches."""
 
     def _read(self, solution: ContactSolution) -> Value:
         total, whole = 0.0, 0.0
@@ -174,6 +205,7 @@ class _Total(_OverPlace):
             whole += float(state.normal_forces.sum())
             if len(areas) == 2 and all(areas):
                 self._site.regions.warnings.append(
-                    "its place holds both sides of a contact, whose forces cancel. Name one side's group."
+                    "the place contains both sides of a contact, so their forces cancel. Name the group of "
+                    "one side only."
                 )
         return Value(total, whole, scatters=True)

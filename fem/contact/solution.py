@@ -1,4 +1,4 @@
-"""A solved body with its contacts."""
+"""The solution of a problem with contact or in large displacement."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,7 +16,7 @@ class ContactSolution(Solution):
     """A solution whose `loads` include the contact forces.
 
     Attributes:
-        contacts: The state of each contact, in the order of the problem's.
+        contacts: The state of each contact, in the order in which the problem lists the contacts.
         supported: A mask of the nodes that a support holds in some direction.
     """
 
@@ -25,17 +25,17 @@ class ContactSolution(Solution):
 
     @cached_property
     def contact_pressure(self) -> Array:
-        """At each node, in MPa; NaN off the contacts' faces."""
+        """The contact pressure at each node, in MPa. It is NaN at nodes that lie on no face of a contact."""
         return np.fmax.reduce([state.pressure for state in self.contacts])
 
     @cached_property
     def gap(self) -> Array:
-        """At each node, in mm, to the nearest thing that it may touch; NaN off the contacts' faces."""
+        """The smallest gap at each node, in mm. It is NaN at nodes that lie on no face of a contact."""
         return np.fmin.reduce([state.gap for state in self.contacts])
 
     @cached_property
     def edges(self) -> list[Edges]:
-        """Those of each contact."""
+        """For each contact, the corners at which it presses with an edge."""
         return [find_edges(state, self.supported) for state in self.contacts]
 
     @property
@@ -44,7 +44,7 @@ class ContactSolution(Solution):
 
     @cached_property
     def under_edges(self) -> Array:
-        """A mask of the nodes where the pressure, and so the stress, has no limit."""
+        """A mask of the nodes under a sharp edge of a contact, where pressure and stress are singular."""
         mask = np.zeros(len(self.displacement), bool)
         for state, edges in zip(self.contacts, self.edges, strict=True):
             mask |= nodes_under(state, edges.sharp)

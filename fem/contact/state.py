@@ -1,4 +1,4 @@
-"""A solved contact, and what can be read from it."""
+"""The state of a solved contact: its pressure, gap, force and area."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,32 +8,36 @@ import numpy as np
 from scipy import sparse
 
 from analytic.common.arrays import Array
-from fem.contact.counterparts import Meeting
+from fem.contact.counterparts import Projection
 from fem.contact.interface import Interface
 from fem.contact.pairing import Pairing
 from fem.contact.surface import FacePoints, Surface
 from fem.solvers.nonlinear.gaps import AT_LIMIT
 
-Selection = Callable[[Surface, FacePoints], Array]  # a mask of the spots that lie in some place
+Selection = Callable[[Surface, FacePoints], Array]  # returns a mask of the face points that lie in a place
 
-# A smooth contact ends between two corners. The last pressure over the largest beside it rises in proportion
-# to the share of the next cell that is covered, to this ratio at a whole cell. That was found on Hertz's line
-# contact, and takes the error in the area of his point contact from several per cent to under one.
+# The zone of a smooth contact ends between two corners. Take the ratio of the pressure at the last loaded
+# corner to the largest pressure beside it. This ratio grows in proportion to the part of the next cell that
+# touches, and has this value when the whole cell touches. The value was fitted to Hertz's line contact. It
+# reduces the error in the area of Hertz's point contact from several per cent to under one per cent.
 _RATIO_AT_WHOLE_CELL = 0.92
 
 
 @dataclass(frozen=True, eq=False)
 class ContactState:
-    """A contact under the whole load. Places on it are undeformed ones; areas are true ones.
+    """One contact under the full load.
+
+    Places refer to the undeformed body. In large displacement, areas are those of the deformed faces. Arrays
+    with a row for each corner follow the order of the slave side's `corners`.
 
     Attributes:
-        interface: Its two sides. Arrays by corner refer to `interface.own.corners`.
-        pairing: Their points, as they were last paired.
-        normal_forces: In N, (corners,).
-        friction_forces: In N, (corners, directions).
-        axes: What orients those directions, (corners, dim).
-        displacement: Of the mesh's nodes, (nodes, dim).
-        large: Whether that is a large one.
+        interface: The two sides of the contact.
+        pairing: The integration points and their projections, as they were last computed.
+        normal_forces: The normal force at each corner, (corners,) in N.
+        friction_forces: The tangential forces, (corners, directions) in N.
+        axes: The vectors that orient the tangential directions, (corners, dim). See `pairing.tangents`.
+        displacement: The displacement of the mesh's nodes, (nodes, dim) in mm.
+        large: Whether the contact was solved in large displacement.
     """
 
     interface: Interface
@@ -50,118 +54,141 @@ class ContactState:
 
     @cached_property
     def points(self) -> Array:
-        """Where the nodes stood when the sides were paired."""
+        """The positions (nodes, dim) at which the sides are paired: deformed only in large displacement."""
         points = self.interface.body.mesh.points
         return points + self.displacement if self.large else points
 
     @cached_property
     def corner_pressures(self) -> Array:
-        """In MPa, (corners,). On edges or nodes it is a force per length, or a force."""
+        """The pressure at each corner in MPa. It is in N/mm on edges, and in N on single nodes."""
         areas = self.pairing.areas
         return np.divide(self.normal_forces, areas, out=np.zeros(len(areas)), where=areas > 0)[
-            self.pairing.carriers
+            self.pairing.pressure_corners
         ]
 
     @cached_property
     def sticking(self) -> Array:
-        """A mask of the corners that friction holds."""
+        """A mask of the corners that stick: their tangential force is below Coulomb's limit."""
         limits = AT_LIMIT * self.interface.friction * self.normal_forces
         return np.linalg.norm(self.friction_forces, axis=1) < limits
 
     @cached_property
     def pressure(self) -> Array:
-        """At every node of the mesh, in MPa; NaN off the contact's faces."""
+        """The pressure at each node of the mesh, in MPa. It is NaN at nodes outside the contact's faces."""
         return self._at_nodes(self.pressure_at, np.fmax)
 
     @cached_property
     def gap(self) -> Array:
-        """At every node of the mesh, in mm; NaN off the contact's faces."""
+        """The gap at each node of the mesh, in mm. It is NaN at nodes outside the contact's faces."""
         return self._at_nodes(self.gap_at, np.fmin)
 
-    def pressure_at(self, side: Surface, spots: FacePoints) -> Array:
-        return self.interpolation(side, spots) @ self._read_pressures
+    def pressure_at(self, side: Surface, face_points: FacePoints) -> Array:
+        """Return the pressure in MPa at `face_points` of `side`, which may be the slave or the master."""
+        return self.interpolation(side, face_points) @ self._reported_pressures
 
-    def gap_at(self, side: Surface, spots: FacePoints) -> Array:
-        """Only a gap's means are closed, so its ripple about zero is left out."""
+    def gap_at(self, side: Surface, face_points: FacePoints) -> Array:
+        """Return the gap in mm at `face_points` of `side`, which may be the slave or the master.
+
+        The solver closes only the weighted mean gaps, so the gap at a point ripples about zero. Where all
+        corners of a face carry pressure, the gap is therefore returned as exactly zero.
+        """
         interface = self.interface if side is self.interface.own else self.interface.swapped()
-        meeting = interface.meet(spots, self.points)
-        gaps = meeting.gaps - interface.interference
+        projection = interface.project(face_points, self.points)
+        gaps = projection.gaps - interface.interference
         if not self.large:
-            moved = side.sampling(spots) @ self.displacement
-            if isinstance(interface.other, Surface) and meeting.feet is not None:
-                moved -= interface.other.sampling(meeting.feet) @ self.displacement
-            gaps = gaps + (moved * meeting.normals).sum(axis=1)
-        closed = np.isclose(self._interpolation(side, spots, meeting) @ (self.corner_pressures > 0), 1)
+            moved = side.sampling(face_points) @ self.displacement
+            if isinstance(interface.other, Surface) and projection.master_points is not None:
+                moved -= interface.other.sampling(projection.master_points) @ self.displacement
+            gaps = gaps + (moved * projection.normals).sum(axis=1)
+        closed = np.isclose(
+            self._interpolation(side, face_points, projection) @ (self.corner_pressures > 0), 1
+        )
         return np.where(closed, 0, np.where(np.isfinite(gaps), np.maximum(gaps, 0), np.nan))
 
-    def interpolation(self, side: Surface, spots: FacePoints) -> sparse.csr_array:
-        """From values at the corners to these spots of either side; zero where they face nothing."""
+    def interpolation(self, side: Surface, face_points: FacePoints) -> sparse.csr_array:
+        """Return the matrix that interpolates values at the slave corners to `face_points` of either `side`.
+
+        The row of a point is zero if the point does not face the opposite side.
+        """
         interface = self.interface if side is self.interface.own else self.interface.swapped()
-        return self._interpolation(side, spots, interface.meet(spots, self.points))
+        return self._interpolation(side, face_points, interface.project(face_points, self.points))
 
     def force(self, side: Surface, selection: Selection | None = None) -> Array:
-        """The total (dim,) on a side, or on a part of it, in N and with friction."""
+        """Return the contact force (dim,) in N, with friction, on a `side` or on a `selection` of it."""
         total = self._point_forces[self._chosen(side, selection)].sum(axis=0)
         return total if side is self.interface.own else -total
 
     def normal_force(self, side: Surface, selection: Selection | None = None) -> float:
-        """The integral of the pressure."""
+        """Return the integral of the pressure, in N, over a `side` or over a `selection` of it."""
         return float((self.normal_forces @ self.pairing.means)[self._chosen(side, selection)].sum())
 
     def area(self, side: Surface, selection: Selection | None = None) -> float:
-        """Of the part that touches, in mm², with a plane model's thickness or around the whole circle."""
+        """Return the area that touches, in mm², of a `side` or of a `selection` of it.
+
+        It includes the thickness of a plane model, or the whole circumference of an axisymmetric model.
+        """
         pairing = self.pairing
         return float(
-            (pairing.weights * (pairing.plain_hats @ self._touching))[self._chosen(side, selection)].sum()
+            (pairing.weights * (pairing.corner_hats @ self._touching))[self._chosen(side, selection)].sum()
         )
 
     @cached_property
-    def _read_pressures(self) -> Array:
-        """On faces, the mean under each loaded hat. That cuts a free mesh's ripple to a third."""
+    def _reported_pressures(self) -> Array:
+        """The corner pressures that are reported. In 3-D, each is a mean weighted by the hat function.
+
+        That smoothing reduces the ripple on an unstructured mesh to a third.
+        """
         pressures, pairing = self.corner_pressures, self.pairing
         if self.interface.own.dim < 2:
             return pressures
         return np.where(
-            pressures > 0, (pairing.means @ (pairing.plain_hats @ pressures))[pairing.carriers], 0
+            pressures > 0, (pairing.means @ (pairing.corner_hats @ pressures))[pairing.pressure_corners], 0
         )
 
     @cached_property
     def _touching(self) -> Array:
-        """For each corner, the area that touches over that of its hat."""
+        """For each corner, the area that touches, divided by the integral of its hat function."""
         faces, pressures = self.interface.own.hats_of_face, self.corner_pressures
         largest_beside = np.zeros(len(pressures))
         np.maximum.at(largest_beside, faces, pressures[faces].max(axis=1, keepdims=True))
         is_open = (pressures == 0) & (self.pairing.cover > 0)
         last = np.unique(faces[is_open[faces].any(axis=1)])
         last = last[(pressures[last] > 0) & (pressures[last] < largest_beside[last])]
-        shares = (pressures > 0).astype(float)
-        shares[last] = 0.5 + pressures[last] / largest_beside[last] / _RATIO_AT_WHOLE_CELL
-        return shares
+        fractions = (pressures > 0).astype(float)
+        fractions[last] = 0.5 + pressures[last] / largest_beside[last] / _RATIO_AT_WHOLE_CELL
+        return fractions
 
     @cached_property
     def _point_forces(self) -> Array:
-        """On each of the own side's integration points, (points, dim)."""
+        """The contact force on each integration point of the slave side, (points, dim) in N."""
         pairing = self.pairing
         forces = (self.normal_forces @ pairing.means)[:, None] * pairing.normals
-        rubbing = np.flatnonzero(self.friction_forces.any(axis=1))
-        if len(rubbing):
-            forces += pairing.friction_forces(rubbing, self.axes[rubbing], self.friction_forces[rubbing])
+        with_friction = np.flatnonzero(self.friction_forces.any(axis=1))
+        if len(with_friction):
+            forces += pairing.friction_forces(
+                with_friction, self.axes[with_friction], self.friction_forces[with_friction]
+            )
         return forces
 
     def _chosen(self, side: Surface, selection: Selection | None) -> Array:
-        spots = self.pairing.spots if side is self.interface.own else self.pairing.feet
-        assert spots is not None
-        return np.ones(len(spots), bool) if selection is None else selection(side, spots)
+        """Return a mask of the integration points whose position on `side` lies in the `selection`."""
+        face_points = self.pairing.spots if side is self.interface.own else self.pairing.feet
+        assert face_points is not None
+        return np.ones(len(face_points), bool) if selection is None else selection(side, face_points)
 
-    def _interpolation(self, side: Surface, spots: FacePoints, meeting: Meeting) -> sparse.csr_array:
-        own_spots = spots if side is self.interface.own else meeting.feet
-        assert own_spots is not None
-        return (sparse.diags_array(meeting.facing.astype(float)) @ self.interface.own.hats(own_spots)).tocsr()
+    def _interpolation(
+        self, side: Surface, face_points: FacePoints, projection: Projection
+    ) -> sparse.csr_array:
+        slave_points = face_points if side is self.interface.own else projection.master_points
+        assert slave_points is not None
+        return (
+            sparse.diags_array(projection.facing.astype(float)) @ self.interface.own.hats(slave_points)
+        ).tocsr()
 
     def _at_nodes(self, values_at: Callable[[Surface, FacePoints], Array], choose: np.ufunc) -> Array:
-        """A node takes what `choose` picks from the values on its faces."""
+        """Return a value for each node. `choose` picks it from the values on the faces around the node."""
         values = np.full(len(self.points), np.nan)
         for side in self.sides:
-            spots, nodes = side.node_spots()
-            choose.at(values, nodes, values_at(side, spots))
+            face_points, nodes = side.node_points()
+            choose.at(values, nodes, values_at(side, face_points))
         return values

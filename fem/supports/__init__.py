@@ -1,1 +1,1 @@
-"""Supports, as a problem states them. On a mesh each becomes constraints."""
+"""Supports as the user states them in a problem. On a mesh, each support becomes constraints."""

@@ -1,4 +1,7 @@
-"""Cyclic symmetry: one cut of a sector moves as the other does, turned about the axis."""
+"""Cyclic symmetry: one cut of a sector moves like the other cut, rotated about the axis.
+
+The displacement of the *follower* cut is tied to the displacement of the *leader* cut.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -19,66 +22,81 @@ from meshes.mesh import Cells, Group
 from meshes.places.groups import node_group
 from meshes.places.projection import projection
 
-_WHOLE_COUNT = 2e-3  # how near to a whole number of sectors an angle must come, as a share of that number
-_SAME_AREA = 0.02  # a share that two coarse meshes of one face stay within
-_SAME_PLACE = 0.05  # of a side's size: how far two meshes of one face may lie apart
-_DIVISIONS = {1: 16, 2: 3}  # of a side's edges, by its dimension, to integrate over the other cut's sides
+_WHOLE_COUNT = 2e-3  # the relative tolerance within which a number of sectors counts as whole
+_SAME_AREA = 0.02  # the allowed relative difference in area between two coarse meshes of one face
+_SAME_PLACE = 0.05  # the allowed distance between two meshes of one face, as a fraction of a side's size
+_DIVISIONS = {1: 16, 2: 3}  # the divisions of a side's edges for integration, by the side's dimension
 _NEGLIGIBLE_WEIGHT = 1e-9
-_ONE_SIDED = 0.5  # an eigenvalue of the difference of two projectors: a direction that only one has
+# If the difference of two projectors has a larger eigenvalue, only the first projector has that direction.
+_ONE_SIDED = 0.5
 
 
 def cyclic_constraints(
     body: Body, cut: Group, other_cut: Group, others: Sequence[Constraint], warnings: list[str]
 ) -> list[Constraint]:
-    """Those that join the two cuts, beside the `others` that already hold the body."""
+    """Return the constraints that tie the two cuts of a sector together.
+
+    Args:
+        body: The meshed sector, with its axis.
+        cut: The sides of one cut.
+        other_cut: The sides of the other cut.
+        others: The constraints of the other supports.
+        warnings: A list to which any warning is appended.
+    """
     for group in (cut, other_cut):
         check_outer_sides(body, group, "a cut")
-    mesh, holds = body.mesh, DirichletConditions(body.mesh, others)
-    # The finer mesh follows, unless it has a support of its own: a held node cannot follow.
+    mesh, dirichlet = body.mesh, DirichletConditions(body.mesh, others)
+    # The finer cut is the follower, unless it has a support that the other cut lacks. A node with a Dirichlet
+    # condition cannot follow another node.
     leader, follower = sorted((cut, other_cut), key=lambda group: len(group.nodes))
     angle = sector_angle(body, leader, follower, warnings)
-    if any(_copied_holds(body, holds, follower.nodes, leader, angle)):
+    if any(_copied_conditions(body, dirichlet, follower.nodes, leader, angle)):
         leader, follower, angle = follower, leader, -angle
     on_axis = body.axis.contains(mesh.points[follower.nodes], mesh.extent)
     followers = follower.nodes[~on_axis]
     if np.isin(followers, leader.nodes).any():
-        raise _unlike(cut, other_cut, "they meet away from the axis")
+        raise _mismatch(cut, other_cut, "they meet away from the axis")
 
     leaders = _mortar(body, follower, leader, angle)[followers]
     rotation = body.axis.rotation(angle)[: mesh.dim, : mesh.dim]
     return [
         Tied(followers, leaders, rotation, cuts=(follower, leader)),
         *_kept_on_axis(body, follower.nodes[on_axis]),
-        *_copied_holds(body, holds, followers, leader, angle),
+        *_copied_conditions(body, dirichlet, followers, leader, angle),
     ]
 
 
-def _unlike(cut: Group, other_cut: Group, why: str) -> InputError:
+def _mismatch(cut: Group, other_cut: Group, why: str) -> InputError:
     return InputError(
-        f"'{cut.name}' and '{other_cut.name}' are no turned copies of each other: {why}. Name the sector's "
-        "two cuts, and check the model's axis."
+        f"'{cut.name}' and '{other_cut.name}' are not rotated copies of each other: {why}. Name the two "
+        "cuts of the sector, and check the model's axis."
     )
 
 
-def _turned(body: Body, points: Array, angle: float) -> Array:
+def _rotated(body: Body, points: Array, angle: float) -> Array:
     origin = body.axis.origin
     return ((in_space(points) - origin) @ body.axis.rotation(angle).T + origin)[:, : body.mesh.dim]
 
 
 def sector_angle(body: Body, leader: Group, follower: Group, warnings: list[str]) -> float:
-    """The turn from the leader's centroid to the follower's, in radians."""
+    """Return the angle about the body's axis from the `leader` cut to the `follower` cut, in radians.
+
+    The angle is measured between the centroids. If nearly a whole number of sectors makes a ring, the angle
+    is rounded to fit exactly. Otherwise a warning is appended to `warnings`.
+    """
     (leader_area, start), (follower_area, end) = (_area_and_centroid(body, cut) for cut in (leader, follower))
     if abs(follower_area / leader_area - 1) > _SAME_AREA:
-        raise _unlike(leader, follower, f"their sizes are {leader_area:.4g} and {follower_area:.4g}")
+        raise _mismatch(leader, follower, f"their sizes are {leader_area:.4g} and {follower_area:.4g}")
     start, end = body.axis.radial(start), body.axis.radial(end)
     angle = float(np.arctan2(np.cross(start, end) @ body.axis.unit, start @ end))
     if abs(angle) < _WHOLE_COUNT:
-        raise _unlike(leader, follower, "no angle about the axis lies between them")
+        raise _mismatch(leader, follower, "the angle between them about the axis is zero")
     count = 2 * np.pi / abs(angle)
     if abs(count / round(count) - 1) < _WHOLE_COUNT:
         return float(np.sign(angle) * 2 * np.pi / round(count))
     warnings.append(
-        f"its cuts are {np.degrees(abs(angle)):.4g}° apart, and no whole number of those makes a ring."
+        f"the two cuts are {np.degrees(abs(angle)):.4g}° apart, and no whole number of such sectors makes a "
+        "ring. Check the angle of the sector and the model's axis."
     )
     return angle
 
@@ -90,11 +108,12 @@ def _area_and_centroid(body: Body, cut: Group) -> tuple[float, Array]:
 
 
 def _mortar(body: Body, follower: Group, leader: Group, angle: float) -> sparse.csr_array:
-    """From the leader's nodes to the follower's, (nodes, nodes), by the dual mortar method.
+    """Return the matrix (nodes, nodes) from the leader's nodes to the follower's, by the dual mortar method.
 
-    Each follower side takes the best fit to the leader's displacement, and a node the mean of those fits,
-    weighted by their shares of it. That keeps the mean displacement, so that a uniform stress passes evenly
-    between meshes that do not match. Merely interpolating at the nodes would leave ripples in it.
+    On each follower side, the leader's displacement is fitted by least squares. A node takes the mean of the
+    fits on its sides, weighted by its tributary areas. That preserves the mean displacement, so a uniform
+    stress passes evenly between meshes that do not match. Interpolation at the nodes would leave ripples in
+    the stress.
     """
     count = len(body.mesh.points)
     total, node_weights = sparse.csr_array((count, count)), np.zeros(count)
@@ -108,14 +127,14 @@ def _mortar(body: Body, follower: Group, leader: Group, angle: float) -> sparse.
         )
         weighted = shapes.T * weights[:, None]  # (sides, nodes of a side, points)
         fits = np.linalg.solve(weighted @ shapes, weighted)
-        # A triangle's corners have no share, so any mean will do for them.
-        shares = np.abs(weighted.sum(axis=2)) + 1e-6 * weights.sum(axis=1, keepdims=True)
+        # The corners of a quadratic triangle have no tributary area, so any small weight serves for them.
+        tributary = np.abs(weighted.sum(axis=2)) + 1e-6 * weights.sum(axis=1, keepdims=True)
         rows, columns = np.broadcast_arrays(
             block.nodes[..., None], np.arange(weights.size).reshape(-1, 1, len(local))
         )
-        entries = (shares[..., None] * fits).ravel(), (rows.ravel(), columns.ravel())
+        entries = (tributary[..., None] * fits).ravel(), (rows.ravel(), columns.ravel())
         total += sparse.csr_array(entries, shape=(count, weights.size)) @ opposite
-        np.add.at(node_weights, block.nodes, shares)
+        np.add.at(node_weights, block.nodes, tributary)
     means = (sparse.diags_array(1 / np.where(node_weights > 0, node_weights, 1)) @ total).tocsr()
     means.data[np.abs(means.data) < _NEGLIGIBLE_WEIGHT] = 0
     means.eliminate_zeros()
@@ -125,40 +144,46 @@ def _mortar(body: Body, follower: Group, leader: Group, angle: float) -> sparse.
 def _opposite(
     body: Body, sides: Cells, points: Array, leader: Group, follower: Group, angle: float
 ) -> sparse.csr_array:
-    """What samples the leader opposite these points, which lie side by side on the follower's `sides`."""
-    turned = _turned(body, points, -angle)
-    sampling = projection(body.mesh, leader, turned)
-    misses = np.linalg.norm(sampling @ body.mesh.points - turned, axis=1).reshape(len(sides), -1)
+    """Return the matrix that interpolates a nodal field on the leader cut, opposite the `points`.
+
+    The points lie on the follower's `sides`, and are ordered side by side.
+    """
+    rotated = _rotated(body, points, -angle)
+    sampling = projection(body.mesh, leader, rotated)
+    misses = np.linalg.norm(sampling @ body.mesh.points - rotated, axis=1).reshape(len(sides), -1)
     sizes = np.linalg.norm(np.ptp(body.mesh.points[sides.corners], axis=1), axis=1)
     if (misses > _SAME_PLACE * np.maximum(sizes, np.median(sizes))[:, None]).any():
-        why = f"turned by {np.degrees(abs(angle)):.4g}°, they lie up to {misses.max():.3g} mm apart"
-        raise _unlike(leader, follower, why)
+        why = f"after a rotation by {np.degrees(abs(angle)):.4g}°, they lie up to {misses.max():.3g} mm apart"
+        raise _mismatch(leader, follower, why)
     return sampling
 
 
 def _kept_on_axis(body: Body, nodes: Array) -> Iterator[HeldAlong]:
-    """A node on the axis is its own turned copy, so it can only move along it."""
+    """Yield constraints that let the `nodes` on the axis move only along it.
+
+    Such a node is its own rotated copy, so it cannot move across the axis.
+    """
     if len(nodes):
         frames = body.axis.frames(body.mesh.points[nodes], body.mesh.extent)
         for across in (frames[:, 0], frames[:, 1]):
             yield HeldAlong(node_group("the axis", nodes), across[:, : body.mesh.dim])
 
 
-def _copied_holds(
-    body: Body, holds: DirichletConditions, followers: Array, leader: Group, angle: float
+def _copied_conditions(
+    body: Body, dirichlet: DirichletConditions, followers: Array, leader: Group, angle: float
 ) -> Iterator[HeldAlong]:
-    """A support that reaches only the following cut holds the same point of the leading one too."""
+    """Yield the Dirichlet conditions that only the follower cut has, copied to the nearest leader nodes."""
     mesh, rotation = body.mesh, body.axis.rotation(angle)[: body.mesh.dim, : body.mesh.dim]
     nearest = scipy.spatial.KDTree(mesh.points[leader.nodes]).query(
-        _turned(body, mesh.points[followers], -angle)
+        _rotated(body, mesh.points[followers], -angle)
     )[1]
-    twins = leader.nodes[nearest]
-    lacking = rotation.T @ holds.projectors(followers) @ rotation - holds.projectors(twins)
+    partners = leader.nodes[nearest]
+    lacking = rotation.T @ dirichlet.projectors(followers) @ rotation - dirichlet.projectors(partners)
     sizes, directions = np.linalg.eigh(lacking)
     for which in range(mesh.dim):
         chosen = np.flatnonzero(sizes[:, which] > _ONE_SIDED)
-        nodes, first = np.unique(twins[chosen], return_index=True)
+        nodes, first = np.unique(partners[chosen], return_index=True)
         if len(nodes):
-            own = directions[chosen[first], :, which]
-            values = (holds.displacement[followers[chosen[first]]] @ rotation * own).sum(axis=1)
-            yield HeldAlong(node_group(leader.name, nodes), own, values)
+            direction = directions[chosen[first], :, which]
+            values = (dirichlet.displacement[followers[chosen[first]]] @ rotation * direction).sum(axis=1)
+            yield HeldAlong(node_group(leader.name, nodes), direction, values)

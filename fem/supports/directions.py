@@ -16,11 +16,14 @@ from meshes.places.groups import node_group, node_mask
 from meshes.places.normals import smooth_pieces
 
 CYLINDRICAL = ("r", "theta")
-_NEGLIGIBLE = 1e-3  # of the largest: a direction that the neighbours of a node on the axis do not have
+_NEGLIGIBLE = 1e-3  # a direction or a displacement below this fraction of the largest counts as zero
 
 
 def along_normals(body: Body, sides: Group, value: Distribution) -> Iterator[HeldAlong]:
-    """One for each smooth piece of the sides, so that a node on a sharp edge is held along both normals."""
+    """Yield constraints that prescribe the displacement `value` (mm) along the normals of the `sides`.
+
+    Each smooth piece of the sides gets one constraint, so a node on a sharp edge is held along both normals.
+    """
     check_outer_sides(body, sides, "a normal")
     for piece in smooth_pieces(body.mesh, sides):
         values = _values(value, body.mesh.points[piece.sides.nodes])
@@ -28,7 +31,10 @@ def along_normals(body: Body, sides: Group, value: Distribution) -> Iterator[Hel
 
 
 def cylindrical(body: Body, group: Group, direction: str, value: Distribution) -> Iterator[HeldAlong]:
-    """Along "r" or "theta". A node on the axis has no such direction, and takes those of its neighbours."""
+    """Yield constraints that prescribe the displacement `value` (mm) of a `group` along "r" or "theta".
+
+    A node on the axis has no such `direction`, so it is held in the directions of its neighbours.
+    """
     mesh = body.mesh
     points = mesh.points[group.nodes]
     on_axis = body.axis.contains(points, mesh.extent)
@@ -47,14 +53,14 @@ def cylindrical(body: Body, group: Group, direction: str, value: Distribution) -
     products = (directions[:, :, None] * directions[:, None])[~on_axis].reshape(-1, mesh.dim**2)
     neighbours = _neighbours(body, group.nodes[on_axis], group.nodes[~on_axis])
     sizes, spanned = np.linalg.eigh((neighbours @ products).reshape(-1, mesh.dim, mesh.dim))
-    chief = spanned[..., -1]
-    points_backwards = (chief * (neighbours @ directions[~on_axis])).sum(axis=1) < 0
-    directions[on_axis] = np.where(points_backwards[:, None], -chief, chief)
+    principal = spanned[..., -1]
+    points_backwards = (principal * (neighbours @ directions[~on_axis])).sum(axis=1) < 0
+    directions[on_axis] = np.where(points_backwards[:, None], -principal, principal)
     yield HeldAlong(group, directions, values)
     has_two = sizes[:, -2] > _NEGLIGIBLE * sizes[:, -1]
     if np.abs(values[on_axis][has_two]).max(initial=0) > _NEGLIGIBLE * np.abs(values).max():
         raise InputError(
-            f"'{group.name}' surrounds the axis, so its {direction} displacement must be 0 there."
+            f"'{group.name}' surrounds the axis, so its {direction} displacement must be 0 on the axis."
         )
     if has_two.any():
         yield HeldAlong(node_group(group.name, group.nodes[on_axis][has_two]), spanned[has_two, :, -2])
@@ -63,12 +69,14 @@ def cylindrical(body: Body, group: Group, direction: str, value: Distribution) -
 def _values(value: Distribution, points: Array) -> Array:
     values = evaluate(value, points)
     if not np.isfinite(values).all():
-        raise InputError("its displacement is not finite everywhere. Look for a division by zero.")
+        raise InputError(
+            "the prescribed displacement is not finite at some nodes. Look for a division by zero."
+        )
     return values
 
 
 def _neighbours(body: Body, nodes: Array, among: Array) -> sparse.csr_array:
-    """1 for each two that share a cell, (nodes, among)."""
+    """Return a matrix (nodes, among) that is 1 where the two nodes share a cell, and 0 elsewhere."""
     marked = node_mask(body.mesh, nodes)
     pairs = sparse.csr_array((len(marked),) * 2)
     for block in body.mesh.blocks:

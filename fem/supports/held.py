@@ -27,16 +27,16 @@ _ALIASES = {"radial": "r", "hoop": "theta", "tangential": "theta", "θ": "theta"
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """Holds every node of a place. With nothing but its place it is a clamp.
+    """Prescribes the displacement of every node of a place. With only its place given, it is a clamp.
 
     Args:
         on: Any place.
-        fix: The directions in which it cannot move, as "xy" or ["r", "z"]. Besides x, y and z there are r and
-            theta, about the model's axis, and a face's outward normal.
-        displacement: By direction, how far it is moved in mm, along theta too: a number, or a function of
-            positions (..., dim).
-        repeats: The other cut of a sector, of which the place is one. The body is then one of a ring of
-            equal sectors under equal loads. The meshes of the cuts need not match.
+        fix: The directions in which the place cannot move, such as "xy" or ["r", "z"]. The directions are x,
+            y, z, r and theta about the model's axis, and "normal" for the outward normal of a face.
+        displacement: The displacement in mm for each direction. Along theta it is a length too, not an angle.
+            Each value is a number, or a function of positions (..., dim).
+        repeats: For cyclic symmetry, the second cut of a sector; `on` is the first cut. The body is then one
+            of a ring of equal sectors under equal loads. The meshes of the cuts need not match.
 
     >>> Support("x == 0", fix="x", displacement={"normal": -0.1}).prescribed("solid")
     {'x': 0.0, 'normal': -0.1}
@@ -49,17 +49,17 @@ class Support:
 
     @cached_property
     def place(self) -> Place:
-        """That in `on`."""
+        """The place that `on` names."""
         return as_place(self.on)
 
     def prescribed(self, kind: str) -> dict[str, Distribution]:
-        """The displacement by direction, in a model of this `kind`."""
+        """Return the prescribed displacement for each direction, in a model of this `kind`."""
         axes = AXES[: dimension_of(kind)]
         if not self.fix and not self.displacement and self.repeats is None:
             return dict.fromkeys(axes, 0.0)
         known = [*axes, *CYLINDRICAL, "normal"]
         if kind == "axisymmetric":
-            known.remove("theta")  # it does not twist
+            known.remove("theta")  # an axisymmetric model does not twist
         with naming("fix"):
             values: dict[str, Distribution] = {_direction(w, known): 0.0 for w in _words(self.fix)}
         with naming("displacement"):
@@ -72,18 +72,21 @@ class Support:
         return values
 
     def check(self, kind: str, axis: Axis) -> None:
-        """Refuse what is wrong without a mesh, in a model of this `kind` and `axis`."""
-        goes_round = "theta" in self.prescribed(kind) or self.repeats is not None
+        """Raise `InputError` for any mistake that shows without a mesh, given a model's `kind` and `axis`."""
+        needs_axis = "theta" in self.prescribed(kind) or self.repeats is not None
         if self.repeats is not None:
             with naming("repeats"):
                 as_place(self.repeats)
                 if kind == "axisymmetric":
-                    raise InputError("an axisymmetric model is the whole ring already. Remove it.")
-        if goes_round and kind.startswith("plane") and axis.unit[2] == 0:
-            raise InputError("circles about this axis leave the plane. Give the model an axis along z.")
+                    raise InputError("an axisymmetric model is the whole ring already. Remove `repeats`.")
+        if needs_axis and kind.startswith("plane") and axis.unit[2] == 0:
+            raise InputError(
+                "in a plane model, `theta` and `repeats` need an axis that is normal to the plane. Give the "
+                "model an axis along z."
+            )
 
     def on_mesh(self, body: Body, regions: Regions) -> list[Constraint]:
-        """The constraints of `fix` and `displacement` on a `body`, whose places the `regions` find."""
+        """Return the constraints of `fix` and `displacement` on a `body`. `regions` finds the place there."""
         constraints: list[Constraint] = []
         for direction, value in self.prescribed(body.kind).items():
             if direction == "normal":
@@ -97,19 +100,19 @@ class Support:
         return constraints
 
     def joining(self, body: Body, regions: Regions, others: Sequence[Constraint]) -> list[Constraint]:
-        """Likewise those of `repeats`, which depend on the `others` that hold the body."""
+        """Return the constraints of `repeats` on a `body`. They depend on `others`, its other constraints."""
         cut, other_cut = regions.sides(self.place), regions.sides(as_place(self.repeats))
         return cyclic_constraints(body, cut, other_cut, others, regions.warnings)
 
 
 @dataclass(frozen=True, eq=False)
 class MeanSupport:
-    """Holds a place's mean displacement along a direction, and leaves it free to tilt and warp.
+    """Keeps the mean displacement of a place along a direction at zero. The place may still tilt and warp.
 
     Args:
-        on: Any place but cells.
-        along: A vector, or a function from positions (..., dim) to vectors. The tangents of circles about
-            an axis, as long as their radii, hold the mean twist.
+        on: Any place except a group of cells.
+        along: A vector, or a function from positions (..., dim) to vectors. To prevent the mean twist about
+            an axis, give the tangents of the circles about that axis, each as long as its radius.
     """
 
     on: PlaceLike
@@ -117,18 +120,22 @@ class MeanSupport:
 
     @cached_property
     def place(self) -> Place:
+        """The place that `on` names."""
         return as_place(self.on)
 
     def check(self, kind: str, axis: Axis) -> None:
-        """Refuse what is wrong without a mesh, in a model of this `kind` and `axis`."""
+        """Raise `InputError` if `along` is no vector for a model of this `kind`. The `axis` plays no part."""
         if not callable(self.along):
             check_vector(self.along, dimension_of(kind))
 
     def on_mesh(self, body: Body, regions: Regions) -> list[Constraint]:
-        """Its constraint."""
+        """Return the constraint on the mean displacement, on a `body`. `regions` finds the place there."""
         carrier = carrier_of(self.place, regions)
-        if isinstance(carrier, Group) and carrier.dim == body.mesh.dim:  # it would fill the whole matrix
-            raise InputError(f"'{carrier.name}' is a group of cells. Hold the mean of a face or a curve.")
+        # The mean over cells would couple all their unknowns, and make the stiffness matrix dense.
+        if isinstance(carrier, Group) and carrier.dim == body.mesh.dim:
+            raise InputError(
+                f"'{carrier.name}' is a group of cells. Hold the mean of a face or a curve instead."
+            )
         return [HeldOnAverage(distributed(body, carrier, vector_field(self.along)))]
 
 
@@ -172,7 +179,7 @@ def _direction(written: str, known: Sequence[str]) -> str:
 
 
 def _words(fix: str | Sequence[str]) -> list[str]:
-    """Each direction by itself: "xy" and "x, y" are two."""
+    """Split `fix` into single directions. Both "xy" and "x, y" give ["x", "y"]."""
     words: list[str] = []
     for word in re.findall(r"[^\s,]+", folded(fix if isinstance(fix, str) else " ".join(fix))):
         words += list(word) if re.fullmatch("[xyz]+", word) else [word.replace("θ", "theta")]

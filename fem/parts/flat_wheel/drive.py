@@ -19,25 +19,25 @@ from meshes.parts.flat_wheel.density import Density, cell_count, coarser, densit
 from meshes.parts.flat_wheel.plate import Plate
 
 _COARSE = Density((2, 1, 1, 1), face=6, idle_face=1, web=(14, 9, 1), rigid=3, points=7)
-# A drive with many teeth, or many of them loaded, takes meshes that are up to two steps coarser, so that at
-# the budgeted resolution it has no more cells, and flank points near contact, than fit into 4 GB.
+# A drive with many teeth, or many loaded teeth, gets meshes that are up to two steps coarser. At the
+# resolution `_BUDGETED`, its cells and its flank points near contact must fit into 4 GB.
 _MOST_STEPS = 2
 _BUDGETED, _MOST_CELLS, _MOST_POINTS = 4.5, 14_000, 4_500
-_BYTES_PER_CELL = 250_000  # of the whole process, as measured on 7,000 to 18,000 cells
-_MEMORY_SHARE = 0.7  # of the machine's
+_BYTES_PER_CELL = 250_000  # the memory of the whole process, measured on 7,000 to 18,000 cells
+_MEMORY_FRACTION = 0.7  # the fraction of the machine's memory that a solve may use
 
 
 @dataclass(frozen=True, eq=False)
 class SolvedDrive:
-    """The drive on one mesh, under its own torque and clearance and under the cam alone.
+    """The drive on one mesh, solved at its specified torque and clearance, and under the cam alone.
 
     Attributes:
-        resolution: that of the mesh, as for `density_at`.
-        solution: the plate under the drive's own load.
-        loads: the forces on its teeth.
-        hub_torque: the clamp's reaction, in N·m.
-        cam_torque: the moment of the cam's forces about the axis, in N·m, with the sign of the teeth's.
-        unloaded: the plate with the teeth clear.
+        resolution: The resolution of the mesh, as for `density_at`.
+        solution: The plate at the specified torque and clearance.
+        loads: The forces on the teeth.
+        hub_torque: The reaction torque of the clamped hub, in N·m.
+        cam_torque: The moment of the cam's forces about the axis, in N·m, signed like the teeth's torque.
+        unloaded: The results under the cam alone, with the teeth out of contact.
     """
 
     resolution: float
@@ -49,48 +49,62 @@ class SolvedDrive:
 
 
 class CoarseDrive:
-    """A coarse mesh that is fine wherever the teeth are loaded in one of `drives`.
+    """A coarse mesh of the drive, with small cells wherever the teeth are loaded in one of the `drives`.
 
-    These differ only in torque and clearance, and the first is solved at once. The mesh shows finer ones
-    where they need their cells, and solves further loads cheaply. `start` is as for `survey`.
+    It shows where finer meshes need small cells, and it solves further torques and clearances cheaply.
+
+    Args:
+        drives: Designs that differ only in torque and clearance. The first is solved at once.
+        start: The plate under the cam alone, from an earlier `survey` of the same wheels.
+
+    Attributes:
+        cam_only: The configuration under the cam alone.
+        nominal: The configuration at the torque and clearance of the first drive.
     """
 
     def __init__(self, drives: Sequence[FlatWheelDrive], start: Configuration | None = None) -> None:
         rough, surveyed = survey(drives[0], [Duty.of(drive) for drive in drives], start)
         self.model = ToothedPlate(drives[0], _COARSE, find_focus(rough, surveyed[1:], spare=1))
-        self.clear, self.own, *others = _solve_from(self.model, rough.plate, surveyed)
-        self._start, self._latest = surveyed[0], self.own
+        self.cam_only, self.nominal, *others = _solve_from(self.model, rough.plate, surveyed)
+        self._start, self._latest = surveyed[0], self.nominal
         self._guesses = {guess.duty: guess for guess in others}
 
     def meshed_for(self, drives: Sequence[FlatWheelDrive]) -> "CoarseDrive":
-        """Another such mesh of the same wheels, for other torques and clearances."""
+        """Return a new coarse mesh of the same wheels, for the torques and clearances of `drives`."""
         return CoarseDrive(drives, self._start)
 
     def under(self, drive: FlatWheelDrive) -> ToothLoads:
-        """The forces at this drive's torque and clearance. Each solve goes on from the last one."""
+        """Return the tooth forces at the torque and clearance of `drive`.
+
+        The solve starts from the guess that was prepared for these values, or else from the last solve.
+        """
         duty = Duty.of(drive)
-        if duty == self.own.duty:
-            return tooth_loads(self.model, self.own)
+        if duty == self.nominal.duty:
+            return tooth_loads(self.model, self.nominal)
         self._latest = self.model.solve(self._guesses.get(duty) or replace(self._latest, duty=duty))
         return tooth_loads(self.model, self._latest)
 
 
 class DriveMeshes:
-    """Ever finer meshes of one drive, with one focus. Each starts from the solution on a coarser one.
+    """The mesh sequence of one drive. Each level starts from the solution on a coarser level.
 
-    `coarse` is ready for any torque up to `largest_torque`.
+    All levels have their small cells at the same teeth.
+
+    Args:
+        drive: The design.
+        largest_torque: The largest torque, in N·m, for which the mesh `coarse` is prepared.
     """
 
     def __init__(self, drive: FlatWheelDrive, largest_torque: float) -> None:
         self.drive, self.coarse = drive, CoarseDrive([drive, replace(drive, torque=largest_torque)])
-        self.focus = find_focus(self.coarse.model, [self.coarse.own], spare=0)
-        self._starts = {0.0: (self.coarse.model.plate, [self.coarse.clear, self.coarse.own])}
+        self.focus = find_focus(self.coarse.model, [self.coarse.nominal], spare=0)
+        self._starts = {0.0: (self.coarse.model.plate, [self.coarse.cam_only, self.coarse.nominal])}
 
     @cached_property
     def _steps_coarser(self) -> int:
-        """The fewest that fit the budget."""
+        """The fewest steps by which the meshes must be coarsened to fit the budget of cells and points."""
         coarse = self.coarse.model
-        _, near = coarse.near(self.coarse.own)
+        _, near = coarse.near(self.coarse.nominal)
         flanks_near = near.sum() / (len(coarse.stations) * _COARSE.points)
         for steps in range(_MOST_STEPS):
             density = density_at(coarser(_BUDGETED, steps))
@@ -101,31 +115,34 @@ class DriveMeshes:
         return _MOST_STEPS
 
     def solve(self, resolution: float) -> SolvedDrive:
-        """Solve the mesh of this resolution, or a coarser one if the drive is heavy."""
+        """Solve the mesh of this `resolution`, or a coarser mesh if the drive exceeds the memory budget."""
         drive, resolution = self.drive, coarser(resolution, self._steps_coarser)
         density = density_at(resolution)
         _check_memory(cell_count(drive, density, self.focus))
         model = ToothedPlate(drive, density, self.focus)
         previous = max(known for known in self._starts if known < resolution)
-        clear, own = _solve_from(model, *self._starts[previous])
-        self._starts[resolution] = model.plate, [replace(found, solution=None) for found in (clear, own)]
-        assert own.solution is not None
-        positions = model.plate.mesh.points + own.displacement
+        cam_only, nominal = _solve_from(model, *self._starts[previous])
+        self._starts[resolution] = (
+            model.plate,
+            [replace(found, solution=None) for found in (cam_only, nominal)],
+        )
+        assert nominal.solution is not None
+        positions = model.plate.mesh.points + nominal.displacement
         hub = model.plate.mesh.group("hub").nodes
-        cam_forces = (model.cam.gradient.T @ own.cam_forces).reshape(-1, 3)
+        cam_forces = (model.cam.gradient.T @ nominal.cam_forces).reshape(-1, 3)
         return SolvedDrive(
             resolution,
-            own.solution,
-            tooth_loads(model, own),
-            hub_torque=_torque(drive, positions[hub], own.solution.reactions[hub]),
+            nominal.solution,
+            tooth_loads(model, nominal),
+            hub_torque=_torque(drive, positions[hub], nominal.solution.reactions[hub]),
             cam_torque=-_torque(drive, positions, cam_forces),
-            unloaded=unloaded(model, clear),
+            unloaded=unloaded(model, cam_only),
         )
 
 
 def _check_memory(cells: int) -> None:
     needed = cells * _BYTES_PER_CELL
-    if needed > _MEMORY_SHARE * physical_memory():
+    if needed > _MEMORY_FRACTION * physical_memory():
         raise InputError(
             f"a flat wheel of {cells:,} cells needs about {needed / 1e9:.2g} GB, more than this machine can "
             "spare. Use a lower --fidelity."
@@ -133,21 +150,24 @@ def _check_memory(cells: int) -> None:
 
 
 def _solve_from(model: ToothedPlate, other: Plate, solved: Sequence[Configuration]) -> list[Configuration]:
-    """Take a coarser mesh's configurations to `model`: the cam alone, the drive's own duty, and any others.
+    """Transfer the configurations `solved` on the coarser mesh `other` to `model`.
 
-    The first two are solved. The others stay guesses.
+    Their order is: the cam alone, the drive's specified operating point, and any other operating points. The
+    first two are solved on `model`. The others are returned as guesses.
     """
-    clear, guess, *others = model.adopt(other, solved)
+    cam_only, guess, *others = model.adopt(other, solved)
     model.pair(guess.displacement)
-    for found in (clear, guess, *others):
+    for found in (cam_only, guess, *others):
         model.watch(found)
-    own = model.solve(guess)
-    # From here on the best guess is this mesh's solution, changed as the coarser one's changes.
-    correction = own.displacement - guess.displacement
-    clear, *others = (replace(one, displacement=one.displacement + correction) for one in (clear, *others))
-    return [model.solve(clear), own, *others]
+    nominal = model.solve(guess)
+    # Improve the other guesses by the difference between the two meshes at the specified operating point.
+    correction = nominal.displacement - guess.displacement
+    cam_only, *others = (
+        replace(one, displacement=one.displacement + correction) for one in (cam_only, *others)
+    )
+    return [model.solve(cam_only), nominal, *others]
 
 
 def _torque(drive: FlatWheelDrive, positions: Array, forces: Array) -> float:
-    """The moment about the axis, in N·m on the whole plate, of nodal forces (nodes, 3) on the meshed part."""
+    """Return the moment about the axis, in N·m for the whole plate, of `forces` on the meshed part of it."""
     return float(np.cross(positions, forces)[:, 2].sum()) * WAVES / drive.distinct_waves / 1000

@@ -24,33 +24,40 @@ from fem.solvers.rigid_motion import supported
 from meshes.parts.flat_wheel.density import Density, Focus
 from meshes.parts.flat_wheel.plate import Plate, plate_mesh
 
-_TOLERANCE = 1e-4  # of Newton's method; a hundredth of it changes no tooth's force by 0.1 N
-# Flank points stand closer than the nodes: their forces are unique only if each yields a little by itself.
-_OWN_YIELD = 1e-3
-_CLEAR = 1e3  # a lift, in tooth heights, that takes the rigid wheel out of reach
-_WATCHED = 0.002  # of the tooth's height: a point so near to touching is given to the solver
-_PENETRATED = 1e-5  # of that height: a point that the solver was not given must not go deeper
-_ROUNDS = 8  # of solving and then watching further points; one or two are the rule
+_TOLERANCE = 1e-4  # for Newton's method; a hundredth of it changes no tooth's force by 0.1 N
+# The contact points on the flanks lie closer together than the nodes. Their forces are unique only if the
+# diagonal of their compliance is increased by this fraction.
+_REGULARISATION = 1e-3
+_DISENGAGED_LIFT = 1e3  # the rigid wheel is lifted by this many tooth heights, so that no teeth touch
+_CANDIDATE_GAP = 0.002  # a point with a smaller gap, in tooth heights, is a contact candidate
+_PENETRATED = 1e-5  # the allowed penetration of a point that is no candidate, in tooth heights
+_ROUNDS = 8  # the most solves, each with more candidates than the last; one or two are usual
 
 
 @dataclass(frozen=True)
 class Duty:
-    """The torque that the teeth carry, in N·m, and the axial clearance at which they do."""
+    """An operating point: the torque that the teeth carry, in N·m, and the axial clearance, in mm."""
 
     torque: float
     axial_clearance: float
 
     @classmethod
     def of(cls, drive: FlatWheelDrive) -> "Duty":
+        """Return the torque and the axial clearance that the `drive` specifies."""
         return cls(drive.torque, drive.axial_clearance)
 
 
 @dataclass(frozen=True, eq=False)
 class Configuration:
-    """A duty, or None for the cam alone, and the plate under it. A guess has no forces or solution.
+    """The state of the plate at one operating point. A guess has no forces and no solution.
 
-    `displacement` is (nodes, 3) in mm and `turn` the hub's, in radians. The forces, in N, cover every point
-    of the cam and of the flanks.
+    Attributes:
+        operating_point: The torque and the clearance, or None if only the cam loads the plate.
+        displacement: The displacement of the plate, (nodes, 3) in mm.
+        turn: The rotation of the hub relative to the rigid wheel, in radians.
+        cam_forces: The force at every contact point of the cam, in N.
+        flank_forces: The force at every contact point of the flanks, in N.
+        solution: The full solution.
     """
 
     duty: Duty | None
@@ -62,10 +69,16 @@ class Configuration:
 
 
 class ToothedPlate:
-    """The plate on its cam, against the elastic teeth of the rigid wheel.
+    """The flexible plate on its cam, in contact with the elastic teeth of the rigid wheel.
 
-    The hub is clamped and the rigid wheel is free to turn under the torque: the same relative motion.
-    Of the many points that could touch, the solver is given only those that come close.
+    The model clamps the hub and lets the rigid wheel turn under the torque, which gives the same relative
+    motion as in the drive. Of the many points that could touch, the solver is given only the contact
+    candidates: the points that come close.
+
+    Args:
+        drive: The design.
+        density: The numbers of cells and of contact points.
+        focus: The teeth, and the ends of the face, that get small cells.
     """
 
     def __init__(self, drive: FlatWheelDrive, density: Density, focus: Focus) -> None:
@@ -73,101 +86,114 @@ class ToothedPlate:
         self.body = Body(self.plate.mesh, material(drive))
         self.cam = cam_points(drive, self.plate, self.body)
         self._teeth = ToothYielding(drive, density, focus)
-        self._shares = contact_shares(density.points)
+        self._intervals = contact_shares(density.points)
         self.stations = station_radii(drive, self._teeth.rigid.shape)
         self._height = drive.flexible.height
         equations = Equations(self.body, supported(self.body, _supports(self.plate)), large=True)
         self._path = LoadPath(equations, _TOLERANCE, reuse_tangent=True)
         self.pair(np.zeros_like(self.plate.mesh.points))
 
-    def facing(self, displacement: Array, shares: Array) -> FlankPoints:
-        """The points of the flanks that face each other at `displacement`: see `flank_points`."""
-        return flank_points(self.drive, self.plate, self._teeth.rigid.shape, displacement, shares)
+    def facing(self, displacement: Array, intervals: Array) -> FlankPoints:
+        """Return the flank points that face each other at `displacement`. See `flank_points`."""
+        return flank_points(self.drive, self.plate, self._teeth.rigid.shape, displacement, intervals)
 
     def pair(self, displacement: Array) -> None:
-        """Pair the flanks as they stand at `displacement`, and watch no point yet."""
-        self.flanks = self.facing(displacement, self._shares)
+        """Pair the flanks at the `displacement` (nodes, 3), and empty the set of contact candidates."""
+        self.flanks = self.facing(displacement, self._intervals)
         self._gradient = sparse.vstack([self.cam.gradient, self.flanks.gradient], "csr")
-        self._levers = np.concatenate([np.zeros(len(self.cam.offsets)), self.flanks.levers])
-        self._watched = np.zeros(len(self._levers), bool)
-        self._compliance: Array | None = None  # of the watched points, once it has been computed
-        self._last_forces = np.zeros(len(self._levers))  # of the latest solve under torque
+        self._lever_arms = np.concatenate([np.zeros(len(self.cam.offsets)), self.flanks.levers])
+        self._candidates = np.zeros(len(self._lever_arms), bool)
+        self._compliance: Array | None = None  # the compliance of the candidates, once it is computed
+        self._last_forces = np.zeros(len(self._lever_arms))  # from the latest solve under torque
 
     def adopt(self, other: Plate, solved: Sequence[Configuration]) -> list[Configuration]:
-        """The configurations of another mesh of the same drive, as guesses on this one."""
+        """Return the configurations `solved` on the `other` mesh of this drive, as guesses on this mesh."""
         sampling = other.sampling_of(self.plate)
         return [Configuration(found.duty, sampling @ found.displacement, found.turn) for found in solved]
 
-    def near(self, found: Configuration, margin: float = _WATCHED) -> tuple[Array, Array]:
-        """Which points of the cam, and of the flanks, are within `margin` tooth heights of touching."""
+    def near(self, found: Configuration, margin: float = _CANDIDATE_GAP) -> tuple[Array, Array]:
+        """Return masks of the cam's points and of the flanks' points whose gap is below `margin`.
+
+        The gaps are those of the configuration `found`, and `margin` is in tooth heights.
+        """
         cam, flanks = np.split(self._gaps(found), [len(self.cam.offsets)])
         margin *= self._height
-        # The gaps leave out how the rigid teeth yield, which is about half of the deepest penetration.
-        yielded = -flanks.min(initial=0) / 2
-        return cam < margin, flanks < margin + yielded
+        # The gaps leave out the deflection of the rigid wheel's teeth, which is about half the deepest
+        # penetration.
+        deflection = -flanks.min(initial=0) / 2
+        return cam < margin, flanks < margin + deflection
 
-    def watch(self, found: Configuration, margin: float = _WATCHED) -> None:
-        """Give the solver the points that are `near`."""
+    def watch(self, found: Configuration, margin: float = _CANDIDATE_GAP) -> None:
+        """Add the points that are `near` in the configuration `found` to the contact candidates."""
         near = np.concatenate(self.near(found, margin))
-        if (near & ~self._watched).any():
+        if (near & ~self._candidates).any():
             self._compliance = None
-        self._watched |= near
+        self._candidates |= near
 
     def solve(self, guess: Configuration) -> Configuration:
-        """Equilibrium under the guess's duty. No point is left penetrated, watched or not."""
+        """Return the equilibrium at the operating point of the `guess`.
+
+        If a point that is no candidate penetrates, candidates are added and the solve is repeated.
+        """
         found = guess
         for _ in range(_ROUNDS):
-            found = self._solve_watched(found)
-            if self._gaps(found)[~self._watched].min(initial=0) > -_PENETRATED * self._height:
+            found = self._solve_with_candidates(found)
+            if self._gaps(found)[~self._candidates].min(initial=0) > -_PENETRATED * self._height:
                 return found
             self.watch(found)
-        raise SolveError("the contact of the flat wheel keeps spreading to further points.")
+        raise SolveError(f"the contact of the flat wheel still spreads to new points after {_ROUNDS} solves.")
 
     def flank_gaps(self, found: Configuration) -> Array:
-        """The gap at each of `flanks`, in mm, with the rigid teeth undeformed."""
+        """Return the gap at each point of `flanks` in mm, with the rigid wheel's teeth undeformed."""
         return self._gaps(found)[len(self.cam.offsets) :]
 
     def _offsets(self, duty: Duty | None) -> Array:
-        lift = _CLEAR * self._height if duty is None else duty.axial_clearance - self.drive.axial_clearance
+        """Return the constant terms of the linearised gaps of the cam and then of the flanks, in mm."""
+        lift = (
+            _DISENGAGED_LIFT * self._height
+            if duty is None
+            else duty.axial_clearance - self.drive.axial_clearance
+        )
         return np.concatenate([self.cam.offsets, self.flanks.offsets + lift * self.flanks.rises])
 
     def _gaps(self, found: Configuration) -> Array:
-        """With the rigid teeth undeformed."""
+        """Return the gaps of the cam and then of the flanks in mm, with the rigid wheel undeformed."""
         return (
             self._offsets(found.duty)
             + self._gradient @ found.displacement.ravel()
-            + self._levers * found.turn
+            + self._lever_arms * found.turn
         )
 
-    def _watched_compliance(self) -> Array:
-        """How far the watched points yield, in mm/N: the cam not at all, and the teeth elastically."""
-        on_flanks = self._watched[len(self.cam.offsets) :]
+    def _candidate_compliance(self) -> Array:
+        """Return the compliance of the candidates in mm/N. The cam is rigid, and the teeth are elastic."""
+        on_flanks = self._candidates[len(self.cam.offsets) :]
         block = self._teeth.compliance(self.flanks, on_flanks)
-        block[np.diag_indices_from(block)] *= 1 + _OWN_YIELD
-        return np.pad(block, (self._watched.sum() - len(block), 0))
+        block[np.diag_indices_from(block)] *= 1 + _REGULARISATION
+        return np.pad(block, (self._candidates.sum() - len(block), 0))
 
-    def _solve_watched(self, guess: Configuration) -> Configuration:
+    def _solve_with_candidates(self, guess: Configuration) -> Configuration:
+        """Return the equilibrium with the present contact candidates, starting from `guess`."""
         if self._compliance is None:
             self._path.forget_tangent()
-            self._compliance = self._watched_compliance()
-        duty, watched = guess.duty, self._watched
-        levers, gradient = self._levers[watched], self._gradient[watched]
-        offsets = self._offsets(duty)[watched] + levers * guess.turn
+            self._compliance = self._candidate_compliance()
+        duty, candidates = guess.duty, self._candidates
+        lever_arms, gradient = self._lever_arms[candidates], self._gradient[candidates]
+        offsets = self._offsets(duty)[candidates] + lever_arms * guess.turn
 
         def contact(displacement: Array, motion: Array) -> Gaps:
-            gaps = offsets + gradient @ displacement.ravel() + levers * motion.sum()
-            return Gaps(gaps, gradient, None if duty is None else levers[:, None])
+            gaps = offsets + gradient @ displacement.ravel() + lever_arms * motion.sum()
+            return Gaps(gaps, gradient, None if duty is None else lever_arms[:, None])
 
         torques = np.array([] if duty is None else [1000 * duty.torque * self.drive.distinct_waves / 2])
         loading = Loading(
             np.zeros(self.body.unknowns), contact, rigid_loads=torques, compliance=self._compliance
         )
         # The latest contact forces tell the solver which points are likely to be closed.
-        known = np.zeros(len(levers)) if duty is None else self._last_forces[watched]
+        known = np.zeros(len(lever_arms)) if duty is None else self._last_forces[candidates]
         state = self._path.correct(loading, State(guess.displacement.ravel(), np.zeros(len(torques)), known))
         solution = equilibrium_of(self._path.equations, loading, state)
-        forces = np.zeros(len(watched))
-        forces[watched] = solution.contact_forces
+        forces = np.zeros(len(candidates))
+        forces[candidates] = solution.contact_forces
         if duty is not None:
             self._last_forces = forces
         turn = guess.turn + float(solution.motion.sum())
@@ -176,12 +202,15 @@ class ToothedPlate:
 
 
 def _supports(plate: Plate) -> list[Constraint]:
-    """The clamped hub, and the seams. A node on two seams follows the first."""
+    """Return the constraints of the clamped hub and of the seams, where parts of the mesh are tied together.
+
+    A node that lies on two seams is tied by the first seam only.
+    """
     supports: list[Constraint] = [Fixed("hub")]
     tied = np.zeros(len(plate.chart), bool)
     for seam in plate.seams:
-        loose, cos, sin = ~tied[seam.nodes], round(math.cos(seam.turn)), round(math.sin(seam.turn))
+        untied, cos, sin = ~tied[seam.nodes], round(math.cos(seam.turn)), round(math.sin(seam.turn))
         rotation = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1.0]])
-        supports.append(Tied(seam.nodes[loose], plate.sampling(seam.faces, seam.chart[loose]), rotation))
+        supports.append(Tied(seam.nodes[untied], plate.sampling(seam.faces, seam.chart[untied]), rotation))
         tied[seam.nodes] = True
     return supports

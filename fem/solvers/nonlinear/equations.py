@@ -1,4 +1,4 @@
-"""The equations of a body in large displacement and contact, and how far a state is from meeting them."""
+"""The equilibrium equations of a body with large displacement and contact, and their residual."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -13,32 +13,38 @@ from fem.loads.following import Following
 from fem.model.body import Body
 from fem.model.dofs import DegreesOfFreedom
 from fem.model.symmetric import SymmetricMatrix
-from fem.solvers.nonlinear.floating import Frame, Loose
+from fem.solvers.nonlinear.floating import FloatingBodies, RigidBodyModes
 from fem.solvers.nonlinear.gaps import GapFunction, Gaps
 
-TOLERANCE = 1e-7  # of forces against their own size, and of gaps against the largest displacement
-_ROUND_OFF = 1e-15  # of a force that is summed from stiffnesses times displacements
-_LEAST_TRAVEL = 1e-8  # of the mesh's extent: the scale of the gaps while nothing has moved
+# The allowed force residual relative to the internal forces, and gap error relative to the largest
+# displacement.
+TOLERANCE = 1e-7
+_ROUND_OFF = 1e-15  # the relative round-off of a force that is a sum of stiffnesses times displacements
+_LEAST_TRAVEL = 1e-8  # the scale of the gap error before anything moves, as a fraction of the mesh's extent
 _TINY = np.finfo(float).tiny ** 0.5  # keeps 0 / 0 at 0
 
 
 @dataclass(frozen=True)
 class Loading:
-    """What acts on the body in one load step.
+    """The loads that act on the body in one load step.
+
+    A rigid counter-body is a rigid body that touches the mesh and is free to move in some given ways, for
+    example a rigid gear that turns under a torque.
 
     Attributes:
-        forces: The nodal forces on the undeformed body, (unknowns,).
-        contact: The gaps, as they are to be met in this step.
-        share: How much of the forces and of the supports' displacements acts.
-        following: How the forces change with a large displacement.
+        forces: The full nodal forces on the undeformed body, (unknowns,) in N.
+        contact: The function that gives the gaps in this step, or None if there is no contact.
+        load_factor: The fraction of the forces and of the prescribed displacements that acts.
+        following: The follower loads, which give the change of the forces in large displacement.
         rigid_loads: The force or torque that drives each motion of a rigid counter-body, (motions,).
-        compliance: Of the counter-bodies, (gaps, gaps) in mm/N.
-        withheld: A part of the residual that is left to later steps.
+        compliance: The elastic compliance of the counter-bodies, (gaps, gaps) in mm/N, or None.
+        withheld: A fraction and an initial residual. That fraction of the initial residual is subtracted from
+            every residual, so that later steps can remove it.
     """
 
     forces: Array
     contact: GapFunction | None
-    share: float = 1.0
+    load_factor: float = 1.0
     following: Sequence[Following] = ()
     rigid_loads: Array = field(default_factory=lambda: np.empty(0))
     compliance: Array | None = None
@@ -50,46 +56,63 @@ class State:
     """The unknowns of Newton's method."""
 
     displacement: Array  # (unknowns,)
-    motion: Array  # of rigid counter-bodies, (motions,)
+    motion: Array  # the motion of the rigid counter-bodies, (motions,)
     contact_forces: Array  # (rows of the gaps,)
 
 
 @dataclass(frozen=True)
 class Residual:
-    """How far a state is from equilibrium, and what was computed on the way."""
+    """The errors of a state in the equations, and other values that were computed with them.
 
-    forces: Array  # internal minus applied and contact forces, (unknowns,)
-    rigid_forces: Array  # the loads on the rigid motions that the contact does not balance, (motions,)
-    misfit: Array  # what the displacement lacks to satisfy the supports, (unknowns,)
+    Attributes:
+        forces: The internal forces minus the applied forces and the contact forces, (unknowns,).
+        rigid_forces: The loads on the rigid counter-bodies that the contact does not balance, (motions,).
+        constraint_error: The displacement that must be added to satisfy the constraints, (unknowns,).
+        gaps: The gaps and slips, with their derivatives.
+        rigid_gradient: The derivative of the gaps by the motions of the counter-bodies, (gaps, motions).
+        loads: The applied forces plus the contact forces, (unknowns,).
+        neutral_forces: The part of the loads that would drive the neutral motions of a floating body,
+            (unknowns,). It is left out of `forces`.
+        strain_energy: The strain energy, in N·mm.
+        force_scale: The norm of the internal forces, in N.
+    """
+
+    forces: Array
+    rigid_forces: Array
+    constraint_error: Array
     gaps: Gaps
-    levers: Array  # the gaps' derivatives by the rigid motions, (gaps, motions)
-    loads: Array  # the applied and the contact forces, (unknowns,)
-    idle_forces: Array  # what would drive idle motions; it is no part of `forces`, (unknowns,)
+    rigid_gradient: Array
+    loads: Array
+    neutral_forces: Array
     strain_energy: float
-    force_scale: float  # the norm of the internal forces
+    force_scale: float
 
-    def less(self, share: float, initial: "Residual") -> "Residual":
-        """This residual without a share of the initial one."""
+    def minus(self, fraction: float, initial: "Residual") -> "Residual":
+        """Return this residual minus a `fraction` of the `initial` residual."""
         overlaps = np.minimum(initial.gaps.values, 0)
         return replace(
             self,
-            forces=self.forces - share * initial.forces,
-            rigid_forces=self.rigid_forces - share * initial.rigid_forces,
-            misfit=self.misfit - share * initial.misfit,
-            gaps=replace(self.gaps, values=self.gaps.values - share * overlaps),
+            forces=self.forces - fraction * initial.forces,
+            rigid_forces=self.rigid_forces - fraction * initial.rigid_forces,
+            constraint_error=self.constraint_error - fraction * initial.constraint_error,
+            gaps=replace(self.gaps, values=self.gaps.values - fraction * overlaps),
         )
 
 
 class Equations:
-    """A body with its `freedoms`, and with the `loose` motions, if any, that only contact can stop.
+    """The equilibrium equations of a meshed body.
 
-    `large` selects St Venant–Kirchhoff over linear elasticity.
+    Args:
+        body: The mesh and its materials.
+        dofs: The degrees of freedom that the constraints leave.
+        large: True for large displacement with a St Venant–Kirchhoff material, False for linear elasticity.
+        floating: The rigid-body motions that no support prevents, if there are any.
     """
 
     def __init__(
-        self, body: Body, freedoms: DegreesOfFreedom, large: bool, loose: Loose | None = None
+        self, body: Body, dofs: DegreesOfFreedom, large: bool, floating: FloatingBodies | None = None
     ) -> None:
-        self.body, self.dofs, self.large, self.loose = body, freedoms, large, loose
+        self.body, self.dofs, self.large, self.floating = body, dofs, large, floating
         self.linear_stiffness = None if large else stiffness(body)
         self._batches = list(batches(body)) if large else []
         # The round-off in a nodal force, in N for each mm of displacement.
@@ -97,79 +120,84 @@ class Equations:
         self._last_internal: tuple[Array, Array, float] | None = None  # displacement, forces and energy
 
     def nodal(self, flat: Array) -> Array:
-        """(unknowns,) as (nodes, dim)."""
+        """Reshape a vector (unknowns,) to (nodes, dim)."""
         return flat.reshape(self.body.mesh.points.shape)
 
-    def frame(self, state: State) -> Frame:
-        """The loose motions at a state; there may be none."""
-        if self.loose is None:
-            none = np.empty((len(self.dofs.kept), 0))
-            return Frame(none, none, 0)
-        return self.loose.frame(self.nodal(state.displacement) if self.large else None)
+    def rigid_modes(self, state: State) -> RigidBodyModes:
+        """Return the rigid-body modes of the floating bodies at a `state`. There may be no modes."""
+        if self.floating is None:
+            no_modes = np.empty((len(self.dofs.kept), 0))
+            return RigidBodyModes(no_modes, no_modes, 0)
+        return self.floating.rigid_modes(self.nodal(state.displacement) if self.large else None)
 
     def tangent_stiffness(
-        self, loading: Loading, state: State, last_step: Array | None, stress_share: float
+        self, loading: Loading, state: State, last_step: Array | None, stress_fraction: float
     ) -> SymmetricMatrix:
-        """`last_step` (nodes, dim) is Newton's last change of the displacement: see `stiffness`."""
+        """Return the tangent stiffness matrix (unknowns, unknowns) at a `state`, under a `loading`.
+
+        `last_step` (nodes, dim) is Newton's last change of the displacement, and `stress_fraction` is the
+        fraction of the stress that enters the geometric stiffness. See `stiffness` for both.
+        """
         if self.linear_stiffness is not None:
             return self.linear_stiffness
         u = self.nodal(state.displacement)
-        matrix = stiffness(self.body, u, last_step, stress_share, self._batches)
+        matrix = stiffness(self.body, u, last_step, stress_fraction, self._batches)
         for load in loading.following:
-            load.add_stiffness(matrix, u, stress_share * loading.share)
+            load.add_stiffness(matrix, u, stress_fraction * loading.load_factor)
         return matrix
 
     def gaps(self, loading: Loading, displacement: Array, motion: Array) -> Gaps:
-        """The gaps to counter-bodies that do not yield."""
+        """Return the gaps at a `displacement` (unknowns,), without the compliance of the counter-bodies."""
         if loading.contact is None:
             return Gaps(np.empty(0), sparse.csr_array((0, len(displacement))))
         return loading.contact(self.nodal(displacement), motion)
 
     def residual(self, loading: Loading, state: State) -> Residual:
-        u, freedoms = state.displacement, self.dofs
+        """Return the residual of a `state` under a `loading`."""
+        u, dofs = state.displacement, self.dofs
         gaps = self.gaps(loading, u, state.motion)
         if loading.compliance is not None:
             gaps = replace(gaps, values=gaps.values + loading.compliance @ state.contact_forces)
-        levers = gaps.rigid_gradient
-        if levers is None:
-            levers = np.zeros((len(gaps.values), len(state.motion)))
+        rigid_gradient = gaps.rigid_gradient
+        if rigid_gradient is None:
+            rigid_gradient = np.zeros((len(gaps.values), len(state.motion)))
         internal, energy = self._internal_forces(u)
         applied = loading.forces + sum(load.change(self.nodal(u)).ravel() for load in loading.following)
-        loads = loading.share * applied + gaps.gradient.T @ state.contact_forces
-        idle_forces = np.zeros(len(u))
-        if self.loose is not None:
-            idle_forces = self.loose.idle_forces(loads, self.nodal(u) if self.large else None)
+        loads = loading.load_factor * applied + gaps.gradient.T @ state.contact_forces
+        neutral_forces = np.zeros(len(u))
+        if self.floating is not None:
+            neutral_forces = self.floating.neutral_forces(loads, self.nodal(u) if self.large else None)
         residual = Residual(
-            forces=internal - loads + idle_forces,
-            rigid_forces=loading.rigid_loads + levers.T @ state.contact_forces,
-            misfit=loading.share * freedoms.prescribed + freedoms.expand(u[freedoms.kept]) - u,
+            forces=internal - loads + neutral_forces,
+            rigid_forces=loading.rigid_loads + rigid_gradient.T @ state.contact_forces,
+            constraint_error=loading.load_factor * dofs.prescribed + dofs.expand(u[dofs.kept]) - u,
             gaps=gaps,
-            levers=levers,
+            rigid_gradient=rigid_gradient,
             loads=loads,
-            idle_forces=idle_forces,
+            neutral_forces=neutral_forces,
             strain_energy=energy,
             force_scale=float(np.linalg.norm(internal)),
         )
-        return residual if loading.withheld is None else residual.less(*loading.withheld)
+        return residual if loading.withheld is None else residual.minus(*loading.withheld)
 
     def force_error(self, loading: Loading, state: State, residual: Residual) -> float:
-        """The unbalanced share of the forces, on the body or on a rigid motion."""
+        """Return the largest relative force residual: that of the body, or that of a rigid counter-body."""
         noise_floor = self.noise * np.linalg.norm(state.displacement) / TOLERANCE
         unbalanced = np.linalg.norm(self.dofs.reduce(residual.forces))
         on_body = unbalanced / (residual.force_scale + noise_floor + _TINY)
-        rigid_scale = np.abs(loading.rigid_loads) + np.abs(residual.levers).T @ state.contact_forces
+        rigid_scale = np.abs(loading.rigid_loads) + np.abs(residual.rigid_gradient).T @ state.contact_forces
         on_motions = np.abs(residual.rigid_forces) / (rigid_scale + _TINY)
         return float(np.max([on_body, *on_motions]))
 
     def gap_error(self, state: State, residual: Residual) -> float:
-        """The worst breach of the contact's laws or of a support, over the largest displacement."""
+        """Return the largest violation of contact or of a constraint, over the largest displacement."""
         violations = residual.gaps.violations(state.contact_forces)
-        worst = np.abs(np.concatenate([violations, residual.misfit])).max()
+        worst = np.abs(np.concatenate([violations, residual.constraint_error])).max()
         travel = np.abs(state.displacement).max() + _LEAST_TRAVEL * self.body.mesh.extent
         return float(worst / travel)
 
     def _internal_forces(self, u: Array) -> tuple[Array, float]:
-        """The nodal forces (unknowns,) that hold a displacement, and its strain energy."""
+        """Return the internal nodal forces (unknowns,) at the displacement `u`, and the strain energy."""
         if self.linear_stiffness is not None:
             forces = self.linear_stiffness @ u
             return forces, float(u @ forces) / 2

@@ -1,4 +1,4 @@
-"""A converged state of Newton's method as a solution."""
+"""Turns a converged state of Newton's method into a solution."""
 
 from dataclasses import dataclass, field
 
@@ -9,16 +9,16 @@ from fem.post.solution import Solution
 from fem.solvers.balance import check_balance
 from fem.solvers.nonlinear.equations import Equations, Loading, State
 
-_NOISE_MARGIN = 1e3  # between one force's round-off and the imbalance that round-off can explain
+_NOISE_MARGIN = 1e3  # the imbalance that round-off can explain, over the round-off of one force
 
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium(Solution):
-    """A solution with its contact state: no gap is penetrated, no contact pulls, and forces balance.
+    """A solution with its contact forces. No gap is negative, and no contact force is tensile.
 
     Attributes:
-        gaps: In mm, (gaps,).
-        contact_forces: In N, (gaps,). Their nodal forces are part of `loads`.
+        gaps: The gaps and then any slips, (rows,) in mm.
+        contact_forces: The force of each row, (rows,) in N. The nodal forces that they cause are in `loads`.
         motion: How far the rigid counter-bodies have moved, (motions,).
     """
 
@@ -28,13 +28,13 @@ class Equilibrium(Solution):
 
 
 def equilibrium_of(equations: Equations, loading: Loading, state: State) -> Equilibrium:
-    """A converged state as a solution, once its reactions are seen to balance its loads."""
+    """Return a converged `state` as a solution, after checking that its reactions balance its loads."""
     body, residual = equations.body, equations.residual(loading, state)
     u, loads = equations.nodal(state.displacement), equations.nodal(residual.loads)
     reactions = equations.nodal(equations.dofs.reactions(residual.forces))
     positions = body.mesh.points + u if equations.large else body.mesh.points
     noise = _NOISE_MARGIN * equations.noise * np.abs(u).sum()
-    balanced = loads - equations.nodal(residual.idle_forces)
+    balanced = loads - equations.nodal(residual.neutral_forces)
     return Equilibrium(
         body,
         u,

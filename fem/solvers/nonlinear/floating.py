@@ -1,8 +1,11 @@
-"""The rigid motions that the supports leave to the contact.
+"""Floating bodies, whose rigid-body motion is prevented by contact and not by supports.
 
-Springs at a few nodes make the stiffness positive definite. They never carry load: each force is first
-relieved of its resultant, as if by inertia, and each displacement of its mean rigid motion. That motion is
-then an unknown of the contact problem.
+Springs at a few nodes make the stiffness matrix positive definite. The springs never carry load, because of
+inertia relief: the resultant is removed from each force vector, and the mean rigid-body motion from each
+displacement. The rigid-body motion is then an unknown of the contact problem.
+
+A rigid-body motion is *neutral* if no contact can resist it, like the turning of a frictionless shaft in its
+bore. No load may drive a neutral motion, and its mean is kept at zero. All other motions are *resisted*.
 """
 
 from dataclasses import dataclass
@@ -16,87 +19,102 @@ from fem.model.body import Body
 from fem.model.dofs import DegreesOfFreedom
 from fem.solvers.rigid_motion import FreeMotions
 
-_NOT_IDLE = 0.1  # the part of a smooth motion that is left without the idle ones
+# A tangential motion counts as resisted, by friction, if more than this fraction of it is not neutral.
+_NOT_NEUTRAL = 0.1
 
 
 @dataclass(frozen=True)
-class Frame:
-    """The motions at one position of the body, over its free unknowns.
+class RigidBodyModes:
+    """The rigid-body modes of the floating bodies in one configuration.
 
     Attributes:
-        modes: Their displacements, (free unknowns, motions).
-        duals: The same shape; `duals.T @ displacement` is its mean rigid motion. As forces, each has a
-            unit resultant on its own motion and none on the others.
-        held: How many of them, the first, contact can stop. The others are idle, as is the turning of a
-            smooth shaft in its bore: nothing drives them, and their mean is kept at zero.
+        modes: The displacement of each mode, (free unknowns, motions).
+        duals: The dual basis, of the same shape. `duals.T @ displacement` is the mean rigid-body motion. As a
+            force vector, each column has a unit resultant on its own mode and none on the other modes.
+        resisted: The number of modes that contact can resist. They come first, and the neutral modes follow.
     """
 
     modes: Array
     duals: Array
-    held: int
+    resisted: int
 
-    def relieved(self, forces: Array) -> Array:
+    def without_resultant(self, forces: Array) -> Array:
+        """Return the `forces` (free unknowns,) after inertia relief, so that they have no resultant."""
         return forces - self.duals @ (self.modes.T @ forces)
 
-    def centred(self, displacement: Array) -> Array:
+    def without_rigid_motion(self, displacement: Array) -> Array:
+        """Return the `displacement` (free unknowns,) without its mean rigid-body motion."""
         return displacement - self.modes @ (self.duals.T @ displacement)
 
 
-class Loose:
-    """The free `motions`. `idle` spans those that no contact resists, and `smooth` those that open no gap.
+class FloatingBodies:
+    """The rigid-body motions that the supports leave free, split into resisted and neutral motions.
+
+    Args:
+        body: The mesh and its materials.
+        dofs: The degrees of freedom that the constraints leave.
+        motions: The free rigid-body motions.
+        neutral: A basis of the motions that no contact resists, as combinations of the free motions.
+        tangential: A basis of the motions that change no gap, in the same form.
 
     Attributes:
-        held: How many are not idle.
-        mixtures: Our motions in terms of the free ones.
-        lifting: Takes the smooth part out of a held motion, (held, held).
+        resisted: The number of motions that are not neutral.
+        basis: The resisted and then the neutral motions, as combinations of the free motions.
+        normal_projector: The matrix (resisted, resisted) that removes the tangential part of a motion.
     """
 
     def __init__(
-        self, body: Body, freedoms: DegreesOfFreedom, motions: FreeMotions, idle: Array, smooth: Array
+        self, body: Body, dofs: DegreesOfFreedom, motions: FreeMotions, neutral: Array, tangential: Array
     ) -> None:
-        self.motions, self._freedoms, self._points = motions, freedoms, body.mesh.points
+        self.motions, self._dofs, self._points = motions, dofs, body.mesh.points
         self._masses = np.repeat(mean_weights(body, body.mesh.body), body.mesh.dim)[:, None]
         modes = motions.displacements()
         inertia = modes.T @ (self._masses * modes)
-        held = linalg.null_space(idle.T @ inertia) if idle.size else np.eye(len(motions))
-        self.held = held.shape[1]
-        self.mixtures = np.hstack([held, idle])
-        held_parts = np.linalg.solve(self.mixtures, smooth)
-        sliding = held_parts[: self.held] / np.linalg.norm(held_parts, axis=0)
+        resisted = linalg.null_space(neutral.T @ inertia) if neutral.size else np.eye(len(motions))
+        self.resisted = resisted.shape[1]
+        self.basis = np.hstack([resisted, neutral])
+        components = np.linalg.solve(self.basis, tangential)
+        sliding = components[: self.resisted] / np.linalg.norm(components, axis=0)
         directions, sizes, _ = np.linalg.svd(sliding, full_matrices=False)
-        rubbing = directions[:, sizes > _NOT_IDLE]
-        self.lifting = np.eye(self.held) - rubbing @ rubbing.T
-        self._undeformed = self._frame(modes)
+        frictional = directions[:, sizes > _NOT_NEUTRAL]
+        self.normal_projector = np.eye(self.resisted) - frictional @ frictional.T
+        self._undeformed = self._modes_of(modes)
 
-    def frame(self, displacement: Array | None) -> Frame:
-        """At a large displacement (nodes, dim), or for None on the undeformed body."""
+    def rigid_modes(self, displacement: Array | None) -> RigidBodyModes:
+        """Return the modes at a large `displacement` (nodes, dim), or for None on the undeformed body."""
         if displacement is None:
             return self._undeformed
-        return self._frame(self.motions.displacements(self._points + displacement))
+        return self._modes_of(self.motions.displacements(self._points + displacement))
 
-    def idle_forces(self, forces: Array, displacement: Array | None) -> Array:
-        """The part of flat nodal `forces` that drives the idle motions, spread as inertia would be."""
+    def neutral_forces(self, forces: Array, displacement: Array | None) -> Array:
+        """Return the part of the `forces` (unknowns,) that drives the neutral motions.
+
+        That part is distributed like inertia forces. `displacement` is as for `rigid_modes`.
+        """
         nodal = np.zeros(len(forces))
-        if self.held < len(self.motions):
-            frame = self.frame(displacement)
-            resultants = frame.modes[:, self.held :].T @ self._freedoms.reduce(forces)
-            nodal[self._freedoms.kept] = frame.duals[:, self.held :] @ resultants
+        if self.resisted < len(self.motions):
+            rigid = self.rigid_modes(displacement)
+            resultants = rigid.modes[:, self.resisted :].T @ self._dofs.reduce(forces)
+            nodal[self._dofs.kept] = rigid.duals[:, self.resisted :] @ resultants
         return nodal
 
-    def _frame(self, displacements: Array) -> Frame:
-        modes = displacements @ self.mixtures
+    def _modes_of(self, displacements: Array) -> RigidBodyModes:
+        modes = displacements @ self.basis
         momenta = self._masses * modes
-        duals = self._freedoms.reduce(momenta) @ np.linalg.inv(modes.T @ momenta)
-        return Frame(modes[self._freedoms.kept], duals, self.held)
+        duals = self._dofs.reduce(momenta) @ np.linalg.inv(modes.T @ momenta)
+        return RigidBodyModes(modes[self._dofs.kept], duals, self.resisted)
 
 
 def with_springs(stiffness: sparse.csr_array, modes: Array) -> sparse.csr_array:
-    """The matrix with one spring for each of the `modes`, at the unknowns that hold them best."""
+    """Add one spring for each of the `modes` to the lower triangle `stiffness`, in place, and return it.
+
+    A QR factorisation with pivoting chooses the unknowns at which springs restrain the modes best.
+    """
     if not modes.shape[1]:
         return stiffness
-    places = linalg.qr(modes.T, mode="r", pivoting=True)[1][: modes.shape[1]]
-    for place in places:  # in a lower triangle, the greatest column of a row is its diagonal
-        start, end = stiffness.indptr[place : place + 2]
+    unknowns = linalg.qr(modes.T, mode="r", pivoting=True)[1][: modes.shape[1]]
+    for unknown in unknowns:  # in a lower triangle, the last column of a row is on the diagonal
+        start, end = stiffness.indptr[unknown : unknown + 2]
         diagonal = start + stiffness.indices[start:end].argmax()
         stiffness.data[diagonal] += abs(stiffness.data[diagonal])
     return stiffness

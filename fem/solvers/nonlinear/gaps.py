@@ -8,17 +8,17 @@ from scipy import sparse
 
 from analytic.common.arrays import Array
 
-AT_LIMIT = 1 - 1e-6  # a tangential force this near to μ times the normal one slips
+AT_LIMIT = 1 - 1e-6  # a point slips if its tangential force reaches this fraction of Coulomb's limit
 
 
 @dataclass(frozen=True)
 class Friction:
-    """Coulomb friction at some of the gaps. Their slips are further rows, which follow all the gaps.
+    """Coulomb friction at some of the contact points. Their slips are rows that follow all the gaps.
 
     Attributes:
-        points: The rows of those gaps.
-        coefficients: μ at each.
-        directions: How many slips each has: one in two dimensions, two in three.
+        points: The rows of the gaps that have friction, (points,).
+        coefficients: The coefficient of friction μ at each of these points.
+        directions: The number of slip components of a point: one in two dimensions, and two in three.
     """
 
     points: Array
@@ -26,15 +26,15 @@ class Friction:
     directions: int
 
     def normal_rows(self, rows: int) -> int:
-        """How many of so many rows are gaps."""
+        """Return the number of gaps in a contact problem that has `rows` rows in total."""
         return rows - len(self.points) * self.directions
 
     def tangent_rows(self, rows: int) -> Array:
-        """The rows of each point's slips, (points, directions)."""
+        """Return the rows of each point's slips, (points, directions), in a problem with `rows` rows."""
         return np.arange(self.normal_rows(rows), rows).reshape(len(self.points), self.directions)
 
     def sticking(self, forces: Array) -> Array:
-        """A mask (points,) of those whose tangential force is within its limit."""
+        """Return a mask (points,) of the points whose tangential force is below Coulomb's limit."""
         tangential = np.linalg.norm(forces[self.tangent_rows(len(forces))], axis=1)
         return tangential < AT_LIMIT * self.coefficients * forces[self.points]
 
@@ -44,20 +44,20 @@ NO_FRICTION = Friction(np.empty(0, int), np.empty(0), 1)
 
 @dataclass(frozen=True)
 class Gaps:
-    """Gaps in mm, positive when open, then any slips, and their derivatives. Each row has a force, in N."""
+    """The gaps and then any slips, in mm, with their derivatives. A gap is positive when it is open."""
 
     values: Array
-    gradient: sparse.csr_array  # by the flat displacement, (rows, unknowns)
-    rigid_gradient: Array | None = None  # by the free motions of rigid counter-bodies, (rows, motions)
+    gradient: sparse.csr_array  # the derivative by the displacement, (rows, unknowns)
+    rigid_gradient: Array | None = None  # the derivative by the counter-bodies' motions, (rows, motions)
     friction: Friction = NO_FRICTION
 
     def violations(self, forces: Array) -> Array:
-        """By how much, in mm, the rows break the laws of contact under these forces."""
+        """Return by how much, in mm, the gaps and slips violate the contact conditions under the `forces`."""
         normal = slice(self.friction.normal_rows(len(forces)))
         gaps = self.values[normal]
         wrong_gaps = np.where(forces[normal] > 0, gaps, np.minimum(gaps, 0))
 
-        # A point that sticks must not slip, and one that slips must do so against its force.
+        # A point that sticks must not slip. A point that slips must move opposite to its tangential force.
         rows = self.friction.tangent_rows(len(forces))
         slips, tangential = self.values[rows], forces[rows]
         sizes = np.linalg.norm(tangential, axis=1, keepdims=True) + np.finfo(float).tiny
@@ -67,12 +67,13 @@ class Gaps:
         return np.concatenate([wrong_gaps, wrong_slips.ravel()])
 
 
-def holding_rows(forces: Array, friction: Friction) -> Array:
-    """A mask of the rows that these forces keep at zero: closed gaps, and the slips of points that stick."""
-    holding = forces > 0
-    holding[friction.tangent_rows(len(forces))] = friction.sticking(forces)[:, None]
-    return holding
+def active_rows(forces: Array, friction: Friction) -> Array:
+    """Return a mask of the rows that the `forces` keep at zero: closed gaps, and slips of sticking points."""
+    active = forces > 0
+    active[friction.tangent_rows(len(forces))] = friction.sticking(forces)[:, None]
+    return active
 
 
-# From the displacement (nodes, dim) and the rigid motions to the gaps, which keep their number and order.
+# A function that takes the displacement (nodes, dim) and the motions of the rigid counter-bodies, and returns
+# the gaps. The number and the order of the gaps must be the same in every call.
 GapFunction = Callable[[Array, Array], Gaps]

@@ -205,7 +205,7 @@ class LoadPath:
         back = tangent.step(end, equations.residual(start_loading, end))
         miss = (back.displacement - start.displacement)[equations.dofs.kept]
         # Without its load, a floating body may lie anywhere, so its rigid motion does not count.
-        return bool(np.abs(equations.frame(start).centred(miss)).max(initial=0) <= allowed)
+        return bool(np.abs(equations.rigid_modes(start).without_rigid_motion(miss)).max(initial=0) <= allowed)
 
     def _converge(self, loading: Loading, start: State, tolerance: float, warm: bool) -> State:
         return self._newton.converge(loading, start, tolerance=tolerance, iterations=ITERATIONS, warm=warm)

@@ -1,4 +1,4 @@
-"""Newton's iteration at one share of the load. It keeps its factorised tangent while it can."""
+"""Newton's method at one load factor. The factorised tangent is reused while convergence is fast."""
 
 from collections.abc import Iterator
 
@@ -8,36 +8,42 @@ from analytic.common.arrays import Array
 from fem.errors import SolveError
 from fem.solvers.linear.cholesky import Cholesky
 from fem.solvers.nonlinear.equations import Equations, Loading, Residual, State
-from fem.solvers.nonlinear.tangent import STRESS_SHARES, Tangent, linearise
+from fem.solvers.nonlinear.tangent import STRESS_FRACTIONS, Tangent, linearise
 
-ITERATIONS = 40  # in one load step
+ITERATIONS = 40  # the iteration limit in one load step
 
-# The tangent is kept while each step is at most this share of the one before.
+# The tangent is kept while each step is at most this fraction of the previous step.
 _CONTRACTION = 0.5
-_CONTRACTION_WHEN_FRESH = 0.05  # a fresh tangent that does no better was taken far from the solution
-_FAR_FROM_BALANCE = 0.2  # a force error that shows a warm start to have been a poor one
+# The same limit directly after a factorisation. A new tangent that does worse was computed far from the
+# solution.
+_CONTRACTION_WHEN_FRESH = 0.05
+_FAR_FROM_BALANCE = 0.2  # a larger force error shows that a warm start was not near the solution
 
-# The iteration diverges once a step is so many times the largest of the first few.
+# The iteration diverges if a step is this many times the largest of the first few steps.
 _DIVERGENCE, _FIRST_STEPS = 10, 3
 
 
 class Newton:
-    """Solves `equations` again and again, and carries the tangent from each solve to the next.
+    """Newton's method for repeated solves of the same equations. It keeps the tangent between solves.
 
-    With `reuse_tangent`, a share of the stress that once made the tangent indefinite is not tried again.
+    Args:
+        equations: The equations of the body.
+        reuse_tangent: If true, a fraction of the stress that once made the tangent indefinite is not tried
+            again. See `STRESS_FRACTIONS`.
     """
 
     def __init__(self, equations: Equations, reuse_tangent: bool) -> None:
         self._equations, self._reuse_tangent = equations, reuse_tangent
         self.cholesky = Cholesky(equations.dofs.kept // equations.body.mesh.dim)
-        self._stress_shares: tuple[float, ...] = STRESS_SHARES
+        self._stress_fractions: tuple[float, ...] = STRESS_FRACTIONS
         self.tangent: Tangent | None = None
 
     def forget_tangent(self) -> None:
+        """Drop the tangent, so that the next iteration factorises a new one."""
         self.tangent = None
 
     def renew_tangent(self, loading: Loading, state: State) -> Tangent:
-        """Linearise at this state."""
+        """Compute, keep and return the tangent at this `state` and `loading`."""
         self.forget_tangent()
         self.tangent = self._linearise(loading, state, self._equations.residual(loading, state), None)
         return self.tangent
@@ -45,13 +51,24 @@ class Newton:
     def converge(
         self, loading: Loading, state: State, *, tolerance: float, iterations: int, warm: bool = False
     ) -> State:
-        """From `state` to equilibrium; a `warm` start is thought to be near it. Raises `SolveError`."""
+        """Iterate from `state` to equilibrium, and return the last state. See `iterates`."""
         return list(self.iterates(loading, state, tolerance, iterations, warm))[-1]
 
     def iterates(
         self, loading: Loading, state: State, tolerance: float, iterations: int, warm: bool = False
     ) -> Iterator[State]:
-        """The start, and then each state up to the one that has converged."""
+        """Yield the starting state, and then each iterate up to the converged state.
+
+        Args:
+            loading: The loads of this step.
+            state: The starting state.
+            tolerance: The allowed force error and gap error, as `Equations` measures them.
+            iterations: The iteration limit.
+            warm: Whether the start is expected to be near the solution, so that a tangent is kept longer.
+
+        Raises:
+            SolveError: If the iteration diverges or reaches its limit.
+        """
         equations = self._equations
         last_step: Array | None = None
         step_sizes: list[float] = []
@@ -86,10 +103,10 @@ class Newton:
     def _linearise(
         self, loading: Loading, state: State, residual: Residual, last_step: Array | None
     ) -> Tangent:
-        shares = self._stress_shares
-        tangent = linearise(self._equations, self.cholesky, loading, state, residual, last_step, shares)
+        fractions = self._stress_fractions
+        tangent = linearise(self._equations, self.cholesky, loading, state, residual, last_step, fractions)
         if self._reuse_tangent:
-            self._stress_shares = shares[shares.index(tangent.stress_share) :]
+            self._stress_fractions = fractions[fractions.index(tangent.stress_fraction) :]
         return tangent
 
 
@@ -100,7 +117,7 @@ def _diverges(step_sizes: list[float]) -> bool:
 
 
 def _needs_new_tangent(step_sizes: list[float], force_error: float, fresh: bool, warm: bool) -> bool:
-    """Whether to factorise again. `fresh` tells that the last step did."""
+    """Return whether to factorise a new tangent. `fresh` tells whether the last step used a new tangent."""
     if not step_sizes:
         return False
     if warm and force_error > _FAR_FROM_BALANCE:

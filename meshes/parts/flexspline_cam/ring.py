@@ -10,23 +10,24 @@ from meshes.build import mapped
 from meshes.grid import at, graded, grid
 from meshes.mesh import Mesh
 
-# The length of a cell is this fraction of its distance from a focus, so that neighbours differ little.
+# A focus is an angle at which the cells are shortest. The length of a cell is this fraction of its distance
+# from the nearest focus, so that neighbouring cells differ little.
 _GROWTH = 0.3
 _ON_THE_AXIS = 1e-9  # radians
 
 
 def ring_mesh(ring: RingOnCam, resolution: int, foci: Sequence[float] = (), patch: float = 1) -> Mesh:
-    """The mesh, with the curve groups "bore" and "outside", and "major" and "minor" on the two axes.
+    """Return the mesh, with the curve groups "bore" and "outside", and "major" and "minor" on the two axes.
 
     Args:
-        ring: Its dimensions.
+        ring: The dimensions of the ring.
         resolution: The number of cells through the wall. The number around the ring is in proportion.
         foci: The angles at which the cells are shortest, in radians from the major axis.
-        patch: The length of the sharpest contact in wall thicknesses, at most 1. Below 1, the cells shrink
-            towards the bore.
+        patch: The length of the shortest contact zone, in wall thicknesses and at most 1. Below 1, the cells
+            shrink towards the bore.
     """
     wall = ring.thickness / ring.mean_radius
-    # A thin curved cell locks unless it is short against √(r h).
+    # A thin curved cell locks unless it is short compared with √(radius × thickness).
     angles = around(resolution, foci, near=0.3 * patch * wall, far=0.3 * np.sqrt(wall))
     depths = graded(0, 1, resolution, lambda depth: patch + 2 * (1 - patch) * depth)
     radii = ring.mean_radius + ring.thickness * (depths - 0.5)
@@ -43,14 +44,15 @@ def ring_mesh(ring: RingOnCam, resolution: int, foci: Sequence[float] = (), patc
 
 
 def polar_angles(points: Array) -> Array:
-    """The angle of each point (..., dim) from the major axis, in radians."""
+    """Return the angle of each of the `points` (..., dim) from the major axis, in radians."""
     return np.arctan2(points[..., 1], points[..., 0])
 
 
 def circles_of_nodes(mesh: Mesh, group: str, corners_only: bool = True) -> Array:
-    """The nodes of a group in a ring's or a cup's mesh, as (circles about the axis, angles).
+    """Return the nodes of a `group` of a ring's or a cup's `mesh`, as (circles about the axis, angles).
 
-    The angles rise from the major axis. On a cylindrical face the circles rise with z.
+    The angles rise from the major axis. On a cylindrical face, the circles are in the order of rising z. With
+    `corners_only`, the mid-side nodes are left out.
     """
     blocks = mesh.group(group).blocks
     nodes = np.unique([block.corners if corners_only else block.nodes for block in blocks])
@@ -58,7 +60,8 @@ def circles_of_nodes(mesh: Mesh, group: str, corners_only: bool = True) -> Array
     angles = polar_angles(points)
     circle_count = np.count_nonzero(np.isclose(angles, 0, atol=_ON_THE_AXIS))
     nodes = nodes[np.argsort(angles)].reshape(-1, circle_count).T
-    # All sections have the same nodes in r and z, so any function of those two puts them in the same order.
+    # All sections have their nodes at the same r and z, so sorting by a function of r and z gives every
+    # section the same order.
     points = mesh.points[nodes]
     order = np.argsort(
         np.hypot(points[..., 0], points[..., 1]) + np.pi * points[..., 2:].sum(axis=-1), axis=0
@@ -67,14 +70,14 @@ def circles_of_nodes(mesh: Mesh, group: str, corners_only: bool = True) -> Array
 
 
 def around(resolution: float, foci: Sequence[float], near: float, far: float) -> Array:
-    """The angles of the cells' edges over a quadrant, in radians.
+    """Return the angles of the cells' edges over a quadrant, in radians.
 
-    At resolution 1, a cell spans `near` radians at one of the `foci`, and `far` radians away from them.
+    At `resolution` 1, a cell spans `near` radians at the angles `foci`, and `far` radians away from them.
     """
 
     def size(angle: Array) -> Array:
-        apart = np.abs(angle[:, None] - np.asarray(foci)).min(axis=1, initial=np.inf)
-        return np.minimum(far, np.hypot(near, _GROWTH * apart))
+        distance = np.abs(angle[:, None] - np.asarray(foci)).min(axis=1, initial=np.inf)
+        return np.minimum(far, np.hypot(near, _GROWTH * distance))
 
     cells = np.pi / 2 * np.mean(1 / size(np.linspace(0, np.pi / 2, 2001)))
     return graded(0, np.pi / 2, round(resolution * np.ceil(cells)), size)

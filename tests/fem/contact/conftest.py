@@ -30,9 +30,9 @@ def together(**bodies):
     for name, mesh in bodies.items():
         offset = sum(map(len, points))
         for group in (Group(name, mesh.dim, mesh.blocks), *mesh.groups.values()):
-            moved = tuple(Cells(own.kind, own.nodes + offset) for own in group.blocks)
+            moved = tuple(Cells(part.kind, part.nodes + offset) for part in group.blocks)
             groups.append(Group(group.name, group.dim, moved))
-        cells += [Cells(own.kind, own.nodes + offset) for own in mesh.blocks]
+        cells += [Cells(part.kind, part.nodes + offset) for part in mesh.blocks]
         points.append(mesh.points)
     return build_mesh(np.vstack(points), cells, groups)
 

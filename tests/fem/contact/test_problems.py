@@ -97,12 +97,15 @@ def test_heat_closes_a_clearance_in_one_load_case_only(make, large):
     )
     pressure = 0.006 * LAME
     assert numbers(readout) == pytest.approx([pressure, pressure * 5 * np.pi * 0.006 / 2, 0.003], rel=0.004)
-    assert readout.warnings == ["contact 1: its faces do not touch under this load."]
+    assert readout.warnings == ["contact 1: 'seat' and 'bore' do not touch under this load."]
 
 
 @pytest.mark.parametrize("large", [False, True])
 def test_spin_loosens_a_fit(make, large):
-    """A free ring's edge of radius r grows by ρ ω² r ((3 + ν) s² + (1 − ν) r²) / 4E, if the other's is s."""
+    """The edge of radius r of a free ring grows by ρ ω² r ((3 + ν) s² + (1 − ν) r²) / 4E.
+
+    Here s is the radius of the ring's other edge.
+    """
     hub, shaft = (8e-9 * 5000**2 * 10 * (3.3 * other**2 + 0.7 * 100) / 8e5 for other in (20, 5))
     fit = Contact("seat", against="bore", interference=0.01)
     readout = read(
@@ -178,7 +181,20 @@ def test_bonded_faces_that_a_contact_names_can_part(make, places):
         contacts=[Contact(places[0], against=places[1])],
     )
     assert numbers(readout) == pytest.approx([0.01, 0], abs=1e-8)
-    assert readout.warnings == ["contact 1: its faces do not touch under this load."]
+    assert readout.warnings == [f"contact 1: '{places[0]}' and '{places[1]}' do not touch under this load."]
+
+
+@pytest.mark.parametrize(
+    ("contact", "opposite"),
+    [(Contact("lid", against="top"), "'top'"), (Contact("lid", obstacle="y + 9"), "the rigid body")],
+)
+def test_faces_that_point_away_from_the_other_side_are_warned_of(make, contact, opposite):
+    supports = [Support("base"), Support("sole")]
+    readings = {"u": Reading("uy", min="all")}
+    readout = read(
+        punch_on_bed(make), readings, supports=supports, loads=[Pressure("lid", 10)], contacts=[contact]
+    )
+    assert f"contact 1: no face of 'lid' lies opposite {opposite}, so they cannot" in readout.warnings[0]
 
 
 def punch_on_bed(make):
@@ -262,7 +278,7 @@ RIGIDITY, NO_CONTRACTION = 2e5 * 0.5**3 / 12, Material(2e5, 0, expansion=1e-5)
 
 
 def test_the_cantilever_elastica(make):
-    """For P L² / EI = 10 the elliptic integrals give these (Mattiasson 1981)."""
+    """The expected values are the elliptic-integral solution for P L² / EI = 10 (Mattiasson 1981)."""
     readings = {name: Reading(name, mean="tip") for name in ("ux", "uy", "rotation_z")}
     loads = [Force("tip", [0, 10 * RIGIDITY / 100**2])]
     readout = read(
@@ -311,12 +327,12 @@ def test_a_heated_strip_between_walls_buckles_at_eulers_strain(make):
 def test_faces_that_stay_inside_an_obstacle_are_refused(make, obstacle):
     """A punch that has passed right through the strip, and a floor with the wrong sign."""
     contact = Contact("y == 0.25" if "hypot" in obstacle else "y == -0.25", obstacle=obstacle)
-    with pytest.raises(InputError, match="contact 1: its faces stay inside the obstacle"):
+    with pytest.raises(InputError, match="contact 1: the faces stay inside the obstacle"):
         read(strip(make), {"u": Reading("uy", min="all")}, supports=[Support("root")], contacts=[contact])
 
 
 def test_a_lever_that_turns_far_without_straining_does_not_buckle(make):
-    """It is pinned at one end, and falls until its lower corner lands on a floor."""
+    """The lever is pinned at one end, and falls until its lower corner lands on a floor."""
     lever = make.block(CELLS(0, 20, 11), [-1, 0, 1], tip=(0, 20), sole=(1, -1))
     readout = read(
         lever,

@@ -62,9 +62,11 @@ def test_an_even_pressure_passes_from_tetrahedra_to_hexahedra(make):
     assert solution.mean_displacement("upper") == pytest.approx([0, 0, -1.5 * 10 / 2e5], abs=1e-8)
 
 
-@pytest.mark.parametrize(("watched", "large"), [(1500, False), (3, False), (1500, True)])
-def test_a_free_block_rises_to_a_rigid_cylinder_and_takes_hertz_pressure(make, monkeypatch, watched, large):
-    monkeypatch.setattr(candidates, "_FIRST_FORCES", watched)
+@pytest.mark.parametrize(("first_forces", "large"), [(1500, False), (3, False), (1500, True)])
+def test_a_free_block_rises_to_a_rigid_cylinder_and_takes_hertz_pressure(
+    make, monkeypatch, first_forces, large
+):
+    monkeypatch.setattr(candidates, "_FIRST_FORCES", first_forces)
     radius, force = 100, 500
     half_width = np.sqrt(4 * force * radius * (1 - 0.3**2) / (np.pi * 2e5))
     body = half_plane(make, graded(0, 40, 40, lambda x: 0.2 + np.maximum(x - 0.6, 0)), 0.05, STEEL)
@@ -115,8 +117,8 @@ def test_partial_slip_under_a_flat_punch_is_spences(make):
     assert sideways / -down == pytest.approx(ratio, rel=0.002)
 
 
-def test_a_spreading_contact_has_the_flat_punchs_share_of_stick(make):
-    """Spence showed that it has. A single step of the load gives a quarter of that."""
+def test_a_spreading_contact_has_the_stick_fraction_of_a_flat_punch(make):
+    """Spence showed that the same fraction sticks. A single load step would give a quarter of it."""
     across = np.concatenate([CELLS(0, 0.6, 61), graded(0.6, 100, 20, lambda x: x - 0.55)[1:]])
     body = half_plane(make, across, 0.01, Material(2e5, 0))
     cylinder = Contact("top", obstacle="hypot(x, y - 100) - 100", friction=0.4)

@@ -54,7 +54,7 @@ def test_a_start_saves_factorisations_and_changes_no_result(monkeypatch, contact
 
 
 def test_a_start_does_not_hide_buckling():
-    """The straight column is in equilibrium under any load, and is unstable beyond Euler's."""
+    """The straight column is in equilibrium under any load, and is unstable beyond Euler's load."""
     euler = np.pi**2 * 2e5 * 0.5**3 / 12 / 200**2
     below = solved(cantilever([-0.98 * euler, 0]), 10)
     with pytest.raises(InputError, match=r"buckles .* at 9[78]\.?\d? % of the load"):

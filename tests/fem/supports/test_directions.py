@@ -101,8 +101,8 @@ def test_a_sector_with_unlike_cuts_gives_the_whole_rings_field_and_its_own_total
 
     probes = [Reading(f, at=point(17, angle, height)) for f in ("ur", "utheta") for angle in (0, 25, 60)]
 
-    def read(mesh, share, *more):
-        loads = [Pressure(RIM, lobes), Moment(RIM, [0, 0, share * 2e4] if height else share * 2e4)]
+    def read(mesh, fraction, *more):
+        loads = [Pressure(RIM, lobes), Moment(RIM, [0, 0, fraction * 2e4] if height else fraction * 2e4)]
         totals = Reading("reaction_moment_z", total=BORE), Reading("rotation_z", mean=RIM)
         return parts.read(mesh, *probes, *totals, supports=[Support(BORE), *more], loads=loads)
 
@@ -166,8 +166,8 @@ def test_turning_the_model_and_its_axis_changes_nothing(parts):
         ({"uneven": 0.9}, [Support(BORE, "normal")], "rotation about z"),
         ({"height": 3}, [Support(BORE, "normal"), Support("z == 0", "z")], "rotation about z"),
         ({"angle": 60, "uneven": 1}, [Support(FIRST_CUT, repeats=SECOND_CUT)], "rotation about z"),
-        ({"angle": 60}, [Support(FIRST_CUT, repeats=BORE)], "no turned copies"),
-        ({"angle": 60}, [Support(FIRST_CUT, repeats=FIRST_CUT)], "no turned copies"),
+        ({"angle": 60}, [Support(FIRST_CUT, repeats=BORE)], "not rotated copies"),
+        ({"angle": 60}, [Support(FIRST_CUT, repeats=FIRST_CUT)], "not rotated copies"),
         ({"angle": 60, "a": 0, "height": 3}, [Support("x == 0 and y == 0", "r")], "wholly on the axis"),
         ({}, [Support(BORE), Support(BORE, displacement={"r": 1})], "a different displacement"),
         ({}, [MeanSupport("all", [1, 0])], "Hold the mean of a face"),
@@ -180,8 +180,8 @@ def test_what_cannot_hold_is_refused_by_name(parts, shape, supports, message):
         )
 
 
-def test_cuts_about_another_axis_are_no_turned_copies(parts):
-    with pytest.raises(InputError, match="no turned copies"):
+def test_cuts_about_another_axis_are_refused(parts):
+    with pytest.raises(InputError, match="not rotated copies"):
         parts.read(
             sector(parts, 0),
             Reading("u", max="all"),

@@ -1,4 +1,4 @@
-"""Whatever the flexibility, the forces obey Coulomb's law."""
+"""For random flexibility matrices, the solved contact forces obey Coulomb's law."""
 
 import numpy as np
 import pytest
@@ -7,11 +7,11 @@ from fem.solvers.nonlinear import coulomb
 from fem.solvers.nonlinear.gaps import Friction
 
 
-@pytest.mark.parametrize("rounded", [False, True])
+@pytest.mark.parametrize("smoothed", [False, True])
 @pytest.mark.parametrize("directions", [1, 2])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_forces_obey_the_law(monkeypatch, seed, directions, rounded):
-    if rounded:  # too few steps for Newton's method to do without the rounded laws
+def test_the_forces_obey_the_law(monkeypatch, seed, directions, smoothed):
+    if smoothed:  # too few steps for Newton's method to do without the smoothed laws
         monkeypatch.setattr(coulomb, "_STEPS", 3)
     rng, points = np.random.default_rng(seed), 30
     friction = Friction(np.arange(5, points), rng.uniform(0.1, 0.6, points - 5), directions)

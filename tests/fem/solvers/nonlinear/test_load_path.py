@@ -16,7 +16,7 @@ RIGIDITY = 2e5 * 0.5**3 / 12
 
 
 def strip(shape=None):
-    """100 mm long and 0.5 mm deep; `shape` maps its points."""
+    """Return a strip that is 100 mm long and 0.5 mm deep. `shape` maps its points."""
     mesh = grid(np.linspace(0, 100, 41), [-0.25, 0.25])
     sides = {"root": at(0, 0), "tip": at(0, 100), "top": at(1, 0.25)}
     mesh = mesh.with_groups(*(mesh.select(name, 1, where) for name, where in sides.items()))
@@ -76,7 +76,7 @@ def test_a_column_stops_at_eulers_load(overload):
 
 
 def test_a_ring_buckles_at_three_ei_over_r_cubed():
-    """Under a pressure that kept its direction, it would stand 4 EI / R³."""
+    """Under a pressure that kept its direction, the ring would buckle at 4 EI / R³."""
     radius = 200 / np.pi
     body = strip(lambda x, y: ((radius + y) * np.sin(x / radius), (radius + y) * np.cos(x / radius)))
     load = 3.5 * RIGIDITY / radius**3
