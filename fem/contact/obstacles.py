@@ -8,6 +8,7 @@ import numpy as np
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from meshes.measure import unit_vectors
+from meshes.mesh import point_text
 
 # A signed distance function. It takes points (n, dim). It returns their distances (n,) in mm, negative
 # inside, and the unit normals (n, dim) at the closest points of the surface. If a point has no closest point,
@@ -140,6 +141,12 @@ def checked_distance(function: Distance) -> Distance:
                 "a contact's distance function must return two arrays: the distances (n,) and their "
                 "gradients (n, dim). A function with one value for each point goes in `obstacle`."
             )
-        return np.array(given[0], float), np.array(given[1], float)
+        distances, gradients = np.array(given[0], float), np.array(given[1], float)
+        if (undefined := np.isnan(distances + gradients.sum(axis=1))).any():
+            raise InputError(
+                f"a contact's distance function is not a number at {point_text(points[undefined][0])}. "
+                "Define it on the whole way that the contact's faces may travel."
+            )
+        return distances, gradients
 
     return distance

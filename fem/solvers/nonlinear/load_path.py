@@ -35,6 +35,9 @@ _PROPORTIONAL = 1e-4  # the allowed departure from proportion, as a fraction of 
 # The solution on a finer mesh is accepted if it is this near to the coarser one, as a fraction of the largest
 # displacement. A solution that lies further away may be on another branch of the equilibrium path.
 _SAME_BRANCH = 0.1
+# A thin part may have nearly the displacement of the coarser mesh, but other stresses. The tangent that was
+# factorised there judges its stability only if the strain energies differ by less than this fraction.
+_SAME_STRESS = 0.01
 
 
 class StoppedError(SolveError):
@@ -101,6 +104,7 @@ class LoadPath:
 
         Returns None unless Newton's method finds a stable state near that one. Then `follow` must be used.
         """
+        coarse_energy = self.equations.residual(loading, coarse).strain_energy
         try:
             state = self._converge(loading, coarse, self._tolerance, warm=True)
         except SolveError:
@@ -108,6 +112,9 @@ class LoadPath:
         change = np.abs(state.displacement - coarse.displacement).max()
         if change > _SAME_BRANCH * np.abs(coarse.displacement).max():
             return None
+        energy = self.equations.residual(loading, state).strain_energy
+        if abs(coarse_energy - energy) > _SAME_STRESS * energy:
+            self._newton.forget_tangent()
         return state if is_stable(self.equations, self._newton, loading, state, roughly=False) else None
 
     def correct(self, loading: Loading, guess: State) -> State:

@@ -128,6 +128,7 @@ def test_an_obstacle_that_floats_does_not_press_along_that_axis():
     ("contact", "reading", "message"),
     [
         (Contact("y == 0", distance=lambda p: p[:, 1]), None, "must return two arrays"),
+        (Contact("y == 0", distance=lambda p: (np.nan * p[:, 1], p)), None, "is not a number at"),
         (Contact("y == 0", distance="y"), None, "A formula goes in `obstacle`"),
         (Contact("y == 0", obstacle="y", floats_along="z"), None, "unknown axis 'z'"),
         (Contact("y == 0", against="y == 2", at_nodes=True), None, "for a rigid body"),
