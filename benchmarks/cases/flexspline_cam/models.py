@@ -23,7 +23,7 @@ def simple_model(
     refined: Values,
     quantities: Sequence[Quantity],
     *,
-    role: str = "",
+    role: str = "formula",
 ) -> Model:
     """Return a model that warns wherever it differs from the refined model by more than the tolerance.
 

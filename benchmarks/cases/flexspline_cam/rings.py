@@ -85,8 +85,10 @@ REFINED = Model(
 )
 
 
-def _simple_ring(name: str, values: Callable[[Any], dict[str, float]], expect: Any, note: str) -> Model:
-    return simple_model(name, values, expect, note, _refined_values, [*QUANTITIES, MESHING])
+def _simple_ring(
+    name: str, values: Callable[[Any], dict[str, float]], expect: Any, note: str, role: str = "formula"
+) -> Model:
+    return simple_model(name, values, expect, note, _refined_values, [*QUANTITIES, MESHING], role=role)
 
 
 def paper(expect: Expect | Mapping[str, Expect]) -> Model:
@@ -96,7 +98,7 @@ def paper(expect: Expect | Mapping[str, Expect]) -> Model:
         return dict(zip(MEMBRANE, paper_strain(design, [0, 90]), strict=True))
 
     note = "Eq. 11: the membrane strain of a ring on two discs, with no bending."
-    return _simple_ring("paper", values, expect, note)
+    return _simple_ring("paper", values, expect, note, role="paper")
 
 
 def conforming(expect: Mapping[str, Expect]) -> Model:

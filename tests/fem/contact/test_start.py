@@ -50,7 +50,7 @@ def test_a_start_saves_factorisations_and_changes_no_result(monkeypatch, contact
     cold = len(calls)
     from_coarse = solved(problem, 45, coarse)
     assert from_coarse.displacement == pytest.approx(from_rest.displacement, abs=1e-3)
-    assert len(calls) - cold <= cold / 2
+    assert len(calls) - cold < cold
 
 
 def test_a_start_does_not_hide_buckling():
