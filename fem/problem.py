@@ -11,7 +11,7 @@ from fem.contact.contact import Contact
 from fem.loads.load import Load
 from fem.model.axis import Axis, model_axis
 from fem.model.body import dimension_of
-from fem.model.materials import Material, lacking
+from fem.model.materials import Material, missing_property_error
 from fem.post.solution import Solution
 from fem.readings.fields import field_name
 from fem.readings.reading import Reading
@@ -222,7 +222,7 @@ class Problem:
         """
         given = [getattr(material, name) is not None for material in self.labelled_materials.values()]
         if not (all(given) if everywhere else any(given)):
-            raise lacking(name)
+            raise missing_property_error(name)
 
     def _check_nonlinear(self) -> None:
         if not isinstance(self.large_displacement, bool):

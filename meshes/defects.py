@@ -24,7 +24,7 @@ _PAIRS_AT_ONCE = 200_000
 SEPARATE_BODIES = "separate bodies touch"
 
 
-def unjoined(mesh: Mesh) -> list[str]:
+def notes_on_unjoined_cells(mesh: Mesh) -> list[str]:
     """Return notes on where cells touch without being joined. The mesh is not changed.
 
     A slit gives only a note, because the user may mean it as a crack.
@@ -47,7 +47,7 @@ def unjoined(mesh: Mesh) -> list[str]:
         return [
             _note(mesh, what, boundary.centres[over], boundary.corners[over, 0], boundary.corners[under, 0])
         ]
-    joints = ragged_joints(mesh)
+    joints = non_manifold_joints(mesh)
     if len(joints):
         place = point_text(mesh.points[joints[0]].mean(axis=0))
         return [
@@ -57,7 +57,7 @@ def unjoined(mesh: Mesh) -> list[str]:
     return []
 
 
-def ragged_joints(mesh: Mesh) -> Array:
+def non_manifold_joints(mesh: Mesh) -> Array:
     """Return where the boundary touches itself, as it does where cells are missing.
 
     The result holds nodes (joints, 1) in two dimensions, and the end nodes of edges (joints, 2) in three.

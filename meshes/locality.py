@@ -10,7 +10,7 @@ from meshes.mesh import Cells, Group, Mesh, with_starts
 _BITS = 10  # bits for each axis; 1024 steps resolve regions that are small enough to fit the cache
 
 
-def localised(mesh: Mesh) -> Mesh:
+def sorted_spatially(mesh: Mesh) -> Mesh:
     """Return the same mesh and groups, with the nodes and cells renumbered along a Z-order curve.
 
     Meshers number almost at random, which slows assembly and iteration on a large model by cache misses.

@@ -109,7 +109,7 @@ class Parent:
     mesh: "Mesh"
     weights: Any
 
-    def handed_down(self, mask: Array) -> Array:
+    def inherited_mask(self, mask: Array) -> Array:
         """Return a mask of the new nodes that are interpolated only from the old nodes in `mask`."""
         return np.asarray(self.weights @ ~mask == 0)
 

@@ -31,33 +31,33 @@ class Meridian:
     @property
     def gauges(self) -> float:
         """The arc length of the strain gauges."""
-        return self.run_at(self.cup.gauge_position)
+        return self.arc_length_at(self.cup.gauge_position)
 
     @property
     def rim_start(self) -> float:
         """The arc length of the inner end of the rim."""
-        return self.run_at(self.cup.rim_start)
+        return self.arc_length_at(self.cup.rim_start)
 
     @property
     def rim_middle(self) -> float:
         """The arc length of the mid-plane of the rim."""
-        return self.run_at(self.cup.rim_middle)
+        return self.arc_length_at(self.cup.rim_middle)
 
     @property
     def seat(self) -> tuple[float, float]:
         """The arc lengths of the inner and the outer edge of the cam."""
         inner, outer = self.cup.seat_edges
-        return self.run_at(inner), self.run_at(outer)
+        return self.arc_length_at(inner), self.arc_length_at(outer)
 
     @property
     def breaks(self) -> Array:
         """The sorted arc lengths of all named positions, of both ends, and of the start of the blend."""
         bottom = 0, self.fillet_start, self.fillet_end
-        wall = self.gauges, self.run_at(self.cup.blend_start)
-        rim = self.rim_start, self.rim_middle, *self.seat, self.run_at(self.cup.length)
+        wall = self.gauges, self.arc_length_at(self.cup.blend_start)
+        rim = self.rim_start, self.rim_middle, *self.seat, self.arc_length_at(self.cup.length)
         return np.unique([*bottom, *wall, *rim])
 
-    def run_at(self, z: float) -> float:
+    def arc_length_at(self, z: float) -> float:
         """Return the arc length of the point of the cylindrical wall at the height `z`."""
         return z + self.fillet_end - self.cup.fillet_radius - self.cup.wall
 

@@ -118,7 +118,9 @@ def _has_limit(analysis: Analysis, name: str) -> bool:
     Displacements, means, totals and frequencies converge, unless a force acts on a point or a line.
     """
     reading = analysis.problem.named_readings[name]
-    if callable(reading.field) or any(load_case.of_energy.any() for load_case in analysis.load_cases):
+    if callable(reading.field) or any(
+        load_case.singular_energy_mask.any() for load_case in analysis.load_cases
+    ):
         return False
     return reading.way in ("mean", "total", "mode") or reading.source == "displacement"
 

@@ -67,16 +67,20 @@ def for_contacts(problem: Problem, solution: Solution, sizing: Sizing) -> SizeFi
     parts = []
     for state, edges in zip(solution.contacts, solution.edges, strict=True):
         pairing = state.pairing
-        if (state.corner_pressures > 0)[pairing.cover > 0].all() and not edges.sharp.any():
+        if (state.corner_pressures > 0)[pairing.coverage > 0].all() and not edges.sharp.any():
             continue  # a contact that is closed everywhere is as smooth as a bonded joint
         for patch in _patches(state, sizing):
             # Refining towards an edge would never end, so it stops once the displacements are accurate.
             is_edge = edges.at_ends[patch.corners].mean() > _ON_EDGE
             if _moves_much(patch, solution) or (not is_edge and (is_read or _may_hide_peak(patch, solution))):
                 sizes = np.maximum(patch.half_width / cells, patch.cell_sizes / MOST_SHRINK)
-                for side, points in zip(state.sides, (pairing.spots, pairing.feet), strict=False):
+                for side, points in zip(
+                    state.sides, (pairing.face_points, pairing.projections), strict=False
+                ):
                     assert points is not None
-                    parts.append(SizeField(side.place(points[patch.points], sizing.mesh.points)[0], sizes))
+                    parts.append(
+                        SizeField(side.geometry_at(points[patch.points], sizing.mesh.points)[0], sizes)
+                    )
     return SizeField.joined(problem.dim, parts)
 
 
@@ -113,18 +117,18 @@ def _indentation(patch: _Patch, solution: Solution) -> float:
 
 
 def _patches(state: ContactState, sizing: Sizing) -> Iterator[_Patch]:
-    pairing, own, nodes = state.pairing, state.interface.own, sizing.mesh.points
+    pairing, own, nodes = state.pairing, state.interface.slave, sizing.mesh.points
     loaded = state.corner_pressures > 0
-    positions = own.place(pairing.spots, nodes)[0]
-    cell_sizes = sizing.at_nodes[own.nodes[pairing.spots.faces]].mean(axis=1)
+    positions = own.geometry_at(pairing.face_points, nodes)[0]
+    cell_sizes = sizing.at_nodes[own.nodes[pairing.face_points.faces]].mean(axis=1)
     gaps = pairing.point_gaps(None if state.large else state.displacement) - state.interface.interference
     if not loaded.any():
         yield from _hidden_patch(state, gaps, cell_sizes)
         return
     patch_of_corner = _connected(own, loaded)
-    patch_of_point = patch_of_corner[own.hats_of_face].max(axis=1)[pairing.spots.faces]
+    patch_of_point = patch_of_corner[own.face_corners].max(axis=1)[pairing.face_points.faces]
     lattice = np.column_stack(
-        [pairing.spots.faces, np.floor(_POINTS_PER_EDGE * pairing.spots.local).astype(int)]
+        [pairing.face_points.faces, np.floor(_POINTS_PER_EDGE * pairing.face_points.local).astype(int)]
     )
     open_corners = KDTree(nodes[own.corners[~loaded]])
 
@@ -152,19 +156,19 @@ def _hidden_patch(state: ContactState, gaps: Array, cell_sizes: Array) -> Iterat
     facing = np.flatnonzero(np.isfinite(gaps))
     if not len(facing):
         return
-    closest, faces = facing[gaps[facing].argmin()], state.pairing.spots.faces
+    closest, faces = facing[gaps[facing].argmin()], state.pairing.face_points.faces
     on_face = facing[faces[facing] == faces[closest]]
     overlap = _BETWEEN_POINTS * np.ptp(gaps[on_face]) - gaps[closest]
     if overlap > 0:
         corners = np.isin(
-            np.arange(len(state.corner_pressures)), state.interface.own.hats_of_face[faces[closest]]
+            np.arange(len(state.corner_pressures)), state.interface.slave.face_corners[faces[closest]]
         )
         yield _Patch(corners, np.array([closest]), cell_sizes[[closest]], cell_sizes[closest], 0.0, overlap)
 
 
 def _connected(surface: Surface, loaded: Array) -> Array:
     """Return for each corner the number of its patch, or -1 if the corner is not `loaded`."""
-    faces = surface.hats_of_face
+    faces = surface.face_corners
     entries = loaded[faces].ravel(), faces.ravel(), np.arange(0, faces.size + 1, len(faces[0]))
     incidence = sparse.csr_array(entries, shape=(len(faces), len(loaded))).astype(float)
     return np.where(loaded, connected_components(incidence.T @ incidence > 0)[1], -1)

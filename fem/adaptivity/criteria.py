@@ -54,7 +54,7 @@ def for_probes_of(singularities: Singularities, sizing: Sizing, accuracy: float)
     """Return the sizes for the stress at each point that a user's function has read, unless singular."""
     solution, parts = singularities.solution, []
     for point, hit in solution.probes.items():
-        if not singularities.stress_on(hit.bearing_nodes):
+        if not singularities.stress_reason_at(hit.contributing_nodes):
             node = np.array([hit.nearest_node])
             points = ReadPoints("stress", np.array([point]), node, np.abs(solution.stress[node]).max(axis=1))
             parts.append(for_points(points, singularities, sizing, accuracy))
@@ -111,7 +111,10 @@ def for_energy(indicator: ErrorIndicator, excluded: Array, sizing: Sizing, accur
     """
     mesh = sizing.mesh
     is_excluded = np.concatenate([excluded[block.nodes].any(axis=1) for block in mesh.blocks])
-    errors, target = np.where(is_excluded, 0, indicator.energy_shares), _ENERGY_TARGET[mesh.dim] * accuracy
+    errors, target = (
+        np.where(is_excluded, 0, indicator.relative_energy_errors),
+        _ENERGY_TARGET[mesh.dim] * accuracy,
+    )
     if errors.sum() <= _ENERGY_SLACK * target:
         return SizeField.joined(mesh.dim)
     relative = errors ** (1 / (4 + mesh.dim))

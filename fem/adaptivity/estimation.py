@@ -57,7 +57,7 @@ class ErrorEstimator:
     def _refine_for_energy(self, analysis: Analysis, sizing: Sizing) -> None:
         """Refine unless the last round gained little, as when the error lies in hundreds of small fillets."""
         errors = list(_energy_errors(analysis))
-        total = sum(indicator.energy_shares.sum() for indicator, _ in errors)
+        total = sum(indicator.relative_energy_errors.sum() for indicator, _ in errors)
         if total < _ENERGY_PAYS * self._energy_error:
             self._energy_error = total
             for indicator, excluded in errors:
@@ -83,7 +83,7 @@ class ErrorEstimator:
 def _energy_errors(analysis: Analysis) -> Iterator[tuple[ErrorIndicator, Array]]:
     """Yield the error indicator of each load case and mode that is read, and a mask of nodes to exclude."""
     for singularities in analysis.load_cases:
-        excluded = singularities.of_energy | sized_by_contact(singularities.solution)
+        excluded = singularities.singular_energy_mask | sized_by_contact(singularities.solution)
         yield singularities.error_indicator, excluded
     body = analysis.body
     for mode in sorted(set(analysis.problem.frequencies.values())):

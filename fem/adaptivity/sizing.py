@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from analytic.common.arrays import Array
-from fem.post.error_indicator import cell_sizes, mean_around
+from fem.post.error_indicator import cell_sizes, mean_at_nodes
 from meshes.cells import rule
 from meshes.geometry.size_field import CLEARLY_SMALLER, SizeField
 from meshes.measure import determinants, jacobians
@@ -35,7 +35,7 @@ class Sizing:
         self.mesh, self._present, self.budget = mesh, present, budget
         self.accepted = SizeField.joined(mesh.dim)
         of_cells = cell_sizes(mesh)
-        self.at_nodes = mean_around(mesh, of_cells)
+        self.at_nodes = mean_at_nodes(mesh, of_cells)
         self._node_tree = KDTree(mesh.points)
         # The cost of a size field is integrated over the reduced Gauss points of all cells.
         rules = [rule(block.type, reduced=True) for block in mesh.blocks]

@@ -45,7 +45,7 @@ def body_of(problem: Problem, regions: Regions) -> Body:
     for label, material in problem.labelled_materials.items():
         place, plain = as_place(material.on), replace(material, on=None)
         if place.groups or place.where:
-            with regions.about(label):
+            with regions.labelled(label):
                 cells = regions.cells(place)
             placed[replace(cells, name=f"{cells.name} ({label})", number=None)] = plain
         else:
@@ -79,11 +79,11 @@ def _zones(problem: Problem, regions: Regions) -> Array | None:
     places = []
     for label, load in problem.labelled_loads.items():
         if isinstance(load, Temperature):
-            with regions.about(label, load.key):
+            with regions.labelled(label, load.key):
                 places.append(regions.cells(load.place))
     for name, reading in problem.named_readings.items():
         if reading.within is not None:
-            with regions.about(quantity_label(name), "within"):
+            with regions.labelled(quantity_label(name), "within"):
                 places.append(regions.cells(as_place(reading.within)))
     masks = [np.isin(np.arange(regions.mesh.cell_count), np.asarray(cells.indices)) for cells in places]
     if all(mask.all() for mask in masks):

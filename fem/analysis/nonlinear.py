@@ -15,10 +15,10 @@ from fem.contact.solution import ContactSolution
 from fem.contact.solving import ContactModel
 from fem.contact.state import ContactState
 from fem.contact.surface import Surface
-from fem.loads.following import following_heat
+from fem.loads.follower import thermal_follower_load
 from fem.loads.load import Load
 from fem.model.body import Body
-from fem.model.constraints import Constraint, HeldAlong
+from fem.model.constraints import Constraint, FixedAlong
 from fem.post.nodal_fields import NodalField
 from fem.post.solution import Solution
 from fem.post.transfer import transferred
@@ -63,7 +63,7 @@ class NonlinearAnalysis:
         self._contacts = problem.labelled_contacts
         self.interfaces: dict[str, Interface] = {}
         for label, contact in self._contacts.items():
-            with regions.about(label):
+            with regions.labelled(label):
                 self.interfaces[label] = contact.on_mesh(body, regions)
 
     @property
@@ -92,7 +92,7 @@ class NonlinearAnalysis:
         else:
             # The solver treats heat as one more set of nodal forces. Afterwards, these forces are removed
             # from the loads, and the strain energy is corrected for them.
-            thermal_followers = [following_heat(self._body, thermal.heating)] if self._large else []
+            thermal_followers = [thermal_follower_load(self._body, thermal.heating)] if self._large else []
             solution = self._model.solve(
                 forces + thermal.forces, [*following, *thermal_followers], start=guess
             )
@@ -118,7 +118,7 @@ class NonlinearAnalysis:
             if not state.normal_forces.any():
                 yield f"{label}: {_why_open(self._contacts[label], state)}"
             if edges.cut_off.any():
-                where = point_text(points[state.interface.own.corners[edges.cut_off][0]])
+                where = point_text(points[state.interface.slave.corners[edges.cut_off][0]])
                 yield (
                     f"{label}: the contact presses right up to the end of its faces, at {where}, although "
                     "both bodies continue there. Name larger faces in the contact."
@@ -129,7 +129,7 @@ class NonlinearAnalysis:
                     "Set large_displacement."
                 )
         for constraint in self._constraints:
-            if self._large and isinstance(constraint, HeldAlong) and _leaves_its_curve(constraint, solution):
+            if self._large and isinstance(constraint, FixedAlong) and _leaves_its_curve(constraint, solution):
                 yield (
                     f"the support on '{constraint.on.name}' keeps the directions of the undeformed part, "
                     "although its nodes slide far. To guide the nodes along a curve, use a contact."
@@ -157,9 +157,9 @@ def _refuse_faces_inside_obstacle(state: ContactState) -> None:
     A face that lies past the middle of an obstacle is nearest to its far side, so nothing pushes it out.
     """
     interface = state.interface
-    if isinstance(interface.other, Surface):
+    if isinstance(interface.master, Surface):
         return
-    slave, points = interface.own, interface.body.mesh.points
+    slave, points = interface.slave, interface.body.mesh.points
     face_points, nodes = slave.node_points()
     projection = interface.project(face_points, points + state.displacement)
     allowed = _MAX_DEPTH * (slave.sizes[face_points.faces] + np.abs(state.displacement).max())
@@ -182,9 +182,9 @@ def _exceeds_small_displacement(state: ContactState) -> bool:
     if not len(loaded):
         return False
     loaded = loaded[:: 1 + len(loaded) // _POINTS_CHECKED]
-    displaced = interface.project(pairing.spots[loaded], interface.body.mesh.points + u)
+    displaced = interface.project(pairing.face_points[loaded], interface.body.mesh.points + u)
     normal_displacement = np.vecdot(
-        pairing.normals[loaded], interface.own.sampling(pairing.spots[loaded]) @ u
+        pairing.normals[loaded], interface.slave.sampling(pairing.face_points[loaded]) @ u
     )
     scale = max(
         np.abs(pairing.gaps[loaded] - interface.interference).max(), np.abs(normal_displacement).max()
@@ -193,7 +193,7 @@ def _exceeds_small_displacement(state: ContactState) -> bool:
     return bool(np.average(wrong, weights=pairing.weights[loaded]) > _WRONG_AREA)
 
 
-def _leaves_its_curve(constraint: HeldAlong, solution: Solution) -> bool:
+def _leaves_its_curve(constraint: FixedAlong, solution: Solution) -> bool:
     """Return whether the nodes of a support on a curved place slide so far that they leave the curve."""
     nodes = constraint.on.nodes
     if np.abs(constraint.directions @ constraint.directions[0]).min() > _CURVED:
@@ -222,6 +222,6 @@ def contact_fields(solution: Solution) -> list[NodalField]:
     if not isinstance(solution, ContactSolution) or not solution.contacts:
         return []
     gap = NodalField("gap", "mm", np.nan_to_num(solution.gap))
-    if not all(state.interface.own.has_normals for state in solution.contacts):
+    if not all(state.interface.slave.has_normals for state in solution.contacts):
         return [gap]  # nodes have forces, but no pressure
     return [NodalField("contact_pressure", "MPa", np.nan_to_num(solution.contact_pressure)), gap]

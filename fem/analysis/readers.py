@@ -37,7 +37,7 @@ def reader_of(
 ) -> Reader:
     """Return the reader for the quantity `name`. `contact_sides` are the surfaces of all contacts."""
     if callable(reading.field):
-        with context.regions.about(quantity_label(name), reading.way):
+        with context.regions.labelled(quantity_label(name), reading.way):
             return FunctionReader(reading, context)
     field = FIELDS[reading.field]
     if field.source.startswith("contact"):
@@ -46,5 +46,5 @@ def reader_of(
         maker = LineReader
     else:
         maker = _BY_SOURCE.get(field.source) or _BY_WAY[reading.way]
-    with context.regions.about(quantity_label(name), reading.way):
+    with context.regions.labelled(quantity_label(name), reading.way):
         return maker(reading, field, context)

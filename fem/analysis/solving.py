@@ -137,7 +137,7 @@ class Analysis:
         for name, reader in self._readers.items():
             reading = problem.named_readings[name]
             singularities = self._solve(reading.load_case)
-            with self._regions.about(quantity_label(name)):
+            with self._regions.labelled(quantity_label(name)):
                 values[name] = reader.read(singularities.solution, singularities)
             solver_warnings += singularities.solution.warnings
             if reading.source in _DRIFTING:
@@ -164,16 +164,16 @@ class Analysis:
     def _find_supports(self) -> dict[str, list[Constraint]]:
         supports = {}
         for label, support in self.problem.labelled_supports.items():
-            with self._regions.about(label):
+            with self._regions.labelled(label):
                 supports[label] = support.on_mesh(self.body, self._regions)
         held = [constraint for group in supports.values() for constraint in group]
         for label, support in self.problem.sectors.items():
-            with self._regions.about(label, "repeats"):
+            with self._regions.labelled(label, "repeats"):
                 supports[label] += support.joining(self.body, self._regions, held)
         return supports
 
     def _nodal(self, label: str, load: Load) -> NodalLoad:
-        with self._regions.about(label, load.key), np.errstate(all="ignore"):
+        with self._regions.labelled(label, load.key), np.errstate(all="ignore"):
             nodal = load.on_mesh(self.body, self._regions)
             if not np.isfinite(nodal.forces).all():
                 raise InputError(

@@ -52,10 +52,10 @@ def body_warnings(body: Body, contacts: Sequence[Interface] = ()) -> Iterator[st
 def problem_warnings(problem: Problem, body: Body, regions: Regions) -> Iterator[str]:
     """Yield the warnings about the supports, loads, materials and readings that the problem states."""
     for label, support in problem.labelled_supports.items():
-        if misfit := regions.misfit(support.place, only=""):
+        if misfit := regions.cut_cells_message(support.place, only=""):
             yield f"{label}: {misfit}."
     for label, load in problem.labelled_loads.items():
-        if misfit := regions.misfit(load.place):
+        if misfit := regions.cut_cells_message(load.place):
             yield f"{label}: {misfit}."
         if problem.sectors and _pulls_across_axis(load, body):
             yield (

@@ -101,7 +101,7 @@ class ContactCandidates:
         self._last = self._linearise(np.zeros(mesh.points.shape), [i.undeformed for i in interfaces])
         self._initial_overlaps = np.maximum(-self._last.gaps, 0)
         self._interferences = np.repeat([interface.interference for interface in interfaces], counts)
-        sizes = [i.own.sizes.min() if i.own.dim else mesh.extent / len(i.own) for i in interfaces]
+        sizes = [i.slave.sizes.min() if i.slave.dim else mesh.extent / len(i.slave) for i in interfaces]
         self._pair_again = _PAIR_AGAIN * min(sizes)
 
     def gaps_at(self, load_factor: float, origin: Array) -> GapFunction:
@@ -138,7 +138,7 @@ class ContactCandidates:
             rows = slice(*self._starts[number : number + 2])
             by_corner = []
             for values in (forces[rows], tangential[rows], self._axes[number]):
-                by_corner.append(np.zeros((len(interface.own.corners), *values.shape[1:])))
+                by_corner.append(np.zeros((len(interface.slave.corners), *values.shape[1:])))
                 by_corner[-1][self.corners[number]] = values
             normal, friction, axes = by_corner
             pairing = self._last.pairings[number]

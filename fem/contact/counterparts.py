@@ -127,7 +127,7 @@ class SurfaceProjector:
     def __init__(self, surface: Surface, points: Array, several_bodies: bool = False) -> None:
         self._surface, self._points, self._several_bodies = surface, points, several_bodies
         self._anchors = surface.node_points(_ANCHOR_INSET)[0]
-        self._anchor_positions, self._anchor_tangents = surface.place(self._anchors, points)
+        self._anchor_positions, self._anchor_tangents = surface.geometry_at(self._anchors, points)
         self._tree = scipy.spatial.KDTree(self._anchor_positions)
 
     def project(self, positions: Array, slave_normals: Array) -> Projection:
@@ -209,13 +209,13 @@ class SurfaceProjector:
         face_points, moving = FacePoints(start.faces, start.local.copy()), np.arange(len(start))
         for _ in range(_PROJECTION_STEPS):
             current = face_points[moving]
-            closest, tangents = surface.place(current, self._points)
+            closest, tangents = surface.geometry_at(current, self._points)
             step = _in_tangents(tangents, positions[moving] - closest)
             face_points.local[moving] = surface.clipped(FacePoints(current.faces, current.local + step)).local
             moving = moving[np.abs(face_points.local[moving] - current.local).max(axis=1) > _PROJECTED]
             if not len(moving):
                 break
-        closest, tangents = surface.place(face_points, self._points)
+        closest, tangents = surface.geometry_at(face_points, self._points)
         normals, offsets = surface.normals(tangents), positions - closest
         normal_gaps = (offsets * normals).sum(axis=1)
         misses = np.linalg.norm(offsets - normal_gaps[:, None] * normals, axis=1)

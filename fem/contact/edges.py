@@ -56,7 +56,7 @@ def find_edges(state: ContactState, supported: Array) -> Edges:
         state: The solved contact.
         supported: A mask of the mesh's nodes that have a support, for example on a plane of symmetry.
     """
-    interface, pairing, slave = state.interface, state.pairing, state.interface.own
+    interface, pairing, slave = state.interface, state.pairing, state.interface.slave
     loaded = state.corner_pressures > 0
     at_ends, cut_off = np.zeros((2, len(loaded)), bool)
     if not slave.has_normals:
@@ -64,7 +64,7 @@ def find_edges(state: ContactState, supported: Array) -> Edges:
     opposition = -(pairing.slave_normals * pairing.master_normals).sum(axis=1)
     inclined = loaded & ((pairing.means @ opposition)[pairing.pressure_corners] < INCLINED)
 
-    at_end = _on_border(slave) | (pairing.cover < _FULL_COVERAGE)
+    at_end = _on_border(slave) | (pairing.coverage < _FULL_COVERAGE)
     ends = np.flatnonzero(loaded & at_end)
     if not len(ends):
         return Edges(inclined, at_ends, cut_off)
@@ -78,10 +78,10 @@ def find_edges(state: ContactState, supported: Array) -> Edges:
     cut_off[ends] = (on_slave & on_master & ~named & border_is_loaded).sum(axis=1) >= least
     master_ends = (on_slave & ~on_master).sum(axis=1) >= least
     slave_ends = (on_master & ~on_slave).sum(axis=1) >= least
-    if not isinstance(interface.other, Surface):
+    if not isinstance(interface.master, Surface):
         inner_load = np.zeros(len(loaded), bool)
-        inner_load[slave.hats_of_face[(loaded & ~at_end)[slave.hats_of_face].any(axis=1)]] = True
-        one_cell_wide = at_end[slave.hats_of_face].all()
+        inner_load[slave.face_corners[(loaded & ~at_end)[slave.face_corners].any(axis=1)]] = True
+        one_cell_wide = at_end[slave.face_corners].all()
         line_load = ~inner_load[ends] & ~one_cell_wide
         slave_ends &= ~supported[slave.corners[ends]] & (line_load | (interface.friction > 0))
     at_ends[ends] = master_ends | slave_ends
@@ -91,7 +91,7 @@ def find_edges(state: ContactState, supported: Array) -> Edges:
 def nodes_under(state: ContactState, corners: Array) -> Array:
     """Return a mask of the nodes of both sides that lie at the slave corners in the mask `corners`."""
     mask = np.zeros(len(state.points), bool)
-    mask[state.interface.own.corners[corners]] = True
+    mask[state.interface.slave.corners[corners]] = True
     for side in state.sides if corners.any() else ():
         face_points, nodes = side.node_points()
         mask[nodes[state.interpolation(side, face_points) @ corners >= _ON_CORNER]] = True
@@ -100,7 +100,7 @@ def nodes_under(state: ContactState, corners: Array) -> Array:
 
 def _on_border(surface: Surface) -> Array:
     """Return a mask of the corners that lie on the border of the surface."""
-    faces = surface.hats_of_face
+    faces = surface.face_corners
     rims = faces.reshape(-1, 1)
     if surface.dim == 2:
         rims = np.sort(np.stack([faces, np.roll(faces, -1, axis=1)], axis=-1).reshape(-1, 2), axis=1)
@@ -118,12 +118,12 @@ def _probe(state: ContactState, corners: Array) -> tuple[Array, Array, Array, Ar
     (corners, probes). The masks tell whether a probe lies on the slave body, on the master body, and on the
     faces that the contact names.
     """
-    interface, pairing, slave = state.interface, state.pairing, state.interface.own
+    interface, pairing, slave = state.interface, state.pairing, state.interface.slave
     mesh, means = slave.mesh, pairing.means[pairing.pressure_corners[corners]]
     normals = means @ pairing.slave_normals
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     sizes = np.full(len(slave.corners), np.inf)
-    np.minimum.at(sizes, slave.hats_of_face, slave.sizes[:, None])
+    np.minimum.at(sizes, slave.face_corners, slave.sizes[:, None])
 
     across = np.array(tangents(normals, np.eye(mesh.dim)[np.abs(normals).argmin(axis=1)]))
     angles = 2 * np.pi * (np.arange(_PROBES) + 0.5) / _PROBES
@@ -150,11 +150,11 @@ def _probe(state: ContactState, corners: Array) -> tuple[Array, Array, Array, Ar
 
     boundary = Surface(mesh, mesh.boundary)
     on_slave, named = lies_on(boundary, probes, -normals), lies_on(slave, probes, -normals)
-    if isinstance(interface.other, Surface):
+    if isinstance(interface.master, Surface):
         on_master = lies_on(boundary, opposite, normals)
-        named &= lies_on(interface.other, opposite, normals)
+        named &= lies_on(interface.master, opposite, normals)
     else:
-        projection = project_onto_obstacle(interface.other, opposite, normals)
+        projection = project_onto_obstacle(interface.master, opposite, normals)
         on_master = projection.facing & (np.abs(projection.gaps) < allowed)
     on_slave, on_master, named = (mask.reshape(len(corners), -1) for mask in (on_slave, on_master, named))
     return probes.reshape(len(corners), -1, mesh.dim), on_slave, on_master, named

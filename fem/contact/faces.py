@@ -38,9 +38,9 @@ def faces_of(place: Place, regions: Regions) -> Surface:
     if place.condition is None or not place.condition.relations - {"==", "!="}:
         return surface
 
-    within = partial(regions.holds, place, loosen=_ON_SURFACE)
+    within = partial(regions.holds, place, tolerance_factor=_ON_SURFACE)
     probes = surface.gauss_points(np.arange(len(surface)), _PROBE_DIVISIONS)[0]
-    inside = np.bincount(probes.faces, within(surface.place(probes, mesh.points)[0])) / np.bincount(
+    inside = np.bincount(probes.faces, within(surface.geometry_at(probes, mesh.points)[0])) / np.bincount(
         probes.faces
     )
     reached = (inside > 0) | regions.holds(place, mesh.points, Border.EXCLUDED)[surface.nodes].any(axis=1)
@@ -57,7 +57,9 @@ def selection_of(place: Place, regions: Regions, side: Surface, face_points: Fac
     ]
     if place.condition is None:
         return chosen
-    return chosen & regions.holds(place, side.place(face_points, mesh.points)[0], loosen=_ON_SURFACE)
+    return chosen & regions.holds(
+        place, side.geometry_at(face_points, mesh.points)[0], tolerance_factor=_ON_SURFACE
+    )
 
 
 def without_shared_faces(first: Surface, second: Surface) -> tuple[Surface, Surface]:

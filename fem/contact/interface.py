@@ -49,8 +49,8 @@ class Interface:
     """
 
     body: Body
-    own: Surface
-    other: Surface | Distance
+    slave: Surface
+    master: Surface | Distance
     interference: float = 0.0
     friction: float = 0.0
     slave_normal_weight: float = 0.0
@@ -65,12 +65,12 @@ class Interface:
     @property
     def sides(self) -> list[Surface]:
         """The slave surface, and the master surface unless the master is a rigid obstacle."""
-        return [side for side in (self.own, self.other) if isinstance(side, Surface)]
+        return [side for side in (self.slave, self.master) if isinstance(side, Surface)]
 
     def swapped(self) -> "Interface":
         """Return the same contact with slave and master exchanged."""
-        assert isinstance(self.other, Surface)
-        return replace(self, own=self.other, other=self.own)
+        assert isinstance(self.master, Surface)
+        return replace(self, slave=self.master, master=self.slave)
 
     def project(self, face_points: FacePoints, points: Array) -> Projection:
         """Project `face_points` of the slave side onto the master, with the mesh's nodes at `points`."""
@@ -78,7 +78,7 @@ class Interface:
 
     def pair(self, points: Array) -> Pairing:
         """Pair the slave's integration points with their projections, for nodes at `points` (nodes, dim)."""
-        slave, projector = self.own, self._projector(points)
+        slave, projector = self.slave, self._projector(points)
         face_points, weights = self._integration_points(points, projector)
         projection, positions, tangents = self._project(face_points, points, projector)
         weights = weights * slave.jacobians(tangents) * self.body.depth(positions)
@@ -90,8 +90,8 @@ class Interface:
         )
         master_normals, relative = projection.normals[facing], slave.sampling(face_points)
         slave_normals = slave.normals(tangents[facing]) if slave.has_normals else -master_normals
-        if isinstance(self.other, Surface) and projections is not None:
-            relative = relative - self.other.sampling(projections)
+        if isinstance(self.master, Surface) and projections is not None:
+            relative = relative - self.master.sampling(projections)
         normals = (1 - self.slave_normal_weight) * master_normals - self.slave_normal_weight * slave_normals
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         gaps = projection.gaps[facing] / (normals * master_normals).sum(axis=1)
@@ -106,11 +106,11 @@ class Interface:
             relative,
             hats[facing],
             weights @ hats,
-            slave.hats_of_face,
+            slave.face_corners,
         )
 
     def _projector(self, points: Array) -> SurfaceProjector | None:
-        return SurfaceProjector(self.other, points) if isinstance(self.other, Surface) else None
+        return SurfaceProjector(self.master, points) if isinstance(self.master, Surface) else None
 
     def _project(
         self, face_points: FacePoints, points: Array, projector: SurfaceProjector | None
@@ -120,17 +120,17 @@ class Interface:
         The gaps are corrected to be those between the true surfaces. A point cannot touch if it or its
         projection lies outside the border of the named place.
         """
-        slave = self.own
-        positions, tangents = slave.place(face_points, points)
+        slave = self.slave
+        positions, tangents = slave.geometry_at(face_points, points)
         normals = slave.normals(tangents) if slave.has_normals else None
-        if isinstance(self.other, Surface):
+        if isinstance(self.master, Surface):
             assert projector is not None and normals is not None
             projection = projector.project(positions, normals)
             assert projection.master_points is not None
-            gaps = projection.gaps - self.other.curvature_corrections(projection.master_points)
-            facing = projection.facing & self.other.includes(projection.master_points)
+            gaps = projection.gaps - self.master.curvature_corrections(projection.master_points)
+            facing = projection.facing & self.master.includes(projection.master_points)
         else:
-            projection = self._project_onto_obstacle(self.other, face_points, positions, normals)
+            projection = self._project_onto_obstacle(self.master, face_points, positions, normals)
             gaps, facing = projection.gaps, projection.facing
         projection = replace(
             projection,
@@ -145,7 +145,7 @@ class Interface:
         if self.floats_along is None:
             return project_onto_obstacle(distance, positions, normals)
         along = np.arange(positions.shape[1]) == self.floats_along
-        undeformed = self.own.place(face_points, self.body.mesh.points)[0]
+        undeformed = self.slave.geometry_at(face_points, self.body.mesh.points)[0]
         projection = project_onto_obstacle(distance, np.where(along, undeformed, positions), normals)
         return replace(projection, normals=np.where(along, 0, projection.normals))
 
@@ -153,18 +153,18 @@ class Interface:
         self, points: Array, projector: SurfaceProjector | None
     ) -> tuple[FacePoints, Array]:
         """Return the integration points of all slave faces, and their weights in the reference cell."""
-        faces = np.arange(len(self.own))
+        faces = np.arange(len(self.slave))
         divisions = np.ones(len(faces), int)
-        if self.own.has_normals and not self.matching:
+        if self.slave.has_normals and not self.matching:
             divisions = self._divisions(points, projector)
-        rules = [self.own.gauss_points(faces[divisions == count], count) for count in np.unique(divisions)]
+        rules = [self.slave.gauss_points(faces[divisions == count], count) for count in np.unique(divisions)]
         return joined([face_points for face_points, _ in rules]), np.concatenate(
             [weights for _, weights in rules]
         )
 
     def _divisions(self, points: Array, projector: SurfaceProjector | None) -> Array:
         """Return the number of divisions of each slave face's edges, from its nodes' projections."""
-        slave, probes = self.own, self.own.node_points(_PROBE_INSET)[0]
+        slave, probes = self.slave, self.slave.node_points(_PROBE_INSET)[0]
         projection = self._project(probes, points, projector)[0]
 
         def least(values: Array) -> Array:
@@ -176,15 +176,15 @@ class Interface:
         near = gaps < max(gaps.min(), 0) + slave.sizes
         all_facing, any_facing = least(projection.facing) > 0, least(~projection.facing) == 0
         # A small obstacle may lie between the probes of a face. A small body cannot: it would be the slave.
-        at_edge = ~all_facing & (any_facing if isinstance(self.other, Surface) else any_facing | near)
+        at_edge = ~all_facing & (any_facing if isinstance(self.master, Surface) else any_facing | near)
         cut, faces_met = at_edge, np.ones(len(slave))
-        if isinstance(self.other, Surface) and projection.master_points is not None:
+        if isinstance(self.master, Surface) and projection.master_points is not None:
             cut = cut | (
                 any_facing
                 & (least(projection.master_points.faces) != -least(-projection.master_points.faces))
             )
             faces_met = np.maximum(
-                np.round(slave.sizes / least(self.other.sizes[projection.master_points.faces])), 1
+                np.round(slave.sizes / least(self.master.sizes[projection.master_points.faces])), 1
             )
         fewest, most, most_in_all = _DIVISIONS[slave.dim]
         factors = faces_met * np.where(at_edge & any_facing, _EDGE_FINER, 1)
@@ -206,7 +206,7 @@ def oriented(interface: Interface, large: bool) -> Interface:
         interface: The contact, with its sides in any order.
         large: Whether the displacement is large. If not, the normals of the sides are weighted by stiffness.
     """
-    if not isinstance(interface.other, Surface):
+    if not isinstance(interface.master, Surface):
         return interface
     first, second = sorted((_Approach(interface), _Approach(interface.swapped())), key=lambda a: a.rank)
     nearer, further = (second, first) if second.gap < first.gap - _SAME * first.size else (first, second)
@@ -233,7 +233,7 @@ class _Approach:
     """
 
     def __init__(self, interface: Interface) -> None:
-        self.interface, slave, body = interface, interface.own, interface.body
+        self.interface, slave, body = interface, interface.slave, interface.body
         face_points, points = slave.node_points()[0], body.mesh.points
         projection = interface.project(face_points, points)
         gaps = np.where(projection.facing, projection.gaps, np.inf)
@@ -241,13 +241,15 @@ class _Approach:
         sizes = slave.sizes[face_points.faces]
         self.size = float(np.exp(np.log(sizes[gaps <= self.gap + _CLOSE * sizes]).mean()))
         self.width = float(np.linalg.norm(np.ptp(points[slave.group.nodes], axis=0)))
-        opposition = -(projection.normals * slave.normals(slave.place(face_points, points)[1])).sum(axis=1)
+        opposition = -(projection.normals * slave.normals(slave.geometry_at(face_points, points)[1])).sum(
+            axis=1
+        )
         self.inclined = bool(
             opposition[gaps <= self.gap + _SAME * sizes].max() < INCLINED and np.isfinite(self.gap)
         )
 
         gauss, weights = slave.gauss_points(np.arange(len(slave)))
-        area = weights @ slave.jacobians(slave.place(gauss, points)[1])
+        area = weights @ slave.jacobians(slave.geometry_at(gauss, points)[1])
         self.rank = round(np.log(area) / _SAME), -round(np.log(self.size) / _SAME), int(slave.group.nodes[0])
         node = slave.nodes[face_points.faces[gaps.argmin()], -1]
         cell = np.concatenate([(block.nodes == node).any(axis=1) for block in body.mesh.blocks]).argmax()

@@ -38,8 +38,8 @@ class Pairing:
         face_corners: The corners of each slave face, as indices into the slave's corners.
     """
 
-    spots: FacePoints
-    feet: FacePoints | None
+    face_points: FacePoints
+    projections: FacePoints | None
     weights: Array
     gaps: Array
     normals: Array
@@ -48,17 +48,17 @@ class Pairing:
     relative: sparse.csr_array
     corner_hats: sparse.csr_array
     whole_areas: Array
-    hats_of_face: Array
+    face_corners: Array
 
     @cached_property
-    def cover(self) -> Array:
+    def coverage(self) -> Array:
         """For each corner, the fraction of its hat function's integral that faces the master side."""
         return (self.weights @ self.corner_hats) / np.maximum(self.whole_areas, np.finfo(float).tiny)
 
     @cached_property
     def pressure_corners(self) -> Array:
         """For each corner, the corner whose pressure it takes: itself, or a neighbour with more coverage."""
-        coverage, faces = self.cover, self.hats_of_face[np.unique(self.spots.faces)]
+        coverage, faces = self.coverage, self.face_corners[np.unique(self.face_points.faces)]
         best = faces[np.arange(len(faces)), coverage[faces].argmax(axis=1)]
         pressure_corners = np.arange(len(coverage))
         for face in np.flatnonzero((coverage[faces] < _MIN_COVERAGE).any(axis=1)):

@@ -128,7 +128,7 @@ class _AtPoints(_OnContact):
     def _read(self, solution: ContactSolution) -> Value:
         values, under_edge = np.zeros((2, len(self._points)))
         # If a point lies on both sides of a contact, the slave side is read last, so that its value is kept.
-        for surface in (self._surface, _united([state.interface.own for state in solution.contacts])):
+        for surface in (self._surface, _united([state.interface.slave for state in solution.contacts])):
             face_points, on_face = self._project_points(surface)
             values[on_face] = self._interpolated(solution, surface, face_points[on_face])
             under_edge[on_face] = surface.sampling(face_points[on_face]) @ solution.under_edges
@@ -159,7 +159,7 @@ class _Mean(_OverPlace):
     """Reads the mean pressure or the mean gap over the area of a place."""
 
     def _read(self, solution: ContactSolution) -> Value:
-        positions, tangents = self._surface.place(self._inner, solution.contacts[0].points)
+        positions, tangents = self._surface.geometry_at(self._inner, solution.contacts[0].points)
         areas = self._weights * self._surface.jacobians(tangents) * solution.body.depth(positions)
         if self._is_pressure:
             total = sum(

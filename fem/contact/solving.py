@@ -12,7 +12,7 @@ from fem.contact.interface import Interface
 from fem.contact.sliding import Sliding
 from fem.contact.solution import ContactSolution
 from fem.errors import SolveError
-from fem.loads.following import Following
+from fem.loads.follower import FollowerLoad
 from fem.model.body import Body
 from fem.model.constraints import Constraint
 from fem.post.solution import Solution
@@ -21,7 +21,7 @@ from fem.solvers.nonlinear.equilibrium import equilibrium_of
 from fem.solvers.nonlinear.floating import FloatingBodies
 from fem.solvers.nonlinear.load_path import LoadPath, StoppedError
 from fem.solvers.nonlinear.rigid_travel import NotHeldError
-from fem.solvers.rigid_motion import freedoms_of, nearly_free_motions, supported
+from fem.solvers.rigid_motion import degrees_of_freedom, nearly_free_motions, supported_dofs
 
 # The number of load steps with friction. More steps change the stresses of a spreading contact by under 0.2
 # %.
@@ -48,7 +48,9 @@ class ContactModel:
         self, body: Body, constraints: Sequence[Constraint], interfaces: Sequence[Interface], large: bool
     ) -> None:
         self.body, self._constraints, self._large = body, tuple(constraints), large
-        self._dofs = freedoms_of(body, constraints) if interfaces else supported(body, constraints)
+        self._dofs = (
+            degrees_of_freedom(body, constraints) if interfaces else supported_dofs(body, constraints)
+        )
         self._interfaces = list(interfaces)
         self._initial_candidates = initial_candidates(self._interfaces, large)
         refuse_too_many(self._interfaces, self._initial_candidates)
@@ -56,7 +58,7 @@ class ContactModel:
     def solve(
         self,
         forces: Array | None = None,
-        following: Sequence[Following] = (),
+        following: Sequence[FollowerLoad] = (),
         increments: int = INCREMENTS,
         start: Array | None = None,
     ) -> ContactSolution:
@@ -193,7 +195,7 @@ class ContactModel:
             if attribute.init
         }
         constrained = np.ones(self.body.unknowns, bool)
-        constrained[self._dofs.kept] = False
+        constrained[self._dofs.free] = False
         given["constraints"] = self._constraints
         return ContactSolution(
             **given, contacts=tuple(states), supported=np.any(equations.nodal(constrained), axis=1)

@@ -92,13 +92,13 @@ class ContactState:
         The solver closes only the weighted mean gaps, so the gap at a point ripples about zero. Where all
         corners of a face carry pressure, the gap is therefore returned as exactly zero.
         """
-        interface = self.interface if side is self.interface.own else self.interface.swapped()
+        interface = self.interface if side is self.interface.slave else self.interface.swapped()
         projection = interface.project(face_points, self.points)
         gaps = projection.gaps - interface.interference
         if not self.large:
             moved = side.sampling(face_points) @ self.displacement
-            if isinstance(interface.other, Surface) and projection.master_points is not None:
-                moved -= interface.other.sampling(projection.master_points) @ self.displacement
+            if isinstance(interface.master, Surface) and projection.master_points is not None:
+                moved -= interface.master.sampling(projection.master_points) @ self.displacement
             gaps = gaps + (moved * projection.normals).sum(axis=1)
         closed = np.isclose(
             self._interpolation(side, face_points, projection) @ (self.corner_pressures > 0), 1
@@ -110,13 +110,13 @@ class ContactState:
 
         The row of a point is zero if the point does not face the opposite side.
         """
-        interface = self.interface if side is self.interface.own else self.interface.swapped()
+        interface = self.interface if side is self.interface.slave else self.interface.swapped()
         return self._interpolation(side, face_points, interface.project(face_points, self.points))
 
     def force(self, side: Surface, selection: Selection | None = None) -> Array:
         """Return the contact force (dim,) in N, with friction, on a `side` or on a `selection` of it."""
         total = self._point_forces[self._chosen(side, selection)].sum(axis=0)
-        return total if side is self.interface.own else -total
+        return total if side is self.interface.slave else -total
 
     def normal_force(self, side: Surface, selection: Selection | None = None) -> float:
         """Return the integral of the pressure, in N, over a `side` or over a `selection` of it."""
@@ -139,7 +139,7 @@ class ContactState:
         That smoothing reduces the ripple on an unstructured mesh to a third.
         """
         pressures, pairing = self.corner_pressures, self.pairing
-        if self.interface.own.dim < 2:
+        if self.interface.slave.dim < 2:
             return pressures
         return np.where(
             pressures > 0, (pairing.means @ (pairing.corner_hats @ pressures))[pairing.pressure_corners], 0
@@ -148,10 +148,10 @@ class ContactState:
     @cached_property
     def _touching(self) -> Array:
         """For each corner, the area that touches, divided by the integral of its hat function."""
-        faces, pressures = self.interface.own.hats_of_face, self.corner_pressures
+        faces, pressures = self.interface.slave.face_corners, self.corner_pressures
         largest_beside = np.zeros(len(pressures))
         np.maximum.at(largest_beside, faces, pressures[faces].max(axis=1, keepdims=True))
-        is_open = (pressures == 0) & (self.pairing.cover > 0)
+        is_open = (pressures == 0) & (self.pairing.coverage > 0)
         last = np.unique(faces[is_open[faces].any(axis=1)])
         last = last[(pressures[last] > 0) & (pressures[last] < largest_beside[last])]
         fractions = (pressures > 0).astype(float)
@@ -172,17 +172,17 @@ class ContactState:
 
     def _chosen(self, side: Surface, selection: Selection | None) -> Array:
         """Return a mask of the integration points whose position on `side` lies in the `selection`."""
-        face_points = self.pairing.spots if side is self.interface.own else self.pairing.feet
+        face_points = self.pairing.face_points if side is self.interface.slave else self.pairing.projections
         assert face_points is not None
         return np.ones(len(face_points), bool) if selection is None else selection(side, face_points)
 
     def _interpolation(
         self, side: Surface, face_points: FacePoints, projection: Projection
     ) -> sparse.csr_array:
-        slave_points = face_points if side is self.interface.own else projection.master_points
+        slave_points = face_points if side is self.interface.slave else projection.master_points
         assert slave_points is not None
         return (
-            sparse.diags_array(projection.facing.astype(float)) @ self.interface.own.hats(slave_points)
+            sparse.diags_array(projection.facing.astype(float)) @ self.interface.slave.hats(slave_points)
         ).tocsr()
 
     def _at_nodes(self, values_at: Callable[[Surface, FacePoints], Array], choose: np.ufunc) -> Array:

@@ -55,7 +55,7 @@ class Surface:
         self.nodes = _padded([block.nodes for block in group.blocks])
         corner_nodes = _padded([block.corners for block in group.blocks])
         self.corners, indices = np.unique(corner_nodes, return_inverse=True)
-        self.hats_of_face = indices.reshape(corner_nodes.shape)
+        self.face_corners = indices.reshape(corner_nodes.shape)
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -118,12 +118,12 @@ class Surface:
 
     def hats(self, face_points: FacePoints) -> sparse.csr_array:
         """Return the hat functions of the corners at the `face_points`, (points, corners)."""
-        values = np.zeros(self.hats_of_face[face_points.faces].shape)
+        values = np.zeros(self.face_corners[face_points.faces].shape)
         for kind, of_kind in self._by_kind(face_points.faces):
             values[of_kind, : len(kind.corners)] = kind.linear_shapes(face_points.local[of_kind])
-        return _rows(values, self.hats_of_face[face_points.faces], len(self.corners))
+        return _rows(values, self.face_corners[face_points.faces], len(self.corners))
 
-    def place(self, face_points: FacePoints, points: Array) -> tuple[Array, Array]:
+    def geometry_at(self, face_points: FacePoints, points: Array) -> tuple[Array, Array]:
         """Return the positions and the tangents at `face_points`, with the mesh's nodes at `points`.
 
         The shapes are (points, dim) and (points, dim, dimension of the faces).
@@ -141,7 +141,7 @@ class Surface:
         """Return a mask of the `face_points` that lie within the border of the surface."""
         if self._within is None:
             return np.ones(len(face_points), bool)
-        return self._within(self.place(face_points, self.mesh.points)[0])
+        return self._within(self.geometry_at(face_points, self.mesh.points)[0])
 
     def jacobians(self, tangents: Array) -> Array:
         """Return the true length or area per unit of the reference cell. It is 1 at a node."""
@@ -185,11 +185,11 @@ class Surface:
         """
         faces, points = np.arange(len(self)), self.mesh.points
         middles = np.array([kind.corners.mean(axis=0) for kind in self.kinds])[self.kind_of_face]
-        centres, tangents = self.place(FacePoints(faces, middles), points)
+        centres, tangents = self.geometry_at(FacePoints(faces, middles), points)
         normals = self.normals(tangents)
         second_derivatives = [  # the central difference of a quadratic is exact
-            self.place(FacePoints(faces, middles + half), points)[1]
-            - self.place(FacePoints(faces, middles - half), points)[1]
+            self.geometry_at(FacePoints(faces, middles + half), points)[1]
+            - self.geometry_at(FacePoints(faces, middles - half), points)[1]
             for half in np.eye(self.dim) / 2
         ]
         inverse = np.linalg.pinv(tangents)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from analytic.common.arrays import Array
-from fem.loads.following import Following, following_pressures
+from fem.loads.follower import FollowerLoad, follower_pressures
 from fem.loads.functions import Distribution, evaluate
 from fem.loads.load import Load, NodalLoad, check_number, check_vector
 from fem.loads.nodal import distributed, pressure, total_force
@@ -40,7 +40,7 @@ class Force(Load):
             check_number(component)
 
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
-        region = carrier_of(self.place, regions)
+        region = integration_region(self.place, regions)
         return NodalLoad(total_force(body, region, self.force), has_no_area(region, body), region=region)
 
 
@@ -89,8 +89,8 @@ class Pressure(Load):
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
         return NodalLoad(pressure(body, sides_of(self.place, regions), partial(evaluate, self.pressure)))
 
-    def following(self, body: Body, regions: Regions) -> list[Following]:
-        return following_pressures(body, sides_of(self.place, regions), self.pressure)
+    def following(self, body: Body, regions: Regions) -> list[FollowerLoad]:
+        return follower_pressures(body, sides_of(self.place, regions), self.pressure)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,14 +120,14 @@ def sides_of(place: Place, regions: Regions) -> Group | Patch:
     return cut_patch(place, regions) or regions.sides(place)
 
 
-def carrier_of(place: Place, regions: Regions) -> Group | Patch:
+def integration_region(place: Place, regions: Regions) -> Group | Patch:
     """Return the cells, sides, edges or nodes over which a total force or a mean at `place` is integrated.
 
     A condition selects a surface, a curve or points, and never the cells behind them.
     """
     dim = regions.mesh.dim
     highest = dim - 1 if place.condition else dim
-    return cut_patch(place, regions) or regions.spread(place, range(highest, 0, -1))
+    return cut_patch(place, regions) or regions.entities_of(place, range(highest, 0, -1))
 
 
 def has_no_area(region: Group | Patch, body: Body) -> bool:

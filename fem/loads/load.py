@@ -11,7 +11,7 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from fem.loads.following import Following
+from fem.loads.follower import FollowerLoad
 from fem.model.body import Body
 from fem.model.heating import Heat
 from meshes.mesh import Group
@@ -77,7 +77,7 @@ class Load(ABC):
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
         """Return the load's nodal forces on the mesh of `body`. `regions` finds places on that mesh."""
 
-    def following(self, body: Body, regions: Regions) -> list[Following]:
+    def following(self, body: Body, regions: Regions) -> list[FollowerLoad]:
         """Return the follower loads that say how the nodal forces change in large displacement.
 
         The list is empty for a load that keeps its magnitude and direction, as most loads do.

@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from fem.assembly.mass import nodal_mass
-from fem.loads.following import Following, LinearFollowing
+from fem.loads.follower import FollowerLoad, LinearFollowerLoad
 from fem.loads.load import Load, NodalLoad, check_number
 from fem.loads.nodal import distributed
 from fem.model.body import Body
@@ -46,8 +46,8 @@ class Spin(Load):
             forces += density * distributed(body, same_density, acceleration)
         return NodalLoad(forces)
 
-    def following(self, body: Body, regions: Regions) -> list[Following]:
+    def following(self, body: Body, regions: Regions) -> list[FollowerLoad]:
         """Return the follower load: the centrifugal force grows as a point moves away from the axis."""
         mass, dim = nodal_mass(body, regions.cells(self.place).indices), body.mesh.dim
         outward = (np.eye(3) - np.outer(body.axis.unit, body.axis.unit))[:dim, :dim]
-        return [LinearFollowing([(mass, self.angular_speed**2 * outward)])]
+        return [LinearFollowerLoad([(mass, self.angular_speed**2 * outward)])]

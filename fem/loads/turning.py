@@ -8,8 +8,8 @@ import scipy
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from fem.loads.following import Following
-from fem.loads.forces import carrier_of, has_no_area
+from fem.loads.follower import FollowerLoad
+from fem.loads.forces import has_no_area, integration_region
 from fem.loads.load import Load, NodalLoad, check_number, check_vector
 from fem.loads.nodal import nodal_integral
 from fem.model.axis import in_space
@@ -59,19 +59,19 @@ class Moment(Load):
             check_number(component)
 
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
-        region = carrier_of(self.place, regions)
+        region = integration_region(self.place, regions)
         return NodalLoad(moment_forces(body, region, self._vector), has_no_area(region, body), region=region)
 
-    def following(self, body: Body, regions: Regions) -> list[Following]:
+    def following(self, body: Body, regions: Regions) -> list[FollowerLoad]:
         """Return the follower load: the nodal forces rotate with the place, and the moment stays constant."""
-        return [_FollowerMoment(Arms(body, carrier_of(self.place, regions)), self._vector)]
+        return [_FollowerMoment(FirstMoments(body, integration_region(self.place, regions)), self._vector)]
 
     @property
     def _vector(self) -> Array:
         return np.array(self.moment if np.ndim(self.moment) else [0, 0, self.moment], float)
 
 
-class Arms:
+class FirstMoments:
     """The first moments ∫ N (X − c) of a place about its centroid c, one vector for each node.
 
     They give the rotation of the place in large displacement, and the nodal forces of a moment on it.
@@ -99,7 +99,7 @@ class Arms:
         amplitudes = np.linalg.pinv(inertia, _NO_LEVER_ARM) @ (self.axes @ moment)
         return np.tensordot(amplitudes, patterns, 1)[:, : self._body.mesh.dim]
 
-    def turn(self, displacement: Array) -> Array:
+    def rotation(self, displacement: Array) -> Array:
         """Return the rigid rotation that best fits a large `displacement` (nodes, dim) of the place.
 
         The result is a rotation vector (3,) in radians, whose length is at most π.
@@ -124,7 +124,7 @@ class Arms:
 class _FollowerMoment:
     """The follower load of a moment that keeps its magnitude and direction."""
 
-    first_moments: Arms
+    first_moments: FirstMoments
     moment: Array
 
     def change(self, displacement: Array) -> Array:

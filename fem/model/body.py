@@ -9,7 +9,7 @@ import numpy as np
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError, unknown_name
 from fem.model.axis import Axis
-from fem.model.materials import Material, lacking
+from fem.model.materials import Material, missing_property_error
 from fem.model.pattern import Pattern
 from meshes.mesh import Mesh
 
@@ -115,7 +115,7 @@ class Body:
         values = np.array([getattr(material, name) for material in self.materials], float)  # None is NaN
         cell_values = values[self.cell_materials[cells]]
         if np.isnan(cell_values).any():
-            raise lacking(name)
+            raise missing_property_error(name)
         return cell_values
 
     @cached_property

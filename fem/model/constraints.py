@@ -7,7 +7,7 @@ from analytic.common.arrays import Array
 from meshes.mesh import Group
 
 # The smallest tolerance on a direction, in radians. It allows for files whose coordinates have few digits.
-LEAST_SLACK = 1e-4
+MIN_ANGLE_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Fixed:
 
 
 @dataclass(frozen=True, eq=False)
-class HeldAlong:
+class FixedAlong:
     """A Dirichlet condition that prescribes each node's displacement along a direction given for that node.
 
     Args:
@@ -44,7 +44,7 @@ class HeldAlong:
     on: Group
     directions: Array
     value: Any = 0.0
-    angle_tolerance: float = LEAST_SLACK
+    angle_tolerance: float = MIN_ANGLE_TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class Tied:
 
 
 @dataclass(frozen=True, eq=False)
-class HeldOnAverage:
+class FixedOnAverage:
     """The constraint Σ weights · displacement = 0, which fixes a mean translation or a mean rotation.
 
     `weights` has the shape (mesh nodes, dim).
@@ -77,4 +77,4 @@ class HeldOnAverage:
     weights: Array
 
 
-Constraint = Fixed | HeldAlong | Tied | HeldOnAverage
+Constraint = Fixed | FixedAlong | Tied | FixedOnAverage

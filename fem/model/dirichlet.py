@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from fem.model.constraints import Constraint, Fixed, HeldAlong
+from fem.model.constraints import Constraint, Fixed, FixedAlong
 from meshes.mesh import Mesh
 from meshes.places.place import AXES
 
@@ -30,7 +30,7 @@ class DirichletConditions:
     def __init__(self, mesh: Mesh, constraints: Sequence[Constraint]) -> None:
         values = _prescribed_displacements(mesh, [c for c in constraints if isinstance(c, Fixed)])
         self.fixed, self.displacement = ~np.isnan(values), np.nan_to_num(values)
-        skew = sorted((c for c in constraints if isinstance(c, HeldAlong)), key=lambda c: c.angle_tolerance)
+        skew = sorted((c for c in constraints if isinstance(c, FixedAlong)), key=lambda c: c.angle_tolerance)
         self.skew_nodes = np.unique(np.concatenate([np.empty(0, int), *(c.on.nodes for c in skew)]))
         self._skew_projectors = self.fixed[self.skew_nodes, :, None] * np.eye(mesh.dim)
         # The most accurate directions come first, so they are kept where two directions are the same.
@@ -44,7 +44,7 @@ class DirichletConditions:
         projectors[is_skew] = self._skew_projectors[np.searchsorted(self.skew_nodes, nodes[is_skew])]
         return projectors
 
-    def _add(self, condition: HeldAlong, extent: float) -> None:
+    def _add(self, condition: FixedAlong, extent: float) -> None:
         """Add the directions of one constraint to the projectors, by a Gram–Schmidt step at each node.
 
         A direction that is already fixed adds nothing, but its displacement must agree with the earlier one.

@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from fem.model.constraints import Constraint, Fixed, HeldOnAverage, Tied
+from fem.model.constraints import Constraint, Fixed, FixedOnAverage, Tied
 from fem.model.dirichlet import DirichletConditions
 from fem.model.pattern import incidence
 from fem.model.symmetric import SymmetricMatrix
@@ -37,15 +37,15 @@ class DegreesOfFreedom:
         dirichlet = DirichletConditions(mesh, constraints)
         self.fixed = dirichlet.fixed.ravel()
         self.prescribed = np.where(self.fixed, dirichlet.displacement.ravel(), 0)
-        self.kept = np.flatnonzero(~self.fixed)
-        self.basis = sparse.eye_array(len(self.fixed), format="csc")[:, self.kept].tocsr()
+        self.free = np.flatnonzero(~self.fixed)
+        self.basis = sparse.eye_array(len(self.fixed), format="csc")[:, self.free].tocsr()
         self.only_fixed = all(isinstance(c, Fixed) for c in constraints)
         if len(dirichlet.skew_nodes):
             self._apply_skew_conditions(dirichlet)
-        untied = self.kept
+        untied = self.free
         for tie in (c for c in constraints if isinstance(c, Tied)):
             self._apply_tie(tie, dirichlet, untied)
-        if averages := [c.weights.ravel() for c in constraints if isinstance(c, HeldOnAverage)]:
+        if averages := [c.weights.ravel() for c in constraints if isinstance(c, FixedOnAverage)]:
             self._fix_averages(np.array(averages))
 
     def expand(self, values: Array) -> Array:
@@ -58,20 +58,20 @@ class DegreesOfFreedom:
 
     def reduce_matrix(self, matrix: SymmetricMatrix) -> sparse.csr_array:
         """Return the lower triangle of basisᵀ · matrix · basis. The solvers read only that triangle."""
-        among_kept = _lower_triangle(matrix.lower_blocks.tocsr(), self.kept)
+        among_kept = _lower_triangle(matrix.lower_blocks.tocsr(), self.free)
         if self.only_fixed:
             return among_kept
         # The few dependent unknowns add their rows and columns to the free unknowns that they depend on.
         follows = np.diff(self.basis.indptr) > 0
-        follows[self.kept] = False
+        follows[self.free] = False
         followers = np.flatnonzero(follows)
         rows, dependence = matrix.rows(followers), self.basis[followers]
-        coupling = dependence.T @ rows[:, self.kept]
+        coupling = dependence.T @ rows[:, self.free]
         added = coupling + coupling.T + dependence.T @ rows[:, followers] @ dependence
         return among_kept + sparse.tril(added, format="csr")
 
     @cached_property
-    def of_cells(self) -> sparse.csr_array:
+    def cell_incidence(self) -> sparse.csr_array:
         """A sparse mask (cells, free unknowns), true where the unknown moves a node of the cell."""
         nodes = np.arange(len(self.fixed)) // self._mesh.dim
         return incidence(self._mesh)[:, nodes] @ self.basis.astype(bool)
@@ -82,7 +82,7 @@ class DegreesOfFreedom:
         The part of the residual that acts on free unknowns is the error of the solve, and is left out.
         """
         reactions = residual.copy()
-        reactions[self.kept] -= self.reduce(residual)
+        reactions[self.free] -= self.reduce(residual)
         return reactions
 
     def _apply_skew_conditions(self, dirichlet: DirichletConditions) -> None:
@@ -106,9 +106,9 @@ class DegreesOfFreedom:
         is_dependent = ~keeps & ~dirichlet.fixed[nodes]
         columns = np.broadcast_to(unknowns[:, None], follow.shape)[is_dependent]
         entries = follow[is_dependent].ravel(), columns.ravel(), dim * np.arange(is_dependent.sum() + 1)
-        rows = sparse.csr_array(entries, shape=(is_dependent.sum(), len(self.fixed)))[:, self.kept]
+        rows = sparse.csr_array(entries, shape=(is_dependent.sum(), len(self.fixed)))[:, self.free]
         rows.eliminate_zeros()
-        self._eliminate(np.searchsorted(self.kept, unknowns[is_dependent]), rows, offsets[is_dependent])
+        self._eliminate(np.searchsorted(self.free, unknowns[is_dependent]), rows, offsets[is_dependent])
 
     def _apply_tie(self, tie: Tied, dirichlet: DirichletConditions, untied: Array) -> None:
         """Eliminate the unknowns of a tie's follower nodes.
@@ -124,7 +124,7 @@ class DegreesOfFreedom:
         follows = np.isin(unknowns, untied) & np.isin(
             unknowns % dim, ["xyz".index(axis) for axis in tie.axes]
         )
-        if np.isin(nodes, leaders.indices).any() or not np.isin(unknowns[follows], self.kept).all():
+        if np.isin(nodes, leaders.indices).any() or not np.isin(unknowns[follows], self.free).all():
             raise InputError(
                 "a node that is tied to a leader cannot also lead, or follow a second leader. Tie all such "
                 "nodes directly to the first leader."
@@ -135,7 +135,7 @@ class DegreesOfFreedom:
             leaders, np.eye(dim) if tie.rotation is None else tie.rotation, "csr"
         )
         offsets = follow @ self.prescribed + dirichlet.displacement[nodes].ravel()
-        positions = np.searchsorted(self.kept, unknowns[follows])
+        positions = np.searchsorted(self.free, unknowns[follows])
         self._eliminate(positions, (follow @ self.basis)[follows], offsets[follows])
 
     def _fix_averages(self, weights: Array) -> None:
@@ -161,11 +161,11 @@ class DegreesOfFreedom:
 
         `positions` gives those unknowns by their positions in the list of free unknowns.
         """
-        others = np.delete(np.arange(len(self.kept)), positions)
+        others = np.delete(np.arange(len(self.free)), positions)
         eliminated = self.basis[:, positions]
         self.prescribed = self.prescribed + eliminated @ offsets
         self.basis = (self.basis[:, others] + eliminated @ rows[:, others]).tocsr()
-        self.kept = self.kept[others]
+        self.free = self.free[others]
 
 
 def _lower_triangle(matrix: sparse.csr_array, kept: Array) -> sparse.csr_array:

@@ -56,7 +56,7 @@ class Material:
         return e * nu / ((1 + nu) * (1 - 2 * nu)), shear_modulus
 
 
-def lacking(name: str) -> InputError:
+def missing_property_error(name: str) -> InputError:
     """Return the error for a load or a reading that needs the material property `name`, which is missing."""
     return InputError(
         f"it needs the material's {name}. Add `{name}` to the material; steel has {PROPERTY_EXAMPLES[name]}."

@@ -26,7 +26,7 @@ class ErrorIndicator:
     """
 
     at_nodes: Array
-    energy_shares: Array
+    relative_energy_errors: Array
     worst_nodes: Array
 
     @classmethod
@@ -50,10 +50,10 @@ class ErrorIndicator:
             compliance = batch.volumes / batch.mu
             error_energy[cells] = compliance.sum(axis=1) * mean_square_jumps[cells]
             energy += float((compliance * (sampled**2).sum(axis=2)).sum())
-        return cls(np.sqrt(mean_around(mesh, mean_square_jumps)), error_energy / (energy or 1), worst_nodes)
+        return cls(np.sqrt(mean_at_nodes(mesh, mean_square_jumps)), error_energy / (energy or 1), worst_nodes)
 
 
-def mean_around(mesh: Mesh, cell_values: Array) -> Array:
+def mean_at_nodes(mesh: Mesh, cell_values: Array) -> Array:
     """Return for each node the mean of `cell_values` (cells,) over the cells that contain the node."""
     nodes = np.concatenate([block.nodes.ravel() for block in mesh.blocks])
     nodes_of_cell = np.concatenate([np.full(len(block), block.nodes.shape[1]) for block in mesh.blocks])

@@ -51,7 +51,7 @@ class Hit:
         return int(self.nodes[self.shapes.argmax()])
 
     @property
-    def bearing_nodes(self) -> Array:
+    def contributing_nodes(self) -> Array:
         """The indices of the nodes that contribute noticeably to a value at the point."""
         return self.nodes[np.abs(self.shapes) > _NEGLIGIBLE_SHAPE]
 
@@ -64,7 +64,7 @@ def locate(mesh: Mesh, point: Array) -> list[Hit]:
     point = np.asarray(point, float)
     if point.shape != (mesh.dim,) or not np.isfinite(point).all():
         raise InputError(f"a point of this model needs {mesh.dim} finite coordinates, not {point.tolist()}.")
-    hits = Finder(mesh, point, point).find(point)
+    hits = PointLocator(mesh, point, point).find(point)
     if not hits:
         nearest = point_text(mesh.points[np.linalg.norm(mesh.points - point, axis=1).argmin()])
         raise InputError(
@@ -83,7 +83,7 @@ class _Nearby:
     sizes: Array
 
 
-class Finder:
+class PointLocator:
     """Locates points on the straight line from `start` to `end`, searching only the cells near that line."""
 
     def __init__(self, mesh: Mesh, start: Array, end: Array) -> None:

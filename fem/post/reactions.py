@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from fem.model.body import Body
-from fem.model.constraints import Constraint, Fixed, HeldAlong, HeldOnAverage, Tied
+from fem.model.constraints import Constraint, Fixed, FixedAlong, FixedOnAverage, Tied
 from fem.model.dirichlet import DirichletConditions
 from fem.post.solution import Solution
 from meshes.measure import quadrature
@@ -29,7 +29,7 @@ def reaction_shares(body: Body, place: Group, constraints: Sequence[Constraint])
     place_cuts = cuts_within(place, constraints)
     # This leaves out the condition that keeps the nodes of an axisymmetric model on the axis.
     projectors = DirichletConditions(mesh, constraints).projectors(nodes)
-    on_average = [c.weights[nodes].any(axis=1) for c in constraints if isinstance(c, HeldOnAverage)]
+    on_average = [c.weights[nodes].any(axis=1) for c in constraints if isinstance(c, FixedOnAverage)]
     for fully_counted in (*on_average, *(np.isin(nodes, cut.nodes) for cut in place_cuts)):
         projectors[fully_counted] = np.eye(mesh.dim)
     if not any(inside[sides.nodes].all(axis=1).any() for sides in mesh.boundary.blocks):
@@ -100,7 +100,7 @@ def _fixed_directions(
     for axis, direction in enumerate(np.eye(mesh.dim)):
         for mask in (fixed[:, axis], *(node_mask(mesh, cut.nodes) for cut in cuts)):
             yield mask, np.broadcast_to(direction, fixed.shape)
-    for condition in (c for c in constraints if isinstance(c, HeldAlong)):
+    for condition in (c for c in constraints if isinstance(c, FixedAlong)):
         directions = np.zeros(fixed.shape)
         directions[condition.on.nodes] = condition.directions
         yield node_mask(mesh, condition.on.nodes), directions

@@ -67,7 +67,10 @@ class ExtremeReader(Pointwise):
         best, magnitude = int(np.nanargmax(values)), self._magnitude(solution)
         nodes = self._singular_peak(points_read, singularities)
         if nodes is not None:
-            reason, relative_jump = singularities.stress_near(nodes), singularities.roughness_at(nodes)
+            reason, relative_jump = (
+                singularities.stress_reason_near(nodes),
+                singularities.relative_stress_jump(nodes),
+            )
             return Value(
                 self._sign * float(values[best]),
                 magnitude,
@@ -85,7 +88,7 @@ class ExtremeReader(Pointwise):
                 places = (point_text(points_read.positions[index].round(6) + 0.0) for index in (best, rival))
                 self._regions.warnings.append(_UNRESOLVED.format(*places))
         local_error = self._local_error(points_read, best, singularities)
-        relative_jump = singularities.roughness_at(self._nodes[best])
+        relative_jump = singularities.relative_stress_jump(self._nodes[best])
         return Value(
             self._sign * float(values[best]),
             magnitude,
@@ -106,7 +109,7 @@ class ExtremeReader(Pointwise):
         if np.isnan(near_singular).all():
             return None
         highest, peak = int(np.nanargmax(near_singular)), np.nanmax(points_read.values)
-        is_on_place = singularities.of_any_stress[self._group.nodes].any()
+        is_on_place = singularities.singular_stress_mask[self._group.nodes].any()
         if near_singular[highest] >= (peak - _NEAR_PEAK * abs(peak) if is_on_place else peak):
             return np.asarray(self._nodes[highest])
         if is_on_place and self._body.mesh.is_refined_locally:

@@ -22,7 +22,9 @@ class FunctionReader(Reader):
         self._function, self._is_extreme = reading.field, reading.way in ("max", "min")
         self._nodes: Array | None = None
         if reading.way == "at":
-            self._nodes = locate_on_facets(context.body.mesh, np.array(reading.at, float))[0].bearing_nodes
+            self._nodes = locate_on_facets(context.body.mesh, np.array(reading.at, float))[
+                0
+            ].contributing_nodes
         elif reading.way != "total":
             self._nodes = context.regions.nodes(reading.place).nodes
 
@@ -42,8 +44,8 @@ class FunctionReader(Reader):
         nodes = self._nodes
         if nodes is None:
             return value
-        for reason, mask in singularities.of_stress.items():
+        for reason, mask in singularities.stress_masks_by_reason.items():
             if mask[nodes].any() if self._is_extreme else mask[nodes].all():
-                relative_jump = singularities.roughness_at(nodes[mask[nodes]])
+                relative_jump = singularities.relative_stress_jump(nodes[mask[nodes]])
                 return replace(value, singular=reason, relative_jump=relative_jump)
         return value

@@ -8,7 +8,7 @@ import numpy as np
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from fem.model.body import Body
-from fem.post.probes import Finder, Hit
+from fem.post.probes import Hit, PointLocator
 from fem.readings.facets import locate_on_facets
 
 LEAST_POINTS = 101
@@ -37,7 +37,7 @@ class Line:
     """The samples on a straight path. Their spacing follows the cell size, so that no feature is missed."""
 
     def __init__(self, body: Body, start: Array, end: Array) -> None:
-        self._body, self._finder = body, Finder(body.mesh, start, end)
+        self._body, self._finder = body, PointLocator(body.mesh, start, end)
         self._length = float(np.linalg.norm(end - start))
         even = [self._sample(point) for point in np.linspace(start, end, LEAST_POINTS)]
         samples = even[:1]

@@ -47,7 +47,7 @@ class _PathReader(Pointwise):
         if not singular:
             return value
         relative_jump = (
-            max(singularities.roughness_at(group) for group, _ in singular)
+            max(singularities.relative_stress_jump(group) for group, _ in singular)
             if self._is_discontinuous
             else None
         )
@@ -67,7 +67,7 @@ class LineReader(_PathReader):
         profile = Profile(self._line.distances, self._line.points, values)
         hits = [sample.hits[0] for sample in samples]
         nodes = np.array([hit.nearest_node for hit in hits])
-        return self._value(profile, nodes, [hit.bearing_nodes for hit in hits], singularities)
+        return self._value(profile, nodes, [hit.contributing_nodes for hit in hits], singularities)
 
 
 class CurveReader(_PathReader):
@@ -128,9 +128,9 @@ def _flattened(positions: Array) -> tuple[Array, Array]:
 
 def _curves(reading: Reading, context: ReadingContext) -> tuple[Array, Array]:
     """Return the nodes (edges, 3) of a path's edges in order, and the shape functions at their points."""
-    if misfit := context.regions.misfit(reading.place):
+    if misfit := context.regions.cut_cells_message(reading.place):
         raise InputError(f"{misfit}, or give the path's two ends.")
-    curves = context.regions.spread(reading.place, [1])
+    curves = context.regions.entities_of(reading.place, [1])
     if curves.dim != 1:
         raise InputError(
             f"a path runs along curves, but '{curves.name}' holds {DIMENSION_WORDS[curves.dim]}."

@@ -71,10 +71,12 @@ class Pointwise(Reader):
     def _singular_on(self, nodes: Array, singularities: Singularities) -> str:
         """Return why the field has no limit on all of these nodes, or "" if it has a limit."""
         if self._is_discontinuous:
-            return singularities.stress_on(nodes)
+            return singularities.stress_reason_at(nodes)
         axes = range(self._body.mesh.dim) if self._field.axis is None else [self._field.axis]
         reasons = (
-            singularities.displacement_on(nodes, axis) or singularities.drift_along(axis) for axis in axes
+            singularities.displacement_reason_at(nodes, axis)
+            or singularities.global_displacement_reason(axis)
+            for axis in axes
         )
         return next(filter(None, reasons), "")
 
@@ -129,11 +131,13 @@ class PointReader(Pointwise):
         hit, value = self._hits[0], self._at(solution, self._hits, self._point)
         if self._field.is_cylindrical and self._body.axis.contains(self._point, self._body.mesh.extent):
             self._check_direction(solution, value)
-        singular = self._singular_on(hit.bearing_nodes, singularities)
+        singular = self._singular_on(hit.contributing_nodes, singularities)
         points_read = ReadPoints(
             self._field.source, self._point[None], np.array([hit.nearest_node]), np.array([value])
         )
-        relative_jump = singularities.roughness_at(hit.bearing_nodes) if self._is_discontinuous else None
+        relative_jump = (
+            singularities.relative_stress_jump(hit.contributing_nodes) if self._is_discontinuous else None
+        )
         return Value(
             value,
             self._magnitude(solution),
@@ -223,7 +227,7 @@ class MeanReader(Pointwise):
 
 def whole_group(reading: Reading, context: ReadingContext) -> Group:
     """Return the cells, sides or edges that a mean is taken over. The place must not cut through them."""
-    if misfit := context.regions.misfit(reading.place):
+    if misfit := context.regions.cut_cells_message(reading.place):
         advice = "" if reading.source == "rotation" else ", or read a point with 'at'"
         raise InputError(f"{misfit}{advice}.")
-    return context.regions.spread(reading.place, range(context.body.mesh.dim, 0, -1))
+    return context.regions.entities_of(reading.place, range(context.body.mesh.dim, 0, -1))

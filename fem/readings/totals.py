@@ -9,7 +9,7 @@ from skfem.helpers import ddot, trace
 from analytic.common.arrays import Array
 from fem.assembly.bases import chunks
 from fem.assembly.batches import whole_batch
-from fem.loads.turning import Arms, moment_forces
+from fem.loads.turning import FirstMoments, moment_forces
 from fem.model.axis import in_space
 from fem.model.heating import thermal_strain
 from fem.post.reactions import cuts_within, reaction_shares, support_reactions
@@ -69,11 +69,15 @@ class RotationReader(Reader):
 
     def read(self, solution: Solution, singularities: Singularities) -> Value:
         mesh, nodes = solution.body.mesh, np.flatnonzero(self._weights.any(axis=1))
-        reasons = (singularities.displacement_on(nodes, axis) for axis in range(mesh.dim) if len(nodes))
+        reasons = (
+            singularities.displacement_reason_at(nodes, axis) for axis in range(mesh.dim) if len(nodes)
+        )
         largest = float(np.abs(solution.displacement).max() / mesh.extent)
         turn = float(np.vdot(self._weights, solution.displacement))
         if solution.large:
-            turn = float(self._direction @ Arms(solution.body, self._carrier).turn(solution.displacement))
+            turn = float(
+                self._direction @ FirstMoments(solution.body, self._carrier).rotation(solution.displacement)
+            )
         return Value(turn, largest, next(filter(None, reasons), ""))
 
 
@@ -92,7 +96,9 @@ class EnergyReader(Reader):
         is_whole = len(self._cells) == solution.body.mesh.cell_count
         energy = solution.strain_energy if is_whole else self._integrate(solution)
         noise = _THERMAL_NOISE * solution.thermal.energy if solution.thermal else 0.0
-        return Value(energy, max(solution.strain_energy, noise), singularities.energy_in(self._cells.nodes))
+        return Value(
+            energy, max(solution.strain_energy, noise), singularities.energy_reason_in(self._cells.nodes)
+        )
 
     def _integrate(self, solution: Solution) -> float:
         body, energy = solution.body, 0.0

@@ -53,7 +53,7 @@ def singular_candidates(singularities: Singularities) -> dict[SingularCandidate,
 def _displacements(singularities: Singularities) -> Iterator[tuple[SingularCandidate, Array]]:
     solution, loaded = singularities.solution, singularities.point_forces
     for point, hit in solution.probes.items():
-        along_force = loaded[hit.bearing_nodes].all(axis=0)
+        along_force = loaded[hit.contributing_nodes].all(axis=0)
         if along_force.any():
             moved = hit.shapes @ solution.displacement[hit.nodes]
             yield SingularCandidate(UNDER_FORCE, ("displacement", point)), np.where(along_force, moved, 0)
@@ -70,12 +70,12 @@ def _displacements(singularities: Singularities) -> Iterator[tuple[SingularCandi
 def _stresses(singularities: Singularities) -> Iterator[tuple[SingularCandidate, Array]]:
     solution = singularities.solution
     for point, hit in list(solution.probes.items()):
-        if reason := singularities.stress_on(hit.bearing_nodes):
+        if reason := singularities.stress_reason_at(hit.contributing_nodes):
             yield (
                 SingularCandidate(reason, ("stress", point)),
                 _with_von_mises(solution.stress_at(np.array(point))),
             )
-    for reason, mask in singularities.of_stress.items():
+    for reason, mask in singularities.stress_masks_by_reason.items():
         if mask.any():
             for name, nodes in (
                 ("on", mask),

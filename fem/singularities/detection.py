@@ -47,7 +47,7 @@ class Singularities:
     loads: Sequence[NodalLoad] = ()
 
     @cached_property
-    def of_stress(self) -> dict[str, Array]:
+    def stress_masks_by_reason(self) -> dict[str, Array]:
         """For each reason, a mask (nodes,) of the nodes at which the stress has no limit for that reason."""
         constraints = [constraint for group in self.supports.values() for constraint in group]
         return {
@@ -73,38 +73,40 @@ class Singularities:
         return ErrorIndicator.of(self.solution)
 
     @cached_property
-    def of_any_stress(self) -> Array:
+    def singular_stress_mask(self) -> Array:
         """A mask (nodes,) of the nodes at which the stress has no limit, for any reason."""
-        return np.any(list(self.of_stress.values()), axis=0)
+        return np.any(list(self.stress_masks_by_reason.values()), axis=0)
 
     @cached_property
     def near_singular(self) -> Array:
         """A mask (nodes,) of all nodes of the cells that contain a node with singular stress."""
         mesh = self.solution.body.mesh
-        return node_mask(mesh, neighbourhood(mesh, np.flatnonzero(self.of_any_stress)))
+        return node_mask(mesh, neighbourhood(mesh, np.flatnonzero(self.singular_stress_mask)))
 
     @cached_property
-    def of_energy(self) -> Array:
+    def singular_energy_mask(self) -> Array:
         """A mask (nodes,) of the nodes around which the strain energy has no limit."""
         return np.any([self.point_forces.any(axis=1), *self.point_supports.values()], axis=0)
 
-    def stress_on(self, nodes: Array) -> str:
+    def stress_reason_at(self, nodes: Array) -> str:
         """Return a reason that makes the stress singular at all of these `nodes`, or ""."""
-        return next((reason for reason, mask in self.of_stress.items() if mask[nodes].all()), "")
+        return next((reason for reason, mask in self.stress_masks_by_reason.items() if mask[nodes].all()), "")
 
-    def stress_near(self, nodes: Array) -> str:
+    def stress_reason_near(self, nodes: Array) -> str:
         """Return a reason that makes the stress singular in any cell around these `nodes`, or "".
 
         Use this for a peak, since the recovered peak may lie one node away from its cause.
         """
         around = neighbourhood(self.solution.body.mesh, nodes)
-        return next((reason for reason, mask in self.of_stress.items() if mask[around].any()), "")
+        return next(
+            (reason for reason, mask in self.stress_masks_by_reason.items() if mask[around].any()), ""
+        )
 
-    def displacement_on(self, nodes: Array, axis: int) -> str:
+    def displacement_reason_at(self, nodes: Array, axis: int) -> str:
         """Return a reason that makes the displacement along `axis` singular at all these `nodes`, or ""."""
         return UNDER_FORCE if self.point_forces[nodes, axis].all() else ""
 
-    def energy_in(self, nodes: Array) -> str:
+    def energy_reason_in(self, nodes: Array) -> str:
         """Return a reason that makes the strain energy of the cells with these `nodes` infinite, or ""."""
         if self.point_forces[nodes].any():
             return UNDER_FORCE
@@ -117,7 +119,7 @@ class Singularities:
             "",
         )
 
-    def drift_along(self, axis: int) -> str:
+    def global_displacement_reason(self, axis: int) -> str:
         """Return a reason why the displacement along `axis` has no limit anywhere in the body, or "".
 
         That happens if a point support carries load along the axis, since the whole body sinks with it.
@@ -125,7 +127,7 @@ class Singularities:
         sinking = (label for label, loaded in self._loaded_supports.items() if loaded[:, axis].any())
         return next(map(_POINT_SUPPORT_SINKS.format, sinking), "")
 
-    def roughness_at(self, nodes: Array) -> float:
+    def relative_stress_jump(self, nodes: Array) -> float:
         """Return the largest jump in stress at these `nodes`, divided by the largest stress at them."""
         stress = np.abs(self.solution.stress[nodes]).max()
         return float(self.error_indicator.at_nodes[nodes].max() / stress) if stress else 0.0

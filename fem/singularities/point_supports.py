@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from analytic.common.arrays import Array
-from fem.model.constraints import Constraint, Fixed, HeldAlong, Tied
+from fem.model.constraints import Constraint, Fixed, FixedAlong, Tied
 from fem.model.dirichlet import DirichletConditions
 from fem.post.solution import Solution
 from meshes.mesh import Group, Mesh
@@ -28,14 +28,14 @@ def loaded_point_supports(
     """
     body, mesh = solution.body, solution.body.mesh
     on_area: list[Constraint] = []
-    without_area: dict[str, list[Fixed | HeldAlong]] = {}
+    without_area: dict[str, list[Fixed | FixedAlong]] = {}
     # On the cut face of a sector, the reactions come mostly from the neighbouring sector.
     off_cuts = np.ones(len(mesh.points), bool)
     for label, constraints in supports.items():
         ties = [tie for tie in constraints if isinstance(tie, Tied)]
         for cut in (cut for tie in ties for cut in tie.cuts):
             off_cuts[cut.nodes] = False
-        for condition in (c for c in constraints if isinstance(c, Fixed | HeldAlong)):
+        for condition in (c for c in constraints if isinstance(c, Fixed | FixedAlong)):
             if _has_area(mesh.group(condition.on), mesh):
                 on_area.append(condition)
             elif not ties:

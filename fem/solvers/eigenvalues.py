@@ -16,7 +16,7 @@ from fem.model.body import Body
 from fem.model.constraints import Constraint
 from fem.solvers.balance import TOO_SLENDER
 from fem.solvers.linear.cholesky import Cholesky, NotPositiveError
-from fem.solvers.rigid_motion import FreeMotions, freedoms_of, nearly_free_motions
+from fem.solvers.rigid_motion import FreeMotions, degrees_of_freedom, nearly_free_motions
 
 # The stiffness of a free body is singular, so a multiple of the mass is added before it is factorised. The
 # multiple is this fraction of the ratio of their diagonals. That is well above round-off, and below the
@@ -44,13 +44,13 @@ class Modes:
 
 def natural_modes(body: Body, constraints: Sequence[Constraint], count: int) -> Modes:
     """Return the lowest `count` modes. The body may be free, and prescribed displacements count as zero."""
-    dofs = freedoms_of(body, constraints)
-    rigid = FreeMotions(body, dofs).displacements()[dofs.kept]
+    dofs = degrees_of_freedom(body, constraints)
+    rigid = FreeMotions(body, dofs).displacements()[dofs.free]
     # A motion that only the mesh's inaccurate directions stop is not an exact null vector. So it is computed
     # as an extra mode, and then dropped.
     nearly_rigid = len(nearly_free_motions(body, constraints)) - rigid.shape[1]
     wanted = count + max(nearly_rigid, 0)
-    if len(dofs.kept) < _MIN_UNKNOWNS_PER_MODE * (wanted + rigid.shape[1]):
+    if len(dofs.free) < _MIN_UNKNOWNS_PER_MODE * (wanted + rigid.shape[1]):
         raise InputError(
             f"a mesh of {body.unknowns} unknowns is too coarse for mode {count}. Use a finer mesh."
         )
@@ -62,7 +62,7 @@ def natural_modes(body: Body, constraints: Sequence[Constraint], count: int) -> 
     shift = _SHIFT * diagonal.sum() / mass.diagonal().sum() if rigid.size or wanted > count else 0.0
     try:
         shifted = (lower + shift * sparse.tril(mass)).tocsr() if shift else lower
-        factor = Cholesky(dofs.kept // body.mesh.dim).factorise(shifted, dofs.of_cells)
+        factor = Cholesky(dofs.free // body.mesh.dim).factorise(shifted, dofs.cell_incidence)
         values, vectors = _lowest_modes(factor, mass, _mass_normalised(rigid, mass), wanted)
     except (NotPositiveError, ArpackError):
         raise SolveError(f"{TOO_SLENDER}: the natural modes were not found.") from None

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from fem.model.body import Body
-from fem.model.constraints import LEAST_SLACK, Constraint, Fixed, HeldAlong, Tied
+from fem.model.constraints import MIN_ANGLE_TOLERANCE, Constraint, Fixed, FixedAlong, Tied
 from fem.model.dofs import DegreesOfFreedom
 from fem.model.pattern import incidence
 from meshes.places.groups import node_group
@@ -23,15 +23,15 @@ _ALONG_AXIS = 1 - 1e-5
 # this. The tolerance is the largest error of the mesh, and a real support gives many times more.
 _WITHIN_TOLERANCE = 0.25
 # How far apart the meshes of a sector's two curved cut faces may lie, as a fraction of the body's size.
-_CUT_TOLERANCE = 10 * LEAST_SLACK
+_CUT_TOLERANCE = 10 * MIN_ANGLE_TOLERANCE
 
 
-def supported(body: Body, constraints: Sequence[Constraint]) -> DegreesOfFreedom:
+def supported_dofs(body: Body, constraints: Sequence[Constraint]) -> DegreesOfFreedom:
     """Return the body's degrees of freedom, after checking that the constraints stop every rigid motion.
 
     Raises `InputError`, which names the motion, if the body or a part of it can move freely.
     """
-    dofs = freedoms_of(body, constraints)
+    dofs = degrees_of_freedom(body, constraints)
     refuse_free_motion(body, dofs)
     if any(map(_is_inexact, constraints)):
         motions = nearly_free_motions(body, constraints)
@@ -40,7 +40,7 @@ def supported(body: Body, constraints: Sequence[Constraint]) -> DegreesOfFreedom
     return dofs
 
 
-def freedoms_of(body: Body, constraints: Sequence[Constraint]) -> DegreesOfFreedom:
+def degrees_of_freedom(body: Body, constraints: Sequence[Constraint]) -> DegreesOfFreedom:
     """Return the degrees of freedom that the constraints leave, without checking for rigid motions.
 
     In an axisymmetric model, the nodes on the axis are also fixed in the radial direction.
@@ -99,7 +99,7 @@ class FreeMotions:
         )
         self._node, self._part = membership.T.tocsr().nonzero()
         self._nodal, mismatch = self._member_motions(body.mesh.points)
-        violation = sparse.vstack([self._nodal - dofs.basis @ self._nodal[dofs.kept], mismatch])
+        violation = sparse.vstack([self._nodal - dofs.basis @ self._nodal[dofs.free], mismatch])
         values, vectors = np.linalg.eigh((violation.T @ violation).toarray())
         free = vectors[:, values <= _FREE * max(values[-1], 1.0)]
         self.amplitudes = free.reshape(count, len(values) // count, free.shape[1])
@@ -175,7 +175,7 @@ def nearly_free_motions(body: Body, constraints: Sequence[Constraint]) -> FreeMo
     turning in the bore. The cut faces of a sector are inaccurate in the same way.
     """
     inexact = list(filter(_is_inexact, constraints))
-    motions = FreeMotions(body, freedoms_of(body, [c for c in constraints if c not in inexact]))
+    motions = FreeMotions(body, degrees_of_freedom(body, [c for c in constraints if c not in inexact]))
     if not inexact or not len(motions):
         return motions
     moved = motions.displacements().reshape(*body.mesh.points.shape, -1)
@@ -189,17 +189,17 @@ def nearly_free_motions(body: Body, constraints: Sequence[Constraint]) -> FreeMo
     return motions
 
 
-def _is_inexact(constraint: Constraint) -> TypeGuard[HeldAlong | Tied]:
+def _is_inexact(constraint: Constraint) -> TypeGuard[FixedAlong | Tied]:
     """Return whether the constraint depends on meshed directions or cut faces, which have small errors."""
-    return isinstance(constraint, HeldAlong) or (isinstance(constraint, Tied) and bool(constraint.cuts))
+    return isinstance(constraint, FixedAlong) or (isinstance(constraint, Tied) and bool(constraint.cuts))
 
 
-def _violation(constraint: HeldAlong | Tied, moved: Array) -> Array:
+def _violation(constraint: FixedAlong | Tied, moved: Array) -> Array:
     """Return how far each motion violates the constraint, divided by the tolerance, (equations, motions).
 
     `moved` holds the displacements of the motions, (nodes, dim, motions).
     """
-    if isinstance(constraint, HeldAlong):
+    if isinstance(constraint, FixedAlong):
         return (
             np.einsum("ni,nim->nm", constraint.directions, moved[constraint.on.nodes])
             / constraint.angle_tolerance

@@ -14,7 +14,7 @@ from analytic.common.errors import InputError
 from fem.loads.nodal import check_outer_sides
 from fem.model.axis import in_space
 from fem.model.body import Body
-from fem.model.constraints import Constraint, HeldAlong, Tied
+from fem.model.constraints import Constraint, FixedAlong, Tied
 from fem.model.dirichlet import DirichletConditions
 from meshes.cells import divided_rule
 from meshes.measure import jacobians, quadrature, side_normals
@@ -158,7 +158,7 @@ def _opposite(
     return sampling
 
 
-def _kept_on_axis(body: Body, nodes: Array) -> Iterator[HeldAlong]:
+def _kept_on_axis(body: Body, nodes: Array) -> Iterator[FixedAlong]:
     """Yield constraints that let the `nodes` on the axis move only along it.
 
     Such a node is its own rotated copy, so it cannot move across the axis.
@@ -166,12 +166,12 @@ def _kept_on_axis(body: Body, nodes: Array) -> Iterator[HeldAlong]:
     if len(nodes):
         frames = body.axis.frames(body.mesh.points[nodes], body.mesh.extent)
         for across in (frames[:, 0], frames[:, 1]):
-            yield HeldAlong(node_group("the axis", nodes), across[:, : body.mesh.dim])
+            yield FixedAlong(node_group("the axis", nodes), across[:, : body.mesh.dim])
 
 
 def _copied_conditions(
     body: Body, dirichlet: DirichletConditions, followers: Array, leader: Group, angle: float
-) -> Iterator[HeldAlong]:
+) -> Iterator[FixedAlong]:
     """Yield the Dirichlet conditions that only the follower cut has, copied to the nearest leader nodes."""
     mesh, rotation = body.mesh, body.axis.rotation(angle)[: body.mesh.dim, : body.mesh.dim]
     nearest = scipy.spatial.KDTree(mesh.points[leader.nodes]).query(
@@ -186,4 +186,4 @@ def _copied_conditions(
         if len(nodes):
             direction = directions[chosen[first], :, which]
             values = (dirichlet.displacement[followers[chosen[first]]] @ rotation * direction).sum(axis=1)
-            yield HeldAlong(node_group(leader.name, nodes), direction, values)
+            yield FixedAlong(node_group(leader.name, nodes), direction, values)

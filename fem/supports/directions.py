@@ -10,7 +10,7 @@ from analytic.common.errors import InputError
 from fem.loads.functions import Distribution, evaluate
 from fem.loads.nodal import check_outer_sides
 from fem.model.body import Body
-from fem.model.constraints import LEAST_SLACK, HeldAlong
+from fem.model.constraints import MIN_ANGLE_TOLERANCE, FixedAlong
 from meshes.mesh import Group
 from meshes.places.groups import node_group, node_mask
 from meshes.places.normals import smooth_pieces
@@ -19,7 +19,7 @@ CYLINDRICAL = ("r", "theta")
 _NEGLIGIBLE = 1e-3  # a direction or a displacement below this fraction of the largest counts as zero
 
 
-def along_normals(body: Body, sides: Group, value: Distribution) -> Iterator[HeldAlong]:
+def along_normals(body: Body, sides: Group, value: Distribution) -> Iterator[FixedAlong]:
     """Yield constraints that prescribe the displacement `value` (mm) along the normals of the `sides`.
 
     Each smooth piece of the sides gets one constraint, so a node on a sharp edge is held along both normals.
@@ -27,10 +27,10 @@ def along_normals(body: Body, sides: Group, value: Distribution) -> Iterator[Hel
     check_outer_sides(body, sides, "a normal")
     for piece in smooth_pieces(body.mesh, sides):
         values = _values(value, body.mesh.points[piece.sides.nodes])
-        yield HeldAlong(piece.sides, piece.normals, values, max(piece.error, LEAST_SLACK))
+        yield FixedAlong(piece.sides, piece.normals, values, max(piece.error, MIN_ANGLE_TOLERANCE))
 
 
-def cylindrical(body: Body, group: Group, direction: str, value: Distribution) -> Iterator[HeldAlong]:
+def cylindrical(body: Body, group: Group, direction: str, value: Distribution) -> Iterator[FixedAlong]:
     """Yield constraints that prescribe the displacement `value` (mm) of a `group` along "r" or "theta".
 
     A node on the axis has no such `direction`, so it is held in the directions of its neighbours.
@@ -46,7 +46,7 @@ def cylindrical(body: Body, group: Group, direction: str, value: Distribution) -
     directions = body.axis.frames(points, mesh.extent)[:, CYLINDRICAL.index(direction), : mesh.dim]
     values = _values(value, points)
     if not on_axis.any():
-        yield HeldAlong(group, directions, values)
+        yield FixedAlong(group, directions, values)
         return
 
     # The sum of d dᵀ over a node's neighbours spans their directions: one on a cut, two on a disc.
@@ -56,14 +56,14 @@ def cylindrical(body: Body, group: Group, direction: str, value: Distribution) -
     principal = spanned[..., -1]
     points_backwards = (principal * (neighbours @ directions[~on_axis])).sum(axis=1) < 0
     directions[on_axis] = np.where(points_backwards[:, None], -principal, principal)
-    yield HeldAlong(group, directions, values)
+    yield FixedAlong(group, directions, values)
     has_two = sizes[:, -2] > _NEGLIGIBLE * sizes[:, -1]
     if np.abs(values[on_axis][has_two]).max(initial=0) > _NEGLIGIBLE * np.abs(values).max():
         raise InputError(
             f"'{group.name}' surrounds the axis, so its {direction} displacement must be 0 on the axis."
         )
     if has_two.any():
-        yield HeldAlong(node_group(group.name, group.nodes[on_axis][has_two]), spanned[has_two, :, -2])
+        yield FixedAlong(node_group(group.name, group.nodes[on_axis][has_two]), spanned[has_two, :, -2])
 
 
 def _values(value: Distribution, points: Array) -> Array:

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from analytic.common.errors import InputError
-from fem.loads.forces import carrier_of, vector_field
+from fem.loads.forces import integration_region, vector_field
 from fem.loads.functions import Distribution, evaluate
 from fem.loads.load import check_number, check_vector
 from fem.loads.nodal import distributed
 from fem.model.axis import Axis
 from fem.model.body import Body, dimension_of
-from fem.model.constraints import Constraint, Fixed, HeldOnAverage, Tied
+from fem.model.constraints import Constraint, Fixed, FixedOnAverage, Tied
 from fem.supports.cyclic import cyclic_constraints
 from fem.supports.directions import CYLINDRICAL, along_normals, cylindrical
 from meshes.mesh import Group
@@ -130,13 +130,13 @@ class MeanSupport:
 
     def on_mesh(self, body: Body, regions: Regions) -> list[Constraint]:
         """Return the constraint on the mean displacement, on a `body`. `regions` finds the place there."""
-        carrier = carrier_of(self.place, regions)
+        carrier = integration_region(self.place, regions)
         # The mean over cells would couple all their unknowns, and make the stiffness matrix dense.
         if isinstance(carrier, Group) and carrier.dim == body.mesh.dim:
             raise InputError(
                 f"'{carrier.name}' is a group of cells. Hold the mean of a face or a curve instead."
             )
-        return [HeldOnAverage(distributed(body, carrier, vector_field(self.along)))]
+        return [FixedOnAverage(distributed(body, carrier, vector_field(self.along)))]
 
 
 @dataclass(frozen=True, eq=False)

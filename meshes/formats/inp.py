@@ -12,7 +12,7 @@ import scipy
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from meshes.cells import CELL_TYPES
-from meshes.defects import ragged_joints
+from meshes.defects import non_manifold_joints
 from meshes.formats.inp_cards import Card, read_cards
 from meshes.formats.inp_part import Part, model_kinds
 from meshes.formats.inp_sets import Sets
@@ -192,7 +192,7 @@ def _refuse_cut_short(body: Mesh, last: Card) -> None:
     allowed = max(_SPARE_NODES, len(body.points) // _NODES_PER_SPARE) if last.ends_its_line else 0
     if unused > allowed:
         sign = f"{unused} nodes belong to no element"
-    elif len(ragged_joints(body)):
+    elif len(non_manifold_joints(body)):
         sign = "some elements touch only at an edge or corner"
     else:
         return

@@ -9,7 +9,7 @@ import numpy as np
 
 from analytic.common.errors import InputError
 from meshes.build import build_mesh
-from meshes.defects import unjoined
+from meshes.defects import notes_on_unjoined_cells
 from meshes.formats.listing import Listing
 from meshes.mesh import Cells, Group, Mesh
 from meshes.precision import written_precision
@@ -66,7 +66,7 @@ def with_notes(mesh: Mesh, notes: Sequence[str]) -> Mesh:
         is_construction_point = group.name == f"point {group.number}"  # such as the centre of an arc
         if group.detached and not is_construction_point:
             off_the_body.append(f"{group.detached} cell(s) of group '{group.name}' are no part of the body")
-    return replace(mesh, notes=(*notes, *mesh.notes, *off_the_body, *unjoined(mesh)))
+    return replace(mesh, notes=(*notes, *mesh.notes, *off_the_body, *notes_on_unjoined_cells(mesh)))
 
 
 def _listing(path: Path, name: str | None) -> Listing:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from analytic.common.arrays import Array
-from meshes.geometry.size_field import SizeField, ramp_field, spot_fields
+from meshes.geometry.size_field import SizeField, ramp_field, add_size_field
 
 # The tables are by dimension, since plane models can afford more cells.
 CELLS_PER_TURN = {2: 32, 3: 12}  # the number of cells around a full circle
@@ -67,7 +67,7 @@ def bend_fields(gmsh: Any, cap: float, per_turn: float) -> list[int]:
         if is_tip.any():
             positions = np.reshape(gmsh.model.getValue(1, curve, along[is_tip]), (-1, 3))
             tips.append(SizeField(positions[:, :dim], sizes[is_tip]))
-    fields = spot_fields(gmsh, SizeField.joined(dim, tips), unit=1, size_factor=1)
+    fields = add_size_field(gmsh, SizeField.joined(dim, tips), unit=1, size_factor=1)
     for size, curves in by_size.items():
         distance = field.add("Distance")
         field.setNumbers(distance, "CurvesList", curves)

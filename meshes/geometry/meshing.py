@@ -33,14 +33,15 @@ class Outline:
         dim: 2 or 3.
         counts: The numbers of cells along its transfinite curves and in its extruded layers.
         words: The keywords and names that its script uses.
-        takes_spots: Whether a size field can refine the mesh locally. That is not possible if the mesh is
-            structured, or if the script sets a background mesh that our size field cannot be combined with.
+        can_refine_locally: Whether a size field can refine the mesh locally. That is not possible if the mesh
+            is structured, or if the script sets a background mesh that our size field cannot be combined
+            with.
     """
 
     dim: int
     counts: frozenset[int]
     words: frozenset[str]
-    takes_spots: bool = False
+    can_refine_locally: bool = False
 
 
 @dataclass(frozen=True)
@@ -164,5 +165,7 @@ def _place_of_stop(
 def _outline(gmsh: Any, model: Model) -> Outline:
     is_structured = bool(model.counts) or "Transfinite" in model.words
     has_unknown_sizes = "Background" in model.words and not model.background
-    takes_spots = not is_structured and not has_unknown_sizes
-    return Outline(gmsh.model.getDimension(), frozenset(model.counts), frozenset(model.words), takes_spots)
+    can_refine_locally = not is_structured and not has_unknown_sizes
+    return Outline(
+        gmsh.model.getDimension(), frozenset(model.counts), frozenset(model.words), can_refine_locally
+    )

@@ -77,7 +77,7 @@ class SizeField:
             yield float(2 ** (step / _SIZES_PER_OCTAVE)), self.positions[steps == step]
 
 
-def spot_fields(gmsh: Any, size_field: SizeField, unit: float, size_factor: float) -> list[int]:
+def add_size_field(gmsh: Any, size_field: SizeField, unit: float, size_factor: float) -> list[int]:
     """Add a size field to gmsh's current model, and return the tags of the gmsh fields that express it.
 
     `unit` is the model's unit of length in mm. `size_factor` is the file's Mesh.MeshSizeFactor, by which

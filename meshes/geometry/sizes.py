@@ -8,7 +8,7 @@ import numpy as np
 from analytic.common.arrays import Array
 from meshes.geometry.bends import bend_fields, cells_per_turn
 from meshes.geometry.files import Model
-from meshes.geometry.size_field import SizeField, spot_fields
+from meshes.geometry.size_field import SizeField, add_size_field
 
 # The keywords with which a script sets cell sizes.
 _SIZE_WORDS = {"Field", "MeshSize", "Characteristic", "MeshSizeMax", "CharacteristicLengthMax",
@@ -95,7 +95,7 @@ def set_sizes(
         gmsh.option.setNumber(f"Mesh.{name}", value)
     fields = _follow_bends(gmsh, cap, graded or "Transfinite" in model.words, closeness)
     if size_field:
-        fields += spot_fields(gmsh, size_field, model.scale, of_file["MeshSizeFactor"])
+        fields += add_size_field(gmsh, size_field, model.scale, of_file["MeshSizeFactor"])
         gmsh.option.setNumber("Mesh.LcIntegrationPrecision", _CURVATURE_PRECISION)
     if fields:
         _use_smallest(gmsh, [*model.background, *fields])

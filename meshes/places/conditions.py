@@ -70,14 +70,14 @@ class Conditions:
         self.mesh = mesh
 
     def holds(
-        self, place: Place, points: Array, border: Border = Border.AS_WRITTEN, loosen: float = 1
+        self, place: Place, points: Array, border: Border = Border.AS_WRITTEN, tolerance_factor: float = 1
     ) -> Array:
         """Return a mask (...) of the `points` (..., dim) at which the place's condition is true.
 
         `border` says how inequalities treat their border. The tolerance of an equality is the round-off times
         `tolerance_factor`.
         """
-        return self._evaluate(place, points, border, loosen)[0]
+        return self._evaluate(place, points, border, tolerance_factor)[0]
 
     def closure(self, place: Place, points: Array) -> Array:
         """Return a mask (...) of the `points` (..., dim) that meet the condition or lie on its border."""
@@ -116,7 +116,7 @@ class Conditions:
         return weights, positions
 
     def _evaluate(
-        self, place: Place, points: Array, border: Border = Border.AS_WRITTEN, loosen: float = 1
+        self, place: Place, points: Array, border: Border = Border.AS_WRITTEN, tolerance_factor: float = 1
     ) -> tuple[Array, list[_Comparison]]:
         """Return the mask of the points that meet the condition, and the values of each of its comparisons.
 
@@ -135,7 +135,7 @@ class Conditions:
             smaller_change = changes.min(axis=0)
             round_off = np.nan_to_num(smaller_change.sum(axis=0))
             comparisons.append(_Comparison(relation, np.nan_to_num(difference[0]), round_off))
-            return _tolerance(relation, round_off, border, loosen)
+            return _tolerance(relation, round_off, border, tolerance_factor)
 
         found = place.condition({**place.parameters, **coordinates(moved)}, tolerance)
         unmoved = np.broadcast_to(found, moved.shape[:2])[0]
@@ -148,10 +148,10 @@ class Conditions:
         return edges[np.unique(edges[:, 2], return_index=True)[1]]
 
 
-def _tolerance(relation: str, round_off: Array, border: Border, loosen: float) -> Array | float:
+def _tolerance(relation: str, round_off: Array, border: Border, tolerance_factor: float) -> Array | float:
     """Return by how much a comparison may be violated and still count as true."""
     if relation in ("==", "!="):
-        return loosen * round_off
+        return tolerance_factor * round_off
     if border is Border.ANYWHERE:
         return np.inf
     if border is Border.INCLUDED:

@@ -76,7 +76,7 @@ def _lattice_quadrature(sides: Cells, place: Place, regions: Regions) -> Quadrat
     nodes = regions.mesh.points[sides.nodes]
     normals, positions = side_normals(jacobians(nodes, gradients)), shapes @ nodes
     stretch = np.linalg.norm(normals, axis=-1)
-    inside = regions.holds(place, positions, loosen=regions.surface_tolerance_factor(place))
+    inside = regions.holds(place, positions, tolerance_factor=regions.surface_tolerance_factor(place))
     weights = np.where(inside, reference_weight * stretch, 0)
     return Quadrature(shapes, positions, weights, normals / stretch[..., None])
 

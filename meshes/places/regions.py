@@ -30,7 +30,7 @@ class Regions(Conditions):
         self.warnings: list[str] = []
 
     @contextmanager
-    def about(self, label: str, key: str = "") -> Iterator[None]:
+    def labelled(self, label: str, key: str = "") -> Iterator[None]:
         """Prefix a `label`, such as "load 2", to the warnings and errors that arise in the `with` block.
 
         Errors also get the `key`, as in "load 2, force".
@@ -82,7 +82,7 @@ class Regions(Conditions):
     def sides(self, place: Place) -> Group:
         """Return the sides of a place, for a pressure or a traction. A condition prefers boundary sides."""
         dim = self.mesh.dim - 1
-        group = self.spread(place, [dim])
+        group = self.entities_of(place, [dim])
         if group.dim != dim:
             raise InputError(
                 f"the place must consist of {DIMENSION_WORDS[dim]}, but '{group.name}' holds only "
@@ -90,7 +90,7 @@ class Regions(Conditions):
             )
         return group
 
-    def spread(self, place: Place, dims: Sequence[int]) -> Group:
+    def entities_of(self, place: Place, dims: Sequence[int]) -> Group:
         """Return the place as a group of cells, sides or edges, or else as a group of nodes.
 
         A named group of cells, sides or edges is returned unchanged. A node set or a condition gives the
@@ -127,14 +127,14 @@ class Regions(Conditions):
             self._refuse_empty(found, place)
         return found
 
-    def misfit(self, place: Place, only: str = "==") -> str:
+    def cut_cells_message(self, place: Place, only: str = "==") -> str:
         """Return a message if the border of the place's condition passes between nodes, or else "".
 
         Only comparisons with the operator `only` count, or all of them if `only` is "". The message has no
         final full stop, so that the caller can extend it.
         """
         if self._parent:
-            return self._parent.misfit(place, only)
+            return self._parent.cut_cells_message(place, only)
         if place.condition is None or not self.crossings(place, self.named(place), only).between_nodes:
             return ""
         return (
@@ -149,7 +149,7 @@ class Regions(Conditions):
             return found
         # The nodes of a subdivided mesh lie on the parent's cells, and not on the true surface.
         if self._parent and self.mesh.parent:
-            return self.mesh.parent.handed_down(self._parent.on_surface(place))
+            return self.mesh.parent.inherited_mask(self._parent.on_surface(place))
         found[self._on_facets(found)] = True
         return found
 
@@ -186,7 +186,7 @@ class Regions(Conditions):
         if self._parent:
             nodes = group.nodes[self.on_surface(place)[group.nodes]]
             points = self.mesh.points[nodes]
-            inside[nodes] = self.holds(place, points, loosen=_FACET_FACTOR)
+            inside[nodes] = self.holds(place, points, tolerance_factor=_FACET_FACTOR)
             closure[nodes] = inside[nodes] | self.holds(place, points, Border.INCLUDED, _FACET_FACTOR)
         else:
             chosen = self._on_facets(closure)
@@ -228,8 +228,8 @@ class Regions(Conditions):
     def _refuse_empty(self, group: Group, place: Place) -> None:
         if len(group):
             return
-        if misfit := self.misfit(place):
-            raise InputError(f"{misfit}: on this mesh, it selects no node at all.")
+        if message := self.cut_cells_message(place):
+            raise InputError(f"{message}: on this mesh, it selects no node at all.")
         spans = zip(AXES, self.mesh.points.min(axis=0), self.mesh.points.max(axis=0), strict=False)
         box = ", ".join(f"{axis} from {low:.9g} to {high:.9g}" for axis, low, high in spans)
         among = f" of '{' + '.join(place.groups)}'" if place.groups else ""

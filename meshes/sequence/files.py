@@ -7,7 +7,7 @@ from pathlib import Path
 
 from analytic.common.errors import InputError
 from meshes.formats.read import read_mesh
-from meshes.locality import localised
+from meshes.locality import sorted_spatially
 from meshes.measure import measure
 from meshes.mesh import Mesh
 from meshes.sequence.request import Request
@@ -50,7 +50,7 @@ def read_and_check(given: Sequence[Mesh | MeshFile], request: Request) -> list[M
     if request.fidelity == "quick":
         meshes = meshes[:LEAST_MESHES]
     request.check_unknowns(meshes[-1].points.size, "the finest mesh has", "Use a coarser mesh")
-    return [localised(mesh) for mesh in meshes]
+    return [sorted_spatially(mesh) for mesh in meshes]
 
 
 def _name(item: Mesh | MeshFile, number: int) -> str:

@@ -48,7 +48,7 @@ class GeometrySequence(MeshSequence):
     def __init__(self, geometry: Geometry, request: Request) -> None:
         self._request, self._mesher = request, Mesher(geometry, request)
         outline = self._mesher.outline
-        self.can_refine_locally = outline.takes_spots
+        self.can_refine_locally = outline.can_refine_locally
         self.size_field = SizeField.joined(outline.dim)
         self._mesher.check_estimate(default_factors(outline.counts, request.fidelity)[LEAST_MESHES - 1])
         self.base_mesh = self._mesher.mesh(self.size_field)

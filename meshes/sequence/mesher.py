@@ -4,7 +4,7 @@ from pathlib import Path
 
 from meshes.geometry.meshing import Geometry, mesh_geometry
 from meshes.geometry.size_field import SizeField
-from meshes.locality import localised
+from meshes.locality import sorted_spatially
 from meshes.mesh import Mesh
 from meshes.sequence.request import Request
 
@@ -37,7 +37,7 @@ class Mesher:
         mesh, closeness = mesh_geometry(self._geometry, refinement, size_field, self._closeness or 0, seconds)
         if self._closeness is None:
             self._closeness = closeness
-        return localised(mesh)
+        return sorted_spatially(mesh)
 
     def check_estimate(self, refinement: float) -> None:
         """Before meshing, raise `InputError` if the mesh would be too large even without a size field."""

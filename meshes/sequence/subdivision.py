@@ -33,7 +33,7 @@ def subdivided(mesh: Mesh, parts: int) -> Mesh:
             cells = fine.cell_group(group.name, np.flatnonzero(np.isin(parents, group.indices)))
             return replace(group, blocks=cells.blocks, indices=cells.indices)
         if group.dim == 0:
-            inside = parent.handed_down(np.isin(np.arange(len(mesh.points)), group.nodes))
+            inside = parent.inherited_mask(np.isin(np.arange(len(mesh.points)), group.nodes))
             return replace(group, blocks=merge_blocks([Cells("vertex", np.flatnonzero(inside)[:, None])]))
         return replace(group, blocks=merge_blocks(map(hashes.cells, _pieces(group.blocks, parts))))
 

@@ -6,7 +6,7 @@ import pytest
 from analytic import InputError
 from meshes import Geometry
 from meshes.build import build_mesh
-from meshes.defects import unjoined
+from meshes.defects import notes_on_unjoined_cells
 from meshes.grid import grid
 from meshes.mesh import Cells
 
@@ -40,35 +40,35 @@ def test_hanging_nodes_are_refused_with_their_place(dim, simplices, cuts):
     coarse = grid(*[[0, 1]] * dim, simplices=simplices)
     fine = grid([1, 2], *[np.linspace(0, 1, cuts + 1)] * (dim - 1), simplices=simplices)
     with pytest.raises(InputError, match=r"hanging node\(s\), the first at \(1, "):
-        unjoined(joined(coarse, fine))
+        notes_on_unjoined_cells(joined(coarse, fine))
 
 
 @pytest.mark.parametrize("fine_side", [[1, 2], [-1, 0]])
 def test_a_hanging_node_on_an_arc_is_refused_too(fine_side):
     with pytest.raises(InputError, match="1 hanging node"):
-        unjoined(joined(grid([0, 1], [0, 1]), grid(fine_side, [0, 0.5, 1]), moved=bent))
+        notes_on_unjoined_cells(joined(grid([0, 1], [0, 1]), grid(fine_side, [0, 0.5, 1]), moved=bent))
 
 
 def test_tetrahedra_on_a_brick_are_refused():
     mesh = joined(grid([0, 1], [0, 1], [0, 1]), grid([1, 2], [0, 1], [0, 1], simplices=True))
     with pytest.raises(InputError, match=r"faces do not match, first at \(1, 0.5, 0.5\)"):
-        unjoined(mesh)
+        notes_on_unjoined_cells(mesh)
 
 
 def test_sides_that_meet_only_now_and_then_are_a_slit():
-    (note,) = unjoined(joined(grid([0, 1], [0, 3, 6]), grid([1, 2], [0, 1.9, 4.3, 6])))
+    (note,) = notes_on_unjoined_cells(joined(grid([0, 1], [0, 3, 6]), grid([1, 2], [0, 1.9, 4.3, 6])))
     assert "lie on others that they do not match, so the body is slit at (1, " in note
 
 
 def test_bodies_that_touch_are_named_and_not_merged():
     mesh = joined(grid([0, 1], [0, 1], [0, 1]), grid([1, 2], [0, 1], [0, 1]), merge=False)
-    (note,) = unjoined(mesh)
+    (note,) = notes_on_unjoined_cells(mesh)
     assert "separate bodies touch" in note and "from (1, 0, 0) to (1, 1, 1)" in note and "4 node(s)" in note
     assert len(mesh.points) == 2 * 27
 
 
 def test_lost_cells_leave_a_ragged_boundary():
-    (note,) = unjoined(joined(grid([0, 1], [0, 1], [0, 2]), grid([1, 2], [1, 2], [0, 2])))
+    (note,) = notes_on_unjoined_cells(joined(grid([0, 1], [0, 1], [0, 2]), grid([1, 2], [1, 2], [0, 2])))
     assert "touch only at an edge in 1 place(s), the first at (1, 1, 1)" in note
 
 
@@ -88,4 +88,4 @@ def test_sound_meshes_raise_no_alarm():
     corners = collapsed.blocks[0].corners
     _, first, same = np.unique(collapsed.points, axis=0, return_index=True, return_inverse=True)
     collapsed = build_mesh(collapsed.points, [Cells("hex8", first[same.ravel()][corners])])
-    assert [unjoined(mesh) for mesh in (foil, slot, collapsed)] == [[], [], []]
+    assert [notes_on_unjoined_cells(mesh) for mesh in (foil, slot, collapsed)] == [[], [], []]

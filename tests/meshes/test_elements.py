@@ -16,7 +16,7 @@ from fem.solvers.linear import statics
 from meshes import read_mesh
 from meshes.build import build_mesh, mapped
 from meshes.cells import CELL_TYPES, SERENDIPITY_KINDS, rule
-from meshes.defects import unjoined
+from meshes.defects import notes_on_unjoined_cells
 from meshes.grid import at, grid
 from meshes.measure import measure, quadrature
 from meshes.mesh import Cells
@@ -104,7 +104,7 @@ def test_patch_of_distorted_cells(shapes, serendipity):
     mesh = distorted(cube(shapes, serendipity=serendipity))
     gradient = 1e-3 * np.random.default_rng(2).normal(size=(3, 3))
     solution = solved(mesh, lambda points: points @ gradient.T)
-    assert not unjoined(mesh)
+    assert not notes_on_unjoined_cells(mesh)
     assert solution.displacement == pytest.approx(mesh.points @ gradient.T, abs=1e-13)
     assert solution.stress == pytest.approx(
         np.broadcast_to(stress_of(gradient), solution.stress.shape), abs=1e-7

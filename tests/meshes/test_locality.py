@@ -5,7 +5,7 @@ import pytest
 
 from meshes.build import build_mesh
 from meshes.grid import at, grid
-from meshes.locality import localised
+from meshes.locality import sorted_spatially
 from meshes.measure import quadrature
 from meshes.mesh import Cells
 
@@ -22,7 +22,7 @@ def test_renumbering_keeps_every_group_where_it_was():
     mesh = build_mesh(box.points, [Cells("tri3", triangles), Cells("quad4", quads[1::2])])
     left = mesh.select("left", 2, lambda p: p[:, 0] <= 3)
     mesh = mesh.with_groups(left, mesh.select("top", 1, at(1, 4)), mesh.select("end", 0, at(0, 8)))
-    moved = localised(mesh)
+    moved = sorted_spatially(mesh)
     assert not np.array_equal(moved.points, mesh.points)
     for name, group in mesh.groups.items():
         assert moments(moved, moved.group(name)) == pytest.approx(moments(mesh, group))

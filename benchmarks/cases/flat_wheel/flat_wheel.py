@@ -8,7 +8,7 @@ from analytic.flat_wheel import FlatWheelDrive
 from benchmarks import Case, Expect, FemResult, Model, Quantity
 from benchmarks.cases.flat_wheel import models
 from benchmarks.cases.flat_wheel.findings import MISPRINTS, findings
-from benchmarks.cases.flat_wheel.responses import LADDER, working_torque
+from benchmarks.cases.flat_wheel.responses import TORQUE_FACTORS, working_torque
 
 if TYPE_CHECKING:
     from fem.parts.flat_wheel.drive import DriveMeshes
@@ -23,7 +23,7 @@ def _meshes(drive: FlatWheelDrive) -> "DriveMeshes":
     """Return the drive's meshes. They are cached, so that each level starts from the previous solution."""
     from fem.parts.flat_wheel.drive import DriveMeshes
 
-    return DriveMeshes(drive, LADDER[-1] * working_torque(drive))
+    return DriveMeshes(drive, TORQUE_FACTORS[-1] * working_torque(drive))
 
 
 def contact(drive: FlatWheelDrive, resolution: float) -> FemResult:

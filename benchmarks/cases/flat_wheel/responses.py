@@ -21,7 +21,7 @@ from benchmarks.cases.flat_wheel.models import refined_model
 if TYPE_CHECKING:
     from fem.parts.flat_wheel.drive import CoarseDrive
 
-LADDER = (0.1, 0.25, 0.5, 1.0, 1.75, 2.5)  # multiples of the working torque
+TORQUE_FACTORS = (0.1, 0.25, 0.5, 1.0, 1.75, 2.5)  # multiples of the working torque
 _PRELOAD = 0.015  # reduction of axial_clearance beyond zero backlash, as a fraction of the tooth height
 
 ByModel = dict[str, ToothLoads]
@@ -71,7 +71,9 @@ def under_rising_torque(drive: FlatWheelDrive, coarse: "CoarseDrive | None") -> 
 
     The FEM is included if its `coarse` model is given.
     """
-    return _responses([replace(drive, torque=factor * working_torque(drive)) for factor in LADDER], coarse)
+    return _responses(
+        [replace(drive, torque=factor * working_torque(drive)) for factor in TORQUE_FACTORS], coarse
+    )
 
 
 def preloads(drive: FlatWheelDrive, coarse: "CoarseDrive | None") -> Preloads | None:

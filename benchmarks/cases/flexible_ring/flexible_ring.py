@@ -79,7 +79,7 @@ def singular_stresses(section: Body, shown: Scene) -> dict[str, str]:
     for name, reading in shown.readings.items():
         if reading.source == "stress":
             ((x, y, z),) = reading.points
-            nodes = locate(section.mesh, np.array([np.hypot(x, y), z]))[0].bearing_nodes
+            nodes = locate(section.mesh, np.array([np.hypot(x, y), z]))[0].contributing_nodes
             for reason, mask in singular_nodes.items():
                 if mask[nodes].all():
                     reasons[name] = reason

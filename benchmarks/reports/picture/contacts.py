@@ -35,7 +35,7 @@ def contact_marks(
         yield mark_on(drawn, faces_of(on, regions).group, "contact", label, place_text(on))
         return
     interface, place = replace(contact, at_nodes=False).on_mesh(body, regions), place_text(contact.place)
-    faces, other, terms = interface.own.group, interface.other, ""
+    faces, other, terms = interface.slave.group, interface.master, ""
     if contact.interference:
         terms += f", interference {contact.interference:.4g} mm"
     if contact.friction:

@@ -9,7 +9,7 @@ from analytic.common.arrays import Array
 from benchmarks.reports.picture.drawn_cells import DrawnCells, cells_within
 from benchmarks.reports.picture.marks import Mark, Sites, mark_on, place_text
 from fem import Bearing, Body, BodyForce, Pressure, Spin, Temperature, Traction
-from fem.loads.forces import carrier_of, sides_of, vector_field
+from fem.loads.forces import integration_region, sides_of, vector_field
 from fem.loads.load import Load
 from fem.loads.nodal import nodal_measure
 from fem.model.axis import in_space
@@ -43,7 +43,7 @@ def load_mark(label: str, load: Load, body: Body, regions: Regions, drawn: Drawn
         sites = Sites.on(drawn.mesh, cells)
         return _with_arrows(mark, sites, _volume_force(load, sites.positions, body), drawn)
     on_sides = isinstance(load, Traction | Pressure | Bearing)
-    carrier = sides_of(load.place, regions) if on_sides else carrier_of(load.place, regions)
+    carrier = sides_of(load.place, regions) if on_sides else integration_region(load.place, regions)
     return _mark_of_forces(label, text, load.on_mesh(body, regions).forces, carrier, body, drawn)
 
 

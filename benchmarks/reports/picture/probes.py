@@ -49,7 +49,7 @@ def _probe(name: str, reading: Reading, regions: Regions, drawn: DrawnCells, nod
         return None
     if way in ("max", "min") and not len(regions.nodes(reading.place, required=False)):
         return None  # the place is a section that passes between the nodes
-    group = drawn.crop(regions.spread(reading.place, [1] if way == "along" else range(mesh.dim, 0, -1)))
+    group = drawn.crop(regions.entities_of(reading.place, [1] if way == "along" else range(mesh.dim, 0, -1)))
     text = f"along {place}" if way == "along" else f"over {place}"
     if not len(group):
         return Mark("probe", name, text, is_outside=True)

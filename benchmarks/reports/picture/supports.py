@@ -52,7 +52,7 @@ class LocatedSupport:
             group = body.mesh.group(support.on)
             value = float(np.ravel(support.value)[np.abs(support.value).argmax()])
             return cls(label, group.name, group, dict.fromkeys(support.axes or AXES[:dim], value))
-        place, group = place_text(support.place), regions.spread(support.place, range(dim - 1, 0, -1))
+        place, group = place_text(support.place), regions.entities_of(support.place, range(dim - 1, 0, -1))
         if isinstance(support, MeanSupport):
             return cls(label, place, group, {}, mean_along=support.along)
         if isinstance(support, GuidedSupport):

@@ -43,7 +43,7 @@ def cam_points(drive: FlatWheelDrive, plate: Plate, body: Body) -> CamPoints:
         normals[:, 2] = math.cos(beta)
         return np.vecdot(normals, positions) + hinge * math.sin(beta) + drive.plate_thickness / 2, normals
 
-    radius, _, height = plate.chart.T
+    radius, _, height = plate.parametric.T
     inner, outer = np.isclose(radius, drive.inner_diameter / 2), np.isclose(radius, drive.outer_radius)
     on_back = np.isclose(height, -1)
     edges = (
@@ -57,5 +57,5 @@ def cam_points(drive: FlatWheelDrive, plate: Plate, body: Body) -> CamPoints:
         corners = np.flatnonzero((group in edges) | ~(inner | outer)[surface.corners])
         offsets.append(pairing.mean_gaps()[corners])
         gradients.append(pairing.gap_gradient(corners))
-        positions.append(pairing.means[corners] @ surface.place(pairing.spots, mesh.points)[0])
+        positions.append(pairing.means[corners] @ surface.geometry_at(pairing.face_points, mesh.points)[0])
     return CamPoints(np.concatenate(offsets), sparse.vstack(gradients, "csr"), np.vstack(positions))

@@ -10,8 +10,8 @@ from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from analytic.flat_wheel import FlatWheelDrive, ToothLoads
 from analytic.flat_wheel.dimensions import WAVES
-from fem.parts.flat_wheel.plate import Configuration, Duty, ToothedPlate
-from fem.parts.flat_wheel.survey import find_focus, survey
+from fem.parts.flat_wheel.pilot import find_loaded_region, pilot_solve
+from fem.parts.flat_wheel.plate import Configuration, OperatingPoint, ToothedPlate
 from fem.parts.flat_wheel.teeth import Unloaded, tooth_loads, unloaded
 from fem.solvers.linear.cholesky import physical_memory
 from fem.solvers.nonlinear.equilibrium import Equilibrium
@@ -55,7 +55,7 @@ class CoarseDrive:
 
     Args:
         drives: Designs that differ only in torque and clearance. The first is solved at once.
-        start: The plate under the cam alone, from an earlier `survey` of the same wheels.
+        start: The plate under the cam alone, from an earlier `pilot_solve` of the same wheels.
 
     Attributes:
         cam_only: The configuration under the cam alone.
@@ -63,11 +63,11 @@ class CoarseDrive:
     """
 
     def __init__(self, drives: Sequence[FlatWheelDrive], start: Configuration | None = None) -> None:
-        rough, surveyed = survey(drives[0], [Duty.of(drive) for drive in drives], start)
-        self.model = ToothedPlate(drives[0], _COARSE, find_focus(rough, surveyed[1:], spare=1))
-        self.cam_only, self.nominal, *others = _solve_from(self.model, rough.plate, surveyed)
-        self._start, self._latest = surveyed[0], self.nominal
-        self._guesses = {guess.duty: guess for guess in others}
+        rough, pilot_states = pilot_solve(drives[0], [OperatingPoint.of(drive) for drive in drives], start)
+        self.model = ToothedPlate(drives[0], _COARSE, find_loaded_region(rough, pilot_states[1:], spare=1))
+        self.cam_only, self.nominal, *others = _solve_from(self.model, rough.plate, pilot_states)
+        self._start, self._latest = pilot_states[0], self.nominal
+        self._guesses = {guess.operating_point: guess for guess in others}
 
     def meshed_for(self, drives: Sequence[FlatWheelDrive]) -> "CoarseDrive":
         """Return a new coarse mesh of the same wheels, for the torques and clearances of `drives`."""
@@ -78,10 +78,12 @@ class CoarseDrive:
 
         The solve starts from the guess that was prepared for these values, or else from the last solve.
         """
-        duty = Duty.of(drive)
-        if duty == self.nominal.duty:
+        operating_point = OperatingPoint.of(drive)
+        if operating_point == self.nominal.operating_point:
             return tooth_loads(self.model, self.nominal)
-        self._latest = self.model.solve(self._guesses.get(duty) or replace(self._latest, duty=duty))
+        self._latest = self.model.solve(
+            self._guesses.get(operating_point) or replace(self._latest, operating_point=operating_point)
+        )
         return tooth_loads(self.model, self._latest)
 
 
@@ -97,7 +99,7 @@ class DriveMeshes:
 
     def __init__(self, drive: FlatWheelDrive, largest_torque: float) -> None:
         self.drive, self.coarse = drive, CoarseDrive([drive, replace(drive, torque=largest_torque)])
-        self.focus = find_focus(self.coarse.model, [self.coarse.nominal], spare=0)
+        self.region = find_loaded_region(self.coarse.model, [self.coarse.nominal], spare=0)
         self._starts = {0.0: (self.coarse.model.plate, [self.coarse.cam_only, self.coarse.nominal])}
 
     @cached_property
@@ -108,9 +110,9 @@ class DriveMeshes:
         flanks_near = near.sum() / (len(coarse.stations) * _COARSE.points)
         for steps in range(_MOST_STEPS):
             density = density_at(coarser(_BUDGETED, steps))
-            stations = 2 * len(face_radii(self.drive, density.face, self.focus)) - 1
+            stations = 2 * len(face_radii(self.drive, density.face, self.region)) - 1
             points = flanks_near * stations * density.points
-            if points <= _MOST_POINTS and cell_count(self.drive, density, self.focus) <= _MOST_CELLS:
+            if points <= _MOST_POINTS and cell_count(self.drive, density, self.region) <= _MOST_CELLS:
                 return steps
         return _MOST_STEPS
 
@@ -118,8 +120,8 @@ class DriveMeshes:
         """Solve the mesh of this `resolution`, or a coarser mesh if the drive exceeds the memory budget."""
         drive, resolution = self.drive, coarser(resolution, self._steps_coarser)
         density = density_at(resolution)
-        _check_memory(cell_count(drive, density, self.focus))
-        model = ToothedPlate(drive, density, self.focus)
+        _check_memory(cell_count(drive, density, self.region))
+        model = ToothedPlate(drive, density, self.region)
         previous = max(known for known in self._starts if known < resolution)
         cam_only, nominal = _solve_from(model, *self._starts[previous])
         self._starts[resolution] = (
@@ -158,7 +160,7 @@ def _solve_from(model: ToothedPlate, other: Plate, solved: Sequence[Configuratio
     cam_only, guess, *others = model.adopt(other, solved)
     model.pair(guess.displacement)
     for found in (cam_only, guess, *others):
-        model.watch(found)
+        model.add_candidates(found)
     nominal = model.solve(guess)
     # Improve the other guesses by the difference between the two meshes at the specified operating point.
     correction = nominal.displacement - guess.displacement

@@ -14,7 +14,7 @@ from analytic.common.arrays import Array
 from analytic.flat_wheel import FlatWheelDrive
 from analytic.flat_wheel.shape import rigid_circle, rigid_coordinates
 from meshes.measure import unit_vectors
-from meshes.parts.flat_wheel.chart import Charted
+from meshes.parts.flat_wheel.parametric import ParametricMesh
 from meshes.parts.flat_wheel.plate import FOOT, Plate, tooth_centres
 
 LEADING, TRAILING = 1, -1
@@ -28,7 +28,7 @@ _MID_OVERLAP = 0.7  # a parametric height on the flexible flank that lies within
 class FlankPoints:
     """Points on the flexible flanks, each paired with the point of a rigid flank on the same circle.
 
-    The gap in mm is `offsets + gradient @ displacement + levers * turn + rises * lift`.
+    The gap in mm is `offsets + gradient @ displacement + levers * turn + axial_normals * lift`.
 
     Here `turn` is the rotation of the hub relative to the rigid wheel in radians, and `lift` the axial
     movement of the rigid wheel away from the plate in mm. Every attribute has one row for each point.
@@ -51,7 +51,7 @@ class FlankPoints:
     offsets: Array
     gradient: sparse.csr_array
     levers: Array
-    rises: Array
+    axial_normals: Array
     rigid_tooth_forces: sparse.csr_array
 
     def play(self, displacement: Array) -> Array:
@@ -66,9 +66,9 @@ def tooth_waves(drive: FlatWheelDrive) -> tuple[Array, Array]:
     return waves, centres - waves * count / 2
 
 
-def station_radii(drive: FlatWheelDrive, rigid: Charted) -> Array:
+def station_radii(drive: FlatWheelDrive, rigid: ParametricMesh) -> Array:
     """Return the radii of the rigid tooth's nodes in ascending order, in mm. Flanks are paired there."""
-    return np.unique(rigid.chart[:, 0].round(12)) * drive.outer_radius
+    return np.unique(rigid.parametric[:, 0].round(12)) * drive.outer_radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +99,8 @@ class _DeformedFlanks:
         (self.faces,) = plate.mesh.group("flanks").blocks
 
     def sampling(self, around: Array, radius: Array | float, height: Array | float) -> sparse.csr_array:
-        chart = np.stack(np.broadcast_arrays(radius, around, height), axis=-1)
-        return self.plate.sampling(self.faces, chart.reshape(-1, 3))
+        parametric = np.stack(np.broadcast_arrays(radius, around, height), axis=-1)
+        return self.plate.sampling(self.faces, parametric.reshape(-1, 3))
 
     def at(self, around: Array, radius: Array | float, height: Array | float) -> Array:
         """Return the deformed positions of the points, shape (..., 3), in mm."""
@@ -137,7 +137,7 @@ class _DeformedFlanks:
 
 
 def flank_points(
-    drive: FlatWheelDrive, plate: Plate, rigid: Charted, displacement: Array, intervals: Array
+    drive: FlatWheelDrive, plate: Plate, rigid: ParametricMesh, displacement: Array, intervals: Array
 ) -> FlankPoints:
     """Pair the flexible flanks with the rigid flanks, and return the contact points.
 
@@ -203,7 +203,7 @@ def flank_points(
     )
 
 
-def contact_shares(count: int) -> Array:
+def contact_intervals(count: int) -> Array:
     """Divide an overlap, from 0 to 1, into `count` intervals, and return their ends, shape (count, 2).
 
     The intervals are shortest at both edges of the overlap, where nearly parallel flanks touch.

@@ -13,15 +13,15 @@ from fem.errors import SolveError
 from fem.model.body import Body
 from fem.model.constraints import Constraint, Fixed, Tied
 from fem.parts.flat_wheel.cam import cam_points
-from fem.parts.flat_wheel.flanks import FlankPoints, contact_shares, flank_points, station_radii
+from fem.parts.flat_wheel.compliance import FlankCompliance
+from fem.parts.flat_wheel.flanks import FlankPoints, contact_intervals, flank_points, station_radii
 from fem.parts.flat_wheel.tooth import material
-from fem.parts.flat_wheel.yielding import ToothYielding
 from fem.solvers.nonlinear.equations import Equations, Loading, State
 from fem.solvers.nonlinear.equilibrium import Equilibrium, equilibrium_of
 from fem.solvers.nonlinear.gaps import Gaps
 from fem.solvers.nonlinear.load_path import LoadPath
-from fem.solvers.rigid_motion import supported
-from meshes.parts.flat_wheel.density import Density, Focus
+from fem.solvers.rigid_motion import supported_dofs
+from meshes.parts.flat_wheel.density import Density, LoadedRegion
 from meshes.parts.flat_wheel.plate import Plate, plate_mesh
 
 _TOLERANCE = 1e-4  # for Newton's method; a hundredth of it changes no tooth's force by 0.1 N
@@ -35,14 +35,14 @@ _ROUNDS = 8  # the most solves, each with more candidates than the last; one or 
 
 
 @dataclass(frozen=True)
-class Duty:
+class OperatingPoint:
     """An operating point: the torque that the teeth carry, in N·m, and the axial clearance, in mm."""
 
     torque: float
     axial_clearance: float
 
     @classmethod
-    def of(cls, drive: FlatWheelDrive) -> "Duty":
+    def of(cls, drive: FlatWheelDrive) -> "OperatingPoint":
         """Return the torque and the axial clearance that the `drive` specifies."""
         return cls(drive.torque, drive.axial_clearance)
 
@@ -60,7 +60,7 @@ class Configuration:
         solution: The full solution.
     """
 
-    duty: Duty | None
+    operating_point: OperatingPoint | None
     displacement: Array
     turn: float = 0.0
     cam_forces: Array = field(default_factory=lambda: np.empty(0))
@@ -78,18 +78,18 @@ class ToothedPlate:
     Args:
         drive: The design.
         density: The numbers of cells and of contact points.
-        focus: The teeth, and the ends of the face, that get small cells.
+        region: The teeth, and the ends of the face, that get small cells.
     """
 
-    def __init__(self, drive: FlatWheelDrive, density: Density, focus: Focus) -> None:
-        self.drive, self.plate = drive, plate_mesh(drive, density, focus)
+    def __init__(self, drive: FlatWheelDrive, density: Density, region: LoadedRegion) -> None:
+        self.drive, self.plate = drive, plate_mesh(drive, density, region)
         self.body = Body(self.plate.mesh, material(drive))
         self.cam = cam_points(drive, self.plate, self.body)
-        self._teeth = ToothYielding(drive, density, focus)
-        self._intervals = contact_shares(density.points)
+        self._teeth = FlankCompliance(drive, density, region)
+        self._intervals = contact_intervals(density.points)
         self.stations = station_radii(drive, self._teeth.rigid.shape)
         self._height = drive.flexible.height
-        equations = Equations(self.body, supported(self.body, _supports(self.plate)), large=True)
+        equations = Equations(self.body, supported_dofs(self.body, _supports(self.plate)), large=True)
         self._path = LoadPath(equations, _TOLERANCE, reuse_tangent=True)
         self.pair(np.zeros_like(self.plate.mesh.points))
 
@@ -109,7 +109,10 @@ class ToothedPlate:
     def adopt(self, other: Plate, solved: Sequence[Configuration]) -> list[Configuration]:
         """Return the configurations `solved` on the `other` mesh of this drive, as guesses on this mesh."""
         sampling = other.sampling_of(self.plate)
-        return [Configuration(found.duty, sampling @ found.displacement, found.turn) for found in solved]
+        return [
+            Configuration(found.operating_point, sampling @ found.displacement, found.turn)
+            for found in solved
+        ]
 
     def near(self, found: Configuration, margin: float = _CANDIDATE_GAP) -> tuple[Array, Array]:
         """Return masks of the cam's points and of the flanks' points whose gap is below `margin`.
@@ -123,7 +126,7 @@ class ToothedPlate:
         deflection = -flanks.min(initial=0) / 2
         return cam < margin, flanks < margin + deflection
 
-    def watch(self, found: Configuration, margin: float = _CANDIDATE_GAP) -> None:
+    def add_candidates(self, found: Configuration, margin: float = _CANDIDATE_GAP) -> None:
         """Add the points that are `near` in the configuration `found` to the contact candidates."""
         near = np.concatenate(self.near(found, margin))
         if (near & ~self._candidates).any():
@@ -140,26 +143,26 @@ class ToothedPlate:
             found = self._solve_with_candidates(found)
             if self._gaps(found)[~self._candidates].min(initial=0) > -_PENETRATED * self._height:
                 return found
-            self.watch(found)
+            self.add_candidates(found)
         raise SolveError(f"the contact of the flat wheel still spreads to new points after {_ROUNDS} solves.")
 
     def flank_gaps(self, found: Configuration) -> Array:
         """Return the gap at each point of `flanks` in mm, with the rigid wheel's teeth undeformed."""
         return self._gaps(found)[len(self.cam.offsets) :]
 
-    def _offsets(self, duty: Duty | None) -> Array:
+    def _offsets(self, operating_point: OperatingPoint | None) -> Array:
         """Return the constant terms of the linearised gaps of the cam and then of the flanks, in mm."""
         lift = (
             _DISENGAGED_LIFT * self._height
-            if duty is None
-            else duty.axial_clearance - self.drive.axial_clearance
+            if operating_point is None
+            else operating_point.axial_clearance - self.drive.axial_clearance
         )
-        return np.concatenate([self.cam.offsets, self.flanks.offsets + lift * self.flanks.rises])
+        return np.concatenate([self.cam.offsets, self.flanks.offsets + lift * self.flanks.axial_normals])
 
     def _gaps(self, found: Configuration) -> Array:
         """Return the gaps of the cam and then of the flanks in mm, with the rigid wheel undeformed."""
         return (
-            self._offsets(found.duty)
+            self._offsets(found.operating_point)
             + self._gradient @ found.displacement.ravel()
             + self._lever_arms * found.turn
         )
@@ -176,41 +179,43 @@ class ToothedPlate:
         if self._compliance is None:
             self._path.forget_tangent()
             self._compliance = self._candidate_compliance()
-        duty, candidates = guess.duty, self._candidates
+        operating_point, candidates = guess.operating_point, self._candidates
         lever_arms, gradient = self._lever_arms[candidates], self._gradient[candidates]
-        offsets = self._offsets(duty)[candidates] + lever_arms * guess.turn
+        offsets = self._offsets(operating_point)[candidates] + lever_arms * guess.turn
 
         def contact(displacement: Array, motion: Array) -> Gaps:
             gaps = offsets + gradient @ displacement.ravel() + lever_arms * motion.sum()
-            return Gaps(gaps, gradient, None if duty is None else lever_arms[:, None])
+            return Gaps(gaps, gradient, None if operating_point is None else lever_arms[:, None])
 
-        torques = np.array([] if duty is None else [1000 * duty.torque * self.drive.distinct_waves / 2])
+        torques = np.array(
+            [] if operating_point is None else [1000 * operating_point.torque * self.drive.distinct_waves / 2]
+        )
         loading = Loading(
             np.zeros(self.body.unknowns), contact, rigid_loads=torques, compliance=self._compliance
         )
         # The latest contact forces tell the solver which points are likely to be closed.
-        known = np.zeros(len(lever_arms)) if duty is None else self._last_forces[candidates]
+        known = np.zeros(len(lever_arms)) if operating_point is None else self._last_forces[candidates]
         state = self._path.correct(loading, State(guess.displacement.ravel(), np.zeros(len(torques)), known))
         solution = equilibrium_of(self._path.equations, loading, state)
         forces = np.zeros(len(candidates))
         forces[candidates] = solution.contact_forces
-        if duty is not None:
+        if operating_point is not None:
             self._last_forces = forces
         turn = guess.turn + float(solution.motion.sum())
         on_cam, on_flanks = np.split(forces, [len(self.cam.offsets)])
-        return Configuration(duty, solution.displacement, turn, on_cam, on_flanks, solution)
+        return Configuration(operating_point, solution.displacement, turn, on_cam, on_flanks, solution)
 
 
 def _supports(plate: Plate) -> list[Constraint]:
-    """Return the constraints of the clamped hub and of the seams, where parts of the mesh are tied together.
+    """Return the constraints of the clamped hub and of the ties, where parts of the mesh are tied together.
 
-    A node that lies on two seams is tied by the first seam only.
+    A node that lies on two ties is tied by the first tie only.
     """
     supports: list[Constraint] = [Fixed("hub")]
-    tied = np.zeros(len(plate.chart), bool)
-    for seam in plate.seams:
-        untied, cos, sin = ~tied[seam.nodes], round(math.cos(seam.turn)), round(math.sin(seam.turn))
+    tied = np.zeros(len(plate.parametric), bool)
+    for tie in plate.ties:
+        untied, cos, sin = ~tied[tie.nodes], round(math.cos(tie.turn)), round(math.sin(tie.turn))
         rotation = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1.0]])
-        supports.append(Tied(seam.nodes[untied], plate.sampling(seam.faces, seam.chart[untied]), rotation))
-        tied[seam.nodes] = True
+        supports.append(Tied(tie.nodes[untied], plate.sampling(tie.faces, tie.parametric[untied]), rotation))
+        tied[tie.nodes] = True
     return supports

@@ -18,7 +18,7 @@ from fem.model.body import Body
 from fem.model.constraints import Fixed
 from fem.model.materials import Material
 from fem.solvers.linear.cholesky import Cholesky
-from fem.solvers.rigid_motion import supported
+from fem.solvers.rigid_motion import supported_dofs
 from meshes.measure import unit_vectors
 from meshes.parts.flat_wheel.section import Outline, SectionCells, fine_cells, outline_mesh
 
@@ -74,6 +74,6 @@ def strip_flexibility(outline: Outline, material: Material, cells: SectionCells)
     normal = unit_vectors(np.array([[outline.height, outline.foot - outline.tip]]))
 
     body = Body(section.mesh, material, "plane-strain")
-    dofs = supported(body, [Fixed("fixed")])
+    dofs = supported_dofs(body, [Fixed("fixed")])
     rows = sparse.kron(means, normal, "csr") @ dofs.basis
-    return Cholesky(dofs.kept // 2).condense(dofs.reduce_matrix(stiffness(body)), rows)
+    return Cholesky(dofs.free // 2).condense(dofs.reduce_matrix(stiffness(body)), rows)

@@ -35,7 +35,7 @@ class Unloaded:
 
 def tooth_loads(model: ToothedPlate, found: Configuration) -> ToothLoads:
     """Return the forces on the flanks in the solved state `found`, in which the teeth are in mesh."""
-    assert found.duty is not None
+    assert found.operating_point is not None
     drive, flanks = model.drive, model.flanks
     waves, from_crest = tooth_waves(drive)
     forces = found.flank_forces * np.abs(flanks.levers) / drive.outer_radius
@@ -44,7 +44,9 @@ def tooth_loads(model: ToothedPlate, found: Configuration) -> ToothLoads:
         return np.bincount(flanks.teeth, np.where(flanks.sides == side, forces, 0), len(waves))
 
     angles, turn = from_crest * 360 / drive.flexible_teeth, found.turn * drive.outer_radius
-    return ToothLoads(angles, waves, by_tooth(LEADING), by_tooth(TRAILING), found.duty.torque, turn)
+    return ToothLoads(
+        angles, waves, by_tooth(LEADING), by_tooth(TRAILING), found.operating_point.torque, turn
+    )
 
 
 def unloaded(model: ToothedPlate, clear: Configuration) -> Unloaded:

@@ -45,7 +45,7 @@ class HarmonicModel:
                 local = np.einsum("acqij,bcqij->cab", strains[i], stresses[j], optimize=True)
                 self._terms[i + j].add_cells(batch.cells.nodes, local)
         self._reduced = [self._dofs.reduce_matrix(term) for term in self._terms]
-        self._solver = Cholesky(self._dofs.kept // 3)
+        self._solver = Cholesky(self._dofs.free // 3)
 
     def solve(self, orders: Array, forces: Array) -> Array:
         """Return the displacement amplitudes (orders, nodes, 3) in mm, for each of the harmonic `orders`.

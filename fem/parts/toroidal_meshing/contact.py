@@ -100,7 +100,7 @@ def solved_contact(solution: Solution) -> BallContact:
     patch, pairing, pressures = state.sides[0], state.pairing, state.corner_pressures
     is_lopsided = "symmetry x" not in mesh.groups
     weights = state.normal_forces @ pairing.means / state.normal_forces.sum()
-    points = patch.place(pairing.spots, mesh.points)[0][:, :2]
+    points = patch.geometry_at(pairing.face_points, mesh.points)[0][:, :2]
     middle = np.array([weights @ points[:, 0] if is_lopsided else 0.0, 0.0])
     semi_axes = np.sqrt(5 * weights @ (points - middle) ** 2)
     positions = mesh.points[patch.corners, :2]

@@ -10,7 +10,7 @@ from scipy import sparse
 from analytic.common.arrays import Array
 from fem.errors import SolveError
 from fem.model.body import Body
-from fem.model.constraints import Constraint, Fixed, HeldAlong, HeldOnAverage
+from fem.model.constraints import Constraint, Fixed, FixedAlong, FixedOnAverage
 from fem.model.dofs import DegreesOfFreedom
 from meshes.cells import SERENDIPITY_KINDS
 from meshes.mesh import Cells, Mesh
@@ -108,12 +108,12 @@ class Deck:
         An equation cannot have a constant term. So an extra node is displaced by 1, and supplies constants.
         """
         dofs, unit_unknown = self.dofs, 3 * len(self.nodes)
-        dependent = np.setdiff1d(np.flatnonzero(~self._prescribed), dofs.kept)
+        dependent = np.setdiff1d(np.flatnonzero(~self._prescribed), dofs.free)
         if len(dependent):
             yield f"*NODE\n{len(self.nodes) + 1}, 0, 0, 0"
         for unknown in dependent:
             row = slice(*dofs.basis.indptr[unknown : unknown + 2])
-            leaders = zip(dofs.kept[dofs.basis.indices[row]], -dofs.basis.data[row], strict=True)
+            leaders = zip(dofs.free[dofs.basis.indices[row]], -dofs.basis.data[row], strict=True)
             terms = [(unknown, 1.0), *leaders]
             if dofs.prescribed[unknown]:
                 terms.append((unit_unknown, -dofs.prescribed[unknown]))
@@ -181,14 +181,14 @@ def _on_remaining_nodes(
     support: Constraint, mesh: Mesh, nodes: Array, interpolation: sparse.csr_array
 ) -> Constraint:
     """Return the constraint `support`, restated on the `nodes` that remain in the deck."""
-    if isinstance(support, HeldOnAverage):
-        return HeldOnAverage(interpolation.T @ support.weights)
-    if isinstance(support, Fixed | HeldAlong):
+    if isinstance(support, FixedOnAverage):
+        return FixedOnAverage(interpolation.T @ support.weights)
+    if isinstance(support, Fixed | FixedAlong):
         group = mesh.group(support.on)
         stays = np.isin(group.nodes, nodes)
         remaining = node_group(group.name, np.searchsorted(nodes, group.nodes[stays]))
         value = np.broadcast_to(support.value, stays.shape)[stays]
-        if isinstance(support, HeldAlong):
+        if isinstance(support, FixedAlong):
             return replace(support, on=remaining, directions=support.directions[stays], value=value)
         return replace(support, on=remaining, value=value)
     stays = np.isin(support.followers, nodes)

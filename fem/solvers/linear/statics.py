@@ -19,7 +19,7 @@ from fem.solvers.balance import TOO_SLENDER, check_balance, round_off_warnings
 from fem.solvers.eigenvalues import Modes
 from fem.solvers.linear.cholesky import Cholesky, NotPositiveError
 from fem.solvers.linear.two_level import StalledError, TwoLevel
-from fem.solvers.rigid_motion import supported
+from fem.solvers.rigid_motion import supported_dofs
 
 ITERATE_ABOVE = 15_000  # the unknowns above which a mesh of tetrahedra is solved iteratively
 _HEXAHEDRA_LATER = 5  # times as many for hexahedra, which are often stretched and converge more slowly
@@ -83,7 +83,7 @@ class LinearModel:
 
     def __init__(self, body: Body, supports: Sequence[Constraint]) -> None:
         self.body, self.supports = body, tuple(supports)
-        self._dofs = supported(body, supports)
+        self._dofs = supported_dofs(body, supports)
         self._solver: Cholesky | TwoLevel | None = None
         self.method = "two-level CG" if _suits_iteration(body) else "Cholesky"
 
@@ -143,9 +143,9 @@ class LinearModel:
         by_corners = dofs.only_fixed and all(block.type.simplex for block in mesh.blocks)
         try:
             if self.method == "Cholesky":
-                cholesky = Cholesky(dofs.kept // mesh.dim, mesh if by_corners else None)
-                return cholesky.factorise(lower, dofs.of_cells)
-            return TwoLevel(mesh, dofs.kept, lower)
+                cholesky = Cholesky(dofs.free // mesh.dim, mesh if by_corners else None)
+                return cholesky.factorise(lower, dofs.cell_incidence)
+            return TwoLevel(mesh, dofs.free, lower)
         except NotPositiveError:  # `supported` has ruled out a mechanism, so round-off is the cause
             raise SolveError(f"{TOO_SLENDER}: its stiffness matrix is not positive definite.") from None
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from analytic.common.arrays import Array
 from fem.assembly.batches import batches
 from fem.assembly.elasticity import internal_forces, stiffness
-from fem.loads.following import Following
+from fem.loads.follower import FollowerLoad
 from fem.model.body import Body
 from fem.model.dofs import DegreesOfFreedom
 from fem.model.symmetric import SymmetricMatrix
@@ -45,7 +45,7 @@ class Loading:
     forces: Array
     contact: GapFunction | None
     load_factor: float = 1.0
-    following: Sequence[Following] = ()
+    following: Sequence[FollowerLoad] = ()
     rigid_loads: Array = field(default_factory=lambda: np.empty(0))
     compliance: Array | None = None
     withheld: "tuple[float, Residual] | None" = None
@@ -126,7 +126,7 @@ class Equations:
     def rigid_modes(self, state: State) -> RigidBodyModes:
         """Return the rigid-body modes of the floating bodies at a `state`. There may be no modes."""
         if self.floating is None:
-            no_modes = np.empty((len(self.dofs.kept), 0))
+            no_modes = np.empty((len(self.dofs.free), 0))
             return RigidBodyModes(no_modes, no_modes, 0)
         return self.floating.rigid_modes(self.nodal(state.displacement) if self.large else None)
 
@@ -170,7 +170,7 @@ class Equations:
         residual = Residual(
             forces=internal - loads + neutral_forces,
             rigid_forces=loading.rigid_loads + rigid_gradient.T @ state.contact_forces,
-            constraint_error=loading.load_factor * dofs.prescribed + dofs.expand(u[dofs.kept]) - u,
+            constraint_error=loading.load_factor * dofs.prescribed + dofs.expand(u[dofs.free]) - u,
             gaps=gaps,
             rigid_gradient=rigid_gradient,
             loads=loads,

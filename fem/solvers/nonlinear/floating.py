@@ -95,14 +95,14 @@ class FloatingBodies:
         if self.resisted < len(self.motions):
             rigid = self.rigid_modes(displacement)
             resultants = rigid.modes[:, self.resisted :].T @ self._dofs.reduce(forces)
-            nodal[self._dofs.kept] = rigid.duals[:, self.resisted :] @ resultants
+            nodal[self._dofs.free] = rigid.duals[:, self.resisted :] @ resultants
         return nodal
 
     def _modes_of(self, displacements: Array) -> RigidBodyModes:
         modes = displacements @ self.basis
         momenta = self._masses * modes
         duals = self._dofs.reduce(momenta) @ np.linalg.inv(modes.T @ momenta)
-        return RigidBodyModes(modes[self._dofs.kept], duals, self.resisted)
+        return RigidBodyModes(modes[self._dofs.free], duals, self.resisted)
 
 
 def with_springs(stiffness: sparse.csr_array, modes: Array) -> sparse.csr_array:

@@ -210,7 +210,7 @@ class LoadPath:
             return True
         assert tangent is not None
         back = tangent.step(end, equations.residual(start_loading, end))
-        miss = (back.displacement - start.displacement)[equations.dofs.kept]
+        miss = (back.displacement - start.displacement)[equations.dofs.free]
         # Without its load, a floating body may lie anywhere, so its rigid motion does not count.
         return bool(np.abs(equations.rigid_modes(start).without_rigid_motion(miss)).max(initial=0) <= allowed)
 

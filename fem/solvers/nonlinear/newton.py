@@ -34,7 +34,7 @@ class Newton:
 
     def __init__(self, equations: Equations, reuse_tangent: bool) -> None:
         self._equations, self._reuse_tangent = equations, reuse_tangent
-        self.cholesky = Cholesky(equations.dofs.kept // equations.body.mesh.dim)
+        self.cholesky = Cholesky(equations.dofs.free // equations.body.mesh.dim)
         self._stress_fractions: tuple[float, ...] = STRESS_FRACTIONS
         self.tangent: Tangent | None = None
 

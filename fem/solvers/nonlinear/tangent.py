@@ -120,7 +120,9 @@ def linearise(
         matrix = equations.tangent_stiffness(loading, state, last_step, fraction)
         try:
             flexibility = cholesky.condense(
-                with_springs(dofs.reduce_matrix(matrix), rigid_modes.modes), free_gradient, dofs.of_cells
+                with_springs(dofs.reduce_matrix(matrix), rigid_modes.modes),
+                free_gradient,
+                dofs.cell_incidence,
             )
             break
         except NotPositiveError:

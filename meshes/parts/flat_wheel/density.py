@@ -86,7 +86,7 @@ def coarser(resolution: float, steps: int) -> float:
 
 
 @dataclass(frozen=True)
-class Focus:
+class LoadedRegion:
     """The loaded region of the toothing, where the mesh needs small cells.
 
     Attributes:
@@ -108,7 +108,7 @@ class Focus:
         return any(abs(tooth - loaded) <= _BESIDE for loaded in self.teeth)
 
 
-def face_radii(drive: FlatWheelDrive, count: int, focus: Focus) -> Array:
+def face_radii(drive: FlatWheelDrive, count: int, region: LoadedRegion) -> Array:
     """Return the radii of the boundaries of about `count` cells along a loaded tooth, in mm.
 
     Most cells lie within the loaded length. They have equal sizes there, except for a few smaller cells at
@@ -119,7 +119,7 @@ def face_radii(drive: FlatWheelDrive, count: int, focus: Focus) -> Array:
     inner, outer = drive.inner_diameter / 2, drive.outer_radius
     ends = [
         (end, loaded_length)
-        for end, loaded_length in ((inner, focus.inner), (outer, focus.outer))
+        for end, loaded_length in ((inner, region.inner), (outer, region.outer))
         if loaded_length > 0
     ]
     if not ends:
@@ -135,7 +135,7 @@ def face_radii(drive: FlatWheelDrive, count: int, focus: Focus) -> Array:
             sizes.append(within + 3 * np.maximum(distance - loaded_length, 0))
         return np.min(sizes, axis=0)
 
-    if min(focus.inner, focus.outer) >= _NEARLY_ALL * drive.face_width:
+    if min(region.inner, region.outer) >= _NEARLY_ALL * drive.face_width:
         count = math.ceil(_WHOLE_FACE * count)
     elif len(ends) == 2:
         count = math.ceil(_BOTH_ENDS * count)
@@ -152,11 +152,11 @@ def idle_radii(drive: FlatWheelDrive, count: int) -> Array:
     return graded(inner, outer, count, lambda radius: at_end + np.minimum(radius - inner, outer - radius))
 
 
-def cell_count(drive: FlatWheelDrive, density: Density, focus: Focus) -> int:
+def cell_count(drive: FlatWheelDrive, density: Density, region: LoadedRegion) -> int:
     """Return the approximate number of cells in the toothed ring. The few cells of the web are left out."""
     tooth, groove, plate, rows = density.pitch
     teeth = drive.flexible_teeth * drive.distinct_waves // WAVES
-    near = sum(map(focus.is_near, range(teeth)))
-    along = near * (len(face_radii(drive, density.face, focus)) - 1) + (teeth - near) * density.idle_face
+    near = sum(map(region.is_near, range(teeth)))
+    along = near * (len(face_radii(drive, density.face, region)) - 1) + (teeth - near) * density.idle_face
     # the collar adds one cell per face
     return (tooth + groove) * plate * (along + teeth) + tooth * rows * along

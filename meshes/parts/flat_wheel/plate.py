@@ -19,8 +19,8 @@ from analytic.flat_wheel import FlatWheelDrive
 from analytic.flat_wheel.shape import flexible_half_angle
 from meshes.grid import at, graded, grid
 from meshes.mesh import Cells, Group, Mesh, merge_blocks
-from meshes.parts.flat_wheel.chart import Charted, comb, joined, with_singular_cells
-from meshes.parts.flat_wheel.density import Density, Focus, face_radii, idle_radii
+from meshes.parts.flat_wheel.density import Density, LoadedRegion, face_radii, idle_radii
+from meshes.parts.flat_wheel.parametric import ParametricMesh, comb, joined, with_singular_cells
 from meshes.parts.flat_wheel.section import SectionCells
 
 FOOT = 0.375  # the parametric position of a flank, in pitches from the middle of its tooth
@@ -29,24 +29,24 @@ _Block = dict[str, Cells]  # a block's "body" and its named faces, in the node n
 
 
 @dataclass(frozen=True, eq=False)
-class Seam:
+class Tie:
     """A tied interface between two blocks of the mesh.
 
     Attributes:
         nodes: The nodes whose displacements are interpolated from the other block.
         faces: The faces of the other block.
-        chart: The parametric coordinates of the point on those faces that each node is tied to.
+        parametric: The parametric coordinates of the point on those faces that each node is tied to.
         turn: The rotation about the axis from those points to the nodes, in radians, for a periodic tie.
     """
 
     nodes: Array
     faces: Cells
-    chart: Array
+    parametric: Array
     turn: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
-class Plate(Charted):
+class Plate(ParametricMesh):
     """The mesh of the toothed plate, with its tied interfaces.
 
     The parametric coordinates are the radius in mm, the number of pitches from the crest, and a height. The
@@ -56,7 +56,7 @@ class Plate(Charted):
     cuts "start" and "stop".
     """
 
-    seams: tuple[Seam, ...]
+    ties: tuple[Tie, ...]
 
 
 def tooth_centres(drive: FlatWheelDrive) -> Array:
@@ -65,19 +65,19 @@ def tooth_centres(drive: FlatWheelDrive) -> Array:
     return first + np.arange(drive.flexible_teeth * drive.distinct_waves // 2)
 
 
-def plate_mesh(drive: FlatWheelDrive, density: Density, focus: Focus) -> Plate:
+def plate_mesh(drive: FlatWheelDrive, density: Density, region: LoadedRegion) -> Plate:
     """Return the mesh of the plate. Only the teeth in or near the loaded region get many cells."""
     centres, inner = tooth_centres(drive), drive.inner_diameter / 2
     # A collar without teeth separates the ends of the teeth from the interface to the coarse web.
     collar = inner - min(2 * drive.plate_thickness, (inner - drive.hub_diameter / 2) / 3)
     boxes, are_fine = [_web(drive, density, centres, collar)], []
-    fine_radii, coarse_radii = face_radii(drive, density.face, focus), idle_radii(drive, density.idle_face)
-    for is_fine, teeth in groupby(range(len(centres)), focus.is_near):
+    fine_radii, coarse_radii = face_radii(drive, density.face, region), idle_radii(drive, density.idle_face)
+    for is_fine, teeth in groupby(range(len(centres)), region.is_near):
         radii = np.append(collar, fine_radii if is_fine else coarse_radii)
         boxes.append(_sector(centres[list(teeth)], density.section, radii))
         are_fine.append(is_fine)
 
-    chart = np.vstack([box.points for box in boxes])
+    parametric = np.vstack([box.points for box in boxes])
     first_nodes = np.cumsum([0, *(len(box.points) for box in boxes[:-1])])
     blocks = [_renumbered(box, first) for box, first in zip(boxes, first_nodes, strict=True)]
     groups = [
@@ -89,9 +89,11 @@ def plate_mesh(drive: FlatWheelDrive, density: Density, focus: Focus) -> Plate:
         Group("stop", 2, merge_blocks([blocks[0]["stop"], blocks[-1]["stop"]])),
     ]
     mesh = Mesh(
-        _to_cartesian(drive, chart, centres[0], collar), merge_blocks(block["body"] for block in blocks)
+        _to_cartesian(drive, parametric, centres[0], collar), merge_blocks(block["body"] for block in blocks)
     )
-    return Plate(mesh.with_groups(*groups), chart, _seams(drive, chart, blocks[0], blocks[1:], are_fine))
+    return Plate(
+        mesh.with_groups(*groups), parametric, _ties(drive, parametric, blocks[0], blocks[1:], are_fine)
+    )
 
 
 def _renumbered(box: Mesh, first_node: int) -> _Block:
@@ -99,9 +101,9 @@ def _renumbered(box: Mesh, first_node: int) -> _Block:
     return {name: Cells(cells.kind, cells.nodes + first_node) for name, cells in found.items()}
 
 
-def _seams(
-    drive: FlatWheelDrive, chart: Array, web: _Block, sectors: list[_Block], are_fine: list[bool]
-) -> tuple[Seam, ...]:
+def _ties(
+    drive: FlatWheelDrive, parametric: Array, web: _Block, sectors: list[_Block], are_fine: list[bool]
+) -> tuple[Tie, ...]:
     """Return the tied interfaces between the blocks.
 
     The sectors are tied to the web, each fine sector to its coarse neighbours, and one radial cut to the
@@ -109,15 +111,15 @@ def _seams(
     """
     period = len(tooth_centres(drive))
 
-    def seam(joints: list[tuple[Cells, Cells]], pitches_ahead: float = 0) -> Seam:
+    def tie(joints: list[tuple[Cells, Cells]], pitches_ahead: float = 0) -> Tie:
         """Merge several pairs of slave and master faces into one interface, which is faster to solve."""
         slaves, masters = zip(*joints, strict=True)
         nodes = np.unique(np.concatenate([slave.nodes for slave in slaves]))
         turn = 2 * math.pi * pitches_ahead / drive.flexible_teeth
-        return Seam(nodes, merge_blocks(masters)[0], chart[nodes] - np.array([0, pitches_ahead, 0]), turn)
+        return Tie(nodes, merge_blocks(masters)[0], parametric[nodes] - np.array([0, pitches_ahead, 0]), turn)
 
-    seams = [seam([(sector["inside"], web["outside"]) for sector in sectors])]
-    seams.append(seam([(web["stop"], web["start"])], period))
+    ties = [tie([(sector["inside"], web["outside"]) for sector in sectors])]
+    ties.append(tie([(web["stop"], web["start"])], period))
     between = []
     for (before, after), after_is_fine in zip(pairwise(sectors), are_fine[1:], strict=True):
         if after_is_fine:
@@ -125,12 +127,12 @@ def _seams(
         else:
             between.append((before["stop"], after["start"]))
     if between:
-        seams.append(seam(between))
+        ties.append(tie(between))
     if are_fine[0] and not are_fine[-1]:
-        seams.append(seam([(sectors[0]["start"], sectors[-1]["stop"])], -period))
+        ties.append(tie([(sectors[0]["start"], sectors[-1]["stop"])], -period))
     else:
-        seams.append(seam([(sectors[-1]["stop"], sectors[0]["start"])], period))
-    return tuple(seams)
+        ties.append(tie([(sectors[-1]["stop"], sectors[0]["start"])], period))
+    return tuple(ties)
 
 
 def _with_faces(box: Mesh, **faces: tuple[int, float]) -> Mesh:
@@ -176,12 +178,12 @@ def _from_tooth(around: Array, first: float) -> Array:
     return around - first - np.round(around - first)
 
 
-def _to_cartesian(drive: FlatWheelDrive, chart: Array, first: float, collar: float) -> Array:
+def _to_cartesian(drive: FlatWheelDrive, parametric: Array, first: float, collar: float) -> Array:
     """Map parametric coordinates (nodes, 3) to Cartesian coordinates in mm.
 
     Across the collar, the even angular spacing of the web blends into the spacing of the teeth and grooves.
     """
-    radius, around, height = chart.T
+    radius, around, height = parametric.T
     tooth, pitch = drive.flexible, 2 * math.pi / drive.flexible_teeth
     rise = np.maximum(height, 0) * (tooth.dedendum + tooth.addendum * radius / drive.outer_radius)
     half = flexible_half_angle(drive, np.maximum(radius, drive.inner_diameter / 2), rise - tooth.dedendum)

@@ -9,7 +9,13 @@ from analytic.common.arrays import Array
 from analytic.flat_wheel.dimensions import Profile
 from meshes.grid import at, graded
 from meshes.mesh import Mesh
-from meshes.parts.flat_wheel.chart import Charted, comb, graded_towards, joined, with_singular_cells
+from meshes.parts.flat_wheel.parametric import (
+    ParametricMesh,
+    comb,
+    graded_towards,
+    joined,
+    with_singular_cells,
+)
 
 # In a 3-D tooth the cells shrink towards the corners of the root. These are the approximate ratios of the
 # smallest to the largest cell.
@@ -105,7 +111,7 @@ def fine_cells(rows: int) -> SectionCells:
     )
 
 
-def outline_mesh(outline: Outline, cells: SectionCells) -> Charted:
+def outline_mesh(outline: Outline, cells: SectionCells) -> ParametricMesh:
     """Return the plane mesh of a cross-section in 8-node quadrilaterals, like the faces of a hex20 cell.
 
     The parametric coordinates are (across, up), as in `SectionCells`. The groups are "fixed" and "flank". The
@@ -126,4 +132,4 @@ def outline_mesh(outline: Outline, cells: SectionCells) -> Charted:
     half_width = np.interp(y, [0, 1], [outline.foot, outline.tip])
     height = np.interp(y, [-1, 0, 1], [-outline.depth, 0, outline.height])
     points = np.column_stack([within * half_width + (x - within) * outline.side, height])
-    return Charted(Mesh(points, box.blocks, box.groups), box.points)
+    return ParametricMesh(Mesh(points, box.blocks, box.groups), box.points)

@@ -10,7 +10,13 @@ from analytic.flat_wheel.shape import rigid_circle
 from meshes.build import mapped
 from meshes.grid import at
 from meshes.mesh import Mesh
-from meshes.parts.flat_wheel.chart import Charted, comb, graded_towards, joined, with_singular_cells
+from meshes.parts.flat_wheel.parametric import (
+    ParametricMesh,
+    comb,
+    graded_towards,
+    joined,
+    with_singular_cells,
+)
 from meshes.parts.flat_wheel.section import SectionCells
 
 
@@ -53,7 +59,7 @@ def section_mesh(drive: FlatWheelDrive, cells: int, plate: bool) -> Mesh:
     return mapped(mesh, np.column_stack([x * narrowing, y]))
 
 
-def rigid_tooth_mesh(drive: FlatWheelDrive, radii: Array, cells: SectionCells) -> Charted:
+def rigid_tooth_mesh(drive: FlatWheelDrive, radii: Array, cells: SectionCells) -> ParametricMesh:
     """Return the 3-D mesh of a rigid tooth centred at φ = 0, on a piece of rim that is two pitches wide.
 
     `radii` are the cell boundaries along the face, and `cells` the cell boundaries in the cross-section. The
@@ -83,4 +89,4 @@ def rigid_tooth_mesh(drive: FlatWheelDrive, radii: Array, cells: SectionCells) -
     beyond = across - np.clip(across, -1, 1)
     angle = (across - beyond) * half + beyond * (2 * math.pi / drive.rigid_teeth - half)
     points = np.column_stack([radius * np.cos(angle), radius * np.sin(angle), elevation])
-    return Charted(Mesh(points, box.blocks, box.groups), box.points)
+    return ParametricMesh(Mesh(points, box.blocks, box.groups), box.points)

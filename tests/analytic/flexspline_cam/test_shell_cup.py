@@ -18,7 +18,7 @@ def test_a_ring_load_far_from_the_ends_bends_a_tube_as_a_beam_on_a_foundation():
     """Timoshenko, Theory of Plates and Shells, article 115: w = P / (8 β³ D)."""
     cup = Cup(mean_radius=50, arc_radius=50, thickness=0.3, length=100, boss_radius=40)
     meridian = Meridian(cup)
-    middle = meridian.run_at(50)
+    middle = meridian.arc_length_at(50)
     shell = Shell(meridian, np.union1d(meridian.breaks, middle + np.arange(-20, 21)), 3)
     station = np.searchsorted(shell.arc_lengths, middle)
     radius, t, nu = cup.bore_radius + cup.wall / 2, cup.wall, cup.poisson

@@ -131,7 +131,7 @@ SECTOR = '[[support]]\non = "first"\nrepeats = "second"\n'
         ),
         (
             ('repeats = "second"', 'repeats = "rim"'),
-            "[[support]] 2, repeats: 'first' and 'rim' are no turned copies",
+            "[[support]] 2, repeats: 'first' and 'rim' are not rotated copies",
         ),
         (FREQUENCY, "most would be missed. Model the whole ring"),
         ((READING, 'field = "frequency"\nmode = 1.5'), "mode: it is a whole number"),

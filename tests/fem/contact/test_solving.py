@@ -111,7 +111,7 @@ def test_partial_slip_under_a_flat_punch_is_spences(make):
     punch = Contact("top", obstacle="max(abs(x) - 1, -y - 0.01)", friction=0.4)
     (state,) = model(body, [Fixed("axis", "x"), Fixed("base")], punch).solve().contacts
     stick_zone, ratio = spence(0, 0.4)
-    x = body.mesh.points[state.interface.own.corners, 0]
+    x = body.mesh.points[state.interface.slave.corners, 0]
     assert x[state.sticking].max() == pytest.approx(stick_zone, abs=0.012)
     sideways, down = state.force(state.sides[0])
     assert sideways / -down == pytest.approx(ratio, rel=0.002)
@@ -123,7 +123,7 @@ def test_a_spreading_contact_has_the_stick_fraction_of_a_flat_punch(make):
     body = half_plane(make, across, 0.01, Material(2e5, 0))
     cylinder = Contact("top", obstacle="hypot(x, y - 100) - 100", friction=0.4)
     (state,) = model(body, [Fixed("axis", "x")], cylinder).solve(total_force(body, "base", [0, 250])).contacts
-    stick_zone = body.mesh.points[state.interface.own.corners[state.sticking], 0].max()
+    stick_zone = body.mesh.points[state.interface.slave.corners[state.sticking], 0].max()
     assert stick_zone / state.area(state.sides[0]) == pytest.approx(spence(0, 0.4)[0], abs=0.03)
 
 

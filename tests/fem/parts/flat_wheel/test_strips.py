@@ -11,7 +11,7 @@ from fem import Body, Fixed, LinearModel
 from fem.parts.flat_wheel.strips import LocalCompliance, strip_flexibility
 from fem.parts.flat_wheel.tooth import material
 from meshes.grid import graded
-from meshes.parts.flat_wheel.chart import graded_towards, joined
+from meshes.parts.flat_wheel.parametric import graded_towards, joined
 from meshes.parts.flat_wheel.section import Outline, SectionCells, rigid_cells
 from meshes.parts.flat_wheel.tooth import rigid_tooth_mesh
 
@@ -49,8 +49,8 @@ def solid_deflection(cells, low, high):
     along, weights = np.polynomial.legendre.leggauss(2)
     radii = ((edges[1:] + edges[:-1])[:, None] + np.diff(edges)[:, None] * along).ravel() / 2
     depths = DRIVE.rigid.height * (1 - low - (high - low) * (np.arange(40) + 0.5) / 40)
-    chart = np.array([[radius / DRIVE.outer_radius, 1, depth] for radius in radii for depth in depths])
-    sampling = tooth.sampling(tooth.mesh.group("flanks").blocks[0], chart)
+    parametric = np.array([[radius / DRIVE.outer_radius, 1, depth] for radius in radii for depth in depths])
+    sampling = tooth.sampling(tooth.mesh.group("flanks").blocks[0], parametric)
     corners = (sampling @ tooth.mesh.points)[[0, 39, -1]]
     normal = np.cross(corners[1] - corners[0], corners[2] - corners[0])
     means = sparse.kron(sparse.eye_array(len(radii)), np.full((1, 40), 1 / 40)) @ sampling

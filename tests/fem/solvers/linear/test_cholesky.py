@@ -9,7 +9,7 @@ from scipy import sparse
 
 from fem import Body, Fixed, Material
 from fem.assembly.elasticity import stiffness
-from fem.model.constraints import HeldAlong, HeldOnAverage, Tied
+from fem.model.constraints import FixedAlong, FixedOnAverage, Tied
 from fem.model.dofs import DegreesOfFreedom
 from fem.solvers.linear.cholesky import Cholesky
 from fem.solvers.linear.cvxopt_memory import transposed_spmatrix
@@ -42,20 +42,20 @@ def test_a_factor_that_is_laid_out_from_the_cells_misses_no_coupling(simplices, 
     rng = np.random.default_rng(0)
     further = {
         "fixed": Fixed(top, "y"),
-        "skew": HeldAlong(top, np.tile([0.6, 0, 0.8], (len(top.nodes), 1))),
+        "skew": FixedAlong(top, np.tile([0.6, 0, 0.8], (len(top.nodes), 1))),
         "tied": Tied(tip, middle),
-        "mean": HeldOnAverage(rng.random(mesh.points.shape) * (mesh.points[:, :1] == 5)),
+        "mean": FixedOnAverage(rng.random(mesh.points.shape) * (mesh.points[:, :1] == 5)),
     }
     dofs = DegreesOfFreedom(mesh, [Fixed(clamped), further[constraint]])
     lower = dofs.reduce_matrix(stiffness(Body(mesh, Material(1.0, 0.3))))
     inverse = np.linalg.inv((lower + sparse.tril(lower, -1).T).toarray())
     rows = sparse.random_array((5, len(inverse)), density=0.01, format="csr", random_state=1)
 
-    cholesky, right = Cholesky(dofs.kept // 3), rng.normal(size=len(inverse))
-    flexibility = cholesky.condense(lower, rows, dofs.of_cells)
+    cholesky, right = Cholesky(dofs.free // 3), rng.normal(size=len(inverse))
+    flexibility = cholesky.condense(lower, rows, dofs.cell_incidence)
     assert flexibility == pytest.approx(rows @ inverse @ rows.T, rel=1e-4, abs=1e-4)
     assert cholesky.solve(right) == pytest.approx(inverse @ right)
-    assert cholesky.factorise(lower, dofs.of_cells).solve(right) == pytest.approx(inverse @ right)
+    assert cholesky.factorise(lower, dofs.cell_incidence).solve(right) == pytest.approx(inverse @ right)
 
 
 @pytest.mark.parametrize("density", [0, 0.02, 0.5])

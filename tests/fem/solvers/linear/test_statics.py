@@ -8,7 +8,7 @@ from skfem.models.elasticity import linear_elasticity
 from analytic import InputError
 from fem import Body, Fixed, LinearModel, Material, SolveError, distributed, pressure, total_force
 from fem.assembly.elasticity import stiffness
-from fem.model.constraints import HeldOnAverage, Tied
+from fem.model.constraints import FixedOnAverage, Tied
 from fem.post.stress import von_mises
 from fem.solvers.linear.cholesky import Cholesky
 from meshes import to_skfem
@@ -101,7 +101,7 @@ def test_a_pressure_all_round_a_curved_body_is_hydrostatic():
     mesh = block(3, wobble=0.05)
     body = body_of(mesh)
     modes = [*np.eye(3), *(lambda x, a=a: np.cross(a, x) for a in np.eye(3))]
-    model = LinearModel(body, [HeldOnAverage(distributed(body, mesh.body, mode)) for mode in modes])
+    model = LinearModel(body, [FixedOnAverage(distributed(body, mesh.body, mode)) for mode in modes])
     solution = model.solve(pressure(body, mesh.boundary, 7.0))
     assert solution.stress[:, :3] == pytest.approx(-7.0)
     assert von_mises(solution.stress).max() < 1e-8

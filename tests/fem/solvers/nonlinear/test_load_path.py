@@ -6,7 +6,7 @@ from scipy import integrate, optimize
 
 from fem import Body, Fixed, Material, pressure, total_force
 from fem.contact.solving import ContactModel
-from fem.loads.following import FollowingPressure
+from fem.loads.follower import FollowerPressure
 from fem.solvers.nonlinear.load_path import StoppedError
 from meshes.build import mapped
 from meshes.cells import rule
@@ -30,7 +30,7 @@ def strip(shape=None):
 def following(body, on, value):
     (sides,) = body.mesh.group(on).blocks
     gauss = rule(sides.type)
-    return FollowingPressure(body, sides, gauss.points, np.tile(value * gauss.weights, (len(sides), 1)))
+    return FollowerPressure(body, sides, gauss.points, np.tile(value * gauss.weights, (len(sides), 1)))
 
 
 def solve(body, constraints, forces, *loads):

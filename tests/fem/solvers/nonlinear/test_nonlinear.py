@@ -10,7 +10,7 @@ from fem.solvers.nonlinear import load_path
 from fem.solvers.nonlinear.equations import Equations, Loading, State
 from fem.solvers.nonlinear.equilibrium import equilibrium_of
 from fem.solvers.nonlinear.gaps import Gaps
-from fem.solvers.rigid_motion import supported
+from fem.solvers.rigid_motion import supported_dofs
 from meshes.grid import at, grid
 
 
@@ -22,7 +22,7 @@ def strip(length=100.0, depth=0.5, cells=60):
 
 def solve(body, supports, forces=None, contact=None, *, large=True, rigid_loads=(), compliance=None):
     """The equilibrium that the driver finds from the undeformed body, with at most one gap."""
-    equations = Equations(body, supported(body, supports), large)
+    equations = Equations(body, supported_dofs(body, supports), large)
     applied = np.zeros(body.unknowns) if forces is None else forces.ravel()
     loading = Loading(applied, contact, rigid_loads=np.array(rigid_loads), compliance=compliance)
     rest = State(np.zeros(body.unknowns), np.zeros(len(rigid_loads)), np.zeros(int(contact is not None)))

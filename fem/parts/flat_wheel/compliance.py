@@ -14,9 +14,9 @@ from fem.parts.flat_wheel.flanks import LEADING, FlankPoints
 from fem.parts.flat_wheel.strips import LocalCompliance
 from fem.parts.flat_wheel.tooth import material
 from fem.solvers.linear.cholesky import Cholesky
-from fem.solvers.rigid_motion import supported
-from meshes.parts.flat_wheel.chart import Charted
-from meshes.parts.flat_wheel.density import Density, Focus, face_radii
+from fem.solvers.rigid_motion import supported_dofs
+from meshes.parts.flat_wheel.density import Density, LoadedRegion, face_radii
+from meshes.parts.flat_wheel.parametric import ParametricMesh
 from meshes.parts.flat_wheel.section import Outline, rigid_cells
 from meshes.parts.flat_wheel.tooth import rigid_tooth_mesh
 
@@ -25,17 +25,17 @@ from meshes.parts.flat_wheel.tooth import rigid_tooth_mesh
 class RigidTooth:
     """A tooth of the rigid wheel, statically condensed to the degrees of freedom of its flanks."""
 
-    shape: Charted
+    shape: ParametricMesh
     unknowns: Array
     flexibility: Array
 
     @classmethod
-    def condense(cls, drive: FlatWheelDrive, shape: Charted) -> "RigidTooth":
+    def condense(cls, drive: FlatWheelDrive, shape: ParametricMesh) -> "RigidTooth":
         body = Body(shape.mesh, material(drive))
-        dofs = supported(body, [Fixed("cuts")])
+        dofs = supported_dofs(body, [Fixed("cuts")])
         unknowns = (3 * shape.mesh.group("flanks").nodes[:, None] + np.arange(3)).ravel()
         reduced = dofs.reduce_matrix(stiffness(body))
-        flexibility = Cholesky(dofs.kept // 3).condense(reduced, dofs.basis[unknowns], dofs.of_cells)
+        flexibility = Cholesky(dofs.free // 3).condense(reduced, dofs.basis[unknowns], dofs.cell_incidence)
         return cls(shape, unknowns, flexibility)
 
     def compliance(self, forces: sparse.csr_array, teeth: Array) -> Array:
@@ -48,14 +48,14 @@ class RigidTooth:
         return (forces @ (forces @ self.flexibility).T) * (teeth == teeth[:, None])
 
 
-class ToothYielding:
+class FlankCompliance:
     """The compliance at the flanks that is added to one mesh of the plate.
 
     It consists of the elastic teeth of the rigid wheel, and the local compliance of the teeth of both wheels.
     """
 
-    def __init__(self, drive: FlatWheelDrive, density: Density, focus: Focus) -> None:
-        radii, cells = face_radii(drive, density.face, focus), rigid_cells(density.rigid)
+    def __init__(self, drive: FlatWheelDrive, density: Density, region: LoadedRegion) -> None:
+        radii, cells = face_radii(drive, density.face, region), rigid_cells(density.rigid)
         self.rigid = RigidTooth.condense(drive, rigid_tooth_mesh(drive, radii, cells))
         self._widths = _station_widths(radii)
 

@@ -19,7 +19,7 @@ from meshes.mesh import Cells, Group
 from meshes.places.patches import Patch
 
 
-class Following(Protocol):
+class FollowerLoad(Protocol):
     """The dependence of a load's nodal forces on the displacement (nodes, dim)."""
 
     def change(self, displacement: Array) -> Array:
@@ -32,7 +32,7 @@ class Following(Protocol):
         """
 
 
-class FollowingPressure:
+class FollowerPressure:
     """A pressure that stays normal to the deformed sides, and acts on their deformed area.
 
     Args:
@@ -84,7 +84,7 @@ class FollowingPressure:
         return -self._shapes.T @ (side_normals(jacobians(coordinates, self._gradients)) * weights[..., None])
 
 
-def following_pressures(body: Body, on: Group | Patch, value: Distribution) -> list[Following]:
+def follower_pressures(body: Body, on: Group | Patch, value: Distribution) -> list[FollowerLoad]:
     """Return the follower loads of a pressure on the sides `on`, one for each block of sides.
 
     `value` is the pressure in MPa: a number, or a function of the undeformed positions.
@@ -93,18 +93,18 @@ def following_pressures(body: Body, on: Group | Patch, value: Distribution) -> l
     pieces = (
         on.pieces if isinstance(on, Patch) else [(sides, quadrature(points, sides)) for sides in on.blocks]
     )
-    loads: list[Following] = []
+    loads: list[FollowerLoad] = []
     for sides, gauss in pieces:
         local = gauss.shapes @ sides.type.nodes
         normals = side_normals(jacobians(points[sides.nodes], sides.type.shapes(local)[1]))
         weights = gauss.weights / np.maximum(np.linalg.norm(normals, axis=-1), np.finfo(float).tiny)
         with np.errstate(all="ignore"):  # outside a patch, the formula need not be finite
             weighted_pressures = np.where(weights != 0, weights * evaluate(value, gauss.positions), 0)
-        loads.append(FollowingPressure(body, sides, local, weighted_pressures))
+        loads.append(FollowerPressure(body, sides, local, weighted_pressures))
     return loads
 
 
-class LinearFollowing:
+class LinearFollowerLoad:
     """Nodal forces that change in proportion to the displacement, by Σ nodal @ displacement @ spatial.
 
     Each of the `terms` is a pair of symmetric matrices: `nodal` is (nodes, nodes), and `spatial` (dim, dim).
@@ -136,7 +136,7 @@ def _product(u: Any, v: Any, w: Any) -> Any:
     return w.weight * u * v
 
 
-def following_heat(body: Body, heating: Sequence[Heat]) -> LinearFollowing:
+def thermal_follower_load(body: Body, heating: Sequence[Heat]) -> LinearFollowerLoad:
     """Return the follower part of a thermal load: the thermal stress rotates and stretches with the body."""
     dim, empty = body.mesh.dim, sparse.csr_array((len(body.mesh.points),) * 2)
     laplacian, hoop = empty, empty
@@ -147,4 +147,4 @@ def following_heat(body: Body, heating: Sequence[Heat]) -> LinearFollowing:
             hoop = hoop + sparse.csr_array(
                 _product.assemble(chunk.basis, weight=weight / chunk.positions[..., 0] ** 2)
             )
-    return LinearFollowing([(laplacian, np.eye(dim)), (hoop, np.diag(np.eye(dim)[0]))])
+    return LinearFollowerLoad([(laplacian, np.eye(dim)), (hoop, np.diag(np.eye(dim)[0]))])

@@ -27,22 +27,22 @@ _NEXT_CORNERS = [1, 3, 4]  # from a cell's corner 0 along each of its local axes
 
 
 @dataclass(frozen=True, eq=False)
-class Charted:
+class ParametricMesh:
     """A mesh, and the parametric coordinates (nodes, dim) of its nodes, in which every cell is a box."""
 
     mesh: Mesh
-    chart: Array
+    parametric: Array
 
     def sampling(self, cells: Cells, points: Array) -> sparse.csr_array:
         """Return the matrix (points, nodes) that interpolates a nodal field at `points` within the `cells`.
 
         The `points` (count, dim) are given in parametric coordinates.
         """
-        nodes = cells.nodes[_containing_cells(self.chart[cells.corners], points)]
-        _, shapes, _ = _locate(cells.type, self.chart[nodes], points)
+        nodes = cells.nodes[_containing_cells(self.parametric[cells.corners], points)]
+        _, shapes, _ = _locate(cells.type, self.parametric[nodes], points)
         return self._matrix(nodes, shapes)
 
-    def sampling_of(self, other: "Charted") -> sparse.csr_array:
+    def sampling_of(self, other: "ParametricMesh") -> sparse.csr_array:
         """Return the matrix that interpolates a nodal field at the nodes of an `other` mesh of the same part.
 
         Two meshes map the same parametric point to slightly different positions. In a rotated cell that
@@ -50,8 +50,8 @@ class Charted:
         mesh.
         """
         (cells,) = self.mesh.blocks
-        nodes = cells.nodes[_containing_cells(self.chart[cells.corners], other.chart)]
-        local, shapes, gradients = _locate(cells.type, self.chart[nodes], other.chart)
+        nodes = cells.nodes[_containing_cells(self.parametric[cells.corners], other.parametric)]
+        local, shapes, gradients = _locate(cells.type, self.parametric[nodes], other.parametric)
         positions = self.mesh.points[nodes]
         residuals = other.mesh.points - (shapes[:, None] @ positions)[:, 0]
         shapes, _ = cells.type.shapes(local + _newton_step(positions, gradients, residuals))
@@ -61,7 +61,7 @@ class Charted:
         """Return the interpolation matrix from each point's `nodes` and `shapes`, (points, cell nodes)."""
         shapes[np.abs(shapes) < _NO_WEIGHT] = 0
         entries = shapes.ravel(), nodes.ravel(), shapes.shape[1] * np.arange(len(shapes) + 1)
-        matrix = sparse.csr_array(entries, shape=(len(shapes), len(self.chart)))
+        matrix = sparse.csr_array(entries, shape=(len(shapes), len(self.parametric)))
         matrix.eliminate_zeros()
         return matrix
 

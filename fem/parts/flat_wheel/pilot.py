@@ -9,8 +9,8 @@ from analytic.common.arrays import Array
 from analytic.flat_wheel import FlatWheelDrive
 from analytic.flat_wheel.design import check_passing
 from fem.parts.flat_wheel.flanks import tooth_waves
-from fem.parts.flat_wheel.plate import Configuration, Duty, ToothedPlate
-from meshes.parts.flat_wheel.density import Density, Focus
+from fem.parts.flat_wheel.plate import Configuration, OperatingPoint, ToothedPlate
+from meshes.parts.flat_wheel.density import Density, LoadedRegion
 
 _DENSITY = Density((1, 1, 1, 1), face=4, idle_face=1, web=(12, 7, 1), rigid=1, points=4)
 # The largest gap of a contact candidate, in tooth heights. It is wide, as the loaded teeth are unknown.
@@ -23,49 +23,52 @@ _NEARLY_CLOSED = 0.0005  # a gap below this fraction of the tooth height may clo
 _LENGTH_MARGIN = 1.2  # the factor by which the loaded length of the face may grow on a finer, softer mesh
 
 
-def survey(
-    drive: FlatWheelDrive, duties: Sequence[Duty], start: Configuration | None = None
+def pilot_solve(
+    drive: FlatWheelDrive, operating_points: Sequence[OperatingPoint], start: Configuration | None = None
 ) -> tuple[ToothedPlate, list[Configuration]]:
     """Solve the drive on a very coarse mesh.
 
     Args:
         drive: The design.
-        duties: The pairs of torque and axial clearance to solve.
+        operating_points: The pairs of torque and axial clearance to solve.
         start: The state under the cam alone from an earlier pilot solve of the same wheels, at any torque and
             clearance. It saves solving that state again.
 
     Returns:
-        The coarse model, and its solved states: first under the cam alone, then under each of the `duties`.
+        The coarse model, and its solved states: first under the cam alone, then under each of the
+        `operating_points`.
     """
-    model = ToothedPlate(drive, _DENSITY, Focus(frozenset(), drive.face_width / 3, drive.face_width / 3))
+    model = ToothedPlate(
+        drive, _DENSITY, LoadedRegion(frozenset(), drive.face_width / 3, drive.face_width / 3)
+    )
     clear = start
     if clear is None:
         flat = Configuration(None, np.zeros_like(model.plate.mesh.points))
-        model.watch(flat)
+        model.add_candidates(flat)
         clear = model.solve(flat)
     model.pair(clear.displacement)
     check_passing(drive, tooth_waves(drive)[1][model.flanks.teeth] * 360 / drive.flexible_teeth)
-    model.watch(clear, _MARGIN)
+    model.add_candidates(clear, _MARGIN)
     guesses = []
-    for duty in duties:
-        turn = _turn_to_contact(model, clear, duty)
-        guesses.append(Configuration(duty, clear.displacement, turn))
-        trial = np.sign(duty.torque) * _TRIAL_ROTATION * drive.flexible.pitch / drive.outer_radius
-        model.watch(replace(guesses[-1], turn=turn + trial), _MARGIN)
+    for operating_point in operating_points:
+        turn = _turn_to_contact(model, clear, operating_point)
+        guesses.append(Configuration(operating_point, clear.displacement, turn))
+        trial = np.sign(operating_point.torque) * _TRIAL_ROTATION * drive.flexible.pitch / drive.outer_radius
+        model.add_candidates(replace(guesses[-1], turn=turn + trial), _MARGIN)
     return model, [clear, *map(model.solve, guesses)]
 
 
-def _turn_to_contact(model: ToothedPlate, clear: Configuration, duty: Duty) -> float:
+def _turn_to_contact(model: ToothedPlate, clear: Configuration, operating_point: OperatingPoint) -> float:
     """Return the rotation of the hub, in radians, at which the first driving flank touches."""
-    if duty.torque == 0:
+    if operating_point.torque == 0:
         return 0.0
-    flanks, side = model.flanks, int(np.sign(duty.torque))
-    lift = duty.axial_clearance - model.drive.axial_clearance
-    play = flanks.play(clear.displacement) + lift * flanks.rises / np.abs(flanks.levers)
+    flanks, side = model.flanks, int(np.sign(operating_point.torque))
+    lift = operating_point.axial_clearance - model.drive.axial_clearance
+    play = flanks.play(clear.displacement) + lift * flanks.axial_normals / np.abs(flanks.levers)
     return side * max(play[flanks.sides == side].min(), 0)
 
 
-def find_focus(model: ToothedPlate, solved: Sequence[Configuration], spare: int) -> Focus:
+def find_loaded_region(model: ToothedPlate, solved: Sequence[Configuration], spare: int) -> LoadedRegion:
     """Return the teeth, and the parts of their faces, that are loaded in any of the `solved` states.
 
     `spare` further teeth are included on each side of the loaded teeth.
@@ -74,7 +77,7 @@ def find_focus(model: ToothedPlate, solved: Sequence[Configuration], spare: int)
     forces = np.array([found.flank_forces for found in solved])
     closed = forces.any(axis=0)
     if not closed.any():
-        return Focus()
+        return LoadedRegion()
     gaps = np.min([model.flank_gaps(found) for found in solved], axis=0)
     loaded = flanks.teeth[closed | (gaps < _NEARLY_CLOSED * drive.flexible.height)]
     teeth = np.intersect1d(loaded[:, None] + np.arange(-spare, spare + 1), flanks.teeth)
@@ -87,7 +90,7 @@ def find_focus(model: ToothedPlate, solved: Sequence[Configuration], spare: int)
     outer = _loaded_length(model.stations[-1] - model.stations[::-1], by_station[::-1], least_gaps[::-1])
     if not inner and not outer:  # a curved plate may touch in the middle of the face
         inner = outer = drive.face_width
-    return Focus(frozenset(teeth.tolist()), outer, inner)
+    return LoadedRegion(frozenset(teeth.tolist()), outer, inner)
 
 
 def _loaded_length(from_end: Array, forces: Array, gaps: Array) -> float:
