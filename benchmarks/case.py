@@ -242,8 +242,8 @@ class Case:
         return Path(code.co_filename) if code and Path(code.co_filename).is_file() else None
 
     @contextmanager
-    def naming_its_file(self) -> Iterator[None]:
-        """Inside this block, put the name of the case's file before the message of any `InputError`."""
+    def running(self) -> Iterator[None]:
+        """The block in which the case runs. In it, the message of any `InputError` names the case's file."""
         with naming(self.path or self.name):
             yield
 

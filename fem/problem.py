@@ -16,6 +16,7 @@ from fem.post.solution import Solution
 from fem.readings.fields import field_name
 from fem.readings.reading import Reading
 from fem.supports.held import AnySupport, Support
+from meshes.arguments import checked_arguments
 from meshes.geometry.meshing import Geometry
 from meshes.places.place import PlaceLike, as_place
 from meshes.sequence.request import MAX_UNKNOWNS
@@ -23,6 +24,7 @@ from meshes.sequence.sources import Source, SourceLike, as_source
 from meshes.text.names import folded, naming
 
 
+@checked_arguments("mesh", "materials", "supports", "loads", "contacts", "readings")
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A part with its materials, supports and loads, and what is to be read from it.
@@ -225,10 +227,6 @@ class Problem:
             raise missing_property_error(name)
 
     def _check_nonlinear(self) -> None:
-        if not isinstance(self.large_displacement, bool):
-            raise InputError(
-                f"model, large_displacement: it is True or False, not {self.large_displacement!r}."
-            )
         for label, contact in self.labelled_contacts.items():
             with naming(label):
                 contact.check(self.dim)
@@ -273,6 +271,7 @@ class Problem:
             raise InputError("nothing loads the body. Add a load, or a support with a displacement.")
 
 
+@checked_arguments()
 @dataclass(frozen=True)
 class PilotSolve:
     """A coarse solve before the convergence study, which tells a mesh builder where to put small cells.

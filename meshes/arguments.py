@@ -10,6 +10,7 @@ import os
 import reprlib
 from collections.abc import Callable, Collection, Mapping
 from functools import cache, wraps
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, ForwardRef, TypeVar, Union, get_args, get_origin
 
@@ -29,10 +30,11 @@ _WORDS: dict[Any, str] = {
 }
 
 
-def checked_arguments(**advice: str) -> Callable[[_Target], _Target]:
+def checked_arguments(*unchecked: str, **advice: str) -> Callable[[_Target], _Target]:
     """Make a class or a function raise `InputError` for an unknown, missing or wrongly typed argument.
 
     Args:
+        unchecked: The arguments whose types the class or function checks by itself, with a better message.
         advice: By the name of an argument, a sentence that is added to the message about that argument.
     """
 
@@ -42,7 +44,7 @@ def checked_arguments(**advice: str) -> Callable[[_Target], _Target]:
         @wraps(function)
         def checked(*args: Any, **kwargs: Any) -> Any:
             __tracebackhide__ = True  # pytest then points at the caller's line
-            _check_call(target.__name__, _signature(function), args, kwargs, advice)
+            _check_call(target.__name__, _signature(function), args, kwargs, unchecked, advice)
             return function(*args, **kwargs)
 
         if not inspect.isclass(target):
@@ -67,6 +69,7 @@ def _check_call(
     signature: inspect.Signature,
     args: tuple[Any, ...],
     kwargs: dict[str, Any],
+    unchecked: Collection[str],
     advice: Mapping[str, str],
 ) -> None:
     try:
@@ -80,7 +83,11 @@ def _check_call(
         owner += f" '{arguments['name']}'"
     for name, given in arguments.items():
         parameter = signature.parameters[name]
-        if given is not parameter.default and parameter.annotation is not parameter.empty:
+        if (
+            name not in unchecked
+            and given is not parameter.default
+            and parameter.annotation is not parameter.empty
+        ):
             check_type(f"{owner}: {name}", given, parameter.annotation, advice.get(name, ""))
 
 
@@ -93,6 +100,8 @@ def _fits(given: Any, annotation: Any) -> bool:
         return any(_fits(given, part) for part in parts)
     if isinstance(kind, str):
         return any(base.__name__ == kind for base in type(given).__mro__)
+    if kind is Path:
+        return isinstance(given, str | os.PathLike)
     if kind is Callable:
         return _accepts(given, len(parts[0]))
     if kind in (float, int, bool):

@@ -41,7 +41,7 @@ def preview(path: Path, size: str | None, settings: Mapping[str, str]) -> tuple[
         if size:
             raise InputError("a case file gives the cell size in its [mesh] table. Leave --size out.")
         case, problem = problem_in(path, settings)
-        with case.naming_its_file():
+        with case.running():
             return next(meshes_of(problem, "standard", ())), "mm"
     if path.suffix.lower() not in GEOMETRY_SUFFIXES:
         if size or settings:
@@ -73,7 +73,7 @@ def problem_in(path: Path, settings: Mapping[str, str]) -> tuple[Case, Problem]:
     with naming(path):
         case = load_toml_case(path)
         design = case.design_for(settings)
-    with case.naming_its_file():
+    with case.running():
         return case, problems_of(case, design)[0]
 
 

@@ -2,11 +2,9 @@
 
 import copy
 import hashlib
-import io
-import tokenize
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from types import ModuleType
@@ -15,7 +13,7 @@ from typing import Any
 from analytic.common.errors import InputError
 from benchmarks.case import Case
 from benchmarks.case_file.case_modules import CaseModules, is_library
-from meshes.text.files import decode, read_bytes
+from meshes.text.files import read_text
 
 
 def load_python_case(path: Path) -> Case:
@@ -32,7 +30,7 @@ def load_python_case(path: Path) -> Case:
     Raises:
         InputError: If running the file raises an error, or if the file does not define one case.
     """
-    source, path = _decode_source(read_bytes(path)), path.resolve()
+    source, path = read_text(path), path.resolve()
     module = ModuleType(_module_name(path))
     module.__file__ = str(path)
     modules = CaseModules(path.parent, module)
@@ -50,15 +48,6 @@ def load_python_case(path: Path) -> Case:
     imported = sorted(set(modules.files()) - {str(path)})
     object.__setattr__(case, "files", [*case.files, *imported])
     return case
-
-
-def _decode_source(data: bytes) -> str:
-    """Decode a file as Python would. If that fails, detect the encoding as for any other text file."""
-    with suppress(SyntaxError, UnicodeError, LookupError):
-        encoding, _ = tokenize.detect_encoding(io.BytesIO(data).readline)
-        if b"\0" not in data:
-            return data.decode(encoding)
-    return decode(data)
 
 
 def _module_name(path: Path) -> str:
@@ -91,11 +80,11 @@ def _bound_to_modules(case: Case, modules: CaseModules) -> Case:
     # The study runs inside this context, and calls functions that are no fields of the case: readings, loads
     # that vary, mesh builders and the design's methods.
     @contextmanager
-    def naming_its_file() -> Iterator[None]:
-        with modules.active(), case.naming_its_file():
+    def running() -> Iterator[None]:
+        with modules.active(), case.running():
             yield
 
-    object.__setattr__(bound, "naming_its_file", naming_its_file)
+    object.__setattr__(bound, "running", running)
     return bound
 
 

@@ -71,7 +71,7 @@ class TomlCase(Case):
         return self.file.path
 
     @contextmanager
-    def naming_its_file(self) -> Iterator[None]:
+    def running(self) -> Iterator[None]:
         """Make each `InputError` in the block name the file, and name tables as the file writes them."""
         with naming(self.path), in_tables():
             yield

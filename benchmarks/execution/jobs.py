@@ -14,6 +14,7 @@ from benchmarks.execution.fingerprint import Fingerprint, input_files
 from benchmarks.results.format import CaseResult, Options
 from benchmarks.results.storage import file_stem, vtu_name
 from benchmarks.study.evaluation import Evaluation, check_options, evaluate
+from meshes.arguments import check_type
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,9 @@ def _with_files(job: Job, case: Case, evaluation: Evaluation) -> Outcome:
     """Return the outcome with the case's exported files, its .vtu file and the pictures for the report."""
     files, result = {}, evaluation.result
     if case.exports:
-        for name, text in case.exports(case.design_for(job.settings)).items():
+        exported = case.exports(case.design_for(job.settings))
+        check_type(f"{job.name}: the result of exports", exported, Mapping[str, str])
+        for name, text in exported.items():
             safe_name = ".".join(file_stem(part) for part in name.rsplit(".", 1))
             files[f"{file_stem(job.name)}-{safe_name}"] = text.encode()
     if evaluation.finest and evaluation.finest.shown_mesh:

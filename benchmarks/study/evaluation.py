@@ -66,7 +66,7 @@ def evaluate(case: Case, settings: Mapping[str, Any], options: Options, builtin:
     at_defaults = not settings or all(getattr(design, p.name) == p.default for p in case.parameters.values())
     # A built-in case expects its verdicts at its defaults only. A user's case expects them for every design.
     binding = not builtin or (at_defaults and options.tolerance is None and not options.sweep)
-    with nullcontext() if builtin else case.naming_its_file():
+    with nullcontext() if builtin else case.running():
         evaluation = _compare(case, design, options, at_defaults, binding)
     result, units = evaluation.result, case.units_read(design, settings)
     parameters = (

@@ -47,7 +47,7 @@ class SolvedLevel:
         meshes: A summary of the mesh of each problem. It is empty if a user's model does not show its mesh.
         cells, unknowns: The size of the model that was solved, if that is known.
         stated_size: The cell size that the user's model states, if it states one.
-        resolution: The argument that the user's model was called with.
+        resolution: The argument that the mesh builder or the user's model was called with.
         refinement: The factor by which the cell sizes were divided, if the cell count does not show that.
         singular_candidates: The values without a limit that a user's function may have read.
         could_subdivide: Whether the level is a single finished mesh that other options would subdivide.

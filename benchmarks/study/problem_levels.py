@@ -61,6 +61,7 @@ class ProblemSolver(LevelSolver):
         return replace(
             _read_level(self._case, analyses, meshes),
             refinement=taken[0].refinement,
+            resolution=taken[0].resolution,
             could_subdivide=all(sequence.could_subdivide for sequence in self._sequences),
         )
 
@@ -99,7 +100,9 @@ def _read_level(case: Case, analyses: Sequence[Analysis], meshes: Sequence[Mesh]
         fields=results[0].fields,
         scene=scene_of_analyses(analyses, results),
     )
-    are_built = all(callable(problem.source) for problem in problems)
+    # With contact, rounded cell counts move the ends of the contact within their cells, so they count as
+    # unlike.
+    are_built = all(callable(problem.source) and not problem.contacts for problem in problems)
     are_linear_solids = all(problem.kind == "solid" and problem.is_linear for problem in problems)
     return SolvedLevel(
         values=values,

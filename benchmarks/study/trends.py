@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def cell_sizes(levels: Sequence[SolvedLevel]) -> tuple[list[float], list[str]]:
     if all(level.meshes and not level.stated_size for level in levels):
         first = levels[0].meshes[0]
         sizes = [first.size / size_ratio(first.cells, level.meshes[0].cells, first.dim) for level in levels]
-        if are_far_apart(sizes) or not all(is_positive_number(level.resolution) for level in levels):
+        if are_far_apart(sizes) or not _follow_their_resolutions(levels):
             return sizes, []
         return [1 / level.resolution for level in levels], [_TOO_ALIKE]
     return [_stated_size(level) for level in levels], []
@@ -59,6 +60,13 @@ def finest_value(name: str, levels: Sequence[SolvedLevel], sizes: Sequence[float
 def is_smooth(name: str, levels: Sequence[SolvedLevel], sizes: Sequence[float]) -> bool:
     """Return whether a quantity is a stress whose jump between cells dies away as the cells shrink."""
     return _jump_falls(name, levels, sizes, _SETTLING_ORDER)
+
+
+def _follow_their_resolutions(levels: Sequence[SolvedLevel]) -> bool:
+    """Return whether the resolutions are numbers, and each mesh is finer in one direction at least."""
+    counts = [level.meshes[0].cells for level in levels]
+    grow = all(fine >= LEAST_RATIO * coarse for coarse, fine in pairwise(counts))
+    return grow and all(is_positive_number(level.resolution) for level in levels)
 
 
 def _stated_size(level: SolvedLevel) -> float:

@@ -144,7 +144,7 @@ class Analysis:
                 solver_warnings += drift_warnings(singularities)
         for name, mode in problem.frequencies.items():
             values[name] = Value(float(self.modes.frequencies[mode - 1]))
-        if problem.contacts:  # the end of a contact falls anywhere in a cell
+        if problem.contacts and not problem.graded_contact:  # the end of a contact falls anywhere in a cell
             values = {name: replace(value, scatters=True) for name, value in values.items()}
         warnings = [
             *problem.warnings,

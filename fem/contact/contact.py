@@ -1,7 +1,7 @@
 """A contact as the user states it in a problem, before there is a mesh."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +16,7 @@ from fem.contact.obstacles import Distance, FormulaObstacle, checked_distance
 from fem.contact.outline import Outline
 from fem.loads.load import check_number
 from fem.model.body import Body
+from meshes.arguments import checked_arguments
 from meshes.places.formulas import Formula
 from meshes.places.place import AXES, Place, PlaceLike, as_place, coordinates
 from meshes.places.regions import Regions
@@ -24,6 +25,7 @@ from meshes.text.names import known_word, naming
 _COUNTERPARTS = ("against", "obstacle", "outline", "distance")
 
 
+@checked_arguments(distance="A formula goes in `obstacle`.")
 @dataclass(frozen=True, eq=False)
 class Contact:
     """Faces that may touch another body or a rigid obstacle.
@@ -58,7 +60,7 @@ class Contact:
     _: KW_ONLY
     against: PlaceLike = None
     obstacle: str | Callable[[Array], Array] | None = None
-    outline: str | os.PathLike[str] | Array | None = None
+    outline: str | os.PathLike[str] | Sequence[Sequence[float]] | Array | None = None
     distance: Distance | None = None
     interference: float = 0.0
     friction: float = 0.0
@@ -114,12 +116,7 @@ class Contact:
                 as_place(self.against)
             elif self.obstacle is not None:
                 _function_of(self.obstacle)
-            elif self.distance is not None:
-                if not callable(self.distance):
-                    raise InputError(
-                        "the value must be a Python function of positions. A formula goes in `obstacle`."
-                    )
-            elif self.file is None or self.file.is_absolute():
+            elif self.outline is not None and (self.file is None or self.file.is_absolute()):
                 self.prism  # noqa: B018 (making it checks the points)
 
     @cached_property

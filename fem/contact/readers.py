@@ -18,8 +18,9 @@ from fem.contact.surface import FacePoints, Surface, joined
 from fem.post.solution import Solution
 from fem.readings.fields import Field
 from fem.readings.paths import path_points
-from fem.readings.readers import Profile, Reader, Site, Value
+from fem.readings.readers import Reader, ReadingContext
 from fem.readings.reading import Reading
+from fem.readings.value import Profile, Value
 from fem.singularities.detection import Singularities, neighbourhood
 from meshes.mesh import Group, merge_blocks
 from meshes.places.groups import without_repeats
@@ -31,13 +32,15 @@ _DIVISIONS = {1: 16, 2: 3}
 _SINGULAR_WEIGHT = 0.5  # a point is singular if singular nodes have more than this weight there
 
 
-def contact_reader(reading: Reading, field: Field, site: Site, sides: Sequence[Surface]) -> Reader:
+def contact_reader(
+    reading: Reading, field: Field, context: ReadingContext, sides: Sequence[Surface]
+) -> Reader:
     """Return the reader for a reading of a contact field.
 
     Args:
         reading: What to read, and where.
         field: The contact field that the reading names.
-        site: The meshed model on which it is read.
+        context: The meshed model on which it is read.
         sides: The surfaces of all contacts of the problem.
     """
     ways = {
@@ -48,7 +51,7 @@ def contact_reader(reading: Reading, field: Field, site: Site, sides: Sequence[S
         "min": _Extreme,
         "total": _Total,
     }
-    return ways[reading.way](reading, field, site, _united(sides))
+    return ways[reading.way](reading, field, context, _united(sides))
 
 
 def _united(sides: Sequence[Surface]) -> Surface:
@@ -60,8 +63,8 @@ def _united(sides: Sequence[Surface]) -> Surface:
 class _OnContact(Reader):
     """The base of the readers that read on the faces of the contacts."""
 
-    def __init__(self, reading: Reading, field: Field, site: Site, surface: Surface) -> None:
-        self._reading, self._field, self._site, self._surface = reading, field, site, surface
+    def __init__(self, reading: Reading, field: Field, context: ReadingContext, surface: Surface) -> None:
+        self._reading, self._field, self._context, self._surface = reading, field, context, surface
         self._is_pressure = field.source == "contact pressure"
 
     def read(self, solution: Solution, singularities: Singularities) -> Value:
@@ -100,13 +103,13 @@ class _OnContact(Reader):
 class _AtPoints(_OnContact):
     """Reads at one point, or at the points of a path."""
 
-    def __init__(self, reading: Reading, field: Field, site: Site, surface: Surface) -> None:
-        super().__init__(reading, field, site, surface)
+    def __init__(self, reading: Reading, field: Field, context: ReadingContext, surface: Surface) -> None:
+        super().__init__(reading, field, context, surface)
         self._distances: Array | None = None
         if reading.way == "at":
             self._points = np.array([reading.at], float)
         else:
-            self._distances, self._points = path_points(reading, site)
+            self._distances, self._points = path_points(reading, context)
         on_face = self._project_points(surface)[1]
         if not on_face.all():
             point = ", ".join(f"{x:.6g}" for x in self._points[~on_face][0])
@@ -142,14 +145,14 @@ class _AtPoints(_OnContact):
 class _OverPlace(_OnContact):
     """The base of the readers that read over the contact faces within a place."""
 
-    def __init__(self, reading: Reading, field: Field, site: Site, surface: Surface) -> None:
-        super().__init__(reading, field, site, surface)
-        self._selection = partial(selection_of, reading.place, site.regions)
+    def __init__(self, reading: Reading, field: Field, context: ReadingContext, surface: Surface) -> None:
+        super().__init__(reading, field, context, surface)
+        self._selection = partial(selection_of, reading.place, context.regions)
         face_points, weights = surface.gauss_points(np.arange(len(surface)), _DIVISIONS[surface.dim])
         inside = self._selection(surface, face_points)
         self._inner, self._weights = face_points[inside], weights[inside]
         self._nodes = np.intersect1d(
-            surface.group.nodes, site.regions.nodes(reading.place, required=False).nodes
+            surface.group.nodes, context.regions.nodes(reading.place, required=False).nodes
         )
         if not len(self._nodes if reading.way in ("max", "min") else self._inner):
             raise InputError("this place contains no face of a contact. Name faces that belong to a contact.")
@@ -204,7 +207,7 @@ class _Total(_OverPlace):
             total += sum(float(state.force(side, self._selection)[self._field.axis]) for side in state.sides)
             whole += float(state.normal_forces.sum())
             if len(areas) == 2 and all(areas):
-                self._site.regions.warnings.append(
+                self._context.regions.warnings.append(
                     "the place contains both sides of a contact, so their forces cancel. Name the group of "
                     "one side only."
                 )

@@ -11,6 +11,7 @@ from fem.loads.forces import sides_of
 from fem.loads.load import Load, NodalLoad, check_number, check_vector
 from fem.loads.nodal import check_outer_sides, side_integral
 from fem.model.body import Body, dimension_of
+from meshes.arguments import checked_arguments
 from meshes.measure import quadrature
 from meshes.mesh import Group
 from meshes.places.patches import Patch
@@ -28,6 +29,7 @@ _NEGLIGIBLE_SIDE_FORCE = 0.01
 _MIN_COVERAGE = 0.05
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class Bearing(Load):
     """The force of a pin in a bore, applied as a cosine pressure on the half of the bore that is pushed.

@@ -12,12 +12,14 @@ from fem.loads.functions import Distribution, evaluate
 from fem.loads.load import Load, NodalLoad, check_number, check_vector
 from fem.loads.nodal import distributed, pressure, total_force
 from fem.model.body import Body, dimension_of
+from meshes.arguments import checked_arguments
 from meshes.mesh import Group
 from meshes.places.patches import Patch, cut_patch
 from meshes.places.place import Place
 from meshes.places.regions import Regions
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class Force(Load):
     """A total force, distributed uniformly over a place. Separate points each take an equal part.
@@ -44,6 +46,7 @@ class Force(Load):
         return NodalLoad(total_force(body, region, self.force), has_no_area(region, body), region=region)
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class Traction(Load):
     """A force per unit area, in a given direction.
@@ -68,6 +71,7 @@ class Traction(Load):
         return NodalLoad(distributed(body, sides, vector_field(self.traction)), region=sides)
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class Pressure(Load):
     """A pressure normal to the surface. A positive pressure pushes into the body.
@@ -93,6 +97,7 @@ class Pressure(Load):
         return follower_pressures(body, sides_of(self.place, regions), self.pressure)
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class BodyForce(Load):
     """A force per unit volume.

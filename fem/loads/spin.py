@@ -10,9 +10,11 @@ from fem.loads.follower import FollowerLoad, LinearFollowerLoad
 from fem.loads.load import Load, NodalLoad, check_number
 from fem.loads.nodal import distributed
 from fem.model.body import Body
+from meshes.arguments import checked_arguments
 from meshes.places.regions import Regions
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class Spin(Load):
     """The centrifugal load of a steady rotation about the model's axis. The materials need a `density`.

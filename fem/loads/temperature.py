@@ -9,9 +9,11 @@ from fem.loads.functions import Distribution, evaluate
 from fem.loads.load import Load, NodalLoad, check_number
 from fem.model.body import Body
 from fem.model.heating import Heat
+from meshes.arguments import checked_arguments
 from meshes.places.regions import Regions
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class Temperature(Load):
     """A rise in temperature above the stress-free state. The materials need an `expansion`.

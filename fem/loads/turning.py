@@ -15,6 +15,7 @@ from fem.loads.nodal import nodal_integral
 from fem.model.axis import in_space
 from fem.model.body import Body, dimension_of
 from fem.model.symmetric import SymmetricMatrix
+from meshes.arguments import checked_arguments
 from meshes.mesh import Group
 from meshes.places.patches import Patch
 from meshes.places.regions import Regions
@@ -24,6 +25,7 @@ _NO_LEVER_ARM = 1e-9
 _NEGLIGIBLE = 1e-6  # the fraction of a moment that the nodal forces may fail to produce
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class Moment(Load):
     """A pure moment, applied as forces that grow linearly from the place's centroid and add up to zero.

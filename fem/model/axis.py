@@ -8,6 +8,7 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
+from meshes.arguments import checked_arguments
 from meshes.places.place import AXES
 from meshes.text.names import known_word
 
@@ -16,6 +17,7 @@ from meshes.text.names import known_word
 _ON_AXIS = 1e-6
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class Axis:
     """A straight line in space. Angles about the axis are positive by the right-hand rule.

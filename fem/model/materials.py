@@ -4,12 +4,14 @@ import math
 from dataclasses import dataclass, field
 
 from analytic.common.errors import InputError
+from meshes.arguments import checked_arguments
 from meshes.places.place import PlaceLike
 
 # The optional properties of a material, each with steel's value as an example for messages.
 PROPERTY_EXAMPLES = {"density": "7.85e-9 t/mm³", "expansion": "12e-6 per K"}
 
 
+@checked_arguments()
 @dataclass(frozen=True)
 class Material:
     """A linear elastic, isotropic material.

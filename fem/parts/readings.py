@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from weakref import WeakKeyDictionary
 
 from fem.post.solution import Solution
-from fem.readings.readers import Value
+from fem.readings.value import Value
 
 Values = Mapping[str, float | Value]
 

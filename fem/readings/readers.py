@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from fem.model.body import Body
 from fem.model.constraints import Constraint
 from fem.post.solution import Solution
-from fem.readings.value import Profile as Profile
-from fem.readings.value import Value as Value
+from fem.readings.value import Value
 from fem.singularities.detection import Singularities
 from meshes.places.regions import Regions
 
@@ -26,9 +25,6 @@ class ReadingContext:
     body: Body
     regions: Regions
     constraints: Sequence[Constraint]
-
-
-Site = ReadingContext
 
 
 class Reader(ABC):

@@ -17,6 +17,7 @@ from fem.model.body import Body, dimension_of
 from fem.model.constraints import Constraint, Fixed, FixedOnAverage, Tied
 from fem.supports.cyclic import cyclic_constraints
 from fem.supports.directions import CYLINDRICAL, along_normals, cylindrical
+from meshes.arguments import checked_arguments
 from meshes.mesh import Group
 from meshes.places.place import AXES, Place, PlaceLike, as_place
 from meshes.places.regions import Regions
@@ -25,6 +26,7 @@ from meshes.text.names import folded, known_word, naming
 _ALIASES = {"radial": "r", "hoop": "theta", "tangential": "theta", "θ": "theta"}
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class Support:
     """Prescribes the displacement of every node of a place. With only its place given, it is a clamp.
@@ -105,6 +107,7 @@ class Support:
         return cyclic_constraints(body, cut, other_cut, others, regions.warnings)
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class MeanSupport:
     """Keeps the mean displacement of a place along a direction at zero. The place may still tilt and warp.
@@ -139,6 +142,7 @@ class MeanSupport:
         return [FixedOnAverage(distributed(body, carrier, vector_field(self.along)))]
 
 
+@checked_arguments()
 @dataclass(frozen=True, eq=False)
 class GuidedSupport:
     """Makes all nodes of a place move by the same amount along one axis, without prescribing that amount.

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from analytic.common.arrays import Array
-from meshes.geometry.size_field import SizeField, ramp_field, add_size_field
+from meshes.geometry.size_field import SizeField, add_size_field, ramp_field
 
 # The tables are by dimension, since plane models can afford more cells.
 CELLS_PER_TURN = {2: 32, 3: 12}  # the number of cells around a full circle

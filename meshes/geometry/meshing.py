@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analytic.common.errors import InputError
+from meshes.arguments import checked_arguments
 from meshes.formats.read import with_notes
 from meshes.geometry.faults import SEARCHING, why_gmsh_stopped
 from meshes.geometry.files import READING, Model
@@ -44,6 +45,7 @@ class Outline:
     can_refine_locally: bool = False
 
 
+@checked_arguments()
 @dataclass(frozen=True)
 class Geometry:
     """A geometry file, which gmsh meshes afresh at any refinement.

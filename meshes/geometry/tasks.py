@@ -1,8 +1,9 @@
 """Run a function in gmsh's process, on a geometry that is loaded and has its cell sizes set."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
 
 from meshes.geometry.cad import CadCopy
 from meshes.geometry.files import Model, load, temporary_copy
@@ -12,15 +13,27 @@ from meshes.geometry.size_field import SizeField
 from meshes.geometry.sizes import set_sizes
 from meshes.gmsh_tasks.running import GmshStoppedError, run_gmsh_task
 
-if TYPE_CHECKING:
-    from meshes.geometry.meshing import Geometry
-
 _Result = TypeVar("_Result")
+
+
+class GeometrySource(Protocol):
+    """What a gmsh task needs to know of a `meshes.Geometry`, whose attributes these are."""
+
+    @property
+    def path(self) -> Path: ...
+    @property
+    def parameters(self) -> Mapping[str, Any]: ...
+    @property
+    def size(self) -> float | None: ...
+    @property
+    def scale(self) -> float: ...
+    @property
+    def keep_overlaps(self) -> bool: ...
 
 
 def run_on_geometry(
     function: Callable[..., _Result],
-    geometry: "Geometry",
+    geometry: GeometrySource,
     refinement: float,
     size_field: SizeField | None = None,
     closeness: int = 0,

@@ -6,19 +6,16 @@ A uniform mesh is estimated from the volume. Any other mesh is extrapolated from
 
 import math
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from analytic.common.errors import InputError
 from meshes.geometry.files import Model
 from meshes.geometry.generation import MESHING, generate_linear_cells
 from meshes.geometry.reporting import reporting
 from meshes.geometry.sizes import box_sides, sets_cell_sizes
-from meshes.geometry.tasks import run_on_geometry
+from meshes.geometry.tasks import GeometrySource, run_on_geometry
 from meshes.gmsh_tasks.child import step
 from meshes.gmsh_tasks.running import GmshStoppedError
-
-if TYPE_CHECKING:
-    from meshes.geometry.meshing import Geometry
 
 # The number of quadratic nodes for each linear cell of a large mesh, by gmsh's element type.
 _NODES_PER_CELL = {2: 2.0, 3: 4.0, 4: 1.4, 5: 8.0}
@@ -45,7 +42,7 @@ class _Measures(NamedTuple):
     uniform_volume: float | None  # the volume or area, if the mesh is uniform and gmsh can measure it
 
 
-def unknowns_above_limit(geometry: "Geometry", refinement: float, limit: float) -> float | None:
+def unknowns_above_limit(geometry: GeometrySource, refinement: float, limit: float) -> float | None:
     """Return the estimated number of unknowns at this refinement if it is above `limit`, or else None."""
     measures = run_on_geometry(_measures, geometry, 1.0)
     dim = measures.dim
@@ -91,7 +88,7 @@ def _further_doublings(gmsh: Any, model: Model) -> int:
 
 
 def _extrapolate(
-    geometry: "Geometry", refinement: float, limit: float, dim: int, doublings: int
+    geometry: GeometrySource, refinement: float, limit: float, dim: int, doublings: int
 ) -> float | None:
     """Extrapolate from finer and finer trial meshes. The first is `doublings` coarser than the real mesh."""
     full_growth = 2**dim  # the factor by which the unknowns of a large mesh grow at each doubling

@@ -10,11 +10,13 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
+from meshes.arguments import checked_arguments
 from meshes.places.formulas import Formula
 
 AXES = ("x", "y", "z")
 
 
+@checked_arguments("on", "where")
 @dataclass(frozen=True, eq=False)
 class Place:
     """A place on a part: named groups, the points where a condition is true, or both together.

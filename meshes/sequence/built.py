@@ -33,4 +33,4 @@ class BuiltSequence(MeshSequence):
             self._request.check_unknowns(mesh.points.size, subject, "Use a coarser resolution")
         else:
             self._request.check_budget(mesh.points.size)
-        return LevelMesh(mesh)
+        return LevelMesh(mesh, resolution=resolution)

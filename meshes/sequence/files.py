@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from analytic.common.errors import InputError
+from meshes.arguments import checked_arguments
 from meshes.formats.read import read_mesh
 from meshes.locality import sorted_spatially
 from meshes.measure import measure
@@ -16,6 +17,7 @@ from meshes.sequence.sizes import LEAST_MESHES, check_sizes, size_ratio
 _SAME_VOLUME = 1.25  # the largest ratio of two meshes' volumes that coarse facets can explain
 
 
+@checked_arguments()
 @dataclass(frozen=True)
 class MeshFile:
     """A mesh file that is read only when the study begins.

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 from meshes.mesh import Mesh
 
@@ -14,10 +15,12 @@ class LevelMesh:
         mesh: The mesh.
         refinement: The factor by which all requested cell sizes were divided. It is None if the number of
             cells measures the fineness well, which it does not on a locally refined mesh.
+        resolution: The argument that a mesh builder was called with, if the mesh comes from one.
     """
 
     mesh: Mesh
     refinement: float | None = None
+    resolution: Any = None
 
 
 class MeshSequence(ABC):

@@ -117,6 +117,7 @@ case = Case(
             "displacements u and v and the spring's stiffness are our assumptions.",
             assumed=True,
             warnings=models.paper_warnings,
+            role="paper",
         ),
         Model(
             "slices",
@@ -124,15 +125,20 @@ case = Case(
             {"peak_force": EDGE_CONTACT, "loaded_pairs": EDGE_CONTACT},
             "The paper's gaps, with each pair of teeth cut into independent radial slices.",
             warnings=models.slices_warnings,
+            role="formula",
         ),
         Model(
             "refined",
             models.refined,
             note="A von Kármán plate that rests on the cam, and teeth that touch with their tips' edges.",
             warnings=models.refined_warnings,
+            role="refined",
         ),
         Model(
-            "reference", models.balance, note="Equilibrium, and the power balance of a frictionless drive."
+            "reference",
+            models.balance,
+            note="Equilibrium, and the power balance of a frictionless drive.",
+            role="reference",
         ),
     ],
     fem=contact,

@@ -129,7 +129,6 @@ def test_an_obstacle_that_floats_does_not_press_along_that_axis():
     [
         (Contact("y == 0", distance=lambda p: p[:, 1]), None, "must return two arrays"),
         (Contact("y == 0", distance=lambda p: (np.nan * p[:, 1], p)), None, "is not a number at"),
-        (Contact("y == 0", distance="y"), None, "A formula goes in `obstacle`"),
         (Contact("y == 0", obstacle="y", floats_along="z"), None, "unknown axis 'z'"),
         (Contact("y == 0", against="y == 2", at_nodes=True), None, "for a rigid body"),
         (Contact("y == 0", obstacle="y", at_nodes=True), Reading("contact_pressure", max="y == 0"), "has no"),
@@ -138,3 +137,19 @@ def test_an_obstacle_that_floats_does_not_press_along_that_axis():
 def test_a_wrong_option_is_refused(contact, reading, message):
     with pytest.raises(InputError, match=message):
         block_on(contact, {"value": reading} if reading else ENERGY)
+
+
+@pytest.mark.parametrize(
+    ("state", "message"),
+    [
+        (lambda: Contact("y == 0", distance="y"), "A formula goes in `obstacle`"),
+        (lambda: Contact("y == 0", obstacle="y", fricton=0.1), "Did you mean 'friction'"),
+        (lambda: cantilever([0, 1], knd="solid"), "Did you mean 'kind'"),
+        (lambda: cantilever([0, 1], pilot=2), "pilot must be a PilotSolve, not 2"),
+        (lambda: Force("tip"), "missing a required argument: 'force'"),
+        (lambda: Material("steel", 0.3), "youngs_modulus must be a number"),
+    ],
+)
+def test_a_wrong_argument_gets_a_message(state, message):
+    with pytest.raises(InputError, match=message):
+        state()
