@@ -2,9 +2,11 @@
 
 import copy
 import hashlib
+import io
+import tokenize
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from types import ModuleType
@@ -13,7 +15,7 @@ from typing import Any
 from analytic.common.errors import InputError
 from benchmarks.case import Case
 from benchmarks.case_file.case_modules import CaseModules, is_library
-from meshes.text.files import read_text
+from meshes.text.files import decode, read_bytes
 
 
 def load_python_case(path: Path) -> Case:
@@ -30,7 +32,7 @@ def load_python_case(path: Path) -> Case:
     Raises:
         InputError: If running the file raises an error, or if the file does not define one case.
     """
-    source, path = read_text(path), path.resolve()
+    source, path = _decode_source(read_bytes(path)), path.resolve()
     module = ModuleType(_module_name(path))
     module.__file__ = str(path)
     modules = CaseModules(path.parent, module)
@@ -48,6 +50,15 @@ def load_python_case(path: Path) -> Case:
     imported = sorted(set(modules.files()) - {str(path)})
     object.__setattr__(case, "files", [*case.files, *imported])
     return case
+
+
+def _decode_source(data: bytes) -> str:
+    """Decode a file as Python would. If that fails, detect the encoding as for any other text file."""
+    with suppress(SyntaxError, UnicodeError, LookupError):
+        encoding, _ = tokenize.detect_encoding(io.BytesIO(data).readline)
+        if b"\0" not in data:
+            return data.decode(encoding)
+    return decode(data)
 
 
 def _module_name(path: Path) -> str:

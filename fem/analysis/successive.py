@@ -3,7 +3,7 @@
 from analytic.common.errors import InputError
 from fem.analysis.solving import Analysis, request_of
 from fem.post.solution import Solution
-from fem.problem import PilotSolve, Problem
+from fem.problem import Problem
 from meshes.mesh import Mesh
 from meshes.progress import PROGRESS
 from meshes.sequence.built import BuiltSequence
@@ -75,8 +75,7 @@ class SuccessiveAnalyses:
 
 
 def _pilot_mesh(problem: Problem) -> Mesh:
-    if not isinstance(problem.pilot, PilotSolve):
-        raise InputError(f"give a fem.PilotSolve, not a {type(problem.pilot).__name__}.")
+    assert problem.pilot is not None
     if not callable(problem.source):
         raise InputError("a pilot solve needs a mesh that is a function of the resolution. Remove the pilot.")
     request = request_of(problem, "standard", {"standard": [problem.pilot.resolution]})

@@ -25,7 +25,7 @@ from meshes.text.names import known_word, naming
 _COUNTERPARTS = ("against", "obstacle", "outline", "distance")
 
 
-@checked_arguments(distance="A formula goes in `obstacle`.")
+@checked_arguments("on", "against", distance="A formula goes in `obstacle`.")
 @dataclass(frozen=True, eq=False)
 class Contact:
     """Faces that may touch another body or a rigid obstacle.

@@ -29,7 +29,7 @@ _NEGLIGIBLE_SIDE_FORCE = 0.01
 _MIN_COVERAGE = 0.05
 
 
-@checked_arguments()
+@checked_arguments("on", "force")
 @dataclass(frozen=True, eq=False)
 class Bearing(Load):
     """The force of a pin in a bore, applied as a cosine pressure on the half of the bore that is pushed.

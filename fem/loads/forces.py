@@ -19,7 +19,7 @@ from meshes.places.place import Place
 from meshes.places.regions import Regions
 
 
-@checked_arguments()
+@checked_arguments("on", "force")
 @dataclass(frozen=True, eq=False)
 class Force(Load):
     """A total force, distributed uniformly over a place. Separate points each take an equal part.
@@ -46,7 +46,7 @@ class Force(Load):
         return NodalLoad(total_force(body, region, self.force), has_no_area(region, body), region=region)
 
 
-@checked_arguments()
+@checked_arguments("on")
 @dataclass(frozen=True, eq=False)
 class Traction(Load):
     """A force per unit area, in a given direction.
@@ -71,7 +71,7 @@ class Traction(Load):
         return NodalLoad(distributed(body, sides, vector_field(self.traction)), region=sides)
 
 
-@checked_arguments()
+@checked_arguments("on")
 @dataclass(frozen=True, eq=False)
 class Pressure(Load):
     """A pressure normal to the surface. A positive pressure pushes into the body.
@@ -97,7 +97,7 @@ class Pressure(Load):
         return follower_pressures(body, sides_of(self.place, regions), self.pressure)
 
 
-@checked_arguments()
+@checked_arguments("on")
 @dataclass(frozen=True, eq=False)
 class BodyForce(Load):
     """A force per unit volume.

@@ -14,7 +14,7 @@ from meshes.arguments import checked_arguments
 from meshes.places.regions import Regions
 
 
-@checked_arguments()
+@checked_arguments("on")
 @dataclass(frozen=True, eq=False)
 class Spin(Load):
     """The centrifugal load of a steady rotation about the model's axis. The materials need a `density`.

@@ -13,7 +13,7 @@ from meshes.arguments import checked_arguments
 from meshes.places.regions import Regions
 
 
-@checked_arguments()
+@checked_arguments("on")
 @dataclass(frozen=True, eq=False)
 class Temperature(Load):
     """A rise in temperature above the stress-free state. The materials need an `expansion`.

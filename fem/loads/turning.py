@@ -25,7 +25,7 @@ _NO_LEVER_ARM = 1e-9
 _NEGLIGIBLE = 1e-6  # the fraction of a moment that the nodal forces may fail to produce
 
 
-@checked_arguments()
+@checked_arguments("on")
 @dataclass(frozen=True, eq=False)
 class Moment(Load):
     """A pure moment, applied as forces that grow linearly from the place's centroid and add up to zero.

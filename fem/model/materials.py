@@ -11,7 +11,7 @@ from meshes.places.place import PlaceLike
 PROPERTY_EXAMPLES = {"density": "7.85e-9 t/mm³", "expansion": "12e-6 per K"}
 
 
-@checked_arguments()
+@checked_arguments("on")
 @dataclass(frozen=True)
 class Material:
     """A linear elastic, isotropic material.

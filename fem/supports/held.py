@@ -26,7 +26,7 @@ from meshes.text.names import folded, known_word, naming
 _ALIASES = {"radial": "r", "hoop": "theta", "tangential": "theta", "θ": "theta"}
 
 
-@checked_arguments()
+@checked_arguments("on")
 @dataclass(frozen=True, eq=False)
 class Support:
     """Prescribes the displacement of every node of a place. With only its place given, it is a clamp.
@@ -107,7 +107,7 @@ class Support:
         return cyclic_constraints(body, cut, other_cut, others, regions.warnings)
 
 
-@checked_arguments()
+@checked_arguments("on")
 @dataclass(frozen=True, eq=False)
 class MeanSupport:
     """Keeps the mean displacement of a place along a direction at zero. The place may still tilt and warp.
@@ -142,7 +142,7 @@ class MeanSupport:
         return [FixedOnAverage(distributed(body, carrier, vector_field(self.along)))]
 
 
-@checked_arguments()
+@checked_arguments("on")
 @dataclass(frozen=True, eq=False)
 class GuidedSupport:
     """Makes all nodes of a place move by the same amount along one axis, without prescribing that amount.

@@ -15,7 +15,7 @@ from benchmarks.reports.picture.surface import with_pictures
 from benchmarks.results.format import CaseResult, Options
 from benchmarks.results.packing import unpack
 from benchmarks.study.evaluation import evaluate
-from meshes.parts.flat_wheel.density import Focus, density_at
+from meshes.parts.flat_wheel.density import LoadedRegion, density_at
 from meshes.parts.flat_wheel.plate import plate_mesh
 
 
@@ -46,7 +46,7 @@ def test_a_half_or_a_quarter_is_drawn_whole(module, pieces, kinds):
 
 def test_the_flat_wheels_cam_lifts_the_rim_by_its_deflection():
     drive = FlatWheelDrive()
-    mesh = plate_mesh(drive, density_at(1.4), Focus({36: 0.3, 37: 0.5}, outer=5)).mesh
+    mesh = plate_mesh(drive, density_at(1.4), LoadedRegion({36: 0.3, 37: 0.5}, outer=5)).mesh
     surface = drawn(FemResult({}, mesh=mesh, scene=scene(drive)))
     (cam,) = (mark for mark in surface.marks if mark.kind == "obstacle")
     assert np.ptp(unpack(cam.points), axis=0)[:2] == pytest.approx(drive.outer_diameter, rel=0.01)

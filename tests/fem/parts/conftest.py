@@ -1,7 +1,6 @@
 import pytest
 
-from fem.analysis.pilot import run_pilot_solves
-from fem.analysis.solving import Analysis
+from fem.analysis.successive import SuccessiveAnalyses
 
 
 @pytest.fixture
@@ -9,7 +8,7 @@ def solve_at():
     """A function that solves a problem at one resolution, after its pilot solves."""
 
     def solve(problem, resolution):
-        problem, starts = run_pilot_solves(problem)
-        return Analysis(problem, problem.mesh(resolution), starts=starts).solution()
+        analyses = SuccessiveAnalyses(problem)
+        return analyses.on(analyses.problem.mesh(resolution)).solution()
 
     return solve
