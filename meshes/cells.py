@@ -138,11 +138,30 @@ class CellType:
             return np.ones((len(points), 1)), np.zeros((len(points), 1, 0))
         if issubclass(self.element, NodalElement):
             values, gradients = self.element.tabulate(points.T)
-        else:
-            element: Any = self.element()
-            basis = [element.lbasis(points.T, dof) for dof in nearest_rows(element.doflocs, self.nodes)]
-            values, gradients = (np.array(parts) for parts in zip(*basis, strict=True))
-        return values.T, gradients.transpose(2, 0, 1)
+            return values.T, gradients.transpose(2, 0, 1)
+        table = np.tensordot(_monomials(points), self._coefficients, 1)
+        return table[:, 0], table[:, 1:].swapaxes(1, 2)
+
+    @cached_property
+    def _coefficients(self) -> Array:
+        """The factor on each monomial in scikit-fem's shape functions and their gradients.
+
+        The shape is (monomials, 1 + dim, nodes). One matrix product then evaluates all shape functions,
+        where scikit-fem takes a call for each. On the unit cell, all factors are whole numbers.
+        """
+        element: Any = self.element()
+        lattice = np.array(list(product([0, 0.5, 1], repeat=self.dim)))
+        basis = [element.lbasis(lattice.T, dof) for dof in nearest_rows(element.doflocs, self.nodes)]
+        table = np.array([[values, *gradients] for values, gradients in basis]).T
+        return np.tensordot(np.linalg.inv(_monomials(lattice)), table, 1).round()
+
+
+def _monomials(points: Array) -> Array:
+    """Return the monomials of degree 2 at most in each coordinate of the points, (points, 3 ** dim)."""
+    monomials = np.ones((len(points), 1))
+    for x in points.T[:, :, None]:
+        monomials = np.hstack([monomials, monomials * x, monomials * x**2])
+    return monomials
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,8 @@ class Contact:
             body, and the gradients (n, dim) of that distance.
         interference: An additional overlap along the normal, in mm. A negative value is a clearance.
         friction: Coulomb's coefficient of friction.
+        matching: Say True if you built the meshes of `on` and `against` so that each face lies opposite
+            exactly one face. The gaps are then integrated with far fewer points, which saves time.
         at_nodes: Close the gap to a rigid body at each node of the faces (node-to-surface contact), in place
             of its mean around each corner (mortar contact). Use this where the part rides on an edge of the
             faces. The contact then has forces, but no pressure and no area.
@@ -64,6 +66,7 @@ class Contact:
     distance: Distance | None = None
     interference: float = 0.0
     friction: float = 0.0
+    matching: bool = False
     at_nodes: bool = False
     floats_along: str | None = None
 
@@ -139,7 +142,12 @@ class Contact:
             )
         with naming("against"):
             slave, master = without_shared_faces(slave, faces_of(as_place(self.against), regions))
-        return Interface(body, slave, master, self.interference, self.friction)
+        if self.matching and len(slave) != len(master):
+            raise InputError(
+                f"matching says that the two meshes match, but they have {len(slave)} and {len(master)} "
+                "faces. Remove matching."
+            )
+        return Interface(body, slave, master, self.interference, self.friction, matching=self.matching)
 
     def _distance(self, body: Body) -> Distance:
         if self.obstacle is not None:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
-from itertools import product
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -107,9 +106,9 @@ class Surface:
 
     def shapes(self, face_points: FacePoints) -> Array:
         """Return the shape functions at the `face_points`, (points, nodes of a face)."""
-        powers, values = _powers(face_points.local), np.zeros(self.nodes[face_points.faces].shape)
+        values = np.zeros(self.nodes[face_points.faces].shape)
         for kind, of_kind in self._by_kind(face_points.faces):
-            values[of_kind, : len(kind.nodes)] = powers[of_kind] @ _polynomials(kind)[:, 0]
+            values[of_kind, : len(kind.nodes)] = kind.shapes(face_points.local[of_kind])[0]
         return values
 
     def sampling(self, face_points: FacePoints) -> sparse.csr_array:
@@ -128,14 +127,14 @@ class Surface:
 
         The shapes are (points, dim) and (points, dim, dimension of the faces).
         """
-        powers, placed = (
-            _powers(face_points.local),
-            np.empty((len(face_points), 1 + self.dim, points.shape[1])),
-        )
+        positions = np.empty((len(face_points), points.shape[1]))
+        tangents = np.empty((*positions.shape, self.dim))
         for kind, of_kind in self._by_kind(face_points.faces):
-            shapes = np.tensordot(powers[of_kind], _polynomials(kind), 1)  # with their gradients
-            placed[of_kind] = shapes @ points[self.nodes[face_points.faces[of_kind], : len(kind.nodes)]]
-        return placed[:, 0], placed[:, 1:].swapaxes(1, 2)
+            shapes, gradients = kind.shapes(face_points.local[of_kind])
+            coordinates = points[self.nodes[face_points.faces[of_kind], : len(kind.nodes)]]
+            positions[of_kind] = (shapes[:, None] @ coordinates)[:, 0]
+            tangents[of_kind] = coordinates.swapaxes(1, 2) @ gradients
+        return positions, tangents
 
     def includes(self, face_points: FacePoints) -> Array:
         """Return a mask of the `face_points` that lie within the border of the surface."""
@@ -232,24 +231,3 @@ def _padded(tables: list[Array]) -> Array:
 def _rows(values: Array, columns: Array, width: int) -> sparse.csr_array:
     starts = values.shape[1] * np.arange(len(values) + 1)
     return sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=(len(values), width))
-
-
-def _powers(local: Array) -> Array:
-    """Return the monomials of the reference coordinates, up to degree 2 in each, (points, 1, 3 or 9)."""
-    powers = np.ones((len(local), 1))
-    for x in local.T[:, :, None]:
-        powers = np.hstack([powers, powers * x, powers * x**2])
-    return powers
-
-
-@cache
-def _polynomials(kind: CellType) -> Array:
-    """Return the coefficients of `_powers` in each shape function and in its gradient.
-
-    The shape is (powers, 1 + dimension, nodes). Pairing evaluates the shape functions at many points again
-    and again, and one matrix product does that several times faster than `CellType.shapes`.
-    """
-    lattice = np.array(list(product([0, 0.5, 1], repeat=kind.dim)))
-    values, gradients = kind.shapes(lattice)
-    table = np.concatenate([values[:, None], gradients.swapaxes(1, 2)], axis=1)
-    return np.tensordot(np.linalg.inv(_powers(lattice)), table, 1)

@@ -65,7 +65,7 @@ def _interpolated(kind: CellType, coordinates: Array, field: Array, points: Arra
             outside = np.abs(local - kind.clipped(local)).max(axis=1)
             better = outside < misses[chunk]
             shapes = kind.shapes(local[better])[0]
-            values[chunk[better]] = np.einsum("pn,pnc->pc", shapes, field[cells[better]])
+            values[chunk[better]] = (shapes[:, None] @ field[cells[better]])[:, 0]
             misses[chunk[better]] = outside[better]
 
             left = misses[chunk] > _INSIDE
@@ -84,7 +84,7 @@ def _inverse_map(kind: CellType, coordinates: Array, points: Array, local: Array
     """The reference coordinates of each point in its cell, by Newton's method from `local`."""
     for _ in range(_NEWTON_STEPS):
         shapes, gradients = kind.shapes(local)
-        miss = points - np.einsum("pn,pni->pi", shapes, coordinates)
+        miss = points - (shapes[:, None] @ coordinates)[:, 0]
         jacobians = coordinates.swapaxes(1, 2) @ gradients
         jacobians[np.linalg.det(jacobians) == 0] = np.eye(kind.dim)  # at the tip of a collapsed cell
         local = np.clip(local + np.linalg.solve(jacobians, miss[..., None])[..., 0], -_REACH, 1 + _REACH)

@@ -143,7 +143,7 @@ def _problem(cup: CupOnCam, cam: str) -> Problem:
     value = SharedReadings(lambda solution: cup_values(cup, cam, deformed_cup(cup, cam, solution)))
     readings = {quantity.name: Reading(value[quantity.name]) for quantity in _quantities(cam)}
     on_major_axis = (cup.bore_radius + cup.thickness, 0, cup.rim_middle)
-    readings[f"{cam}_major_axis_stress"] = Reading("von_mises", at=on_major_axis)
+    readings[f"{cam}_major_axis_stress"] = Reading(value[f"{cam}_major_axis_stress"], at=on_major_axis)
     for place in ("rim", "fillet"):
         readings[f"{cam}_{place}_stress"] = Reading(value[f"{cam}_{place}_stress"], max=place)
     for name, angle in zip(GAUGES, np.radians(GAUGE_ANGLES), strict=True):

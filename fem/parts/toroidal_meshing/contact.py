@@ -71,7 +71,7 @@ def contact_problem(zone: ContactZone, force: float, readings: Mapping[str, Read
         ],
         supports=[Support("far field"), *symmetry, GuidedSupport("equator", along="z")],
         loads=[Force("equator", (0, 0, -force / 2 ** len(planes)))],
-        contacts=[Contact("ball patch", against="groove patch")],
+        contacts=[Contact("ball patch", against="groove patch", matching=True)],
         readings=readings,
         close_up="near field",
         graded_contact=True,

@@ -37,7 +37,7 @@ _PROPORTIONAL = 1e-4  # the allowed departure from proportion, as a fraction of 
 _SAME_BRANCH = 0.1
 # A thin part may have nearly the displacement of the coarser mesh, but other stresses. The tangent that was
 # factorised there judges its stability only if the strain energies differ by less than this fraction.
-_SAME_STRESS = 0.01
+_SAME_STRESS = 0.05
 
 
 class StoppedError(SolveError):

@@ -130,6 +130,7 @@ def test_an_obstacle_that_floats_does_not_press_along_that_axis():
         (Contact("y == 0", distance=lambda p: p[:, 1]), None, "must return two arrays"),
         (Contact("y == 0", distance=lambda p: (np.nan * p[:, 1], p)), None, "is not a number at"),
         (Contact("y == 0", obstacle="y", floats_along="z"), None, "unknown axis 'z'"),
+        (Contact("y == 0", against="y == 2 and x < 2", matching=True), None, "they have 4 and 2 faces"),
         (Contact("y == 0", against="y == 2", at_nodes=True), None, "for a rigid body"),
         (Contact("y == 0", obstacle="y", at_nodes=True), Reading("contact_pressure", max="y == 0"), "has no"),
     ],
