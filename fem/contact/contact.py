@@ -45,8 +45,9 @@ class Contact:
             body, and the gradients (n, dim) of that distance.
         interference: An additional overlap along the normal, in mm. A negative value is a clearance.
         friction: Coulomb's coefficient of friction.
-        matching: Say True if you built the meshes of `on` and `against` so that each face lies opposite
-            exactly one face. The gaps are then integrated with far fewer points, which saves time.
+        matching: Say True if you built the meshes so that each face of `on` lies opposite exactly one face
+            of `against`, along its normal. The gaps are then integrated with far fewer points, which saves
+            time. In small displacement the contact presses along the normals of `on`.
         at_nodes: Close the gap to a rigid body at each node of the faces (node-to-surface contact), in place
             of its mean around each corner (mortar contact). Use this where the part rides on an edge of the
             faces. The contact then has forces, but no pressure and no area.

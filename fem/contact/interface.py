@@ -208,6 +208,8 @@ def oriented(interface: Interface, large: bool) -> Interface:
     """
     if not isinstance(interface.master, Surface):
         return interface
+    if interface.matching:  # the faces were built to match along the normals of the given slave side
+        return replace(interface, slave_normal_weight=0.0 if large else 1.0)
     first, second = sorted((_Approach(interface), _Approach(interface.swapped())), key=lambda a: a.rank)
     nearer, further = (second, first) if second.gap < first.gap - _SAME * first.size else (first, second)
     if nearer.inclined:

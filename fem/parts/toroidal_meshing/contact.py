@@ -93,7 +93,7 @@ def contact_problem(zone: ContactZone, force: float, readings: Mapping[str, Read
 
 
 def solved_contact(solution: Solution) -> BallContact:
-    """The contact of a solved `contact_problem`."""
+    """Read the approach, the semi-axes and the pressures from the solution of a `contact_problem`."""
     if _loads(solution, "patch border"):
         raise InputError("the contact spreads far beyond its estimated size. Reduce the torque.")
     mesh, state = solution.body.mesh, _state(solution)
