@@ -41,7 +41,11 @@ class BentPlate:
     cam_forces: Array
 
     def fields(self, angles: Array, radii: Array) -> Array:
-        """Return the five fields of the plate at the `angles` φ (radians) and `radii`, (angles, radii, 5)."""
+        """Return the plate's deformation at the `angles` φ (radians) and `radii`, shape (angles, radii, 5).
+
+        The five fields are the radial, circumferential and axial displacement in mm, then the radial and
+        circumferential rotation of the normal in radians.
+        """
         phases = np.outer(angles, HARMONICS)[..., None]
         waves = np.where(GOES_AS_SINE, np.sin(phases), np.cos(phases))
         return np.einsum("amf,mfr->arf", waves, self.amplitudes @ self.annulus.values(radii).T)
@@ -72,7 +76,11 @@ def tributary(stations: Array) -> Array:
 
 
 def plate_contact(flexibility: Array, gaps: Array, closed: Array) -> Array:
-    """Call `contact_forces`, and raise `ModelError` if it fails. `closed` marks gaps likely to close."""
+    """Return the contact forces (n,) in N for which no gap is negative, or raise `ModelError`.
+
+    `flexibility` (n, n) is in mm/N, and `gaps` (n,) are the gaps in mm without any contact force. The mask
+    `closed` marks the gaps that are likely to close.
+    """
     try:
         return contact_forces(flexibility, gaps, closed)
     except (np.linalg.LinAlgError, RuntimeError):  # nnls raises RuntimeError at its step limit

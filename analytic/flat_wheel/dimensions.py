@@ -32,7 +32,10 @@ class Profile:
         return self.addendum + self.dedendum
 
     def width(self, height: Array | float, scale: Array | float = 1.0) -> Array:
-        """Return the tooth thickness in mm at `height` above the pitch line, on the diameter `scale` · dk."""
+        """Return the tooth thickness in mm at `height` mm above the pitch line.
+
+        `scale` is the diameter of the cross-section divided by the outer diameter.
+        """
         return np.asarray(scale * self.thickness - 2 * height * math.tan(self.angle))
 
 
@@ -106,7 +109,11 @@ class Dimensions(Design):
 
     @property
     def ratio(self) -> float:
-        """The gear ratio: turns of the cam per turn of the flexible wheel (Krisch & Házkötő, Eq. 1)."""
+        """The gear ratio: turns of the cam per turn of the flexible wheel (Krisch & Házkötő, Eq. 1).
+
+        The ratio is negative if the rigid wheel has more teeth. The flexible wheel then turns against the
+        cam.
+        """
         return self.flexible_teeth / (self.flexible_teeth - self.rigid_teeth)
 
     @property

@@ -38,7 +38,9 @@ _FIRST_GRID, _ZOOM_GRID, _GRIDS = 401, 41, 4
 
 
 def deformation(drive: Dimensions, angle: Array | float, scale: float = 1.0) -> Array:
-    """Return (u, v, w) of Eq. 10 for the mid-plane at φ = `angle` on the diameter `scale` · dk, in mm.
+    """Return the tangential, radial and axial displacement (u, v, w) of the mid-plane in mm (Eq. 10).
+
+    The point lies at φ = `angle` degrees, on `scale` times the outer diameter.
 
     The paper gives no formula for u and v. We assume that the plate does not stretch and reaches the plane of
     the cam by rotating about the line w = 0. Each point then moves towards that line by w tan(β/2).
@@ -50,7 +52,10 @@ def deformation(drive: Dimensions, angle: Array | float, scale: float = 1.0) -> 
 
 
 def _tilt(drive: Dimensions, angle: Array, reading: Interpretation) -> Array:
-    """Return Ry, the rotation of the tooth about the radial direction, in radians."""
+    """Return Ry, the rotation of the tooth about the radial direction, in radians.
+
+    The tooth stands at φ = `angle` degrees. `reading` chooses the printed or the corrected sign.
+    """
     tilt = np.arctan(math.tan(math.radians(drive.cam_angle)) * np.sin(np.radians(angle)))
     return -tilt if reading.printed_tilt else tilt
 
@@ -124,6 +129,9 @@ def end_gaps(
 
     Each gap is an arc on the diameter of its end. The gaps are NaN where the teeth are out of mesh. There we
     depart from Eq. 15, which measures to an infinite plane and would still give a number.
+
+    The tooth stands at φ = `angle` degrees, and its −x flank is the trailing flank. A negative gap is an
+    interference. `reading` says whether the paper's misprints are corrected.
     """
     angle = np.asarray(angle, float)
     flexible = [deformed_point(drive, angle, *corner, reading) for corner in _corners(drive, drive.flexible)]
@@ -143,7 +151,10 @@ def end_gaps(
 
 
 def _corners(drive: Dimensions, tooth: Profile) -> list[tuple[float, float]]:
-    """Return (depth, scale) of three corners of a flank: the outer tip, inner tip and outer foot."""
+    """Return (depth, scale) of three corners of a flank: the outer tip, inner tip and outer foot.
+
+    The depth is measured below the tip, in mm. The scale is the diameter divided by the outer diameter.
+    """
     return [(0, 1), (0, drive.inner_scale), (tooth.height - tooth.clearance, 1)]
 
 

@@ -121,7 +121,11 @@ class _Section:
         return np.arange(self.across.count * self.up.count).reshape(self.across.count, -1)
 
     def strip_loads(self) -> Array:
-        """Return unit loads (unknowns, loads) normal to the +x flank: at the tip and `_LOAD_HEIGHTS`."""
+        """Return unit loads (unknowns, loads) that press on narrow strips of the +x flank, along its normal.
+
+        The first strip lies at the tip. The others lie at the fractions `_LOAD_HEIGHTS` of the tooth's
+        height.
+        """
         lower = np.append(1 - _TIP_STRIP, _LOAD_HEIGHTS - _FLANK_STRIP / 2)
         upper = np.append(1, _LOAD_HEIGHTS + _FLANK_STRIP / 2)
         heights, weights = gauss_rule(lower, upper, 16)

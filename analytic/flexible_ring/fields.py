@@ -27,9 +27,10 @@ class Stress(NamedTuple):
 
 
 class RingField(Protocol):
-    """The response of the ring to a load of 1 N.
+    """The displacements and stresses of the ring under a radial load of 1 N, which acts outward at θ = 90°.
 
-    `theta` is in degrees around the ring, and `z` in mm from the root. They broadcast against each other.
+    `theta` is in degrees around the ring, and `z` in mm from the clamped end. They broadcast against each
+    other.
     """
 
     def displacement(self, theta: ArrayLike, z: ArrayLike) -> Displacement:

@@ -44,7 +44,11 @@ def centre(ring: FlexibleRing, angle: ArrayLike) -> tuple[Array, Array]:
 
 
 def _phases(ring: FlexibleRing, rotor_angle: ArrayLike, before: bool) -> Array:
-    """Return the phase q of each tooth, shape (..., teeth). `before` is as for `in_mesh`."""
+    """Return the phase q of each tooth in its cycle at `rotor_angle` degrees, shape (..., teeth).
+
+    The module's docstring defines q. If a tooth enters or leaves at exactly this angle, `before` selects the
+    state just before that event.
+    """
     i = ring.speed_ratio
     k = 2 * i * np.asarray(rotor_angle, float) / period(ring)
     k = np.where(np.abs(k - np.rint(k)) < _AT_JUMP, np.rint(k), k)
@@ -93,6 +97,9 @@ def _tip_shift(ring: FlexibleRing, rotor_angle: ArrayLike, before: bool) -> Arra
     """Return the translation of the tip section under all teeth in mesh, as a complex number in mm.
 
     Each tooth translates the section without deforming it, so the translations add as vectors.
+
+    The argument of the complex number is the direction, measured from θ = 90°. `rotor_angle` is in degrees.
+    If a tooth leaves at exactly this angle, `before` selects the state just before it leaves.
     """
     directions = 2 * np.pi * (np.arange(ring.speed_ratio) - 1) / ring.speed_ratio
     return lifts(ring, rotor_angle, before=before) @ np.exp(1j * directions)

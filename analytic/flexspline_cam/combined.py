@@ -100,10 +100,10 @@ def _length_over_width(wrap: float, shape: float) -> float:
 
 
 def from_arc(mean_radius: float, wave_height: float, wrap: float, arc_radius: float) -> Combined | None:
-    """Return the cam with this arc that has the perimeter of the ring (Eq. 9), or None if there is none.
+    """Return the combined cam for a given circular arc, or None if no such cam has the ring's perimeter.
 
-    The transition is whichever kind of conic gives that perimeter. `wrap` is in radians, and lengths are in
-    mm.
+    The transition is whichever kind of conic gives that perimeter (Eq. 9). `wrap` is half the angle of the
+    arc, in radians. `wave_height` is the radial lift on the major axis. Lengths are in mm.
     """
     major = mean_radius + wave_height
     width = major - arc_radius * (1 - math.cos(wrap))

@@ -17,7 +17,7 @@ def smooth(angle: Array, values: Array) -> "scipy.interpolate.CubicSpline":
 
 
 def peak(angle: Array, values: Array, up_to: float = 90) -> float:
-    """Return the maximum of the `smooth` spline through the `values`, from 0 to `up_to` degrees."""
+    """Return the maximum of a cubic spline through the `values` at `angle`, from 0 to `up_to` degrees."""
     curve = smooth(angle, values)
     stationary = curve.derivative().roots(extrapolate=False)
     return float(curve([0, up_to, *stationary[stationary < up_to]]).max())
@@ -84,5 +84,8 @@ class DeformedCup:
         return self.stress[self.middle]
 
     def largest(self, rows: Array) -> float:
-        """Return the maximum of an array of `rows`, such as `stress`, interpolated between the sections."""
+        """Return the maximum of a result such as `stress` or `gap`, interpolated between the sections.
+
+        `rows` has the shape (rows, sections). Each row lies on one circle about the axis of the cup.
+        """
         return max(peak(self.angle, row) for row in rows)

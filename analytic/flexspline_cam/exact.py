@@ -53,7 +53,10 @@ def exact_ring(design: RingOnCam) -> DeformedRing:
 
 
 def _joints(design: RingOnCam, peaks: Sequence[float], coarsening: float) -> Array:
-    """Return the angles of the joints between segments, in radians. Segments are shortest at the `peaks`."""
+    """Return the angles of the joints between segments, in radians. Segments are shortest at the `peaks`.
+
+    The `peaks` are angles in radians too. `coarsening` multiplies the length of every segment.
+    """
     angle = np.linspace(0, QUARTER, 4001)
     distance = np.abs(angle[:, None] - np.asarray(peaks)).min(axis=1, initial=np.inf)
     shortest = _SHORTEST_SEGMENT * design.thickness / design.mean_radius

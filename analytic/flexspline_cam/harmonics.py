@@ -23,7 +23,7 @@ _GRADIENT_IS_SINE = _IS_SINE[:, None] ^ _IS_SINE
 
 
 class Shell:
-    """A quarter of the cup, clamped at its boss.
+    """The linear elastic model of a quarter of the flexspline's cup, clamped at the hub (boss) of its bottom.
 
     A station is a node along the meridian, and a layer is a node through the wall. A displacement in mm, or a
     load in N, is an array of amplitudes of shape (stations, layers, 3, harmonics).

@@ -51,7 +51,11 @@ class Meridian:
 
     @property
     def breaks(self) -> Array:
-        """The sorted arc lengths of all named positions, of both ends, and of the start of the blend."""
+        """The sorted arc lengths, in mm, at which a cell or a polynomial piece must end.
+
+        They are both ends of the meridian, the positions that this class names, and the point at which the
+        wall starts to thicken towards the rim.
+        """
         bottom = 0, self.fillet_start, self.fillet_end
         wall = self.gauges, self.arc_length_at(self.cup.blend_start)
         rim = self.rim_start, self.rim_middle, *self.seat, self.arc_length_at(self.cup.length)

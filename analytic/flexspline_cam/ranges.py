@@ -7,7 +7,10 @@ import numpy as np
 
 
 def working_ranges(works: Callable[[float], object], low: float, high: float) -> list[tuple[float, float]]:
-    """Return the intervals of [low, high] in which `works` is true, found by a scan and then bisection."""
+    """Return the intervals of [low, high] in which `works` is true, found by a scan and then bisection.
+
+    `works` takes a value of one design parameter, and returns something true if a cam exists for that value.
+    """
     grid = np.linspace(low, high, 121)
 
     def edge(inner: int, outer: int) -> float:

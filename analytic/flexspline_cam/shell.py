@@ -93,7 +93,11 @@ class _SeatedShell:
         self.flexibility = shell.bore_flexibility(self.seat)
 
     def gaps(self, displacement: Array) -> tuple[Array, Array]:
-        """Return the gaps (rows, sections) in mm, and the cam's normals (rows, 3, sections) in r, θ, z."""
+        """Return the gaps between the bore and the cam in mm, and the cam's normals in components r, θ, z.
+
+        The shapes are (rows, sections) and (rows, 3, sections). A row is one circle of nodes on the bore over
+        the cam. A negative gap is a penetration.
+        """
         shell = self.shell
         u, v, w = shell.around(displacement[self.seat, _INNER]).swapaxes(0, 1)
         r, z = self.cup.bore_radius + u, np.broadcast_to(shell.height[self.seat, _INNER, None], u.shape)
@@ -165,7 +169,11 @@ def _quadratic_strain(gradient: Array) -> Array:
 
 
 def _mixing_weights(changes: Array) -> Array:
-    """Return the weights, with a sum of one, that minimise the norm of the sum of `changes` (iterates, n)."""
+    """Return the weights (iterates,) with which Anderson acceleration combines the last iterates.
+
+    Each row of `changes` (iterates, n) is the change that one fixed-point iteration made. The weights add up
+    to one, and minimise the norm of the weighted sum of these rows.
+    """
     differences = changes[:-1] - changes[-1]
     weights, *_ = np.linalg.lstsq(differences.T, -changes[-1], rcond=None)
     return np.append(weights, 1 - weights.sum())

@@ -31,6 +31,9 @@ class Deflection:
     def in_drive_axes(self, angle: ArrayLike) -> Array:
         """Return the displacement (u, v, w) of the centre line in the drive's axes, shape (..., 3), in mm.
 
+        w points along the axis of the drive, and u radially outward through the tooth's point at planet angle
+        0.
+
         Args:
             angle: The position along the tooth, as the planet angle in degrees; any shape (...).
         """

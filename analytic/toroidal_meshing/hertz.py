@@ -100,7 +100,11 @@ def hertz_contact(
 def _relative_curvatures(
     first: CurvedBody, second: CurvedBody, angle: ArrayLike
 ) -> tuple[Array, Array, Array]:
-    """Return the least and the greatest curvature of the gap, and the direction of the least in degrees."""
+    """Return the least and the greatest curvature of the gap in 1/mm, and the direction of the least.
+
+    `angle` lies between the first principal directions of the two bodies. The result's direction is measured
+    from the first principal direction of the `first` body. Both angles are in degrees.
+    """
     k11, k12, k21, k22 = (np.asarray(k, float) for k in (*first.curvatures, *second.curvatures))
     total = k11 + k12 + k21 + k22
     # Mohr's circle: the deviators add as complex numbers, at twice the angle between the bodies.

@@ -30,12 +30,18 @@ class ForceComponents(NamedTuple):
 
 
 def contact_latitude(member: Member, v: ArrayLike | None) -> Array:
-    """Return `v` as an array in degrees, or the contact angle of the member if `v` is None."""
+    """Return `v` as an array in degrees, or the contact angle of the member if `v` is None.
+
+    `v` is the angle on the ball from the bottom of the groove.
+    """
     return np.asarray(member.contact_angle if v is None else v, float)
 
 
 def rigid_contact_curve(member: Member, planet_angle: ArrayLike) -> Array:
-    """Return u, in degrees, of the meridian along which a rigid ball touches the loaded flank (Eq. 23)."""
+    """Return u, in degrees, of the meridian along which a rigid ball touches the loaded flank (Eq. 23).
+
+    u is the azimuth about the ball's outward axis, measured from the ball's motion about the planet.
+    """
     flank = 0.0 if member.side > 0 else 180.0
     return flank - np.degrees(member.path_lead(planet_angle))
 
@@ -44,6 +50,9 @@ def lever_arm(member: Member, planet_angle: ArrayLike, v: ArrayLike | None = Non
     """Return h in mm, the moment of a unit normal force about the axis of the drive (Eq. 22).
 
     We correct the sign of a0, which is wrong in the printed equation.
+
+    `planet_angle` is the angle of the ball about its planet. `v` is the angle on the ball from the bottom of
+    the groove, by default the contact angle. Both are in degrees.
     """
     sideways = np.sin(np.radians(contact_latitude(member, v)))
     return member.path_radius(planet_angle) * abs(np.sin(member.path_lead(planet_angle))) * sideways

@@ -155,7 +155,11 @@ def _phases(member: Member) -> Array:
 
 
 def _ahead_at_mate(member: Member, mate: Member) -> float:
-    """Return what must be added to a position from the member's mid-mesh to measure it from the mate's."""
+    """Return the angle in degrees that converts a ball's position from one member to the other, the `mate`.
+
+    A position is a planet angle measured from the middle of a member's wrap. Add the result to a position on
+    the `member`.
+    """
     return member.mid_mesh - mate.mid_mesh
 
 

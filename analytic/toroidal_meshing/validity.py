@@ -15,7 +15,12 @@ HIGHEST_PRESSURE = 0.02  # fraction of Young's modulus: 4200 MPa in steel
 
 
 def over_equal_share(member: Member, cycle: LoadSharing) -> Array:
-    """Return the force on each engaged ball divided by the paper's force at that angle, as a flat array."""
+    """Return how many times the force on each loaded ball exceeds the force for equal shares of torque.
+
+    `cycle` holds our forces on the balls of the `member`, from `mesh_cycle`. Each force is divided by the
+    force of Zeng et al.'s Eq. 21 at the same planet angle. The result is flat, with one ratio for each loaded
+    ball at each position of the drive.
+    """
     engaged = cycle.forces > 0
     return cycle.forces[engaged] / normal_force(member, cycle.planet_angles[engaged])
 

@@ -29,7 +29,10 @@ class SuccessiveAnalyses:
             self._run_pilot_solves()
 
     def on(self, mesh: Mesh) -> Analysis:
-        """Return the analysis on a level's mesh. If that was the last trial mesh, it is not solved again."""
+        """Return the analysis on a `mesh` of the convergence study.
+
+        If the mesh was the last one given to `trial_on`, its analysis is reused and not solved again.
+        """
         if self._trial and self._trial[0] is mesh:
             (_, analysis), self._trial = self._trial, None
             self._starts = analysis.next_starts
@@ -38,7 +41,10 @@ class SuccessiveAnalyses:
         return self._new_analysis(mesh)
 
     def trial_on(self, mesh: Mesh) -> Analysis:
-        """Return the analysis on a trial mesh of local refinement. It is kept, as it may become a level."""
+        """Return the analysis on a trial `mesh`, which is solved only to see where to refine.
+
+        The analysis is kept, because the convergence study may use the same mesh next.
+        """
         self.forget_trial()
         analysis = self._for_refinement(mesh)
         analysis.find_places()
@@ -57,7 +63,10 @@ class SuccessiveAnalyses:
             first_reading = next(iter(self.problem.named_readings.values()))
             self.problem = self.problem.pilot.restate(analysis.solution(first_reading.load_case))
             if not isinstance(self.problem, Problem):
-                raise InputError(f"restate gave a {type(self.problem).__name__}. Return a fem.Problem.")
+                raise InputError(
+                    f"restate gave a {type(self.problem).__name__}. The function `restate` of the problem's "
+                    "PilotSolve must return a fem.Problem."
+                )
         if self.problem.pilot is not None:
             raise InputError(
                 f"the problem still asks for a pilot solve after {_MOST_PILOT_SOLVES} of them. Let restate "

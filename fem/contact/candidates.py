@@ -50,7 +50,10 @@ def initial_candidates(interfaces: Sequence[Interface], large: bool) -> list[Arr
 
 
 def refuse_too_many(interfaces: Sequence[Interface], candidates: Sequence[Array]) -> None:
-    """Raise `InputError` if the `candidates` of the `interfaces` have more than `MOST_FORCES` forces."""
+    """Raise `InputError` if the contacts have too many unknown forces for the solver's dense matrices.
+
+    `candidates` holds, for each of the `interfaces`, the indices of the slave corners that may touch.
+    """
     forces = sum(len(chosen) * forces_per_point(i) for i, chosen in zip(interfaces, candidates, strict=True))
     if forces > MOST_FORCES:
         points = sum(map(len, candidates))
@@ -73,9 +76,10 @@ class _Linearised:
 
 
 class ContactCandidates:
-    """The contact candidates of all interfaces, as the rows of one contact problem.
+    """The slave corners of all contacts that may touch, numbered as the unknowns of one contact problem.
 
-    The gaps of all candidates come first. The slips of the candidates that have friction follow.
+    Each unknown force has one row in the solver's matrices. The rows of the gaps of all candidates come
+    first. The rows of the slips of the candidates that have friction follow.
 
     Args:
         interfaces: The contacts on this mesh.
@@ -130,7 +134,11 @@ class ContactCandidates:
         return gaps
 
     def states(self, displacement: Array, forces: Array) -> list[ContactState]:
-        """Return the state of each interface, from the solved `displacement` and the `forces` of the rows."""
+        """Return a `ContactState` for each contact, with its pressures, gaps, forces and touching area.
+
+        `displacement` (nodes, dim) is the solution in mm. `forces` holds the solved contact forces in N: the
+        normal force of every candidate, then the tangential forces of the candidates that have friction.
+        """
         tangential = np.zeros((self._starts[-1], self.friction.directions))
         tangential[self.friction.points] = forces[self.friction.tangent_rows(len(forces))]
         states = []
@@ -150,6 +158,9 @@ class ContactCandidates:
 
         The corners that penetrate or nearly touch are added. If the candidates are then too many, the old
         candidates that carry no force are dropped.
+
+        `displacement` and `forces` are the solution, as for `states`. The result holds the indices of slave
+        corners for each contact.
         """
         change, found, missed = displacement - self._last.displacement, [], False
         for state, chosen in zip(self.states(displacement, forces), self.corners, strict=True):

@@ -73,7 +73,7 @@ class Contact:
 
     @cached_property
     def place(self) -> Place:
-        """The place that `on` means."""
+        """The faces that may touch, which `on` names, as a `Place`."""
         return as_place(self.on)
 
     @property
@@ -110,7 +110,8 @@ class Contact:
                 raise InputError(f"it cannot be negative, but is {self.friction:g}. Give 0 for no friction.")
         if self.against is not None and (self.at_nodes or self.floats_along is not None):
             raise InputError(
-                "at_nodes and floats_along are for a rigid body, not for `against`. Remove them."
+                "at_nodes and floats_along are for a rigid body, not for `against`. Remove at_nodes and "
+                "floats_along from this contact."
             )
         if self.floats_along is not None:
             with naming("floats_along"):

@@ -163,7 +163,11 @@ class Interface:
         )
 
     def _divisions(self, points: Array, projector: SurfaceProjector | None) -> Array:
-        """Return the number of divisions of each slave face's edges, from its nodes' projections."""
+        """Return into how many parts the edges of each slave face are divided for integration, (faces,).
+
+        A face is divided if only a part of it faces the master side, or if it lies opposite several master
+        faces. `points` are the positions of the mesh's nodes.
+        """
         slave, probes = self.slave, self.slave.node_points(_PROBE_INSET)[0]
         projection = self._project(probes, points, projector)[0]
 

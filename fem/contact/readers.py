@@ -75,9 +75,10 @@ class _OnContact(Reader):
         raise NotImplementedError
 
     def _interpolated(self, solution: ContactSolution, surface: Surface, face_points: FacePoints) -> Array:
-        """Return the pressure or the gap at `face_points`.
+        """Return the contact pressure in MPa or the gap in mm, whichever this reader reads, at `face_points`.
 
-        Neither can be negative, so negative values of the quadratic interpolation are set to zero.
+        The nodal values of the `solution` are interpolated on the faces of `surface`. Neither field can be
+        negative, so negative values of the quadratic interpolation are set to zero.
         """
         values = surface.sampling(face_points) @ (
             solution.contact_pressure if self._is_pressure else solution.gap

@@ -94,7 +94,11 @@ class ContactModel:
         return self._large and not any(interface.friction for interface in self._interfaces)
 
     def _follow(self, equations: Equations, loading: Loading, increments: int) -> ContactSolution:
-        """Raise the load from zero. Start again with more contact candidates if other points penetrate."""
+        """Return the solution under the full `loading`, which is raised from zero.
+
+        With friction, at least `increments` load steps are used. If a point that is not a contact candidate
+        penetrates, the solve starts again with more candidates.
+        """
         if not self._interfaces:
             end = LoadPath(equations).follow(lambda factor, _: replace(loading, load_factor=factor), 0)
             return self._solution(equations, *end, None)
@@ -126,8 +130,9 @@ class ContactModel:
                 return self._solution(equations, last, state, candidates)
             corners = extended
         raise SolveError(
-            f"the contact still spreads to new points after {_MAX_SOLVES} solves. Name smaller faces in the "
-            "contact."
+            f"the contact still spreads to new points after {_MAX_SOLVES} solves, so there is no value. "
+            "Try a coarser mesh on the faces of the contact, so that each solve covers more of them. Keep "
+            "every face that may touch in the contact."
         )
 
     def _refine(self, equations: Equations, loading: Loading, start: Array) -> ContactSolution | None:

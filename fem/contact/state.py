@@ -79,7 +79,10 @@ class ContactState:
 
     @cached_property
     def gap(self) -> Array:
-        """The gap at each node of the mesh, in mm. It is NaN at nodes outside the contact's faces."""
+        """The distance that remains to the opposite side under load, at each node of the mesh, in mm.
+
+        It is zero where the sides touch, and never negative. It is NaN at nodes outside the contact's faces.
+        """
         return self._at_nodes(self.gap_at, np.fmin)
 
     def pressure_at(self, side: Surface, face_points: FacePoints) -> Array:
@@ -114,7 +117,10 @@ class ContactState:
         return self._interpolation(side, face_points, interface.project(face_points, self.points))
 
     def force(self, side: Surface, selection: Selection | None = None) -> Array:
-        """Return the contact force (dim,) in N, with friction, on a `side` or on a `selection` of it."""
+        """Return the contact force (dim,) in N, with friction, on a `side` or on a `selection` of it.
+
+        This is the force that the opposite side exerts on `side`, in the global axes.
+        """
         total = self._point_forces[self._chosen(side, selection)].sum(axis=0)
         return total if side is self.interface.slave else -total
 

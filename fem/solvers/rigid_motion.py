@@ -91,7 +91,10 @@ class FreeMotions:
         self._body = body
         count, self._part_of_cell = parts_of(body)
         if count > _MAX_PARTS:
-            raise InputError(f"the mesh falls into {count} separate parts. Merge its coincident nodes.")
+            raise InputError(
+                f"the mesh falls into {count} separate parts, and the limit is {_MAX_PARTS}. If the parts "
+                "are meant to be joined, merge their coincident nodes in the program that made the mesh."
+            )
         # A "member" is a pair of a node and a part that contains the node. Members are sorted by node.
         cells = np.arange(body.mesh.cell_count)
         membership = sparse.csr_array((np.ones(len(cells)), (self._part_of_cell, cells))) @ incidence(

@@ -186,6 +186,8 @@ def _claim_about_side(drive: FlatWheelDrive, statement: str, holds: bool, eviden
 
     The side depends on which wheel has more teeth. The claim is testable only if the flexible wheel has more
     teeth, as in the paper.
+
+    `statement` is the claim in words, `holds` is the outcome of its test, and `evidence` gives the numbers.
     """
     if drive.ratio > 0:
         return Claim(statement, holds, evidence)

@@ -86,6 +86,8 @@ def _closing_curve(title: str, drive: FlatWheelDrive, responses: list[ByModel]) 
     """Return the curve of the gap that remains of Eq. 16's backlash after the wheel has rotated.
 
     The curve shows the closer of the two flanks. A negative gap is the deformation of the pair of teeth.
+
+    `responses` holds the tooth forces and the wheel's rotation by each model, with one entry for each torque.
     """
     angles, series = _in_mesh(drive), []
     leading, trailing = backlash(drive, -angles), backlash(drive, angles)

@@ -15,17 +15,21 @@ ROOT, ROLLERS, FREE = "compliance_rigid_root", "compliance_rollers", "compliance
 
 
 def _compliances(beam: float, foundation: float, plate: float) -> dict[str, float]:
-    """Add the compliances of the beam, the foundation and the plate to the three quantities."""
+    """Return the tooth's compliance on a rigid root, on a plate on rollers, and on a plate with a free back.
+
+    The arguments are the separate compliances of the tooth as a beam, of its foundation, and of the bending
+    plate, in mm²/N.
+    """
     return {ROOT: beam, ROLLERS: beam + foundation, FREE: beam + foundation + plate}
 
 
 def on_half_space(drive: FlatWheelDrive) -> dict[str, float]:
-    """Return the quantities in mm²/N, with an elastic half-space under the root of the tooth."""
+    """Return the tooth's compliance in mm²/N for each support, with an elastic half-space under its root."""
     return _compliances(beam_compliance(drive), foundation_compliance(drive), plate_compliance(drive))
 
 
 def on_layer(drive: FlatWheelDrive) -> dict[str, float]:
-    """Return the quantities in mm²/N, with an elastic layer as thick as the plate under the root."""
+    """Return the tooth's compliance in mm²/N for each support, on an elastic layer as thick as the plate."""
     return _compliances(
         beam_compliance(drive), layer_compliance(drive), plate_compliance(drive, stretch=False)
     )

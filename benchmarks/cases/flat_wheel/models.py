@@ -48,7 +48,7 @@ def refined_model(drive: FlatWheelDrive) -> RefinedDrive | NoValue:
 
 
 def sharing(loads: ToothLoads) -> dict[str, float]:
-    """Return the quantities that follow from the forces on the teeth, by name."""
+    """Return the largest force on a flank in N and the number of loaded tooth pairs, by quantity name."""
     return {"peak_force": loads.peak_force, "loaded_pairs": loads.loaded_pairs}
 
 
@@ -85,7 +85,7 @@ def balance(drive: FlatWheelDrive) -> dict[str, float]:
 
 
 def paper_warnings(drive: FlatWheelDrive) -> list[str]:
-    """Return warnings if the plate lifts off the cam, or if `paper` differs from `refined`."""
+    """Return warnings if the plate lifts off the cam, or the paper's model differs from our refined one."""
     cause = (
         "the paper gives no stiffness, and our spring for the whole face width is too stiff if only a part "
         "of the face touches"
@@ -94,7 +94,7 @@ def paper_warnings(drive: FlatWheelDrive) -> list[str]:
 
 
 def slices_warnings(drive: FlatWheelDrive) -> list[str]:
-    """Return warnings if the plate lifts off the cam, or if `slices` differs from `refined`."""
+    """Return warnings if the plate lifts off the cam, or if the slice model differs from our refined one."""
     cause = (
         "`slices` assumes the gaps of Eq. 16, a plate that the teeth do not deform, and contact on the "
         "pitch line"

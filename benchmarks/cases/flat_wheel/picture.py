@@ -15,7 +15,10 @@ _CAM_DEPTH = 0.05  # the drawn depth of the cam, as a fraction of the outer diam
 
 
 def scene(drive: FlatWheelDrive, constraints: Sequence[Constraint] = ()) -> Scene:
-    """Return the scene with the solve's `constraints`. The cam lies as in `fem.parts.flat_wheel.cam`."""
+    """Return the supports, contacts and readings that the report's picture of the plate shows.
+
+    The fixed nodes are taken from the `constraints` of the solve.
+    """
     angle = math.radians(drive.cam_angle)
     lowest = -drive.outer_radius * math.tan(angle) - _CAM_DEPTH * drive.outer_diameter
 

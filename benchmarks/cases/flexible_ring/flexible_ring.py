@@ -19,7 +19,10 @@ from meshes.places.regions import Regions
 
 
 def values(ring: FlexibleRing, shear: RingField, patch: RingField) -> dict[str, Any]:
-    """Return the quantities from a model's fields under the shear flow and under the ball's patch."""
+    """Return the compliances in mm/N and the stresses in MPa/N that the case compares, by name.
+
+    `shear` is one model's response to the paper's shear flow, and `patch` is its response to a ball.
+    """
     tip, middle = ring.length, ring.length / 2
     sheared = shear.displacement(LOAD_LINE, tip)
     return {

@@ -146,7 +146,10 @@ def _even_over_the_arc(design: CombinedCam, ring: DeformedRing, model_label: str
 
 
 def _stresses(design: CombinedCam, ring: DeformedRing, up_to: float) -> tuple[float, float]:
-    """Return the largest outer stress in MPa up to `up_to` degrees: of the `ring`, and on the ellipse."""
+    """Return the largest outer stress in MPa on the combined cam, and on the elliptic cam of the same lift.
+
+    `ring` is the solution on the combined cam. The range is from the major axis to `up_to` degrees.
+    """
     return ring.largest_stress(up_to), exact_ring(design.ellipse_cam).largest_stress(up_to)
 
 
@@ -173,7 +176,11 @@ def _raises_the_peak(design: CombinedCam, ring: DeformedRing, model_label: str) 
 def _can_relieve_the_meshing_area(
     design: CombinedCam, ring: DeformedRing, model_label: str, table: list[CombinedCam]
 ) -> Claim:
-    """Test conclusion 1. The paper says that the stress can be reduced, so one such cam is enough."""
+    """Test the paper's conclusion 1, that a combined cam can lower the stress where the teeth mesh.
+
+    One such cam is enough: either the `design`, or one of the cams of Table 1 in `table`. `ring` is the
+    solution for the design, and `model_label` names the model that gave it.
+    """
     new, old = _stresses(design, ring, design.wrap_angle)
     by_row = [_stresses(cam, exact_ring(cam), cam.wrap_angle) for cam in table]
     rows = [number for number, (combined, ellipse) in enumerate(by_row, 1) if combined < ellipse]

@@ -60,7 +60,7 @@ def _on_cam(cam: str, values: Mapping[str, float]) -> dict[str, float]:
 
 
 def cup_values(cup: CupOnCam, cam: str, deformed: DeformedCup) -> dict[str, float]:
-    """Every quantity of the cup on one cam, from the shell or the FEM."""
+    """Return the stresses, gauge strains and largest gap of the `deformed` cup on one `cam`, by name."""
     angle = deformed.angle
     values = {
         "major_axis_stress": deformed.middle_stress[0],
@@ -134,7 +134,7 @@ def problems(cup: CupOnCam) -> list[Problem]:
 
 
 def solved_cups(cup: CupOnCam, finest: FemResult) -> dict[str, DeformedCup]:
-    """The finest mesh's cup on each cam."""
+    """Return the FEM's stresses, strains and gaps of the cup on the `finest` mesh, by the name of the cam."""
     solutions = zip(cup.rings, reversed(finest.details["solutions"]), strict=True)
     return {cam: deformed_cup(cup, cam, solution()) for cam, solution in solutions}
 
@@ -162,9 +162,11 @@ def cup_case(
     published: Sequence[Model] = (),
     misprints: Sequence[str] = (),
 ) -> Case:
-    """The case of the cup on these `cams`.
+    """Return the benchmark case of the cup on these `cams`.
 
     `on` names the cams in words. `expect` holds the expected verdicts of the two flat-ring models, by model.
+
+    `published` holds further models that give a paper's values. The other arguments are passed to `Case`.
     """
     quantities = [quantity for cam in cams for quantity in _quantities(cam)]
 

@@ -161,7 +161,11 @@ def ring_case(
     quantities: Sequence[Quantity] = (),
     misprints: Sequence[str] = (),
 ) -> Case:
-    """The case of the ring on one cam. `cam` names it in words, and `quantities` add to the usual ones."""
+    """Return the benchmark case of the ring on one cam.
+
+    `cam` names the cam in words, for the title. `quantities` are compared in addition to those that all rings
+    share. The other arguments are passed to `Case`.
+    """
     return Case(
         name=name,
         title=f"A flexspline's ring on {cam}",

@@ -19,7 +19,10 @@ TABLE_2_ANSYS = (0.0236, 0.0268, 0.0305)
 
 
 def values(shape: Deflection) -> dict[str, float]:
-    """Return the quantities that follow from the displacement of the centre line, by name."""
+    """Return the displacements at the load and their maxima along the tooth, in mm, by quantity name.
+
+    One more quantity is the radial displacement at the load, as a fraction of the air gap.
+    """
     numbers = *shape.in_section_axes(shape.tooth.load_angle), *shape.maxima()
     found = dict(zip(AT_LOAD + MAXIMA, numbers, strict=True))
     return found | {"air_gap_share": abs(found["u2"]) / shape.tooth.air_gap}

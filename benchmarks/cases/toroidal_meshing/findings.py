@@ -92,7 +92,10 @@ def _loads(member: Member, cycle: LoadSharing) -> Iterator[Curve]:
 
 
 def _figures(member: Member) -> Iterator[Curve]:
-    """Rigid and elastic lines coincide to the eye, so each figure is followed by their difference."""
+    """Yield Zeng et al.'s Figs. 11 to 13 for this `member`, each with a rigid and with an elastic contact.
+
+    The two lines look the same, so each figure is followed by a plot of their difference.
+    """
     v = np.linspace(0, member.lip_angle, 35)[2:]  # clear of the pole, where u has no meaning
     angles = member.engaged_angles(61)
     contact_curves = {

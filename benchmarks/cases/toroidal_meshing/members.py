@@ -42,7 +42,10 @@ class StudiedDrive(toroidal.ToroidalDrive):
 
 
 def paper(name: str, drive: StudiedDrive) -> dict[str, float]:
-    """The paper's values at mid-mesh, for the member of this name."""
+    """Return Zeng et al.'s Hertz contact, forces and groove geometry for a ball in the middle of the wrap.
+
+    `name` is the member that has the groove: "worm" or "stator".
+    """
     member = drive.member(name)
     contact = toroidal.ball_contact(member, member.mid_mesh)
     parts = toroidal.force_components(member, member.mid_mesh)
@@ -177,7 +180,7 @@ QUANTITIES = (
 
 
 def member_case(name: str, title: str) -> Case:
-    """The case of the "worm" or the "stator"."""
+    """Return the benchmark case of a ball in the groove of the member `name`, "worm" or "stator"."""
     return Case(
         name=f"toroidal-{name}",
         title=title,

@@ -108,7 +108,11 @@ class _DeformedFlanks:
         return (self.sampling(around, radius, height) @ self.positions).reshape(*shape, 3)
 
     def facing(self, positions: Array) -> tuple[Array, Array]:
-        """Return the depth and scale of the points of the rigid flank opposite these `positions`."""
+        """Return the depth and scale of the points of the rigid flank opposite these `positions`.
+
+        The depth is measured below the rigid tip, in mm. The scale is the diameter divided by the outer
+        diameter.
+        """
         radius = np.hypot(positions[..., 0], positions[..., 1])
         return rigid_coordinates(self.drive, radius, positions[..., 2])
 

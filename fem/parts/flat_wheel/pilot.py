@@ -59,7 +59,11 @@ def pilot_solve(
 
 
 def _turn_to_contact(model: ToothedPlate, clear: Configuration, operating_point: OperatingPoint) -> float:
-    """Return the rotation of the hub, in radians, at which the first driving flank touches."""
+    """Return the rotation of the hub, in radians, at which the first driving flank touches.
+
+    `clear` is the solution under the cam alone. The `operating_point` gives the direction of the torque and
+    the axial clearance.
+    """
     if operating_point.torque == 0:
         return 0.0
     flanks, side = model.flanks, int(np.sign(operating_point.torque))

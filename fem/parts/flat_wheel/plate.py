@@ -94,7 +94,11 @@ class ToothedPlate:
         self.pair(np.zeros_like(self.plate.mesh.points))
 
     def facing(self, displacement: Array, intervals: Array) -> FlankPoints:
-        """Return the flank points that face each other at `displacement`. See `flank_points`."""
+        """Return the contact points between the flexible and the rigid flanks at `displacement` (nodes, 3).
+
+        One point lies in each of the `intervals` (count, 2), which run from 0 at the rigid tip to 1 at the
+        flexible tip.
+        """
         return flank_points(self.drive, self.plate, self._teeth.rigid.shape, displacement, intervals)
 
     def pair(self, displacement: Array) -> None:
@@ -144,7 +148,10 @@ class ToothedPlate:
             if self._gaps(found)[~self._candidates].min(initial=0) > -_PENETRATED * self._height:
                 return found
             self.add_candidates(found)
-        raise SolveError(f"the contact of the flat wheel still spreads to new points after {_ROUNDS} solves.")
+        raise SolveError(
+            f"the contact of the flat wheel still spreads to new points after {_ROUNDS} solves, so the FEM "
+            "gives no value. Use --analytic-only to run the formulas alone."
+        )
 
     def flank_gaps(self, found: Configuration) -> Array:
         """Return the gap at each point of `flanks` in mm, with the rigid wheel's teeth undeformed."""

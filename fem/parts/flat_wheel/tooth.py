@@ -30,6 +30,8 @@ def section_problems(drive: FlatWheelDrive) -> list[Problem]:
     The load is 1 N per mm of face width, normal to the flank, so the compliance is twice the strain energy.
     The force is spread over the pitch line with the stress distribution of a beam, because the displacement
     under a point force is infinite.
+
+    The tooth stands on a plate with a free back, on a plate whose back is on rollers, or on a rigid root.
     """
     cos, sin = math.cos(drive.flexible.angle), math.sin(drive.flexible.angle)
     width = float(drive.flexible.width(0, drive.mean_scale))

@@ -23,10 +23,10 @@ _APPLIED = {"shear": ("tip", (0, 0, 1)), "patch": ("patch", (1, 0, 0))}
 
 @dataclass(frozen=True, eq=False)
 class SolidRing:
-    """The FEM's response of the ring to a load of 1 N.
+    """The FEM's displacements and stresses of the ring under a load of 1 N, which acts outward at θ = 90°.
 
-    The methods take `theta` in degrees around the ring, `z` in mm from the root, and `offset` in mm outside
-    the mid-wall. These arguments broadcast against each other.
+    The methods take `theta` in degrees around the ring, `z` in mm from the clamped end, and `offset` in mm
+    outside the middle surface of the wall. These arguments broadcast against each other.
 
     Attributes:
         ring: The design.

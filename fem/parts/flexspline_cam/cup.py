@@ -46,7 +46,10 @@ def cup_problem(cup: CupOnCam, cam: str, readings: Mapping[str, Reading]) -> Pro
 
 
 def deformed_cup(cup: CupOnCam, cam: str, solution: Solution) -> DeformedCup:
-    """The stresses, strains and gaps of a solved `cup_problem`, at the sections between its cells."""
+    """Return the stresses, strains and gaps of the `cup`, from its FEM `solution` on the cam named `cam`.
+
+    The values are taken on the planes through the axis that lie between the cells.
+    """
     mesh = solution.body.mesh
     rim, seat, fillet, (gauges,) = (
         circles_of_nodes(mesh, name) for name in ("rim", "seat", "fillet", "gauges")
@@ -70,7 +73,11 @@ def _seat_distance(cup: CupOnCam, cam: str, positions: Array) -> tuple[Array, Ar
 
 
 def _foci(coarse: DeformedCup) -> tuple[float, ...]:
-    """The angle in radians of the peak stress, on the whole rim or else on its mid-plane."""
+    """Return the angle of the peak stress in radians, at which the next mesh needs short cells.
+
+    The peak is that of the whole rim or, if that lies on the major or minor axis, that of the rim's
+    mid-plane. The result is empty if both peaks lie on an axis.
+    """
     for stress in (coarse.stress.max(axis=0), coarse.middle_stress):
         peak = stress.argmax()
         if 0 < peak < len(stress) - 1:  # a peak on an axis is broad, and needs no short cells
@@ -83,6 +90,8 @@ def _bottom_stress(cup: CupOnCam, solution: Solution, angles: Array) -> Array:
 
     The reactions on the axes include the hoop forces of the symmetry planes. The weight sin mθ leaves them
     out.
+
+    The sections lie at the `angles`, in radians from the major axis. The stress is von Mises', in MPa.
     """
     mesh = solution.body.mesh
     boss = circles_of_nodes(mesh, "boss", corners_only=False)

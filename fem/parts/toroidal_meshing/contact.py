@@ -46,7 +46,10 @@ class BallContact:
     cut_band: float
 
     def profile(self, axis: int) -> tuple[Array, Array]:
-        """Distances and pressures through the first touch: across the groove (0) or along it (1)."""
+        """Return distances in mm and pressures in MPa, on a line through the point that touches first.
+
+        The line runs across the groove for `axis` 0, and along the groove for `axis` 1.
+        """
         on_line = abs(self.positions[:, 1 - axis]) < _ON_AXIS * self.semi_axes[1 - axis]
         distances, pressures = self.positions[on_line, axis], self.pressures[on_line]
         if distances.min() >= 0:  # only one side of the plane of symmetry was meshed
@@ -95,7 +98,10 @@ def contact_problem(zone: ContactZone, force: float, readings: Mapping[str, Read
 def solved_contact(solution: Solution) -> BallContact:
     """Read the approach, the semi-axes and the pressures from the solution of a `contact_problem`."""
     if _loads(solution, "patch border"):
-        raise InputError("the contact spreads far beyond its estimated size. Reduce the torque.")
+        raise InputError(
+            "the contact of the ball in its groove spreads far beyond Hertz's ellipse, and leaves the finely "
+            "meshed region. Reduce the torque, or use --analytic-only to run the formulas alone."
+        )
     mesh, state = solution.body.mesh, _state(solution)
     patch, pairing, pressures = state.sides[0], state.pairing, state.corner_pressures
     is_lopsided = "symmetry x" not in mesh.groups
@@ -117,7 +123,10 @@ def solved_contact(solution: Solution) -> BallContact:
 
 
 def _mesh(zone: ContactZone, resolution: int) -> Mesh:
-    """Beside a real lip, half of the model is meshed and not a quarter, so resolution 5 would pass 2 GB."""
+    """Return the mesh of the ball and the groove. With the groove's real edge, resolution 5 is lowered to 4.
+
+    Half of the model is then meshed and not a quarter, so resolution 5 would need more than 2 GB.
+    """
     return contact_mesh(zone, 4 if zone.real_lip and resolution == 5 else resolution)
 
 

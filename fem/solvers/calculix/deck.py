@@ -80,7 +80,10 @@ class Deck:
         return "\n".join([*self._mesh_lines(), *self._equations(), *self._step(forces, report, fields), ""])
 
     def modal_text(self, count: int, is_free: bool) -> str:
-        """Return the deck that computes the lowest `count` modes, counting any rigid-body modes."""
+        """Return the deck that computes the lowest `count` modes, counting any rigid-body modes.
+
+        `is_free` says that the supports leave the body free to move, so that it has rigid-body modes.
+        """
         # Without a lower bound below zero, CalculiX would omit some rigid-body modes of a free body.
         lower_bound = ", -1" if is_free else ""
         step = ["*STEP", f"*FREQUENCY\n{count}{lower_bound}", *self._boundary(moved=False), "*END STEP"]

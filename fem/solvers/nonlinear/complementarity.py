@@ -62,6 +62,9 @@ def _pivot(w: Array, g: Array, closed: Array, budget: float) -> Array | None:
     """Return the forces by block pivoting from the active set `closed`, or None if that fails in `budget`.
 
     Each step opens all gaps that have a tensile force, and closes all gaps that overlap.
+
+    `w` is the flexibility matrix, and `g` holds the gaps without contact forces. `budget` is the allowed
+    work, counted in factorisations of the whole matrix.
     """
     closed = closed.copy()
     while budget > 0:

@@ -53,7 +53,7 @@ class Loading:
 
 @dataclass(frozen=True)
 class State:
-    """The unknowns of Newton's method."""
+    """The unknowns of Newton's method: displacements, motions of rigid counter-bodies, and contact forces."""
 
     displacement: Array  # (unknowns,)
     motion: Array  # the motion of the rigid counter-bodies, (motions,)

@@ -176,7 +176,11 @@ class LoadPath:
     def _stable_step(
         self, loading_at: LoadingAt, start: State, start_factor: float, load_factor: float
     ) -> tuple[Loading, State]:
-        """Solve one load step. In large displacement, raise `_BucklingError` unless it stays stable."""
+        """Solve one load step, and return the loading and the state at its end.
+
+        The step goes from the state `start` at the fraction `start_factor` of the load to the fraction
+        `load_factor`. In large displacement, `_BucklingError` is raised unless the body stays stable.
+        """
         loading = loading_at(load_factor, start)
         states = list(self._newton.iterates(loading, start, self._tolerance_at(load_factor), ITERATIONS))
         end = states[-1]

@@ -51,7 +51,11 @@ class Newton:
     def converge(
         self, loading: Loading, state: State, *, tolerance: float, iterations: int, warm: bool = False
     ) -> State:
-        """Iterate from `state` to equilibrium, and return the last state. See `iterates`."""
+        """Iterate from `state` to equilibrium under `loading`, and return the converged state.
+
+        `tolerance` is the allowed relative residual, and `iterations` is the iteration limit. `warm` says
+        that the start is near the solution, so that a factorised tangent is kept longer.
+        """
         return list(self.iterates(loading, state, tolerance, iterations, warm))[-1]
 
     def iterates(
@@ -86,7 +90,8 @@ class Newton:
                 or not np.isfinite(force_error + gap_error)
             ):
                 raise SolveError(
-                    f"the force residual is {force_error:.1e} and the gap residual {gap_error:.1e}."
+                    f"Newton's method found no equilibrium. The relative force residual is {force_error:.1e} "
+                    f"and the relative gap residual {gap_error:.1e}, but the tolerance is {tolerance:.0e}."
                 )
 
             if equations.large and _needs_new_tangent(step_sizes, force_error, fresh, warm):
@@ -117,7 +122,12 @@ def _diverges(step_sizes: list[float]) -> bool:
 
 
 def _needs_new_tangent(step_sizes: list[float], force_error: float, fresh: bool, warm: bool) -> bool:
-    """Return whether to factorise a new tangent. `fresh` tells whether the last step used a new tangent."""
+    """Return whether to factorise a new tangent stiffness, for example because convergence has become slow.
+
+    `step_sizes` holds the largest change of displacement in each iteration so far, and `force_error` is the
+    relative force residual. `fresh` tells whether the last iteration used a new tangent, and `warm` whether
+    the start was expected to be near the solution.
+    """
     if not step_sizes:
         return False
     if warm and force_error > _FAR_FROM_BALANCE:

@@ -150,7 +150,11 @@ def _web(drive: FlatWheelDrive, density: Density, centres: Array, collar: float)
 
 
 def _sector(centres: Array, cells: SectionCells, radii: Array) -> Mesh:
-    """Return a block of consecutive teeth, from the middle of one groove to the middle of another groove."""
+    """Return a block of consecutive teeth, from the middle of one groove to the middle of another groove.
+
+    The block is in parametric coordinates. `centres` are the middles of the teeth, in pitches. `cells` are
+    the cell boundaries in a tooth's cross-section, and `radii` those along the radius, in mm.
+    """
     tooth, groove = FOOT * cells.across, FOOT + (1 - 2 * FOOT) * cells.beside[1:-1]
     start, stop = centres[0] - 0.5, centres[-1] + 0.5
     around = (centres[:, None] + np.append(tooth, groove)).ravel()
@@ -182,6 +186,9 @@ def _to_cartesian(drive: FlatWheelDrive, parametric: Array, first: float, collar
     """Map parametric coordinates (nodes, 3) to Cartesian coordinates in mm.
 
     Across the collar, the even angular spacing of the web blends into the spacing of the teeth and grooves.
+
+    The collar is a ring without teeth from the radius `collar`, in mm, to the inner end of the teeth. `first`
+    is the middle of one tooth, in pitches.
     """
     radius, around, height = parametric.T
     tooth, pitch = drive.flexible, 2 * math.pi / drive.flexible_teeth

@@ -65,6 +65,8 @@ def _around_axis(cup: CupOnCam, resolution: float, foci: Sequence[float]) -> Arr
     """Return the angles of the cells' edges around the axis, in radians.
 
     A thin curved cell locks unless it is short compared with √(radius × thickness).
+
+    The cells are shortest at the angles `foci`, in radians from the major axis.
     """
     wall = cup.thickness / cup.mean_radius
     # On a straight seat, the rim spreads the cam's load. On other seats, the load is as concentrated as on a

@@ -95,7 +95,12 @@ def _grade(fields: Any, sources: list[tuple[list[int], float]]) -> None:
 def _half_tooth(
     geo: Any, rim: ToothedRim, half: int, axis: int, tops: list[int], fine: float, coarse: float
 ) -> list[int]:
-    """Add the curves of one half pitch and return their tags: tip, flank, fillet and any root circle."""
+    """Add the curves of one half pitch and return their tags: tip, flank, fillet and any root circle.
+
+    `geo` is gmsh's geometry kernel, and `half` is the number of the half pitch. `axis` is the tag of the
+    rim's centre, and `tops` are the tags of the outer ends of the radial cuts between half pitches. `fine` is
+    the cell size at the fillet and `coarse` at the tip, in mm.
+    """
     outline, mirrored = rim.half_tooth, half % 2 == 1
     tooth_cut, space_cut = (half + 1, half) if mirrored else (half, half + 1)
 
@@ -117,7 +122,10 @@ def _half_tooth(
 
 
 def _on_cut(rim: ToothedRim, cut: int, radius: float) -> complex:
-    """Return the point x + iy on a radial cut. Even cuts halve a tooth, and odd cuts halve a tooth space."""
+    """Return the point x + iy at `radius` mm, on the radial line `cut` half pitches from the x axis.
+
+    An even `cut` halves a tooth, and an odd `cut` halves a tooth space.
+    """
     return cmath.rect(radius, cut * rim.half_pitch)
 
 

@@ -74,7 +74,10 @@ def _mesh_boxes(gmsh: Any, core: Sequence[int], layers: Sequence[int], sides: Ma
 
 
 class _Blocks:
-    """Adds structured blocks to gmsh's model. Neighbouring blocks share their corners, edges and faces."""
+    """Adds six-sided volumes to gmsh's geometry `geo`, each to be meshed as a regular grid of hexahedra.
+
+    gmsh calls such volumes transfinite. Neighbouring blocks share their corners, edges and faces.
+    """
 
     def __init__(self, geo: Any) -> None:
         self.geo = geo
