@@ -147,7 +147,7 @@ def _problem(cup: CupOnCam, cam: str) -> Problem:
     for place in ("rim", "fillet"):
         readings[f"{cam}_{place}_stress"] = Reading(value[f"{cam}_{place}_stress"], max=place)
     for name, angle in zip(GAUGES, np.radians(GAUGE_ANGLES), strict=True):
-        x, y = (cup.bore_radius + cup.wall) * np.array([np.cos(angle), np.sin(angle)])
+        x, y = np.round((cup.bore_radius + cup.wall) * np.array([np.cos(angle), np.sin(angle)]), 9)
         readings[f"{cam}_{name}"] = Reading(value[f"{cam}_{name}"], at=(x, y, cup.gauge_position))
     return cup_problem(cup, cam, readings)
 
