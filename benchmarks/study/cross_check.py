@@ -96,9 +96,11 @@ def _rows(case: Case, design: Any, ours: SolvedLevel, theirs: Mapping[str, Value
         if name in ours.values and name in theirs:
             our_number, their_number = _furthest_apart(ours.values[name], theirs[name])
             scale = max(scale_among(quantity, design, ours.values), _BLUR * ours.values[name].magnitude)
-            single = Study(name, [our_number], "single mesh", our_number, None)
+            # Both programs have the same discretisation error, so the comparison needs no band.
+            single = Study(name, [our_number], "single mesh", our_number, 0.0)
             strict = replace(quantity, tolerance=REFERENCE_TOLERANCE)
-            rows.append(compare(strict, model, their_number, single, scale, Options(), binding=True))
+            row = compare(strict, model, their_number, single, scale, Options(), binding=True)
+            rows.append(replace(row, fem_uncertainty=None))
     return rows
 
 

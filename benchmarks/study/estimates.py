@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 from benchmarks.case import Case, Quantity
 from benchmarks.results.format import Study
 from benchmarks.study.convergence import ROUND_OFF, study
+from benchmarks.study.faceting import Faceting
 from benchmarks.study.level import SolvedLevel
 from benchmarks.study.paths import path_study, values_along
 from benchmarks.study.returned import ModelValues
@@ -15,8 +17,8 @@ from benchmarks.study.trends import cell_sizes, finest_value, is_smooth
 from benchmarks.study.verdicts import scale_of
 from fem import Value
 
-_SINGLE_MESH = "A single mesh was solved. Its uncertainty is unknown, so the verdicts use the error alone."
-_SUBDIVIDE = " To get an uncertainty band, use --fidelity fine or --band, which subdivide the cells."
+_SINGLE_MESH = "A single mesh was solved, which gives no uncertainty band and no verdict: "
+_ONE_RESOLUTION = "the case lists one resolution. List three, from coarse to fine, to get a verdict."
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,10 @@ class Estimate:
     studies: Mapping[str, Study]
     warnings: Sequence[str]
 
+    def faceting_band(self, name: str) -> float:
+        """Return the part of a quantity's uncertainty band that comes from the facets of a finished mesh."""
+        return _faceting(name, self.levels).band
+
 
 def estimate_errors(
     case: Case, design: Any, model_values: ModelValues, levels: Sequence[SolvedLevel]
@@ -46,7 +52,7 @@ def estimate_errors(
     quantities = [quantity for quantity in case.quantities if quantity.name in finest.values]
     sizes, size_warnings = cell_sizes(levels)
     values = {
-        quantity.name: _scaled_if_zero(quantity, finest_value(quantity.name, levels, sizes), model_values)
+        quantity.name: _scaled_if_zero(quantity, _finest_value(quantity.name, levels, sizes), model_values)
         for quantity in quantities
     }
     warnings = [*finest.output.warnings, *(value.warning for value in values.values() if value.warning)]
@@ -68,6 +74,15 @@ def scale_among(quantity: Quantity, design: Any, values: Mapping[str, Value]) ->
     return scale_of(quantity, design, numbers, {} if stated is None else {quantity.name: stated})
 
 
+def _faceting(name: str, levels: Sequence[SolvedLevel]) -> Faceting:
+    return next((level.faceting[name] for level in levels if name in level.faceting), Faceting())
+
+
+def _finest_value(name: str, levels: Sequence[SolvedLevel], sizes: Sequence[float]) -> Value:
+    value = finest_value(name, levels, sizes)
+    return replace(value, singular=value.singular or _faceting(name, levels).singular)
+
+
 def _study(
     name: str,
     values: Mapping[str, Value],
@@ -85,7 +100,8 @@ def _study(
         numbers, smooth = [earlier.number for earlier in history], is_smooth(name, levels, sizes)
         found = study(name, sizes, numbers, scale, value.scatters, value.has_limit, smooth, value.least_band)
     if found.uncertainty is not None:
-        found = replace(found, uncertainty=max(found.uncertainty, value.least_band, value.local_error))
+        band = max(found.uncertainty, value.least_band, value.local_error) + _faceting(name, levels).band
+        found = replace(found, uncertainty=band)
     if value.singular and found.status not in ("not a number", "converged"):
         found = replace(found, status="not converging", value=found.values[-1], uncertainty=math.inf)
     return found
@@ -101,7 +117,7 @@ def _on_single_mesh(level: SolvedLevel, values: Mapping[str, Value]) -> tuple[di
     warnings = [
         f"{name} depends on the mesh and has no finite limit: {values[name].singular}" for name in found
     ]
-    warnings.append(_SINGLE_MESH + (_SUBDIVIDE if level.could_subdivide else ""))
+    warnings.append(_SINGLE_MESH + (level.end_reason or _ONE_RESOLUTION))
     return {**values, **{name: replace(values[name], singular="") for name in found}}, warnings
 
 
@@ -118,7 +134,7 @@ def _scaled_if_zero(quantity: Quantity, value: Value, model_values: ModelValues)
 
 
 def _is_zero(model: str, quantity: str, given: Any, fem: Value) -> bool:
-    """Return whether a model's number is zero, or its function is zero along the whole path."""
+    """Return whether a model's number, or its function along the whole path, is zero but for round-off."""
     if callable(given) and fem.profile:
         return bool(abs(values_along(model, quantity, given, fem.profile)).max() <= ROUND_OFF * fem.magnitude)
-    return bool(given == 0)
+    return isinstance(given, Real) and abs(float(given)) <= ROUND_OFF * fem.magnitude

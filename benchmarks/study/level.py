@@ -8,6 +8,7 @@ from typing import Any
 
 from analytic.common.arrays import Array
 from benchmarks.fem_result import FemResult
+from benchmarks.study.faceting import Faceting
 from fem import Value
 from fem.singularities.candidates import SingularCandidate
 from meshes.mesh import Mesh
@@ -50,7 +51,8 @@ class SolvedLevel:
         resolution: The argument that the mesh builder or the user's model was called with.
         refinement: The factor by which the cell sizes were divided, if the cell count does not show that.
         singular_candidates: The values without a limit that a user's function may have read.
-        could_subdivide: Whether the level is a single finished mesh that other options would subdivide.
+        end_reason: Why no level follows the required levels and what the user can do, if that is known.
+        faceting: By quantity, the effect of a finished mesh's facets, if it was measured on this level.
         solve_again: Repeats the solve on the same mesh, for a cross-check. It is None unless the model is a
             linear solid.
         seconds: The time that the level took, including its meshing.
@@ -65,7 +67,8 @@ class SolvedLevel:
     resolution: Any = None
     refinement: float | None = None
     singular_candidates: Mapping[SingularCandidate, Array] = field(default_factory=dict)
-    could_subdivide: bool = False
+    end_reason: str = ""
+    faceting: Mapping[str, Faceting] = field(default_factory=dict)
     solve_again: "Callable[[], SolvedLevel] | None" = None
     seconds: float = 0.0
 

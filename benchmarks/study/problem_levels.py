@@ -10,6 +10,7 @@ from benchmarks.case import Case
 from benchmarks.fem_result import FemResult
 from benchmarks.results.format import Options
 from benchmarks.study.deciding import requested_bands
+from benchmarks.study.faceting import Faceting, faceting_of
 from benchmarks.study.level import LevelSolver, MeshSummary, SolvedLevel
 from benchmarks.study.problems import check_readings, problems_of, with_paths_resolved
 from benchmarks.study.scenes import scene_of_analyses
@@ -23,7 +24,7 @@ from fem.readings.fields import FIELDS
 from fem.singularities.candidates import SingularCandidate, singular_candidates
 from meshes.mesh import Mesh
 from meshes.sequence.geometry import GeometrySequence
-from meshes.sequence.sequence import MeshSequence
+from meshes.sequence.sequence import LevelMesh, MeshSequence
 from meshes.sequence.sources import mesh_sequence
 from meshes.text.names import naming
 
@@ -58,12 +59,25 @@ class ProblemSolver(LevelSolver):
             taken = [sequence.next_mesh() for sequence in self._sequences]
         meshes = [level_mesh.mesh for level_mesh in taken]
         analyses = [successive.on(mesh) for successive, mesh in zip(self._analyses, meshes, strict=True)]
+        level = _read_level(self._case, analyses, meshes)
         return replace(
-            _read_level(self._case, analyses, meshes),
+            level,
             refinement=taken[0].refinement,
             resolution=taken[0].resolution,
-            could_subdivide=all(sequence.could_subdivide for sequence in self._sequences),
+            end_reason=min(self._sequences, key=lambda sequence: sequence.required_levels).end_reason,
+            faceting=self._faceting(taken, level),
         )
+
+    def _faceting(self, taken: Sequence[LevelMesh], level: SolvedLevel) -> dict[str, Faceting]:
+        """Solve the meshes that show the effect of facets. The `level`'s own mesh is not solved again."""
+        found: dict[str, Faceting] = {}
+        for analyses, level_mesh in zip(self._analyses, taken, strict=True):
+            if comparison := level_mesh.comparison:
+                solve = partial(solve_problems, self._case, [analyses.problem])
+                faceted = solve([comparison.faceted]).values
+                smooth = level if comparison.smooth is level_mesh.mesh else solve([comparison.smooth])
+                found |= faceting_of(faceted, smooth.values)
+        return found
 
 
 def after_pilot_solves(case: Case, problem: Problem) -> SuccessiveAnalyses:

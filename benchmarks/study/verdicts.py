@@ -70,10 +70,12 @@ def compare(
     """Return the row that compares a model's `value` with the FEM's `study` of the quantity.
 
     Errors are divided by `scale`. An unexpected verdict fails the row only if expectations are `binding`.
+    A study without an uncertainty band gives "inconclusive", which does not fail the row.
     """
     tolerance = tolerance_of(quantity, model, options)
     error = _fraction(value - study.value, scale) if math.isfinite(value) else math.nan
-    found = verdict(error, _fraction(study.uncertainty or 0.0, scale), tolerance)
+    band = math.inf if study.uncertainty is None else _fraction(study.uncertainty, scale)
+    found = verdict(error, band, tolerance)
     expect = model.expectation(quantity.name)
     row = Row(
         quantity.name,
@@ -94,6 +96,7 @@ def compare(
     )
     # A quick study's band may be too wide to decide, which is no fault of the model.
     excused = options.fidelity == "quick" and found == "inconclusive" and study.status != "not converging"
+    excused = excused or study.uncertainty is None
     return replace(row, failed=binding and found != expect.verdict and not excused)
 
 

@@ -8,6 +8,14 @@ from meshes.mesh import Mesh
 
 
 @dataclass(frozen=True)
+class FacetComparison:
+    """The same cells twice: with the facets of a finished mesh, and with the estimated curved faces."""
+
+    faceted: Mesh
+    smooth: Mesh
+
+
+@dataclass(frozen=True)
 class LevelMesh:
     """The mesh of one level of a convergence study.
 
@@ -16,11 +24,14 @@ class LevelMesh:
         refinement: The factor by which all requested cell sizes were divided. It is None if the number of
             cells measures the fineness well, which it does not on a locally refined mesh.
         resolution: The argument that a mesh builder was called with, if the mesh comes from one.
+        comparison: Two meshes that show the effect of facets which the sequence does not refine. At most one
+            level of a sequence has them.
     """
 
     mesh: Mesh
     refinement: float | None = None
     resolution: Any = None
+    comparison: FacetComparison | None = None
 
 
 class MeshSequence(ABC):
@@ -28,11 +39,11 @@ class MeshSequence(ABC):
 
     Attributes:
         required_levels: The number of meshes that a study always solves. Further meshes are optional.
-        could_subdivide: Whether the sequence is a single mesh that other options would have subdivided.
+        end_reason: Why no mesh follows the required levels and what the user can do, if that is known.
     """
 
     required_levels: int
-    could_subdivide = False
+    end_reason = ""
 
     @abstractmethod
     def next_mesh(self) -> LevelMesh:

@@ -41,7 +41,10 @@ class Contender:
 
 
 def gearproof(folder: Path, threads: int, case: str = _CASE) -> Contender:
-    """Return `gearproof run`. Unlike the other solvers, it also finds stresses and writes every report."""
+    """Return `gearproof run` at quick fidelity, which solves the mesh once, as the other solvers do.
+
+    Unlike the other solvers, gearproof also finds stresses and writes every report.
+    """
     (folder / "part.toml").write_text(case)
 
     def answer(_: str) -> float:
@@ -49,7 +52,7 @@ def gearproof(folder: Path, threads: int, case: str = _CASE) -> Contender:
         return float(results["cases"][0]["rows"][0]["fem"])
 
     program = shutil.which("gearproof", path=Path(sys.executable).parent) or "gearproof"
-    return Contender("gearproof", [program, "run", "part.toml"], answer, threads)
+    return Contender("gearproof", [program, "run", "part.toml", "--fidelity", "quick"], answer, threads)
 
 
 def scikit_fem() -> Contender:
