@@ -80,7 +80,7 @@ def test_a_bar_in_tension_gives_every_field(tmp_path, load):
         {"stretch": 0.04, "inside": -0.00175, "thinning": -0.0025, "stress": 10, "peak": 10, "shear": 0,
          "reaction": -20, "energy": 0.4, "half": 0.2}, abs=1e-9,
     )  # fmt: skip
-    assert [row.verdict for row in result.rows if row.verdict] == ["agrees"]
+    assert [(row.verdict, row.failed) for row in result.rows if row.verdict] == [("inconclusive", False)]
     assert {row.fem_uncertainty for row in result.rows} == {None}
     assert len(result.warnings) == 1 and "single mesh" in result.warnings[0]
 

@@ -19,7 +19,15 @@ load = [{ where = "x == 10", traction = [3, 0] }]
 
 
 def run(
-    tmp_path, text, corner=(0, 0), sides=(10, 2), counts=(5, 2), copies=1, poisson=0.0, kind="plane-strain"
+    tmp_path,
+    text,
+    corner=(0, 0),
+    sides=(10, 2),
+    counts=(5, 2),
+    copies=1,
+    poisson=0.0,
+    kind="plane-strain",
+    fidelity="standard",
 ):
     """A plane rectangle of linear cells; its copies lie on top of each other and share no node."""
     i, j = (index.ravel() for index in np.indices(counts))
@@ -33,7 +41,7 @@ def run(
         model = {{ kind = "{kind}" }}
         material = {{ youngs_modulus = 1000, poisson = {poisson} }}
         {text}""")
-    result = evaluate(load_case_file(tmp_path / "case.toml"), {}, Options()).result
+    result = evaluate(load_case_file(tmp_path / "case.toml"), {}, Options(fidelity)).result
     return [row.fem for row in result.rows], " ".join(result.warnings)
 
 
@@ -49,6 +57,7 @@ def test_an_extreme_is_sought_on_a_border_between_nodes(tmp_path):
         PULLED.replace("[3, 0] }", "[0, 0] }, { body_force = [1, 0] }")
         + """quantity = [{ name = "a", field = "sxx", max = "x >= 3.3" },
         { name = "b", field = "sxx", min = "x == 4.7" }, { name = "c", field = "ux", max = "x < 2.5" }]""",
+        fidelity="quick",  # a subdivision would put nodes on the border
     )
     assert found == pytest.approx([6.7, 5.3, (10 * 2.5 - 2.5**2 / 2) / 1000])
 

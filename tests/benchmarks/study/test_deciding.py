@@ -101,13 +101,13 @@ def test_a_quantitys_own_band_subdivides_a_single_mesh(tmp_path):
     assert abs(found.rows[0].fem - HOOP) < found.rows[0].fem_uncertainty < 0.01 * HOOP
 
 
-def test_a_single_mesh_is_subdivided_only_on_demand(tmp_path):
+def test_a_single_mesh_is_subdivided_except_at_quick_fidelity(tmp_path):
     case = tube(tmp_path, ring(4))
-    once, fine = result(case), result(case, fidelity="fine")
+    once, standard = result(case, fidelity="quick"), result(case)
     assert len(once.levels) == 1
-    assert any("--band" in warning for warning in once.warnings)
-    assert abs(fine.rows[0].fem - HOOP) < fine.rows[0].fem_uncertainty < 0.01 * HOOP
-    assert any("facets" in warning for warning in fine.warnings)
+    assert any("--fidelity standard" in warning for warning in once.warnings)
+    assert abs(standard.rows[0].fem - HOOP) < standard.rows[0].fem_uncertainty < 0.01 * HOOP
+    assert not standard.warnings
     crowded = result(tube(tmp_path, ring(4), max_unknowns=1000), fidelity="fine")
     assert len(crowded.levels) == 1
     assert any("not subdivided" in warning for warning in crowded.warnings)
