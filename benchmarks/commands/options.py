@@ -40,7 +40,10 @@ Band = Annotated[
 Jobs = Annotated[
     int | None,
     typer.Option(
-        "--jobs", metavar="N", min=1, help="The number of worker processes. Default: one for each core."
+        "--jobs",
+        metavar="N",
+        min=1,
+        help="The number of worker processes. Default: one for each core, if the memory allows.",
     ),
 ]
 Resume = Annotated[

@@ -18,19 +18,14 @@ from typing import Any
 
 from benchmarks.execution.executor import Numbered, WorkerDied
 from benchmarks.execution.worker_process import ProgressMessage, kill_process_group, serve
+from meshes.machine import available_cores, available_memory
 from meshes.progress import PROGRESS
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _MOST_WORKERS = 60  # on Windows, Python can wait for at most 61 workers at once
+_BYTES_PER_WORKER = 10**9  # about what a large built-in case needs
 _EXIT_STATUS_TIMEOUT = 5  # seconds to wait for a worker's exit status after its pipe has closed
 _OUT_OF_MEMORY_SIGNAL = 9  # SIGKILL, which Windows does not define
-
-
-def available_cores() -> int:
-    """Return the number of cores that this process may use. A container may allow only some of the cores."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -38,7 +33,8 @@ class Processes:
     """An `Executor` on this machine. The cores are divided evenly among the workers' numerical libraries.
 
     Attributes:
-        jobs: The largest number of worker processes. By default there is one worker for each core.
+        jobs: The largest number of worker processes. By default there is one worker for each core, but no
+            more than one for each gigabyte of memory.
     """
 
     jobs: int | None = None
@@ -48,7 +44,8 @@ class Processes:
         """Return the largest number of workers that may run at the same time."""
         if self.jobs and sys.platform != "win32":
             return self.jobs
-        return min(self.jobs or available_cores(), _MOST_WORKERS)
+        default = max(1, int(min(available_cores(), available_memory() / _BYTES_PER_WORKER)))
+        return min(self.jobs or default, _MOST_WORKERS)
 
     @contextmanager
     def run(self, function: Callable[[Any], Any], tasks: Iterable[Numbered]) -> Iterator[Iterator[Numbered]]:
@@ -122,7 +119,8 @@ class _Worker:
         context: Any = multiprocessing.get_context("fork" if forked else "spawn")
         self.pipe, worker_end = context.Pipe()
         with _thread_limit_in_environment(threads) as limited:
-            thread_limit = threads if forked and limited and threads < available_cores() else None
+            # A library that is loaded already knows nothing of a CPU quota, and may use all cores.
+            thread_limit = threads if forked and limited and threads != os.cpu_count() else None
             self._process = context.Process(
                 target=serve, args=(function, worker_end, thread_limit), daemon=True
             )

@@ -13,8 +13,8 @@ from analytic.flat_wheel.dimensions import WAVES
 from fem.parts.flat_wheel.pilot import find_loaded_region, pilot_solve
 from fem.parts.flat_wheel.plate import Configuration, OperatingPoint, ToothedPlate
 from fem.parts.flat_wheel.teeth import Unloaded, tooth_loads, unloaded
-from fem.solvers.linear.cholesky import physical_memory
 from fem.solvers.nonlinear.equilibrium import Equilibrium
+from meshes.machine import available_memory
 from meshes.parts.flat_wheel.density import Density, cell_count, coarser, density_at, face_radii
 from meshes.parts.flat_wheel.plate import Plate
 
@@ -144,7 +144,7 @@ class DriveMeshes:
 
 def _check_memory(cells: int) -> None:
     needed = cells * _BYTES_PER_CELL
-    if needed > _MEMORY_FRACTION * physical_memory():
+    if needed > _MEMORY_FRACTION * available_memory():
         raise InputError(
             f"a flat wheel of {cells:,} cells needs about {needed / 1e9:.2g} GB, more than this machine can "
             "spare. Use a lower --fidelity."

@@ -1,6 +1,5 @@
 """Sparse Cholesky factorisation by cvxopt's CHOLMOD, and static condensation with the same factor."""
 
-import os
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from fem.errors import SolveError
 from fem.solvers.linear.cholmod_factor import FactorView
 from fem.solvers.linear.cvxopt_memory import transposed_spmatrix
 from fem.solvers.linear.ordering import fill_reducing_order, sparse_equivalent_pattern
+from meshes.machine import available_memory
 from meshes.mesh import Mesh
 
 _LOWER, _UPPER, _PERMUTE, _UNPERMUTE = 4, 5, 7, 8  # CHOLMOD's codes for the parts of a solve
@@ -147,19 +147,13 @@ class Cholesky:
                 self._factor = cholmod.symbolic(upper, p=matrix(order), uplo="U")
 
         factor = FactorView(self._factor)
-        if factor.bytes > _MAX_MEMORY_FRACTION * physical_memory():
+        if factor.bytes > _MAX_MEMORY_FRACTION * available_memory():
             raise InputError(
                 f"a direct solve of {unknowns:,} unknowns needs {factor.bytes / 1e9:.3g} GB for its factor "
-                "alone, more than this machine can spare. Use a coarser mesh."
+                f"alone, more than this machine can spare of the {available_memory() / 1e9:.3g} GB that "
+                "gearproof may use. Use a coarser mesh."
             )
         self._border = np.argsort(factor.permutation)[unknowns:] if bordered else np.empty(0, int)
-
-
-def physical_memory() -> float:
-    """Return the machine's memory in bytes, or infinity if the system does not report it."""
-    if not hasattr(os, "sysconf"):
-        return np.inf
-    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 
 
 def _local_flexibility(stiffness: sparse.csr_array, rows: sparse.csr_array) -> Array:

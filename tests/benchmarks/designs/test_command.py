@@ -7,6 +7,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from meshes.machine import available_cores
+
 CONTRACT = "case,quantity,unit,model,value,fem,fem_uncertainty,error,tolerance,verdict,expected"
 
 
@@ -96,7 +98,7 @@ def test_bad_input_exits_2_and_writes_no_result(desk, flags, message):
 @pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="counts the cores as Linux does")
 def test_workers_do_not_oversubscribe_the_cores(desk):
     """One library is loaded by the parent and one by the worker."""
-    cores = len(os.sched_getaffinity(0))
+    cores = available_cores()
     (desk.folder / "beam_shear.py").write_text(
         "import scipy.linalg, threadpoolctl\n"
         "FACTOR = max(p['num_threads'] for p in threadpoolctl.threadpool_info())"

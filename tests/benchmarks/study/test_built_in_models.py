@@ -58,7 +58,7 @@ def test_a_stress_of_the_flat_wheel_at_the_edge_of_its_clamp_has_no_limit(wheel)
 
 
 def test_the_flat_wheel_goes_on_but_stops_before_a_mesh_that_the_memory_cannot_hold(wheel, monkeypatch):
-    monkeypatch.setattr(drive, "physical_memory", lambda: 1.5e9)
+    monkeypatch.setattr(drive, "available_memory", lambda: 1.5e9)
     undecided = replace(
         wheel,
         quantities=[replace(quantity, band=None) for quantity in wheel.quantities],

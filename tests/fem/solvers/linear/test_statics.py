@@ -155,7 +155,7 @@ def test_one_factorisation_serves_many_loads(monkeypatch):
 
 
 def test_a_factor_that_cannot_fit_is_refused_before_it_is_filled(monkeypatch):
-    monkeypatch.setattr("fem.solvers.linear.cholesky.physical_memory", lambda: 1000)
+    monkeypatch.setattr("fem.solvers.linear.cholesky.available_memory", lambda: 1000)
     with pytest.raises(InputError, match="GB for its factor"):
         LinearModel(body_of(block(3)), [Fixed("x0")]).solve()
 
