@@ -1,21 +1,22 @@
 """Loading a case from a user's Python file."""
 
 import copy
-import hashlib
-import io
-import tokenize
+import importlib
+import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from analytic.common.errors import InputError
 from benchmarks.case import Case
+from benchmarks.case_file import by_path
 from benchmarks.case_file.case_modules import CaseModules, is_library
-from meshes.text.files import decode, read_bytes
+from meshes.text.files import read_bytes
 
 
 def load_python_case(path: Path) -> Case:
@@ -32,15 +33,15 @@ def load_python_case(path: Path) -> Case:
     Raises:
         InputError: If running the file raises an error, or if the file does not define one case.
     """
-    source, path = _decode_source(read_bytes(path)), path.resolve()
-    module = ModuleType(_module_name(path))
+    data, path = read_bytes(path), path.resolve()
+    module = ModuleType(_module_name(path, data))
     module.__file__ = str(path)
     modules = CaseModules(path.parent, module)
     try:
         with modules.active():
             # runpy.run_path would refuse UTF-16 and undeclared code pages, and would discard the module,
             # in which a process pool looks up the case's functions.
-            exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+            exec(by_path.compiled(data, str(path)), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(_with_line_number(error, path)) from None
     found = {name: value for name, value in vars(module).items() if isinstance(value, Case)}
@@ -52,23 +53,18 @@ def load_python_case(path: Path) -> Case:
     return case
 
 
-def _decode_source(data: bytes) -> str:
-    """Decode a file as Python would. If that fails, detect the encoding as for any other text file."""
-    with suppress(SyntaxError, UnicodeError, LookupError):
-        encoding, _ = tokenize.detect_encoding(io.BytesIO(data).readline)
-        if b"\0" not in data:
-            return data.decode(encoding)
-    return decode(data)
+def _module_name(path: Path, data: bytes) -> str:
+    """Return the name by which a process pool's new interpreter can import the file, whose content is `data`.
 
-
-def _module_name(path: Path) -> str:
-    """Return the file's name as the module's name, unless that name is invalid or belongs to a library.
-
-    A process pool that starts new interpreters imports the case by this name.
+    This is the file's own name if `import` would load the file by that name, as the case's neighbours may.
     """
-    if "." in path.stem or is_library(path.stem):
-        return f"gearproof_case_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
-    return path.stem
+    importlib.invalidate_caches()  # the file may have been saved a moment ago
+    found = PathFinder.find_spec(path.stem, [*sys.path, str(path.parent)])
+    is_found = found is not None and found.origin is not None and Path(found.origin).resolve() == path
+    is_free_name = "." not in path.stem and not is_library(path.stem)
+    if is_found and is_free_name and by_path.decoded_by_python(data) is not None:
+        return path.stem
+    return by_path.module_name(path)
 
 
 def _with_line_number(error: BaseException, path: Path) -> str:

@@ -224,3 +224,12 @@ def test_a_case_may_use_a_process_pool_which_ends_with_it(desk, method):
     children = list(desk.folder.glob("child-*"))
     assert len(children) == 2
     desk.wait_for(lambda: all(desk.has_ended(int(file.name.removeprefix("child-"))) for file in children))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("strip_m0.5.py", "utf-8"), ("signal.py", "utf-8"), ("wide.py", "utf-16")]
+)
+def test_a_process_pool_finds_a_case_that_python_could_not_import(desk, name, encoding):
+    (desk.folder / name).write_text(POOL.replace("METHOD", "'spawn'"), encoding)
+    assert desk.run(f"run {name}").returncode == 0
+    assert [row["verdict"] for row in desk.table("results/errors.csv")] == ["agrees"]
