@@ -44,14 +44,14 @@ def stoppable() -> Iterator[None]:
     try:
         yield
     finally:
+        signal.set_wakeup_fd(earlier_socket)
+        sender.close()
         if interrupted.is_set():
             signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second Ctrl-C must not print a traceback
             _print_resume_hint()
             sys.exit(INTERRUPTED)
         _resumable.clear()
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        signal.set_wakeup_fd(earlier_socket)
-        sender.close()
 
 
 def mention_resume_if_interrupted() -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from benchmarks.commands import options as flags
-from benchmarks.commands.progress import progress_bar
+from benchmarks.commands.progress import notify, progress_bar
 
 
 def mesh(
@@ -23,10 +23,14 @@ def mesh(
 ) -> None:
     """Show the cells, groups, size and quality of a mesh, or of a geometry's coarsest mesh."""
     from benchmarks.case_file.preview import GROUP_HEADINGS, facts, group_rows, preview
+    from benchmarks.execution.folder import OTHER_OUT, OutputFolder
+    from benchmarks.execution.own_files import OwnFiles
     from benchmarks.reports.text.console import console, print_table
-    from benchmarks.results.storage import prepare_folder
+    from benchmarks.results.storage import MESH_PAGE
 
     given = flags.assignments("--set", settings)
+    if out is not None:
+        OwnFiles(out).check([MESH_PAGE], OTHER_OUT)  # before the time is spent on meshing
     with progress_bar(1, 0):
         found, unit = preview(file, size, given)
     terminal = console()
@@ -39,7 +43,9 @@ def mesh(
     else:
         terminal.print('The mesh has no groups. Choose places with a condition, such as where = "x == 0".')
     if out is not None:
-        from benchmarks.commands.mesh_page import write_mesh_page
+        from benchmarks.commands.mesh_page import mesh_page
 
-        prepare_folder(out)
-        terminal.print(f"\nWrote {write_mesh_page(file, found, unit, given, out)}")
+        page = mesh_page(file, found, unit, given)
+        with OutputFolder.claim(out, notify) as folder:
+            folder.write(MESH_PAGE, page)
+        terminal.print(f"\nWrote {out / MESH_PAGE}")

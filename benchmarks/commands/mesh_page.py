@@ -9,7 +9,6 @@ from benchmarks.reports.html.pages import mesh_html
 from benchmarks.reports.picture.groups import groups_surface
 from benchmarks.reports.picture.surface import MOST_POINTS, marked_surface
 from benchmarks.results.format import Surface
-from benchmarks.results.storage import write_atomically
 from benchmarks.study.scenes import stated_scene
 from fem import Problem
 from fem.analysis.bodies import body_of, prepared
@@ -17,8 +16,8 @@ from meshes import Mesh
 from meshes.places.regions import Regions
 
 
-def write_mesh_page(file: Path, mesh: Mesh, unit: str, settings: Mapping[str, str], folder: Path) -> Path:
-    """Write mesh.html, which draws the groups of a mesh, and return the page's path.
+def mesh_page(file: Path, mesh: Mesh, unit: str, settings: Mapping[str, str]) -> bytes:
+    """Return the content of mesh.html, which draws the groups of a mesh.
 
     For a case file, the page also draws the supports and loads. If the case file names a wrong place, the
     page shows the error and still draws the groups, since they help the user to find the right place.
@@ -28,7 +27,6 @@ def write_mesh_page(file: Path, mesh: Mesh, unit: str, settings: Mapping[str, st
         mesh: The mesh that was read or generated from `file`.
         unit: The length unit of the mesh's coordinates, or "" if it is unknown.
         settings: The values of --set, by parameter name.
-        folder: The folder to write into.
     """
     problem, notes = None, []
     if file.suffix.lower() == ".toml":
@@ -36,7 +34,7 @@ def write_mesh_page(file: Path, mesh: Mesh, unit: str, settings: Mapping[str, st
             problem = _problem_surface(problem_in(file, settings)[1], mesh)
         except InputError as error:
             notes.append(f"The problem cannot be drawn: {error}")
-    page = mesh_html(
+    return mesh_html(
         name=file.name,
         notes=notes,
         surface=groups_surface(mesh, listed_groups(mesh)),
@@ -45,9 +43,6 @@ def write_mesh_page(file: Path, mesh: Mesh, unit: str, settings: Mapping[str, st
         problem=problem,
         facts=list(facts(mesh, unit)),
     )
-    path = folder / "mesh.html"
-    write_atomically(path, page)
-    return path
 
 
 def _problem_surface(problem: Problem, mesh: Mesh) -> Surface:

@@ -32,17 +32,20 @@ def run(
 ) -> None:
     """Run cases, print their error tables and write the reports."""
     from benchmarks.discovery import find_sources
-    from benchmarks.execution.folder import OutputFolder
+    from benchmarks.execution.folder import OutputFolder, result_names
     from benchmarks.execution.jobs import plan
     from benchmarks.execution.runner import run_jobs
     from benchmarks.execution.workers import Processes
     from benchmarks.reports.text.console import console
     from benchmarks.reports.text.terminal import print_run
+    from benchmarks.results.storage import vtu_name
 
     options = Options(fidelity, tolerance, analytic_only, cross_check, band=band)
     planned = plan(find_sources(cases or []), flags.assignments("--set", settings), options)
+    names = result_names(sweep=False) + [vtu_name(job.name) for job in planned if not analytic_only]
+    inputs = [file for job in planned for file in job.files]
     mention_resume_if_interrupted()
-    with OutputFolder.claim(out, notify) as folder:
+    with OutputFolder.claim(out, notify, names, inputs) as folder:
         result = run_jobs(planned, folder, Processes(jobs), resume, progress_bar)
     for case in result.cases:
         if case.status != "ok":

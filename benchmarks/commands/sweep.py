@@ -51,7 +51,7 @@ def sweep(
     from benchmarks.designs.table import read_table
     from benchmarks.discovery import find_sources
     from benchmarks.execution.cluster import Cluster
-    from benchmarks.execution.folder import OutputFolder
+    from benchmarks.execution.folder import OutputFolder, result_names
     from benchmarks.execution.workers import Processes
     from benchmarks.reports.text.console import console
     from benchmarks.reports.text.terminal import print_sweep
@@ -72,8 +72,9 @@ def sweep(
     job = plan_sweep(source, loaded, designs, flags.assignments("--set", settings), options)
     for notice in designs.notices:
         notify(notice)
+    inputs = [*job.files, table] if table else job.files
     mention_resume_if_interrupted()
-    with OutputFolder.claim(out, notify) as folder:
+    with OutputFolder.claim(out, notify, result_names(sweep=True), inputs) as folder:
         executor = Processes(jobs) if scheduler is None else Cluster(scheduler)
         result = run_sweep(job, loaded, designs, folder, executor, resume, progress_bar)
     assert result.sweep is not None

@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from analytic.common.errors import InputError, unknown_name
@@ -14,9 +15,9 @@ from benchmarks.designs.records import Columns, DesignEvaluator, DesignRecord
 from benchmarks.discovery import Source
 from benchmarks.execution.executor import Executor, WorkerDied
 from benchmarks.execution.fingerprint import input_files
-from benchmarks.execution.folder import SWEEP_JOURNAL, OutputFolder, contents_of_sweep
+from benchmarks.execution.folder import OutputFolder
 from benchmarks.execution.jobs import Job
-from benchmarks.execution.journal import Journal
+from benchmarks.execution.journal import SWEEP_JOURNAL, Journal, inputs_of
 from benchmarks.execution.runner import Progress, new_run
 from benchmarks.results.format import VARIES, CaseResult, Options, Run, Setting
 from benchmarks.study.evaluation import check_options
@@ -88,8 +89,11 @@ def run_sweep(
     needs_bundle = executor.remote and not job.source.builtin
     evaluator = DesignEvaluator(job, CaseBundle.pack(job.files) if needs_bundle else None)
 
+    @cache
     def key(design: int) -> str:
         return fingerprint.key({**job.settings, **designs.settings(design)})
+
+    planned = (inputs_of(key(design)) for design in range(len(designs)) if design not in designs.faults)
 
     with Journal(out.path / SWEEP_JOURNAL, resume) as journal:
         missing = []
@@ -115,16 +119,13 @@ def run_sweep(
                         "versions of the case. Run the sweep again."
                     )
                 if record.status == "ok":
+                    out.begin(journal, planned)
                     journal.save(key(design), json.dumps(record, separators=(",", ":")))
                 columns.add(design, record)
                 advance("designs")
     shared = _common_description(job, case, designs, columns.solved)
     run = new_run(job.options, started, cases=[shared], sweep=columns.sweep(case), reused=reused)
-    varied = {parameter.name: parameter.values for parameter in designs.varied}
-    contents = (
-        contents_of_sweep(case.name, varied, not job.options.analytic_only) if any(columns.solved) else set()
-    )
-    out.publish(run, contents)
+    out.publish(run, {inputs_of(key(design)) for design, solved in enumerate(columns.solved) if solved})
     return run
 
 

@@ -46,6 +46,12 @@ def code_digest() -> str:
     return digest(Path(path).read_bytes().replace(b"\r\n", b"\n") for path in sources)
 
 
+@cache
+def _program_digest() -> str:
+    """Return a hash of gearproof's code and of the versions of Python and the libraries."""
+    return digest([json.dumps([code_digest(), versions()]).encode()])
+
+
 def input_files(source: Source, case: Case, designs: Iterable[Mapping[str, Any]]) -> list[Path]:
     """List the files that the results of a case depend on.
 
@@ -89,7 +95,11 @@ class Fingerprint:
         self._times_and_sizes_at_start = self._times_and_sizes()
 
     def key(self, settings: Mapping[str, Any]) -> str:
-        """Return the key of the design that has these parameter `settings`."""
+        """Return the journal's key for the design with these `settings`. It changes with the code too."""
+        return f"{self.inputs_key(settings)}:{_program_digest()}"
+
+    def inputs_key(self, settings: Mapping[str, Any]) -> str:
+        """Return a hash of the case's files, the flags and the parameter `settings` of one design."""
         return digest([f"{self._case_digest}{sorted(settings.items())!r}".encode(errors="replace")])
 
     def files_changed(self) -> bool:
@@ -100,7 +110,7 @@ class Fingerprint:
     def _case_digest(self) -> str:
         """The hash of everything that all designs of the case have in common."""
         names = [path.name for path in self._files]
-        context = json.dumps([code_digest(), versions(), self._options, names])
+        context = json.dumps([self._options, names])
         contents = []
         for path in self._files:
             with suppress(OSError):  # `files_changed` reports a deleted file

@@ -1,247 +1,186 @@
-"""The --out folder, which holds the files of one run.
+"""The --out folder, which holds the files of one run. Every command writes its output through this module.
 
-A new run replaces the earlier run. If the earlier run has results that the new run lacks, the earlier run is
-first archived in the subfolder earlier/.
+The earlier run stays in the folder until all files of the new run are complete. It is archived first, unless
+the new run repeats each of its results from the same inputs.
 """
 
 import json
-import os
-import re
 import shutil
 import zlib
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
-from typing import Any
 
-from benchmarks.execution.journal import Journal
-from benchmarks.reports.common.numbers import counted
+from analytic.common.errors import InputError
+from benchmarks.execution.archive import Summary, archive, archives, is_archived
+from benchmarks.execution.journal import RUN_JOURNAL, Journal, saved_inputs
+from benchmarks.execution.own_files import OwnFiles
 from benchmarks.reports.files import REPORT_NAMES, write_reports
 from benchmarks.results.format import CRASHED, Options, Run
 from benchmarks.results.lock import locked
-from benchmarks.results.storage import prepare_folder, save_run, vtu_name, write_atomically, writing
+from benchmarks.results.storage import (
+    MESH_PAGE,
+    PRIVATE_FOLDER,
+    RESULTS,
+    UNREADABLE,
+    prepare_folder,
+    save_run,
+    temporary_folder,
+    write_atomically,
+    writing,
+)
 
-RUN_JOURNAL, SWEEP_JOURNAL = ".run.journal", ".sweep.journal"
-_EARLIER = "earlier"  # the subfolder for archived runs
-# The errors from reading JSON that is damaged, or that another program wrote.
-_UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
-
-
-def contents_of_run(names: Iterable[str], with_fem: bool) -> set[Hashable]:
-    """Return a set that names the results of a run. A run whose set includes another's can replace that run.
-
-    Args:
-        names: The names of the cases.
-        with_fem: Whether the run has FEM values, and not only the values of the formulas.
-    """
-    return _contents(list(names), with_fem)
+OTHER_OUT = ", or choose another --out"  # ends the message about a file that is in the way
+_UNFINISHED = f"{PRIVATE_FOLDER}/unfinished"  # has the files of the finished cases until the whole run ends
 
 
-def contents_of_sweep(case: str, varied: Mapping[str, list[Any]], with_fem: bool) -> set[Hashable]:
-    """Return a set that names the results of a sweep, as `contents_of_run` does for a run.
-
-    Args:
-        case: The name of the case.
-        varied: For each varied parameter, its value in every design.
-        with_fem: Whether the sweep has FEM values.
-    """
-    names = tuple(sorted(varied))
-    designs = zip(*(varied[name] for name in names), strict=True)
-    return _contents([(case, names, design) for design in designs], with_fem)
-
-
-def _contents(items: list[Any], with_fem: bool) -> set[Hashable]:
-    contents: set[Hashable] = set(items)
-    if with_fem:
-        contents.update(("FEM", item) for item in items)
-    return contents
-
-
-@dataclass(frozen=True)
-class _EarlierRun:
-    """A summary of the results.json that is already in the folder.
-
-    Attributes:
-        created: The time at which the run ended, in a form that can name a folder.
-        description: Words for a message, such as "run of 15 cases".
-        contents: The run's results, as `contents_of_run` or `contents_of_sweep` names them.
-        files: The names of the files that belong to single cases, such as the .vtu files.
-    """
-
-    created: str
-    description: str
-    contents: set[Hashable]
-    files: set[str]
-
-    @classmethod
-    def of(cls, saved: Any) -> "_EarlierRun":
-        """Summarise the parsed JSON. A full validation would take longer than a small run does."""
-        cases, sweep = saved["cases"], saved.get("sweep")
-        created = re.sub(r"\W", "-", saved["created"][: len("2000-01-01T00:00:00")]) or "undated"
-        with_fem = not saved["options"]["analytic_only"]
-        if sweep:
-            varied = {parameter["name"]: parameter["values"] for parameter in sweep["varied"]}
-            description = f"sweep of {counted(len(sweep['varied'][0]['values']), 'design')}"
-            return cls(created, description, contents_of_sweep(cases[0]["name"], varied, with_fem), set())
-        solved = [case for case in cases if case["status"] == "ok"]
-        files = {name for case in solved for name in case.get("files", [vtu_name(case["name"])])}
-        contents = contents_of_run((case["name"] for case in solved), with_fem)
-        return cls(created, f"run of {counted(len(cases), 'case')}", contents, files)
+def result_names(sweep: bool) -> list[str]:
+    """Return the names of results.json and of the reports, either of a `sweep` or of a run."""
+    other_kind = "errors." if sweep else "sweep."
+    return [RESULTS, *(name for name in REPORT_NAMES if not name.startswith(other_kind))]
 
 
 class OutputFolder:
-    """The --out folder during one run. Get it from `OutputFolder.claim`.
+    """The --out folder during one command. Get it from `OutputFolder.claim`."""
 
-    The earlier run stays untouched until the new run has its first result. Files that gearproof did not write
-    are never removed.
-    """
-
-    def __init__(self, path: Path, notify: Callable[[str], None]) -> None:
+    def __init__(self, path: Path, notify: Callable[[str], None], inputs: Iterable[Path]) -> None:
         self.path, self._notify = path, notify
-        self._earlier: _EarlierRun | None = None
-        self._earlier_files: set[str] = set()
-        self._written: set[str] = set()
+        self._own = OwnFiles(path, inputs)
+        self._case_files: dict[str, Path] = {}  # the temporary path of each file, by its final name
         self._begun = False
 
     @classmethod
     @contextmanager
-    def claim(cls, path: Path, notify: Callable[[str], None]) -> Iterator["OutputFolder"]:
+    def claim(
+        cls, path: Path, notify: Callable[[str], None], names: Iterable[str] = (), inputs: Iterable[Path] = ()
+    ) -> Iterator["OutputFolder"]:
         """Create the folder if necessary, and lock it against other commands during the block.
 
         Args:
             path: The folder.
             notify: Is called with a sentence for the user if the earlier run is archived.
+            names: The files that the command will write, as far as their names are known.
+            inputs: The files that the command reads.
+
+        Raises:
+            InputError: If one of the `names` belongs to an input or to another file of the user's.
         """
         prepare_folder(path)
         with locked(path):
-            yield cls(path, notify)
+            folder = cls(path, notify, inputs)
+            folder._own.check(names, OTHER_OUT)
+            yield folder
 
-    def begin(self, planned: Callable[[], set[Hashable]]) -> None:
-        """Archive the earlier run unless the new run will replace it fully. Only the first call acts.
+    def begin(self, journal: Journal, planned: Iterable[str]) -> None:
+        """Archive what the new run will not repeat. Call this method before each result is saved.
 
-        Call this method before a result is saved.
+        Only the first call acts.
 
         Args:
-            planned: Returns the results that the new run will have, as `contents_of_run` names them.
+            journal: The new run's journal. Unless it was resumed, its first result replaces the old journal.
+            planned: The `Fingerprint.inputs_key` of each case or design of the new run.
         """
-        if not self._begun:
-            self._begun = True
-            self._read_earlier_run()
-            self._archive_unless_replaced(planned())
+        if self._begun:
+            return
+        self._begun = True
+        replaces_journal = not journal.resumed and journal.path.exists()
+        if replaces_journal or self._run_files():
+            keys = set(planned)
+            saved = saved_inputs(journal.path) if replaces_journal else set()
+            self._archive_run(keys, lost_journal="" if saved is not None and saved <= keys else journal.name)
+        if journal.name == RUN_JOURNAL and not journal.resumed:
+            shutil.rmtree(self.path / _UNFINISHED, ignore_errors=True)
 
     def earlier_seconds(self, options: Options) -> dict[str, float]:
         """Return each case's run time in seconds from the earlier run, if that run used the same meshes."""
-        with suppress(OSError, *_UNREADABLE):
-            content = json.loads((self.path / "results.json").read_bytes())
+        with suppress(OSError, *UNREADABLE):
+            content = json.loads((self.path / RESULTS).read_bytes())
             flags = content["options"]
             if (flags["fidelity"], flags["analytic_only"]) == (options.fidelity, options.analytic_only):
                 timed = [case for case in content["cases"] if case["timings"]]
                 return {case["name"]: float(sum(case["timings"].values())) for case in timed}
         return {}
 
-    def write(self, name: str, content: bytes) -> None:
-        """Write a file that belongs to one case, such as its .vtu file, into the folder."""
-        write_atomically(self.path / name, content)
-        self._written.add(name)
+    def add_case_file(self, name: str, content: bytes) -> None:
+        """Save a file of one case, such as its .vtu file. The file gets its `name` when the run ends."""
+        if name.casefold() in map(str.casefold, self._case_files):
+            raise InputError(f"two cases both write a file named '{name}'. Rename one of the cases.")
+        path = self._unfinished_path(name, zlib.crc32(content))
+        with writing(path):
+            path.parent.mkdir(exist_ok=True)
+        write_atomically(path, content)
+        self._case_files[name] = path
 
     def recover(self, name: str, checksum: int) -> bytes | None:
-        """Return the content of the file with this name and CRC-32, from the folder or an archived run."""
-        for folder in (self.path, *sorted((self.path / _EARLIER).glob("*"), reverse=True)):
+        """Return the content of a case's file with this name and CRC-32, from any earlier run."""
+        finished = [folder / name for folder in (self.path, *archives(self.path))]
+        for path in (self._unfinished_path(name, checksum), *finished):
             with suppress(OSError):
-                content = (folder / name).read_bytes()
+                content = path.read_bytes()
                 if zlib.crc32(content) == checksum:
                     return content
         return None
 
-    def publish(self, run: Run, contents: set[Hashable]) -> None:
-        """Write results.json and the reports, and remove the earlier run's remaining files.
+    def publish(self, run: Run, keys: set[str]) -> None:
+        """Replace the earlier run's files by results.json, the reports and the files of the cases.
 
         A run without any result is written only if a case crashed and the folder has no results.json yet.
 
         Args:
             run: The finished run.
-            contents: The run's results, as `contents_of_run` or `contents_of_sweep` names them.
+            keys: The `Fingerprint.inputs_key` of each case or design that gave a result.
         """
-        if not contents and (run.exit_status != CRASHED or (self.path / "results.json").exists()):
+        if not keys and (run.exit_status != CRASHED or (self.path / RESULTS).exists()):
             return
-        self.begin(lambda: contents)
-        self._archive_unless_replaced(contents)  # a case that was planned may have failed
-        save_run(run, self.path)
-        current = {"results.json", *write_reports(run, self.path)}
-        self._remove_all_but(current.union(*(case.files for case in run.cases)))
+        with temporary_folder(self.path, "new") as new:
+            save_run(run, new)
+            files = {name: new / name for name in (RESULTS, *write_reports(run, new))} | self._case_files
+            self._own.check(files, ", and repeat the command with --resume. The results are saved")
+            self._archive_run(keys)  # a case that was planned may have failed
+            self._own.replace(self._run_files(), files, keys)
 
-    def _read_earlier_run(self) -> None:
-        """Find the earlier run and its files. The files of an interrupted run are only in the journal."""
-        names = _files_in_journal(self.path / RUN_JOURNAL)
-        try:
-            self._earlier = _EarlierRun.of(json.loads((self.path / "results.json").read_bytes()))
-            names |= {*self._earlier.files, *REPORT_NAMES}
-        except OSError:
-            pass
-        except _UNREADABLE:
-            self._earlier = _EarlierRun("undated", "results.json, which cannot be read,", {"unknown"}, set())
-        self._earlier_files = {entry.name for entry in self.path.iterdir() if entry.is_file()} & names
+    def rewrite_reports(self, run: Run) -> list[str]:
+        """Replace the reports by those of `run`, which is the folder's own run. Return their names."""
+        with temporary_folder(self.path, "new") as new:
+            names = write_reports(run, new)
+            self._replace_some(REPORT_NAMES, {name: new / name for name in names}, advice="")
+        return names
 
-    def _archive_unless_replaced(self, contents: set[Hashable]) -> None:
-        if self._earlier is None or self._earlier.contents <= contents:
-            return
-        results = self.path / "results.json"
-        with writing(self.path / _EARLIER):
-            archive = self._archive_folder(self._earlier.created, results.read_bytes())
-            if not archive.exists():  # an interrupted run may have archived the same results already
-                archive.mkdir(parents=True)
-                for name in {results.name, *self._earlier_files} - self._written:
-                    _link_or_copy(self.path / name, archive / name)
-        self._notify(
-            f"The earlier {self._earlier.description} has results that the new run lacks. "
-            f"It is kept in {archive}"
-        )
-        self._earlier = None
+    def write(self, name: str, content: bytes) -> None:
+        """Write a single file that does not belong to the folder's run."""
+        with temporary_folder(self.path, "new") as new:
+            write_atomically(new / name, content)
+            self._replace_some([name], {name: new / name}, OTHER_OUT)
 
-    def _archive_folder(self, created: str, results: bytes) -> Path:
-        """Return the subfolder that already has these results, or else an unused subfolder.
+    def _replace_some(self, old: Collection[str], new: Mapping[str, Path], advice: str) -> None:
+        """Replace the files `old` by the files `new`, while the folder's run stays."""
+        self._own.check(new, advice)
+        if unverified := self._own.unverified & self._own.names() & set(old):
+            kept = archive(self.path, unverified, self._own.record(), "")
+            self._notify(f"The earlier {', '.join(sorted(unverified))} may have been edited. See {kept}")
+        self._own.replace(old, new)
 
-        The subfolder is named after the time `created`, with a number if two runs ended in the same second.
+    def _run_files(self) -> set[str]:
+        return self._own.names() - {MESH_PAGE}
+
+    def _archive_run(self, keys: set[str], lost_journal: str = "") -> None:
+        """Archive the earlier run with its journal, unless the new results with these `keys` repeat that run.
+
+        `lost_journal` names a journal that must be archived in any case.
         """
-        for number in count(1):
-            archive = self.path / _EARLIER / (created if number == 1 else f"{created}-{number}")
-            copy = archive / "results.json"
-            if not archive.exists() or (copy.is_file() and copy.read_bytes() == results):
-                break
-        return archive
+        names = self._run_files()
+        is_repeated = self._own.result_keys <= keys and not names & self._own.unverified
+        if names and not is_repeated and not is_archived(self.path, names):
+            summary = Summary.of_run_in(self.path)
+        elif lost_journal:
+            names, summary = set(), Summary("journal")
+        else:
+            return
+        names |= {name for name in (summary.journal, lost_journal) if name and (self.path / name).is_file()}
+        if lost_journal == RUN_JOURNAL:
+            names |= {f"{_UNFINISHED}/{path.name}" for path in (self.path / _UNFINISHED).glob("*")}
+        kept = archive(self.path, names, self._own.record(), summary.created)
+        self._notify(f"The new run does not repeat the earlier {summary.description}. It is kept in {kept}")
 
-    def _remove_all_but(self, current: Collection[str]) -> None:
-        """Remove half-written files, and the earlier run's files whose names are not in `current`."""
-        unfinished = [
-            path for path in self.path.glob(".*.part") if re.fullmatch(r"\..+\.\d+\.part", path.name)
-        ]
-        for path in [*unfinished, *(self.path / name for name in self._earlier_files - set(current))]:
-            # If the file system ignores letter case, an earlier name may now refer to a current file.
-            namesakes = [self.path / name for name in current if name.casefold() == path.name.casefold()]
-            with writing(path):
-                if path.exists() and not any(path.samefile(namesake) for namesake in namesakes):
-                    path.unlink()
-
-
-def _files_in_journal(path: Path) -> set[str]:
-    """Return the names of the files that were written with the results in a run's journal."""
-    with Journal(path, resume=True) as journal:
-        entries = list(journal)
-    if not journal.resumed:  # version 0.1 wrote a text file, with a line "checksum key JSON" for each result
-        with suppress(OSError):
-            entries = [line.split(b" ", 2)[-1] for line in path.read_bytes().splitlines()]
-    names: set[str] = set()
-    for entry in entries:
-        with suppress(*_UNREADABLE):
-            names.update(json.loads(entry)["files"])
-    return names
-
-
-def _link_or_copy(source: Path, target: Path) -> None:
-    """Prefer a hard link, which needs no space. It is safe since gearproof never edits a file in place."""
-    try:
-        os.link(source, target)
-    except OSError:
-        shutil.copy2(source, target)
+    def _unfinished_path(self, name: str, checksum: int) -> Path:
+        return self.path / _UNFINISHED / f"{checksum:08x}-{name}"

@@ -12,6 +12,7 @@ from urllib.parse import quote
 from analytic.common.errors import InputError
 from benchmarks.results.storage import writing
 
+JOURNALS = RUN_JOURNAL, SWEEP_JOURNAL = ".run.journal", ".sweep.journal"
 _SCHEMA = "CREATE TABLE results (key TEXT PRIMARY KEY, json BLOB, checksum INTEGER)"
 # A commit then survives a kill of the process without waiting for the disk. A power cut may still damage the
 # file, so the file's structure and each result's checksum are verified when they are read.
@@ -27,11 +28,12 @@ class Journal:
             damaged or has another format, the file is replaced when the first new result is saved.
 
     Attributes:
+        path, name: The journal's file, and the name of that file.
         resumed: Whether the results of an earlier run can be recalled.
     """
 
     def __init__(self, path: Path, resume: bool) -> None:
-        self._path = path
+        self.path, self.name = path, path.name
         self.resumed = resume and _is_sound(path)
         self._database = _connect(path) if self.resumed else None
 
@@ -55,15 +57,15 @@ class Journal:
         content = json_text.encode(errors="replace")
         try:
             if self._database is None:
-                with writing(self._path):
-                    self._path.unlink(missing_ok=True)
-                self._database = _connect(self._path)
+                with writing(self.path):
+                    self.path.unlink(missing_ok=True)
+                self._database = _connect(self.path)
                 self._database.execute(_SCHEMA)
             row = key, content, _checksum(key.encode(), content)
             self._database.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?)", row)
         except sqlite3.Error as error:
             raise InputError(
-                f"cannot write '{self._path}' ({error}). Check that the disk has room and that the file is "
+                f"cannot write '{self.path}' ({error}). Check that the disk has room and that the file is "
                 "writable, or choose another --out."
             ) from None
 
@@ -74,6 +76,20 @@ class Journal:
         for key, content, checksum in self._database.execute(query, values).fetchall():
             if key and content and checksum == _checksum(key, content):
                 yield content
+
+
+def inputs_of(key: str) -> str:
+    """Return the first part of a result's key, which is its `Fingerprint.inputs_key`."""
+    return key.partition(":")[0]
+
+
+def saved_inputs(path: Path) -> set[str] | None:
+    """Return the inputs of each result in a journal, or None if the file is damaged or has another format."""
+    if not _is_sound(path):
+        return None
+    with closing(_connect(path)) as database:
+        keys = database.execute("SELECT CAST(key AS BLOB) FROM results WHERE key NOT NULL")
+        return {inputs_of(key.decode(errors="replace")) for (key,) in keys}
 
 
 def _connect(path: Path) -> sqlite3.Connection:

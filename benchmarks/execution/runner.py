@@ -9,9 +9,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from benchmarks.execution.executor import Executor, WorkerDied
-from benchmarks.execution.folder import RUN_JOURNAL, OutputFolder, contents_of_run
+from benchmarks.execution.folder import OutputFolder
 from benchmarks.execution.jobs import Job, Outcome, failure, perform
-from benchmarks.execution.journal import Journal
+from benchmarks.execution.journal import RUN_JOURNAL, Journal
 from benchmarks.reports.files import warm_up
 from benchmarks.results.format import CaseResult, Options, Run
 from benchmarks.results.storage import to_json, versions
@@ -40,13 +40,15 @@ def run_jobs(
     """
     started = time.perf_counter()
     fingerprints = [job.fingerprint() for job in jobs]
-    with_fem = not jobs[0].options.analytic_only
     results: dict[int, CaseResult] = {}
 
+    def inputs_key(index: int) -> str:
+        return fingerprints[index].inputs_key(jobs[index].settings)
+
     def write_files(outcome: Outcome) -> None:
-        out.begin(lambda: contents_of_run((job.name for job in jobs), with_fem))
+        out.begin(journal, map(inputs_key, range(len(jobs))))
         for name, content in outcome.files.items():
-            out.write(name, content)
+            out.add_case_file(name, content)
 
     with Journal(out.path / RUN_JOURNAL, resume) as journal:
         if journal.resumed:
@@ -73,7 +75,9 @@ def run_jobs(
                 advance(f"finished {outcome.result.name}")
     cases = [results[index] for index in sorted(results)]
     run = new_run(jobs[0].options, started, cases=cases, reused=reused)
-    out.publish(run, contents_of_run((case.name for case in cases if case.status == "ok"), with_fem))
+    # If a file was edited during the run, the inputs of its case are unknown, and no later run repeats them.
+    solved = [index for index, result in results.items() if result.status == "ok"]
+    out.publish(run, {"unknown" if fingerprints[i].files_changed() else inputs_key(i) for i in solved})
     return run
 
 

@@ -12,13 +12,14 @@ from benchmarks.results.checking import check_consistency, first_fault, from_pla
 from benchmarks.results.format import FORMAT, Run
 from benchmarks.results.migration import migrated
 from benchmarks.results.pictures import pop_pictures, with_valid_pictures
+from benchmarks.results.storage import RESULTS
 
 _REMEDY = "Run the cases again, or restore the file."
 
 
 def results_file(place: Path) -> Path:
     """Return the path of results.json in the folder `place`, or `place` itself if that is a file."""
-    return place if place.is_file() else place / "results.json"
+    return place if place.is_file() else place / RESULTS
 
 
 def load_run(place: Path) -> Run:

@@ -8,9 +8,9 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from analytic.common.errors import InputError
-from benchmarks.results.storage import writing
+from benchmarks.results.storage import PRIVATE_FOLDER, writing
 
-_NO_LOCK_SUPPORT = (errno.ENOLCK, errno.ENOTSUP)  # some shared file systems give these errors
+_NO_LOCK_SUPPORT = (errno.ENOLCK, errno.ENOTSUP, errno.ENOSYS)  # some shared file systems give these errors
 
 
 @contextmanager
@@ -22,9 +22,10 @@ def locked(folder: Path) -> Iterator[None]:
     Raises:
         InputError: At once, if another command holds the lock.
     """
-    path = folder / ".lock"
-    lock = FileLock(path)
+    path = folder / PRIVATE_FOLDER / "lock"
+    lock = FileLock(path, fallback_to_soft=False)
     with writing(path):
+        path.parent.mkdir(exist_ok=True)
         try:
             lock.acquire(blocking=False)
         except Timeout:

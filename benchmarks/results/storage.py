@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import re
+import shutil
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,10 @@ from typing import Any
 from analytic.common.errors import InputError
 from benchmarks.results.format import Run
 
+RESULTS, MESH_PAGE = "results.json", "mesh.html"
+PRIVATE_FOLDER = ".gearproof"  # in an output folder; it has the lock, the record and all temporary files
+# The errors from reading JSON that is damaged, or that another program wrote.
+UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
 _PACKAGES = ("gearproof", "numpy", "scipy", "scikit-fem", "gmsh", "meshio", "cvxopt")
 _LONGEST_STEM = 60  # characters; Windows limits a whole path to 260
 
@@ -41,6 +46,22 @@ def writing(path: Path) -> Iterator[None]:
             f"cannot write '{path}' ({error.strerror}). Check that the disk has room and that no program has "
             "the file open, or choose another --out."
         ) from None
+
+
+@contextmanager
+def temporary_folder(folder: Path, name: str) -> Iterator[Path]:
+    """Give an empty folder inside the locked output `folder`, and remove it after the block.
+
+    Its `name` is fixed, so that the next command removes what a killed command has left there.
+    """
+    path = folder / PRIVATE_FOLDER / name
+    shutil.rmtree(path, ignore_errors=True)
+    with writing(path):
+        path.mkdir()
+    try:
+        yield path
+    finally:
+        shutil.rmtree(path, ignore_errors=True)
 
 
 def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
@@ -101,4 +122,4 @@ def _as_builtin(value: Any) -> Any:
 
 def save_run(run: Run, folder: Path) -> None:
     """Write the run to results.json in the folder."""
-    write_atomically(folder / "results.json", to_json(run))
+    write_atomically(folder / RESULTS, to_json(run))

@@ -42,7 +42,8 @@ def test_one_case_run_into_a_larger_runs_folder_sets_that_aside_whole(desk):
     done = desk.run("run beam.py --fidelity quick --resume")
     (kept,) = (out / "earlier").iterdir()
     assert "earlier run of 2 cases" in done.stderr and kept.name in done.stderr
-    assert {path.name: path.read_bytes() for path in kept.iterdir()} == before
+    assert {name: (kept / name).read_bytes() for name in visible(kept)} == before
+    assert (kept / ".run.journal").exists()
     assert visible(out) == RUN_FILES | {"beam-shape.csv", "earlier", "my notes.vtu"}
 
     # The same case again loses nothing, and must not push the larger run out.
@@ -143,10 +144,13 @@ def test_the_text_journal_of_version_0_1_still_tells_which_files_are_gearproofs(
     """The folder is that of a run that was killed after its first case, in the middle of a line."""
     out = desk.folder / "results"
     out.mkdir()
-    entry = b'0123456789abcdef {"result":{"name":"old"},"files":{"old.vtu":1}}\n'
+    files = {"old.vtu": zlib.crc32(b"mesh"), "edited.vtu": zlib.crc32(b"as it was")}
+    entry = b'0123456789abcdef {"result":{"name":"old"},"files":%s}\n' % json.dumps(files).encode()
     (out / ".run.journal").write_bytes(b"\n%08x %s%s" % (zlib.crc32(entry), entry, entry[:30]))
-    for name in ("old.vtu", "mine.vtu"):
+    for name in ("old.vtu", "edited.vtu", "mine.vtu"):
         (out / name).write_text("mesh")
     assert desk.run("run beam.py --resume").returncode == 0
-    assert visible(out) == RUN_FILES | {"mine.vtu"}
+    assert visible(out) == RUN_FILES | {"mine.vtu", "edited.vtu", "earlier"}
+    (kept,) = out.glob("earlier/*")
+    assert visible(kept) == {"old.vtu"} and (kept / ".run.journal").exists()
     assert "1 of 1 case" in desk.run("run beam.py --resume").stdout

@@ -13,11 +13,11 @@ from benchmarks.execution.executor import WorkerDied
 
 # A case file that keeps gmsh busy for years while it is loaded, or with IN_WORKER while it is solved.
 STUCK = """
-import gmsh, multiprocessing
+import gmsh, multiprocessing, pathlib
 if not IN_WORKER or multiprocessing.parent_process():
     gmsh.initialize(interruptible=False)
     gmsh.open("endless.geo")
-exec(open("beam.py").read())
+exec(pathlib.Path("beam.py").read_text())
 """
 ENDLESS = 'Printf("begun") > "begun";\nFor i In {1:1e9}\nFor j In {1:1e9}\nk = j;\nEndFor\nEndFor\n'
 SLOW_IMPORT = """
@@ -31,7 +31,7 @@ while True:
 """
 STARTS_A_PROGRAM = """
 import subprocess, sys
-subprocess.run([sys.executable, "-c", "import time; open('begun', 'w'); time.sleep(1000)"])
+subprocess.run([sys.executable, "-c", "import time; open('begun', 'w').close(); time.sleep(1000)"])
 """
 
 
