@@ -11,6 +11,7 @@ from analytic.common.arrays import Array
 from analytic.common.errors import InputError, unknown_name
 from meshes.cells import CELL_TYPES, SERENDIPITY_KINDS, CellType
 from meshes.rows import distinct, first_rows, label_rows, occurs_once
+from meshes.unread import Unread
 
 DIMENSION_WORDS = ("nodes", "curves", "faces", "volumes")  # what a group of each dimension holds
 
@@ -127,6 +128,7 @@ class Mesh:
         notes: Sentences on what was repaired, left out or found doubtful when the mesh was read.
         precision: The largest error that the rounding in the mesh file may have given a coordinate, in mm.
         model_kinds: The kinds of model that the file's elements are meant for, such as "axisymmetric".
+        unread: The file's ties, masses and other definitions that are not used, but could change a result.
         has_true_shape: Whether the nodes lie on a geometry. A kink in the surface is then a real edge, and
             not the joint between two flat facets.
         is_refined_locally: Whether the cells were made smaller around the points where values are read.
@@ -146,6 +148,7 @@ class Mesh:
     notes: tuple[str, ...] = ()
     precision: float = 0.0
     model_kinds: tuple[str, ...] = ()
+    unread: tuple[Unread, ...] = field(default=(), kw_only=True)
     has_true_shape: bool = field(default=False, kw_only=True)
     is_refined_locally: bool = field(default=False, kw_only=True)
     parent: Parent | None = field(default=None, kw_only=True)

@@ -13,7 +13,6 @@ _CHUNK = 4096  # the number of cells whose Jacobians are in memory at once
 # Collapsed cells and quarter-point cells have a zero Jacobian at a node on purpose. So a cell is tangled only
 # if its Jacobian has the wrong sign by more than this fraction of its largest value.
 _WRONG_SIGN_ABOVE = 1e-6
-_ROUNDED_WRONG_SIGN = 0.05  # the same limit at the nodes of a cell whose coordinates were rounded
 # A cell is flat if its Jacobian is below this fraction of the Jacobian of a cube of the same size.
 _FLAT_BELOW = 1e-12
 
@@ -45,7 +44,7 @@ def oriented(
     """Return the blocks with all clockwise cells reversed, and notes for the user on what was found.
 
     Raises `TangledMeshError` if a cell is tangled or flat. If the points were `rounded` in a file, a cell
-    that folds slightly at a node is accepted, with a note.
+    that folds only at its nodes is accepted, with a note.
     """
     result, tangled_centres, folded_centres, turned = [], [], [], 0
     for block in blocks:
@@ -68,8 +67,8 @@ def oriented(
     centres = np.vstack(folded_centres)
     if len(centres):
         notes.append(
-            f"{len(centres)} cell(s) fold slightly at a node, as rounded quarter-point cells do, the first "
-            f"near {point_text(centres[0])}. These cells are used unchanged"
+            f"{len(centres)} cell(s) fold at a node, as strongly curved or rounded quarter-point cells do, "
+            f"the first near {point_text(centres[0])}. These cells are used unchanged"
         )
     return tuple(result), notes
 
@@ -85,10 +84,8 @@ def _is_tangled(points: Array, cells: Cells, least: Array, greatest: Array, allo
 
 
 def _folds_only_at_nodes(points: Array, cells: Cells) -> Array:
-    """Return a mask of the cells that are valid at every Gauss point, and nearly valid at their nodes."""
-    at_nodes = _is_tangled(points, cells, *jacobian_range(points, cells), _ROUNDED_WRONG_SIGN)
-    inside = _is_tangled(points, cells, *jacobian_range(points, cells, with_nodes=False), 0)
-    return ~(at_nodes | inside)
+    """Return a mask of the cells that are valid at every Gauss point, which is what other solvers require."""
+    return ~_is_tangled(points, cells, *jacobian_range(points, cells, with_nodes=False), 0)
 
 
 def _overlapping_sides(mesh: Mesh) -> Array:

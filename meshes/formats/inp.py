@@ -1,6 +1,7 @@
 """Read Abaqus and CalculiX input decks: their mesh, node sets, element sets and surfaces."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,24 +13,26 @@ import scipy
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from meshes.cells import CELL_TYPES
-from meshes.defects import non_manifold_joints
 from meshes.formats.inp_cards import Card, read_cards
 from meshes.formats.inp_part import Part, model_kinds
 from meshes.formats.inp_sets import Sets
-from meshes.formats.listing import Listing, chosen_name, damaged, refuse_load_bearing
-from meshes.mesh import Cells, Mesh, merge_blocks
+from meshes.formats.inp_unread import unread_keywords
+from meshes.formats.left_over import refuse_cut_short, refuse_load_bearing
+from meshes.formats.listing import Listing, chosen_name, damaged, parse_numbers
+from meshes.formats.units import StatedUnit, named_unit
+from meshes.mesh import Cells, joined_indices, merge_blocks
 from meshes.precision import written_precision
+from meshes.unread import unread_thicknesses
 
 # These keywords make or move nodes and elements, and are refused.
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "SYSTEM")
 # These keywords give shells and beams a stiffness.
 _SHELL_SECTIONS = ("SHELLSECTION", "SHELLGENERALSECTION", "MEMBRANESECTION")
 _BEAM_SECTIONS = ("BEAMSECTION", "BEAMGENERALSECTION")
-# These keywords are ignored, with a warning.
+# A note says that these keywords were not read.
 _ANALYSIS = ("MATERIAL", "BOUNDARY", "CLOAD", "DLOAD", "DSLOAD", "TIE", "EQUATION", "MPC", "COUPLING",
              "DISTRIBUTINGCOUPLING", "RIGIDBODY", "CONTACTPAIR")  # fmt: skip
-# A complete deck may have a few unused nodes, such as reference points: 3 nodes, or 1 node in 1000.
-_SPARE_NODES, _NODES_PER_SPARE = 3, 1000
+_PREPOMAX_UNIT = re.compile(r"Unit system: *([A-Z]+)_")  # in the heading, such as MM_TON_S_C
 
 
 @dataclass(frozen=True)
@@ -58,18 +61,36 @@ def read(path: Path, name: str | None) -> Listing:
     for prefix, scope in scopes.items():
         sets.read(scope.cards, prefix)
     refuse_load_bearing([block for block in _with_sections(scopes, sets, cells) if block.type.dim < dim])
-    if cards[-1].keyword == "ELEMENT" and dim > 1:
-        body = tuple(block for block in cells if block.type.dim == dim)
-        _refuse_cut_short(Mesh(points[:, :dim], body), cards[-1])
-    instances = [prefix for prefix in parts if prefix]
-    groups = sets.groups(instances[0] if len(instances) == 1 else "")  # a lone instance needs no prefix
+    if cards[-1].keyword == "ELEMENT":
+        refuse_cut_short(points, cells, cards[-1].ends_its_line, "*END")
+    groups = sets.groups()
+    body_nodes = joined_indices(block.nodes.ravel() for block in cells if block.type.dim == dim)
+    unread = unread_keywords({prefix: scope.cards for prefix, scope in scopes.items()}, sets, body_nodes)
     used_cards = [card for scope in scopes.values() for card in scope.cards]
     notes = _notes(cards, parts)
     kinds = model_kinds(used_cards) if dim == 2 else ()
     if dim == 2 and any(card.keyword in _SHELL_SECTIONS for card in used_cards):
         kinds = ("plane-stress",)
         notes.append("its flat shells are solved as a plane model, which cannot bend out of its plane")
-    return Listing(points, cells, groups, tuple(notes), names, precision, kinds)
+    if dim == 2:
+        unread += unread_thicknesses(_thicknesses(used_cards))
+    unit = _stated_unit(cards)
+    return Listing(
+        points, cells, groups, tuple(notes), names, precision, kinds, unit=unit, unread=tuple(unread)
+    )
+
+
+def _thicknesses(cards: list[Card]) -> list[float]:
+    """Return the thickness of each section of a plane deck that states one."""
+    sections = [card for card in cards if card.keyword in ("SOLIDSECTION", "SHELLSECTION", "MEMBRANESECTION")]
+    first_fields = [row[0] for card in sections for row in card.rows()[:1]]
+    numbers = [parse_numbers(field.upper().replace("D", "E"), float) for field in first_fields]
+    return [float(number[0]) for number in numbers if number is not None and len(number)]
+
+
+def _stated_unit(cards: list[Card]) -> StatedUnit | None:
+    heading = _PREPOMAX_UNIT.search("".join(card.data for card in cards if card.keyword == "HEADING"))
+    return named_unit(heading[1]) if heading else None
 
 
 def _parts(scopes: dict[str, _Scope]) -> tuple[dict[str, Part], float]:
@@ -184,19 +205,3 @@ def _placed(points: Array, instance: Card) -> Array:
             turn = scipy.spatial.transform.Rotation.from_rotvec(rotation_vector)
             points = first + turn.apply(points - first)
     return points
-
-
-def _refuse_cut_short(body: Mesh, last: Card) -> None:
-    """Refuse a deck that ends with elements and seems to have lost some. A deck needs no closing line."""
-    unused = len(body.points) - len(body.body.nodes)
-    allowed = max(_SPARE_NODES, len(body.points) // _NODES_PER_SPARE) if last.ends_its_line else 0
-    if unused > allowed:
-        sign = f"{unused} nodes belong to no element"
-    elif len(non_manifold_joints(body)):
-        sign = "some elements touch only at an edge or corner"
-    else:
-        return
-    raise InputError(
-        f"the file seems truncated: it stops among its elements, and {sign}. Export it again, or, if it "
-        "is whole, end it with the line *END."
-    )

@@ -11,7 +11,8 @@ from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from meshes.cells import CELL_TYPES
 from meshes.formats.inp_cards import Card
-from meshes.formats.listing import Numbering, centres_by_position, counted_only, damaged
+from meshes.formats.listing import Numbering, counted_only, damaged
+from meshes.formats.node_order import centres_by_position
 from meshes.gmsh_tasks.conversion import gmsh_cells
 from meshes.mesh import Cells, cells_at, joined_indices
 
@@ -129,6 +130,10 @@ class Part:
             if values is None or len(values) % (1 + node_count):
                 raise damaged(f"a {name} element does not have its {node_count} nodes")
             rows = values.reshape(-1, 1 + node_count)
+            if not rows[:, 1 + len(CELL_TYPES[kind].corners) :].all() and 0 not in self.nodes.numbers:
+                raise InputError(
+                    f"a {name} element omits a mid-edge node, which is not supported. Export all its nodes."
+                )
             numbers, nodes = rows[:, 0], self.nodes.indices(rows[:, 1:])
             if kind == "line3":
                 nodes = _ends_first(self.points, nodes)

@@ -46,12 +46,18 @@ class Sets:
             if card.keyword == "SURFACE":
                 self._add_surface(card, prefix)
 
-    def groups(self, prefix: str) -> list[Group]:
-        """Return all sets as groups. `prefix` is removed from each name that stays unique without it."""
-        names = dict(self.spelling)
-        for key, name in self.spelling.items():
-            if key.startswith(prefix) and key.removeprefix(prefix) not in self.spelling:
-                names[key] = name[len(prefix) :]
+    def group_name(self, name: str) -> str:
+        """Return the name of a set's group. A lone instance needs no prefix, if the name stays unique."""
+        instances = [prefix for prefix in self.parts if prefix]
+        prefix, key = instances[0] if len(instances) == 1 else "", name.upper()
+        name = self.spelling.get(key, name)
+        if key.startswith(prefix) and key.removeprefix(prefix) not in self.spelling:
+            return name[len(prefix) :]
+        return name
+
+    def groups(self) -> list[Group]:
+        """Return all sets as groups."""
+        names = {key: self.group_name(key) for key in self.spelling}
         groups = []
         for (keyword, key), members in self.members.items():
             name = names[key]
@@ -72,6 +78,11 @@ class Sets:
         if members is None:
             return None
         return [cells for part, numbers in members for cells in part.cells_numbered(numbers, f"set '{name}'")]
+
+    def nodes(self, word: str, prefix: str) -> Array:
+        """Return the indices of the node or the node set that `word` names in the instance `prefix`."""
+        members = self._named("NSET", word, prefix)
+        return joined_indices(part.nodes.indices(numbers) + part.offset for part, numbers in members)
 
     def _add(self, keyword: str, name: str, members: _Members) -> None:
         self.spelling.setdefault(name.upper(), name)

@@ -9,11 +9,13 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError, unknown_name
-from meshes.cells import CELL_TYPES, SERENDIPITY_KINDS, nearest_rows
-from meshes.mesh import Cells, Group, merge_blocks
+from meshes.cells import CELL_TYPES
+from meshes.formats.units import StatedUnit
+from meshes.mesh import Cells, Group
 from meshes.named_files import named_file
 from meshes.places.groups import node_group
 from meshes.text.names import folded
+from meshes.unread import Unread
 
 _DEEPEST_INCLUDE = 50
 
@@ -36,6 +38,10 @@ class Listing:
         model_kinds: The kinds of model that the file's element types are meant for, such as "plane-strain".
         has_node_sets: Whether a group of nodes may stand for a face or an edge. It is False for gmsh's files,
             where such a group means separate points.
+        unit: The unit of length that the file states, if it states one.
+        unread: The file's ties, masses and other definitions that are not used, but could change a result.
+        lines_may_be_struts: Whether a line that is no edge of the body may be meant to carry load. False
+            for gmsh's files, which hold construction lines, and for decks, which give each strut a section.
     """
 
     points: Array
@@ -46,6 +52,9 @@ class Listing:
     precision: float | None = None
     model_kinds: tuple[str, ...] = ()
     has_node_sets: bool = True
+    unit: StatedUnit | None = None
+    unread: tuple[Unread, ...] = ()
+    lines_may_be_struts: bool = False
 
 
 def damaged(cause: str) -> InputError:
@@ -104,19 +113,6 @@ class IncludeChain:
             raise InputError(f"'{name}' includes itself, or is nested too deeply. Remove that include.")
         self.found.append(target)
         return IncludeChain((*self.files, target), self.found)
-
-
-def refuse_load_bearing(cells: Sequence[Cells]) -> None:
-    """Refuse the mesh if `cells` is not empty.
-
-    The caller passes the lines and faces that have a section, and so carry load beside the body. Lines and
-    faces without a section only mark places.
-    """
-    if cells:
-        counts = ", ".join(f"{len(block)} {block.kind}" for block in merge_blocks(cells))
-        raise InputError(
-            f"the mesh has trusses, shells or beams ({counts}), which are unsupported. Mesh them as solids."
-        )
 
 
 class Numbering:
@@ -183,18 +179,3 @@ def cell_groups(name: str, blocks: Sequence[Cells], number: int | None = None) -
 def empty_group(name: str) -> Group:
     """Return a group without members. A case that uses this group is then told that the group is empty."""
     return Group(name, 0, ())
-
-
-def centres_by_position(points: Array, cells: Cells) -> Cells:
-    """Return the cells with their face and centre nodes in VTK's order.
-
-    Programs write these nodes in different orders, so the order is found from the nodes' positions.
-    """
-    if cells.kind not in SERENDIPITY_KINDS or not len(cells):
-        return cells
-    serendipity = CELL_TYPES[SERENDIPITY_KINDS[cells.kind]]
-    shared = len(serendipity.nodes)
-    first_cell = points[cells.nodes[0]]
-    weights, _ = serendipity.shapes(cells.type.nodes[shared:])
-    centres = shared + nearest_rows(first_cell[shared:], weights @ first_cell[:shared])
-    return Cells(cells.kind, cells.nodes[:, [*range(shared), *centres]])

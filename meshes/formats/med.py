@@ -16,7 +16,6 @@ from meshes.cells import CELL_TYPES, nearest_rows
 from meshes.formats.listing import (
     Listing,
     cell_groups,
-    centres_by_position,
     chosen_name,
     counted_only,
     damaged,
@@ -24,6 +23,8 @@ from meshes.formats.listing import (
     node_set,
     require_nodes,
 )
+from meshes.formats.node_order import centres_by_position
+from meshes.formats.units import StatedUnit, named_unit
 from meshes.mesh import Cells, Group
 from meshes.text.files import decode
 
@@ -34,6 +35,7 @@ _KINDS = {
     "P18": "prism18", "TR7": "tri7", "SE4": "line4", "POG": "polygon", "POE": "polyhedron",
 }  # fmt: skip
 _NAME_LENGTH = 80  # bytes of each group's name
+_UNIT_LENGTH = 16  # bytes of each axis's unit
 
 
 def read(path: Path, name: str | None) -> Listing:
@@ -72,7 +74,16 @@ def _listing(mesh: Any, families: Any) -> Listing:
     node_families = _family_numbers(step["NOE"], len(points))
     for name, numbers in _families_by_group(families.get("NOEUD", {})).items():
         groups.append(node_set(name, np.flatnonzero(np.isin(node_families, numbers))))
-    return Listing(points, [_right_handed(points, block) for block in cells], groups)
+    cells = [_right_handed(points, block) for block in cells]
+    return Listing(points, cells, groups, unit=_stated_unit(mesh), lines_may_be_struts=True)
+
+
+def _stated_unit(mesh: Any) -> StatedUnit | None:
+    """Return the unit of the first axis. Salome writes "m" there for every mesh."""
+    units = mesh.attrs.get("UNI", b"")
+    name = (units if isinstance(units, str) else decode(bytes(units)))[:_UNIT_LENGTH].strip(" \0")
+    unit = named_unit(name)
+    return unit and replace(unit, is_boilerplate=name == "m")
 
 
 def _nodes(stored: Any) -> Array:

@@ -1,151 +1,158 @@
-"""Read Nastran bulk data through meshio.
+"""Read the nodes and elements of Nastran bulk data.
 
-meshio silently skips cards in lower case or in large fields, and fails on blank coordinates, tabs and
-optional fields. So each card is first rewritten as one line of comma-separated fields.
+meshio's reader is not used. It silently skips cards in lower case or in large fields, shifts the nodes of an
+element that omits a mid-edge node, and fails on blank coordinates, tabs and gmsh's complete quadratic cells.
 """
 
-import io
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from meshio.nastran._nastran import read_buffer
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from meshes.formats.listing import (
-    IncludeChain,
-    Listing,
-    Numbering,
-    cell_groups,
-    damaged,
-    refuse_load_bearing,
-)
-from meshes.formats.meshio_grid import merged_blocks, meshio_reading
-from meshes.mesh import Cells, Group, with_starts
-from meshes.text.files import read_text
+from meshes.cells import CELL_TYPES
+from meshes.formats.left_over import refuse_cut_short, refuse_load_bearing
+from meshes.formats.listing import Listing, Numbering, cell_groups, damaged, parse_numbers
+from meshes.formats.nastran_cards import Card, bulk_cards, read_deck, real
+from meshes.formats.nastran_unread import is_unknown, unread_cards
+from meshes.formats.node_order import OMITTED, middles_by_position, with_omitted_nodes
+from meshes.formats.units import StatedUnit, named_unit
+from meshes.mesh import Cells, Group, joined_indices
+from meshes.precision import written_precision
+from meshes.unread import unread_thicknesses
 
-_Card = list[str]  # the keyword, and then the fields
-
-# The largest number of nodes of each element. The nodes follow the element and property numbers.
+# The kinds of cell that each element can be, linear and quadratic.
+_PYRAMIDS = ("pyramid5", "pyramid13")
 _ELEMENTS = {
-    "CTETRA": 10, "CHEXA": 20, "CPENTA": 15, "CPYRAM": 13, "CPYRA": 13, "CTRIA3": 3, "CTRIAR": 3, "CTRIA6": 6,
-    "CQUAD4": 4, "CQUADR": 4, "CQUAD8": 8, "CQUAD9": 9, "CBAR": 2, "CBEAM": 2, "CROD": 2,
+    "CTETRA": ("tet4", "tet10"), "CHEXA": ("hex8", "hex20"), "CPENTA": ("prism6", "prism15"),
+    "CPYRAM": _PYRAMIDS, "CPYRA": _PYRAMIDS, "CTRIA3": ("tri3",), "CTRIAR": ("tri3",),
+    "CTRIA6": ("tri3", "tri6"), "CQUAD4": ("quad4",), "CQUADR": ("quad4",), "CQUAD8": ("quad4", "quad8"),
+    "CQUAD9": ("quad4", "quad9"), "CQUAD": ("quad4", "quad8"), "CBAR": ("line2",), "CBEAM": ("line2",),
+    "CROD": ("line2",),
 }  # fmt: skip
-# Other cards that start with C are elements with a stiffness, unless they match this pattern.
-_HARMLESS = re.compile(r"CORD\w+|CONM\d|CMASS\d|CDAMP\d|CVISC|CSET\d?|CLOAD|CONV\w*|CHBDY\w*|CREEP|CEND")
-_LEFT_OUT = re.compile(r"CONM\d|CMASS\d|RBE\d|RBAR\d?|RROD|MPC|MAT\d+|SPC\w*|FORCE\d?|MOMENT\d?|PLOAD\w*")
-_PROPERTIES = ("PSHELL", "PCOMP", "PCOMPG", "PBAR", "PBARL", "PBEAM", "PBEAML", "PROD")  # shells and beams
-_INCLUDE = re.compile(r"^INCLUDE\s+['\"]([^'\"]*)['\"]", re.M | re.I)
-_BULK = re.compile(r"^ *BEGIN +BULK.*", re.M | re.I)
-_NAME_WIDTH, _LINE_WIDTH = 8, 72  # the columns of the keyword, and the columns before the continuation mark
-_SMALL_FIELDS, _LARGE_FIELDS = 8, 4  # the number of fields on each line
+# gmsh writes cells with face nodes, which Nastran lacks, on the card of the same shape.
+_COMPLETE = {"hex": "hex27", "prism": "prism18", "pyramid": "pyramid14", "quad": "quad9"}
+_ORDER_VARIES = (*_COMPLETE.values(), "pyramid13")
+# Nastran lists the upright edges before the edges of the top face, and VTK lists them last.
+_TO_VTK_ORDER = {
+    "hex20": [*range(12), *range(16, 20), *range(12, 16)],
+    "prism15": [*range(9), *range(12, 15), *range(9, 12)],
+}
+_SECTIONS = ("PSHELL", "PCOMP", "PCOMPG", "PLPLANE", "PBAR", "PBARL", "PBEAM", "PBEAML", "PROD")
+_NX_UNIT = re.compile(r"^\$\* +\.\.\. LENGTH *: *(\w+)", re.M)  # in the banner that NX writes
 
 
 def read(path: Path) -> Listing:
     """Read the file. The elements of each property become a group, such as "property 3"."""
-    text = _expanded(IncludeChain((path.resolve(),), []))
-    cards = list(_cards(_BULK.split(text, maxsplit=1)[-1]))
-    keywords = dict.fromkeys(card[0] for card in cards)
-    if "ENDDATA" not in keywords and _BULK.search(text):
-        raise damaged("it has no ENDDATA line")
-    foreign = [
-        word
-        for word in keywords
-        if word[0] == "C" and word not in _ELEMENTS and not _HARMLESS.fullmatch(word)
-    ]
-    if foreign:
-        raise InputError(
-            f"the mesh has cells of an unsupported type: {', '.join(foreign)}. Mesh them as solids."
-        )
-    if "GRID" not in keywords or keywords.keys().isdisjoint(_ELEMENTS):
+    text = read_deck(path)
+    cards = bulk_cards(text)
+    elements = [card for card in cards if card[0] in _ELEMENTS]
+    others = [card for card in cards if card[0] not in _ELEMENTS and card[0] != "GRID"]
+    _refuse_unsupported(others)
+    points, nodes = _nodes(cards)
+    if not len(points) or not elements:
         raise InputError("the file lacks GRID cards or elements: it is truncated, or not a Nastran mesh.")
-    lines = ["BEGIN BULK", *_plain_lines(cards), "ENDDATA", ""]
-    with meshio_reading("Nastran mesh"):
-        grid = read_buffer(io.StringIO("\n".join(lines)))
-    Numbering(grid.points_id, "node")  # this refuses a number that is given twice
-    cells, cell_data = merged_blocks(grid)
-    groups = _property_groups(cells, cell_data["nastran:ref"])
+    precision = written_precision(points)
+    cells, properties = _cells(elements, points, nodes)
+    used = np.unique(joined_indices(block.nodes[block.nodes != OMITTED] for block in cells))
+    unread, notes = unread_cards(others, set(nodes.numbers[used].tolist()))
+    points, cells = with_omitted_nodes(points, cells)
+    groups = _property_groups(cells, properties)
+
     dim = max(block.type.dim for block in cells)
-    with_section = {card[1].lstrip("0") for card in cards if card[0] in _PROPERTIES}
-    refuse_load_bearing(
-        [b for g in groups if g.dim < dim and str(g.number) in with_section for b in g.blocks]
-    )
-    notes = []
-    if left_out := [word for word in keywords if _LEFT_OUT.fullmatch(word)]:
-        notes.append(f"only the mesh and its properties' groups were read, not {', '.join(left_out)}")
-    if "ENDDATA" not in keywords:
+    sections = {card[1].lstrip("0"): card for card in others if card[0] in _SECTIONS}
+    with_section = [(group, sections[str(group.number)]) for group in groups if str(group.number) in sections]
+    refuse_load_bearing([block for group, _ in with_section if group.dim < dim for block in group.blocks])
+    if dim == 2:
+        unread += unread_thicknesses([real(card[3]) for _, card in with_section if card[0] == "PSHELL"])
+    if cards[-1][0] in _ELEMENTS:
+        refuse_cut_short(points, cells, text.endswith("\n"), "ENDDATA")
+    if cards[-1][0] != "ENDDATA":
         notes.append("the file has no ENDDATA line, so it may be truncated")
-    return Listing(grid.points, cells, groups, tuple(notes))
+    unit = _stated_unit(text, others)
+    return Listing(points, cells, groups, tuple(notes), precision=precision, unit=unit, unread=tuple(unread))
 
 
 def find_includes(path: Path, includes: list[Path]) -> None:
     """Append every file that the Nastran file includes to `includes`."""
-    _expanded(IncludeChain((path.resolve(),), includes))
+    read_deck(path, includes)
 
 
-def _expanded(chain: IncludeChain) -> str:
-    """Return the text of the chain's last file, with the included text in place."""
-    return _INCLUDE.sub(lambda match: _expanded(chain.including(match[1])), read_text(chain.files[-1]))
+def _refuse_unsupported(cards: list[Card]) -> None:
+    """Refuse the unknown cards that start with C, which is Nastran's letter for elements."""
+    keywords = dict.fromkeys(card[0] for card in cards)
+    if foreign := [keyword for keyword in keywords if keyword[0] == "C" and is_unknown(keyword)]:
+        raise InputError(
+            f"the mesh has cells of an unsupported type: {', '.join(foreign)}. Mesh them as solids."
+        )
 
 
-def _cards(text: str) -> Iterator[_Card]:
-    """Yield the cards up to ENDDATA. They may be written in small, large or free fields."""
-    card: _Card = []
-    for line in text.upper().split("\n"):
-        line = line.partition("$")[0].expandtabs(_NAME_WIDTH).rstrip()
-        if not line:
-            continue
-        keyword, fields = _fields(line)
-        if keyword and keyword[0] not in "+*":
-            if card:
-                yield card
-            card = [keyword.rstrip("*")]
-            if keyword.startswith("ENDDATA"):
-                card = ["ENDDATA"]
-                break
-        if card:
-            card += fields
-    if card:
-        yield card
-
-
-def _fields(line: str) -> tuple[str, list[str]]:
-    """Return a line's keyword or continuation mark, and all its fields, blank ones included."""
-    is_free = "," in line
-    keyword = (line.partition(",")[0] if is_free else line[:_NAME_WIDTH]).strip()
-    count = _LARGE_FIELDS if "*" in keyword else _SMALL_FIELDS
-    if is_free:
-        fields = [field.strip() for field in line.split(",")[1:]]
-        if len(fields) == count + 1 and not fields[-1].isdecimal():
-            fields.pop()  # the continuation mark
-        return keyword, fields + [""] * (count - len(fields))
-    width = (_LINE_WIDTH - _NAME_WIDTH) // count
-    return keyword, [line[start : start + width].strip() for start in range(_NAME_WIDTH, _LINE_WIDTH, width)]
-
-
-def _plain_lines(cards: list[_Card]) -> Iterator[str]:
-    for keyword, *fields in cards:
-        if keyword in ("GRID", "GRDSET") and fields[1].strip("0"):
+def _nodes(cards: list[Card]) -> tuple[Array, Numbering]:
+    """Return the coordinates (nodes, 3) and the numbers of the GRID cards."""
+    grids = [card for card in cards if card[0] == "GRID"]
+    default_system = next((card[2] for card in cards if card[0] == "GRDSET"), "")
+    for card in grids:
+        if (system := card[2] or default_system).strip("0"):
             raise InputError(
-                f"nodes are given in coordinate system {fields[1]}, which is not supported. Export the "
+                f"nodes are given in coordinate system {system}, which is not supported. Export the "
                 "nodes in the basic coordinate system."
             )
-        if keyword == "GRID":
-            x, y, z = (field.replace("D", "E") or "0" for field in (*fields, "")[2:5])
-            yield f"GRID,{fields[0]},,{x},{y},{z}"
-        elif keyword in _ELEMENTS:
-            number, nodes = fields[0], fields[2 : 2 + _ELEMENTS[keyword]]
-            own_property = fields[1] or number  # Nastran's default for a blank property field
-            yield ",".join([keyword, number, own_property, *nodes])
+    points = np.array([[real(field) for field in (*card, "")[3:6]] for card in grids])
+    return points, Numbering(_integers([card[1] for card in grids], "GRID"), "node")
 
 
-def _property_groups(cells: list[Cells], properties: Array) -> list[Group]:
-    """Return a group for each property. `properties` holds each cell's property number, block after block."""
+def _cells(elements: list[Card], points: Array, nodes: Numbering) -> tuple[list[Cells], list[Array]]:
+    """Return a block for each kind of cell, and the property numbers of each block's cells."""
+    fields_by_kind: dict[str, list[str]] = {}
+    for keyword, number, own_property, *fields in elements:
+        kind = _kind(keyword, fields)
+        count = len(CELL_TYPES[kind].nodes)
+        # Nastran's default for a blank property field is the element's number.
+        row = [own_property or number, *fields[:count], *[""] * (count - len(fields))]
+        fields_by_kind.setdefault(kind, []).extend(row)
+    cells, properties = [], []
+    for kind, fields in fields_by_kind.items():
+        cell_type = CELL_TYPES[kind]
+        rows = _integers(fields, kind).reshape(-1, 1 + len(cell_type.nodes))
+        numbers, corner_count = rows[:, 1:], len(cell_type.corners)
+        is_given = numbers != 0
+        if not is_given[:, :corner_count].all():
+            raise damaged(f"a {cell_type.shape} element does not have its {corner_count} corner nodes")
+        indices = np.full(numbers.shape, OMITTED)
+        indices[is_given] = nodes.indices(numbers[is_given])
+        block = Cells(kind, indices[:, _TO_VTK_ORDER.get(kind, slice(None))])
+        cells.append(
+            middles_by_position(points, block) if kind in _ORDER_VARIES and is_given.all() else block
+        )
+        properties.append(rows[:, 0])
+    return cells, properties
+
+
+def _kind(keyword: str, fields: list[str]) -> str:
+    """Return the kind of cell of an element, from the fields after its property number."""
+    linear, highest = CELL_TYPES[_ELEMENTS[keyword][0]], CELL_TYPES[_ELEMENTS[keyword][-1]]
+    if complete := _COMPLETE.get(linear.shape):
+        count = len(CELL_TYPES[complete].nodes)
+        if len(fields) >= count and all(field.isdecimal() and int(field) for field in fields[:count]):
+            return complete
+    if not any(field.strip("0") for field in fields[len(linear.nodes) : len(highest.nodes)]):
+        return linear.name
+    return "quad8" if highest.name == "quad9" else highest.name  # its centre node is omitted
+
+
+def _integers(fields: list[str], what: str) -> Array:
+    """Return the integers in the fields. A blank field is zero. `what` names the cards in an error."""
+    numbers = parse_numbers(" ".join(field or "0" for field in fields), int)
+    if numbers is None or len(numbers) != len(fields):
+        raise damaged(f"a {what} card has a field that should be a whole number, and is not")
+    return numbers
+
+
+def _property_groups(cells: list[Cells], properties: list[Array]) -> list[Group]:
+    """Return a group for each property. `properties` holds the property numbers of each block's cells."""
     members: dict[int, list[Cells]] = {}
-    for start, block in with_starts(cells):
-        own = properties[start : start + len(block)]
+    for block, own in zip(cells, properties, strict=True):
         order = np.argsort(own, kind="stable")
         numbers, firsts = np.unique(own[order], return_index=True)
         for number, indices in zip(numbers.tolist(), np.split(order, firsts[1:]), strict=True):
@@ -155,3 +162,12 @@ def _property_groups(cells: list[Cells], properties: Array) -> list[Group]:
         for number in sorted(members)
         for group in cell_groups(f"property {number}", members[number], number)
     ]
+
+
+def _stated_unit(text: str, cards: list[Card]) -> StatedUnit | None:
+    """Return the unit of length of a DTI,UNITS card, or else the unit in the banner of NX."""
+    for card in cards:
+        if card[:2] == ["DTI", "UNITS"] and len(card) > 5:  # a record number, mass, force, and then length
+            return named_unit(card[5])
+    banner = _NX_UNIT.search(text)
+    return named_unit(banner[1]) if banner else None

@@ -10,7 +10,10 @@ import numpy as np
 from analytic.common.errors import InputError
 from meshes.build import build_mesh
 from meshes.defects import notes_on_unjoined_cells
+from meshes.formats.left_over import refuse_attached_cells
 from meshes.formats.listing import Listing
+from meshes.formats.node_order import unfolded
+from meshes.formats.units import agreed_scale, length_of_unit
 from meshes.mesh import Cells, Group, Mesh
 from meshes.precision import written_precision
 from meshes.text.names import naming
@@ -27,12 +30,13 @@ MESH_SUFFIXES = tuple(_READERS)
 GEOMETRY_SUFFIXES = (".geo", ".step", ".stp", ".iges", ".igs", ".brep")
 
 
-def read_mesh(path: str | Path, scale: float = 1.0, name: str | None = None) -> Mesh:
+def read_mesh(path: str | Path, scale: float | None = None, name: str | None = None) -> Mesh:
     """Read a mesh file with all its groups.
 
     Args:
         path: A .msh, .inp, .med, .unv, .bdf, .nas, .vtu, .vtk or .xdmf file.
-        scale: The length of the file's unit in mm: 1000 for a mesh in metres.
+        scale: The length of the file's unit in mm: 1000 for a mesh in metres. By default, the unit is the
+            one that the file states, or else mm.
         name: The name of the mesh to read, if the file holds several meshes.
 
     Returns:
@@ -40,7 +44,8 @@ def read_mesh(path: str | Path, scale: float = 1.0, name: str | None = None) -> 
         out, and where neighbouring cells are not joined.
 
     Raises:
-        InputError: If the file is missing or damaged, or its cells cannot be solved or do not join.
+        InputError: If the file is missing or damaged, if its cells cannot be solved or do not join, or if
+            the file states another unit than `scale`.
     """
     with naming(path):
         listing = _listing(Path(path), name)
@@ -49,14 +54,18 @@ def read_mesh(path: str | Path, scale: float = 1.0, name: str | None = None) -> 
                 f"the file holds {len(listing.names)} meshes: {', '.join(listing.names)}. Choose one, as "
                 f'with name = "{listing.names[0]}" in [mesh].'
             )
-        return _mesh_of(listing, scale)
+        return _mesh_of(listing, agreed_scale(listing.unit, scale, listing.points))
 
 
 def read_first_mesh(path: Path) -> tuple[Mesh, tuple[str, ...]]:
-    """Return a file's first mesh in the file's unit, and the names of all its meshes if there are several."""
+    """Return a file's first mesh, and the names of all its meshes if there are several.
+
+    The mesh is converted to mm if the file states its unit. Otherwise its coordinates are as in the file.
+    """
     with naming(path):
         listing = _listing(path, None)
-        return _mesh_of(listing, 1.0), listing.names if len(listing.names) > 1 else ()
+        mesh = _mesh_of(listing, length_of_unit(listing.unit))
+        return mesh, listing.names if len(listing.names) > 1 else ()
 
 
 def with_notes(mesh: Mesh, notes: Sequence[str]) -> Mesh:
@@ -92,12 +101,12 @@ def _listing(path: Path, name: str | None) -> Listing:
 def _mesh_of(listing: Listing, scale: float) -> Mesh:
     with np.errstate(all="ignore"):
         points = np.asarray(listing.points, float)
-        mesh = build_mesh(
-            scale * points, listing.cells, _without_redundant_node_sets(listing.groups), rounded=True
-        )
+        in_mm, repairs = unfolded(scale * points, listing.cells)
+        mesh = build_mesh(in_mm, listing.cells, _without_redundant_node_sets(listing.groups), rounded=True)
+    refuse_attached_cells(mesh, points, listing.cells, lowest_dim=1 if listing.lines_may_be_struts else 2)
     precision = written_precision(points) if listing.precision is None else listing.precision
-    mesh = replace(mesh, precision=scale * precision, model_kinds=listing.model_kinds)
-    notes = list(listing.notes)
+    mesh = replace(mesh, precision=scale * precision, model_kinds=listing.model_kinds, unread=listing.unread)
+    notes = [*listing.notes, *repairs]
     was_linear = any(block.type.dim == mesh.dim and not block.type.middles for block in listing.cells)
     node_sets = []
     if listing.has_node_sets:

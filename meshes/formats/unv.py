@@ -1,22 +1,20 @@
-"""Read I-DEAS universal files, as Salome and NX write them, through gmsh.
+"""Read I-DEAS universal files, as Salome, NX and gmsh write them.
 
-gmsh drops groups of nodes and cuts a group's name at its first blank, so the groups are read here.
+gmsh's reader is not used. It fails on Salome's quadratic edges and prisms and on padded lines, and it
+silently drops groups of nodes, elements of unknown types, and the face nodes of the cells that it wrote.
 """
 
 import math
 import re
-import tempfile
-from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
+from meshes.formats.left_over import refuse_load_bearing
 from meshes.formats.listing import (
     ENTITY_WORDS,
     Listing,
@@ -27,118 +25,126 @@ from meshes.formats.listing import (
     node_set,
     parse_numbers,
 )
-from meshes.gmsh_tasks.child import set_options, step
-from meshes.gmsh_tasks.conversion import GMSH_KINDS, gmsh_cells
-from meshes.gmsh_tasks.running import GmshStoppedError, run_gmsh_task
-from meshes.mesh import Cells, Group, cells_at, joined_indices
+from meshes.formats.units import StatedUnit
+from meshes.formats.unv_elements import LUMPED_MASS, ElementBlock, element_blocks
+from meshes.mesh import Group, cells_at, joined_indices
 from meshes.text.files import read_text
-
-_Block = tuple[int, Array, Cells]  # an entity's tag, the numbers of its elements, and its cells
+from meshes.unread import unread_constraint, unread_mass, unread_unknown
 
 _DELIMITER = re.compile(r"^ {4}-1 *$\n?", re.M)  # before and after each data set
-_NODES, _ELEMENTS = "2411", "2412"  # the numbers of the data sets
+# The numbers of the data sets.
+_UNITS, _COORDINATE_SYSTEMS, _NODES, _ELEMENTS, _CONSTRAINTS = "164", "2420", "2411", "2412", "754"
 _GROUPS = ("2435", "2452", "2467", "2477")
+_SECTIONS = ("772", "776", "778", "789", "2437", "2448", "2470")  # physical properties and beam sections
+# The other data sets that are known to add no cells, stiffness or mass. Every further data set is refused.
+_HARMLESS = (
+    *("18", "82", "151", "2400", "2431"),  # coordinate systems, headers and trace lines
+    *("752", "2417", "2429", "2430", "2432"),  # older forms of groups
+    *("773", "1710", "1714", "1716", "755", "756", "782", "790", "791", "792"),  # materials, supports, loads
+    *("55", "56", "57", "58", "2414"),  # results
+)
+_KNOWN = {_UNITS, _COORDINATE_SYSTEMS, _NODES, _ELEMENTS, _CONSTRAINTS, *_GROUPS, *_SECTIONS, *_HARMLESS}
+
+_NODE_NUMBERS = 7  # a node's number, two coordinate systems, a colour, and three coordinates
 _NODE, _ELEMENT = 7, 8  # the types of a group's members
 _MEMBER_NUMBERS, _MEMBERS_PER_LINE = 4, 2  # a member is its type, its number and two more numbers
-# An element's number, its type, three more numbers, and its count of nodes.
-_ELEMENT_HEADING = re.compile(r" *(\d{1,10}) +(\d{1,10})(?: +-?\d+){3} +(\d{1,10}) *")
-_BEAMS, _LUMPED_MASS = (11, 21, 22, 23, 24, 31, 32), 161  # types of element; a beam has a further line
-_NODES_PER_LINE = 8
-# A damaged file can keep gmsh busy for ever. A complete file takes a hundredth of this processor time.
-_SECONDS, _SECONDS_PER_BYTE = 5, 2e-6
+_MODEL_KINDS = {5: "plane-strain", 8: "axisymmetric"}  # by the tens of an element's type
+_METRE = 1000.0  # mm
 
 
 def read(path: Path) -> Listing:
     """Read the file. Without groups, each physical property becomes a group, such as "surface 3"."""
     data_sets = _data_sets(read_text(path))
-    if not {_NODES, _ELEMENTS} <= {number for number, _ in data_sets}:
+    if _NODES not in data_sets or _ELEMENTS not in data_sets:
         raise InputError(
             "the file lacks data set 2411 or 2412: it is truncated, or not a universal mesh file."
         )
-    mesh_sets = [
-        f"    -1\n  {number}\n{text}    -1\n" for number, text in data_sets if number in (_NODES, _ELEMENTS)
-    ]
-    points, nodes, blocks = _read_with_gmsh("".join(mesh_sets))
-    cells = [block for _, _, block in blocks]
-    elements = Numbering(joined_indices(numbers for _, numbers, _ in blocks), "element")
-    groups: list[Group] = []
-    for text in (text for number, text in data_sets if number in _GROUPS):
-        for name, members in _groups(text):
-            kinds, numbers = members.T
-            indices = elements.find(numbers[kinds == _ELEMENT])
-            own = cell_groups(name, list(cells_at(cells, indices)))
-            # gmsh lists its point elements in groups, but does not write them.
-            own = [replace(group, detached=int((indices < 0).sum())) for group in own]
-            if (kinds == _NODE).any():
-                own.append(node_set(name, nodes.indices(numbers[kinds == _NODE], f"group '{name}'")))
-            groups += own or [empty_group(name)]
-    if not groups:
-        for entity, _, block in blocks:
-            groups += cell_groups(f"{ENTITY_WORDS[block.type.dim]} {entity}", [block], entity)
-    notes = _lost_elements("".join(text for number, text in data_sets if number == _ELEMENTS), elements)
-    return Listing(points, cells, groups, notes)
+    points, nodes = _nodes(data_sets[_NODES])
+    blocks = element_blocks(data_sets[_ELEMENTS], nodes)
+    cells = [block.cells for block in blocks]
+    if not data_sets.keys().isdisjoint(_SECTIONS):  # the lines and faces are then elements with a stiffness
+        dim = max((block.type.dim for block in cells), default=0)
+        refuse_load_bearing([block for block in cells if 0 < block.type.dim < dim])
+    groups = _named_groups(data_sets, nodes, blocks) or _property_groups(blocks)
+
+    unread = [unread_unknown(f"data set {number}") for number in data_sets if number not in _KNOWN]
+    if _CONSTRAINTS in data_sets:
+        unread.append(unread_constraint(f"data set {_CONSTRAINTS}"))
+    notes = []
+    if masses := sum(len(block.numbers) for block in blocks if block.code == LUMPED_MASS):
+        unread.append(unread_mass(f"an element of type {LUMPED_MASS}"))
+        notes.append(f"elements without a stiffness were left out: {masses} lumped mass(es)")
+    kinds = {_MODEL_KINDS[block.code // 10] for block in blocks if block.code // 10 in _MODEL_KINDS}
+    return Listing(
+        points,
+        cells,
+        groups,
+        tuple(notes),
+        model_kinds=tuple(sorted(kinds)),
+        unit=_stated_unit(data_sets),
+        unread=tuple(unread),
+        lines_may_be_struts=True,
+    )
 
 
-def _lost_elements(text: str, read: Numbering) -> tuple[str, ...]:
-    """Refuse the file if gmsh silently dropped elements of an unknown type. Lumped masses only get a note."""
-    lines, at, numbers, codes = text.rstrip().split("\n"), 0, [], []
-    while at < len(lines):
-        heading = _ELEMENT_HEADING.fullmatch(lines[at])
-        if not heading:
-            raise damaged("an element does not start with its six numbers")
-        number, code, node_count = map(int, heading.groups())
-        numbers.append(number)
-        codes.append(code)
-        at += (2 if code in _BEAMS else 1) + math.ceil(node_count / _NODES_PER_LINE)
-    lost = Counter(np.array(codes)[read.find(np.array(numbers)) < 0].tolist())
-    masses = lost.pop(_LUMPED_MASS, 0)
-    if lost:
-        counts = ", ".join(f"{count} of type {code}" for code, count in lost.items())
-        raise InputError(f"the mesh has cells of an unsupported type: {counts}. Export it as MED or MSH.")
-    return (f"elements without a stiffness were left out: {masses} lumped mass(es)",) if masses else ()
-
-
-def _data_sets(text: str) -> list[tuple[str, str]]:
-    """Return the number and the content of each data set."""
+def _data_sets(text: str) -> dict[str, str]:
+    """Return the content of the data sets by their number. Data sets with the same number are joined."""
     pieces = _DELIMITER.split(text)
     if len(pieces) % 2 == 0 or (len(pieces) > 1 and pieces[-1].strip()):
         raise damaged("its last data set is not closed")
-    split = (piece.partition("\n") for piece in pieces[1::2])
-    return [(number.strip(), content) for number, _, content in split]
+    contents: dict[str, list[str]] = {}
+    for piece in pieces[1::2]:
+        number, _, content = piece.partition("\n")
+        contents.setdefault(number.strip(), []).append(content)
+    return {number: "".join(parts) for number, parts in contents.items()}
 
 
-def _read_with_gmsh(text: str) -> tuple[Array, Numbering, list[_Block]]:
-    """Return the coordinates (nodes, 3), the node numbering and the cells that gmsh finds in the text."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        copy = Path(folder) / "mesh.unv"
-        copy.write_text(text, "ascii", errors="replace")
-        try:
-            return run_gmsh_task(_merge, copy)
-        except GmshStoppedError as error:
-            raise damaged(str(error)) from None
+def _reals(text: str) -> Array | None:
+    """Return the numbers in a text, whose exponents may be written with D, as Fortran does."""
+    return parse_numbers(text.upper().replace("D", "E"), float)
 
 
-def _merge(gmsh: Any, copy: Path) -> tuple[Array, Numbering, list[_Block]]:
-    set_options(gmsh, {"General.AbortOnError": 0, "Mesh.ReadGroupsOfElements": 0})
-    gmsh.logger.start()
-    seconds = _SECONDS + _SECONDS_PER_BYTE * copy.stat().st_size
-    with step("read the mesh", seconds), suppress(Exception):  # the log gives the reason for a failure
-        gmsh.merge(str(copy))
-    for line in gmsh.logger.get():
-        level, _, message = line.partition(": ")
-        if level in ("Error", "Warning"):
-            raise damaged(f'gmsh says "{message.replace(str(copy), "the file")}"')
-    tags, coordinates, _ = gmsh.model.mesh.getNodes()
-    nodes = Numbering(tags.astype(np.int64), "node")
-    return coordinates.reshape(-1, 3), nodes, list(_blocks(gmsh, nodes))
+def _nodes(text: str) -> tuple[Array, Numbering]:
+    """Return the coordinates (nodes, 3) and the numbers of the nodes."""
+    values = _reals(text)
+    if values is None or not len(values) or len(values) % _NODE_NUMBERS:
+        raise damaged("a node does not have its four numbers and three coordinates")
+    rows = values.reshape(-1, _NODE_NUMBERS)
+    return rows[:, -3:], Numbering(rows[:, 0].astype(np.int64), "node")
 
 
-def _blocks(gmsh: Any, nodes: Numbering) -> Iterator[_Block]:
-    """Yield a block for each element type of each entity."""
-    for dim, entity in gmsh.model.getEntities():
-        for code, numbers, node_tags in zip(*gmsh.model.mesh.getElements(dim, entity), strict=True):
-            indices = nodes.indices(node_tags.astype(np.int64).reshape(len(numbers), -1))
-            yield entity, numbers.astype(np.int64), gmsh_cells(GMSH_KINDS[code], indices)
+def _stated_unit(data_sets: dict[str, str]) -> StatedUnit | None:
+    """Return the unit of length. The second line of the units starts with the number of units in a metre."""
+    factors = _reals(data_sets.get(_UNITS, "").partition("\n")[2].partition("\n")[0])
+    if factors is None or not len(factors) or not 0 < factors[0] < math.inf:
+        return None
+    length = float(f"{_METRE / factors[0]:.12g}")  # the inch is then 25.4 mm, without round-off
+    is_from_salome = "SMESH_Mesh" in data_sets.get(_COORDINATE_SYSTEMS, "")
+    return StatedUnit(length, is_boilerplate=is_from_salome and length == _METRE)
+
+
+def _named_groups(data_sets: dict[str, str], nodes: Numbering, blocks: list[ElementBlock]) -> list[Group]:
+    cells = [block.cells for block in blocks]
+    elements = Numbering(joined_indices(block.numbers for block in blocks), "element")
+    groups: list[Group] = []
+    for name, members in _groups("".join(data_sets.get(number, "") for number in _GROUPS)):
+        kinds, numbers = members.T
+        indices = elements.find(numbers[kinds == _ELEMENT])
+        own = cell_groups(name, list(cells_at(cells, indices)))
+        # gmsh lists its point elements in groups, but does not write them.
+        own = [replace(group, detached=int((indices < 0).sum())) for group in own]
+        if (kinds == _NODE).any():
+            own.append(node_set(name, nodes.indices(numbers[kinds == _NODE], f"group '{name}'")))
+        groups += own or [empty_group(name)]
+    return groups
+
+
+def _property_groups(blocks: list[ElementBlock]) -> list[Group]:
+    groups = []
+    for block in sorted(blocks, key=lambda block: block.cells.type.dim):
+        name = f"{ENTITY_WORDS[block.cells.type.dim]} {block.physical_property}"
+        groups += cell_groups(name, [block.cells], block.physical_property)
+    return groups
 
 
 def _groups(text: str) -> Iterator[tuple[str, Array]]:

@@ -26,7 +26,7 @@ def read(path: Path) -> Listing:
         )
     if cell_counts == [0]:
         raise InputError("the mesh is empty. Export it again.")
-    with meshio_reading("VTK unstructured grid"):
+    with meshio_reading("an unstructured VTK grid"):
         grid = meshio.vtu.read(str(path))
     if cell_counts != [sum(map(len, grid.cells))]:
         raise damaged("it does not hold the cells that it announces")

@@ -1,4 +1,4 @@
-"""Read XDMF through meshio. meshio reads only files with one grid, so it gets the grids one at a time.
+"""Read XDMF. meshio reads only files with one grid, so it is asked for the arrays of each grid in turn.
 
 FEniCS writes a mesh's tags as further grids on the same points. These grids become groups of the mesh.
 """
@@ -11,11 +11,16 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+import meshio
+import numpy as np
+from meshio._common import cell_data_from_raw
 from meshio.xdmf.main import XdmfReader
 
+from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from meshes.formats.listing import Listing, chosen_name, damaged
 from meshes.formats.meshio_grid import listing_of, meshio_reading
+from meshes.formats.xdmf_topology import cell_blocks, topology_kind
 from meshes.named_files import named_file
 from meshes.text.files import read_bytes
 
@@ -89,17 +94,32 @@ def _meshes(root: Element) -> dict[str, list[Element]]:
 def _listing(path: Path, main: Element, grid: Element) -> Listing:
     """Return the cells and groups of `grid`, with the points of the grid `main`."""
     arrays = [array for array in grid.findall("Attribute") if array.get("Center") in ("Node", "Cell")]
-    root = Element("Xdmf")
-    single = ElementTree.SubElement(ElementTree.SubElement(root, "Domain"), "Grid")
-    single.extend([*main.findall("Geometry"), *grid.findall("Topology"), *arrays])
-    for item in single.iter("DataItem"):
-        item.attrib.setdefault("Format", "XML")
+    topology, geometry = grid.findall("Topology")[0], main.findall("Geometry")[0]
+    for item in (item for part in (topology, geometry, *arrays) for item in part.iter("DataItem")):
+        if item.attrib.setdefault("Format", "XML") == "XML":
+            item.set("Precision", "8")  # meshio would round the text's numbers to single precision
         file = _data_file(path, item)
         if file and item.get("Format") == "Binary":  # meshio would look for the file in the working folder
             item.text = str(file.resolve())
-    with meshio_reading("XDMF mesh"):
-        mesh = XdmfReader(path).read_xdmf3(root)
+    kind = topology_kind(topology)
+    with meshio_reading("an XDMF mesh"):
+        numbers_of = XdmfReader(path)._read_data_item
+        blocks = cell_blocks(kind, numbers_of(topology[0]), int(topology.get("BaseOffset", 0)))
+        points = _points(geometry, [numbers_of(item) for item in geometry.findall("DataItem")])
+        point_data, cell_data = (
+            {array.get("Name"): numbers_of(array[0]) for array in arrays if array.get("Center") == centre}
+            for centre in ("Node", "Cell")
+        )
+        mesh = meshio.Mesh(points, blocks, point_data, cell_data_from_raw(blocks, cell_data))
     return listing_of(mesh)
+
+
+def _points(geometry: Element, items: list[Array]) -> Array:
+    """Return the coordinates, (nodes, 2 or 3). The file has one array for all axes, or one for each axis."""
+    if len(items) > 1:
+        return np.column_stack([item.ravel() for item in items])
+    axes = geometry.get("GeometryType") or geometry.get("Type") or "XYZ"
+    return items[0].reshape(-1, len(axes)) if items[0].ndim == 1 else items[0]
 
 
 def _data_file(path: Path, item: Element) -> Path | None:

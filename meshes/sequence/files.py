@@ -24,12 +24,12 @@ class MeshFile:
 
     Args:
         path: The file, in any format that `read_mesh` takes.
-        scale: The length of the file's unit in mm.
+        scale: The length of the file's unit in mm. By default, the unit that the file states, or else mm.
         name: The name of the mesh to read, if the file holds several meshes.
     """
 
     path: str | os.PathLike[str]
-    scale: float = 1.0
+    scale: float | None = None
     name: str | None = None
 
     def read(self) -> Mesh:

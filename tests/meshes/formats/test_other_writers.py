@@ -52,7 +52,7 @@ def test_nastran_s_layouts(tmp_path, layout):
         ("CBUSH,3,1,1,2\n", "ENDDATA", "unsupported type: CBUSH"),
         ("GRID,9,4,1.,90.,0.\n", "ENDDATA", "coordinate system 4"),
         ("GRID,8,,9.,9.,9.\n", "ENDDATA", "node 8 is defined twice"),
-        ("CTETRA,3,7,1,2,3,4,5\n", "ENDDATA", "does not have its 10 nodes"),
+        ("CTETRA,3,7,1,2,3\n", "ENDDATA", "does not have its 4 corner nodes"),
         ("", "", "no ENDDATA"),
     ],
 )
