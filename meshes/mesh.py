@@ -128,6 +128,7 @@ class Mesh:
         notes: Sentences on what was repaired, left out or found doubtful when the mesh was read.
         precision: The largest error that the rounding in the mesh file may have given a coordinate, in mm.
         model_kinds: The kinds of model that the file's elements are meant for, such as "axisymmetric".
+        has_stated_unit: Whether the mesh file states its unit of length, from which the mesh was converted.
         unread: The file's ties, masses and other definitions that are not used, but could change a result.
         has_true_shape: Whether the nodes lie on a geometry. A kink in the surface is then a real edge, and
             not the joint between two flat facets.
@@ -148,6 +149,7 @@ class Mesh:
     notes: tuple[str, ...] = ()
     precision: float = 0.0
     model_kinds: tuple[str, ...] = ()
+    has_stated_unit: bool = field(default=False, kw_only=True)
     unread: tuple[Unread, ...] = field(default=(), kw_only=True)
     has_true_shape: bool = field(default=False, kw_only=True)
     is_refined_locally: bool = field(default=False, kw_only=True)

@@ -11,7 +11,7 @@ from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from meshes.cells import CELL_TYPES
 from meshes.formats.inp_cards import Card
-from meshes.formats.listing import Numbering, counted_only, damaged
+from meshes.formats.listing import Numbering, counted_only, damaged, parse_numbers
 from meshes.formats.node_order import centres_by_position
 from meshes.gmsh_tasks.conversion import gmsh_cells
 from meshes.mesh import Cells, cells_at, joined_indices
@@ -141,7 +141,11 @@ class Part:
                 nodes = gmsh_cells(kind, nodes).nodes
             nodes = centres_by_position(self.points, Cells(kind, nodes)).nodes
         elif _HARMLESS_TYPE.fullmatch(name):
-            numbers = card.reals(1)[:, 0].astype(np.int64)
+            # Only the element's number is read. Its node may be written with an instance, as in "bolt.5".
+            listed = parse_numbers(" ".join(row[0] for row in card.rows()), int)
+            if listed is None:
+                raise damaged(f"a {name} element does not start with its number")
+            numbers = listed
             nodes = counted_only(len(numbers))
         else:
             nodes = counted_only(len(_LAST_LINE_OF_ELEMENT.findall(card.data)) or len(card.rows()))

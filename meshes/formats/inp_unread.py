@@ -15,7 +15,9 @@ from meshes.unread import Unread, unread_constraint, unread_contact, unread_mass
 _HARMLESS = re.compile(
     r"""
     HEADING | PREPRINT | END\w* | RESTART | PARAMETER | PHYSICALCONSTANTS | SYSTEM | TRANSFORM | NORMAL
-    | ORIENTATION | DISTRIBUTION(TABLE)? | AMPLITUDE | TIMEPOINTS | INITIALCONDITIONS | BOUNDARY | FILTER
+    | ORIENTATION | DISTRIBUTION(TABLE)? | FILTER
+    # supports and loads, which a case states for itself
+    | BOUNDARY | (C|D|DS)LOAD | TEMPERATURE | INITIALCONDITIONS | AMPLITUDE | TIMEPOINTS
     # sections, which act only through elements
     | (SOLID|SHELL|SHELLGENERAL|MEMBRANE|BEAM|BEAMGENERAL)SECTION | SECTIONCONTROLS | HOURGLASSSTIFFNESS
     | TRANSVERSESHEARSTIFFNESS | DASHPOT | HEATCAP
@@ -33,11 +35,12 @@ _HARMLESS = re.compile(
     """,
     re.X,
 )
-# A step holds loads, supports, settings and output. Only these keywords change the model within a step.
-_CHANGES_MODEL = ("MODELCHANGE", "CONTACTPAIR", "CONTACT", "EQUATION", "MPC")
 _MASSES = ("MASS", "ROTARYINERTIA", "NONSTRUCTURALMASS", "MASSADJUST")
 _MASS_ELEMENTS = ("MASS", "ROTARYI")
 _CONSTRAINTS = ("EQUATION", "MPC", "RIGIDBODY", "KINEMATICCOUPLING", "COUPLING", "EMBEDDEDELEMENT")
+_CONTACTS = ("TIE", "CONTACTPAIR", "CONTACT")
+# A step holds loads, supports, settings and output. Only these keywords change the model within a step.
+_CHANGES_MODEL = ("MODELCHANGE", *_MASSES, *_CONSTRAINTS, *_CONTACTS)
 
 
 def unread_keywords(scopes: dict[str, list[Card]], sets: Sets, body_nodes: Array) -> list[Unread]:
@@ -85,7 +88,7 @@ def _records(card: Card, sets: Sets, prefix: str) -> list[Unread]:
         return [unread_mass(name)]
     if card.keyword in _CONSTRAINTS:
         return [unread_constraint(name)]
-    if card.keyword not in ("TIE", "CONTACTPAIR", "CONTACT"):
+    if card.keyword not in _CONTACTS:
         return [unread_unknown(f"the keyword {name}")]
     pairs = [[sets.group_name(prefix + word) for word in row[:2]] for row in card.rows() if len(row) > 1]
     bonded = ", bonded = true" if card.keyword == "TIE" else ""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from analytic.common.errors import InputError
@@ -44,13 +44,9 @@ def read_deck(path: Path, includes: list[Path] | None = None) -> str:
 def bulk_cards(text: str) -> list[Card]:
     """Return the cards of the bulk data, in small, large or free fields. ENDDATA is the last card, if any."""
     cards: list[Card] = []
-    mark = ""
-    for line in _replicated(_lines(_BULK.split(text, maxsplit=1)[-1])):
-        if mark[1:] and (not line.is_continuation or line.start[1:] not in ("", mark[1:])):
-            raise InputError(
-                f"the continuation '{mark}' does not follow its card. Move it there, or export sorted cards."
-            )
-        mark = line.mark if line.mark.startswith(("+", "*")) else ""
+    lines = list(_replicated(_lines(_BULK.split(text, maxsplit=1)[-1])))
+    _refuse_stray_continuations(lines)
+    for line in lines:
         if not line.is_continuation:
             cards.append([_keyword(line), *line.fields])
         elif cards:
@@ -99,6 +95,16 @@ def _split(line: str) -> _Line:
     width = (_LINE_WIDTH - _NAME_WIDTH) // count
     fields = [line[column : column + width].strip() for column in range(_NAME_WIDTH, _LINE_WIDTH, width)]
     return _Line(start, fields, line[_LINE_WIDTH : _LINE_WIDTH + _NAME_WIDTH].strip())
+
+
+def _refuse_stray_continuations(lines: list[_Line]) -> None:
+    """Refuse a continuation that is away from its card. The card would seem to omit its last nodes."""
+    names = {line.mark[1:] for line in lines} - {""}
+    for above, line in pairwise(lines):
+        if line.is_continuation and line.start[1:] in names and line.start[1:] != above.mark[1:]:
+            raise InputError(
+                f"the continuation '{line.start}' does not follow its card. Move the line below its card."
+            )
 
 
 def _keyword(line: _Line) -> str:

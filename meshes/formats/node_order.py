@@ -13,8 +13,8 @@ from meshes.rows import label_rows
 OMITTED = -1  # stands for a mid-edge node that the file leaves out
 
 _SAMPLE = 100  # so many cells of a block are enough to show the order of their nodes
-# A mid-edge node that is nearer to a corner than the quarter point folds its cells. This limit on its distance
-# from the middle, as a fraction of the edge, leaves room for quarter points with rounded coordinates.
+# A mid-edge node that is nearer to a corner than the quarter point folds its cells. This limit on its
+# distance from the middle, as a fraction of the edge, leaves room for rounded quarter points.
 _FOLDS_BEYOND = 0.255
 _STRAIGHT_WITHIN = 1e-3  # the largest distance of a straight edge's node from the chord, as a fraction of it
 

@@ -105,7 +105,13 @@ def _mesh_of(listing: Listing, scale: float) -> Mesh:
         mesh = build_mesh(in_mm, listing.cells, _without_redundant_node_sets(listing.groups), rounded=True)
     refuse_attached_cells(mesh, points, listing.cells, lowest_dim=1 if listing.lines_may_be_struts else 2)
     precision = written_precision(points) if listing.precision is None else listing.precision
-    mesh = replace(mesh, precision=scale * precision, model_kinds=listing.model_kinds, unread=listing.unread)
+    mesh = replace(
+        mesh,
+        precision=scale * precision,
+        model_kinds=listing.model_kinds,
+        has_stated_unit=listing.unit is not None and not listing.unit.is_boilerplate,
+        unread=listing.unread,
+    )
     notes = [*listing.notes, *repairs]
     was_linear = any(block.type.dim == mesh.dim and not block.type.middles for block in listing.cells)
     node_sets = []

@@ -19,6 +19,10 @@ BULK = GRIDS + "CHEXA,1,1,1,2,3,4,5,6\n,7,8\n"
 NODES = "*NODE\n" + "".join(f"{number},{x},{y},{z}\n" for number, (x, y, z) in enumerate(CORNERS, 1))
 DECK = NODES + "*ELEMENT, TYPE=C3D8, ELSET=E\n1,1,2,3,4,5,6,7,8\n"
 SURFACES = "*NODE\n9,9,9,9\n*SURFACE, NAME=Top\nE, S2\n*SURFACE, NAME=Base\nE, S1\n"
+ASSEMBLY_WITH_MASS = (
+    "*Assembly, name=A\n*Instance, name=P-1, part=P\n*End Instance\n"
+    "*Element, type=MASS, elset=M\n1, P-1.7\n*Mass, elset=M\n1.,\n*End Assembly\n"
+)
 SPREAD = "*COUPLING, REF NODE={}, SURFACE={}, CONSTRAINT NAME=c\n*DISTRIBUTING\n1, 3\n"
 
 
@@ -176,6 +180,7 @@ def test_what_would_change_any_result_is_refused(read, suffix, text, message):
     [
         ("inp", DECK + "*NONSTRUCTURAL MASS, ELSET=E, UNITS=TOTAL MASS\n1.\n"),
         ("inp", DECK + "*ELEMENT, TYPE=ROTARYI\n2, 1\n"),
+        ("inp", f"*Part, name=P\n{DECK}*End Part\n{ASSEMBLY_WITH_MASS}"),
         ("bdf", BULK + "CONM2,5,1,,1.\n"),
         ("unv", universal(CORNERS, [BRICK, (161, [1])])),
     ],

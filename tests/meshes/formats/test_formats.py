@@ -124,9 +124,9 @@ def test_vtk_and_xdmf_keep_numbered_groups(tmp_path, kind):
         assert len(with_includes(path)) == {"HDF": 2, "XML": 1, "Binary": 4}[form]
 
 
-@pytest.mark.parametrize("kind", [kind for kind in CELLS if kind not in ("quad9", "hex27", "prism18")])
+@pytest.mark.parametrize("kind", CELLS)
 def test_universal_and_nastran_files(tmp_path, kind):
-    """Neither format has cells with nodes on their faces."""
+    """Neither format has cells with nodes on their faces, but gmsh writes them all the same."""
     nastran = {
         f"{form}.bdf": {"Mesh.BdfFieldFormat": form, "Mesh.SaveElementTagType": 2} for form in range(3)
     }
