@@ -28,22 +28,23 @@ class Unread:
 def unread_mass(name: str) -> Unread:
     """Return the record of the masses that the file calls `name`."""
     advice = (
-        "Frequencies, spin and gravity depend on that mass. Remove it from the file, and write it in the "
-        "case as a [[coupling]] with mass = ..., or mesh it as a body."
+        "Frequencies, spin and gravity depend on that mass. Remove it from the file, and mesh it as a body "
+        "with a density of its own."
     )
     return Unread(f"{name}, which adds mass", advice, is_mass=True)
 
 
 def unread_contact(name: str) -> Unread:
     """Return the record of a tie or a contact whose surfaces are not groups of the mesh."""
-    advice = "Remove it from the file, and write a [[contact]] in the case, with bonded = true for a tie."
+    advice = "Remove it from the file. Then write a [[contact]] in the case, or merge the nodes of a tie."
     return Unread(f"{name}, which joins surfaces", advice)
 
 
 def unread_constraint(name: str) -> Unread:
     """Return the record of a rigid element, a coupling or an equation between nodes."""
     advice = (
-        "Remove it from the file, and write a [[coupling]] in the case, or a [[contact]] with bonded = true."
+        "Remove it from the file. Then merge the nodes, or mesh the connecting part, or put a [[support]] or "
+        "a [[load]] directly on the faces."
     )
     return Unread(f"{name}, which ties nodes together", advice)
 
@@ -69,14 +70,14 @@ def refuse_unread(unread: Iterable[Unread], needs_density: bool, joints: Iterabl
     Args:
         unread: The mesh's `unread`.
         needs_density: Whether the problem has a frequency, or a load that acts on mass.
-        joints: The places of each contact or coupling of the problem. A joint replaces the file's
+        joints: The places of each contact of the problem. A joint replaces the file's
             definition between the groups of the same names.
     """
     stated = [_names(places) for places in joints]
     for item in unread:
         is_replaced = bool(item.places) and _names(item.places) in stated
         if not is_replaced and (needs_density or not item.is_mass):
-            raise InputError(f"the mesh file has {item.what}. That is not read from a file. {item.advice}")
+            raise InputError(f"the mesh file has {item.what}. The solver does not use that. {item.advice}")
 
 
 def _names(places: Iterable[object]) -> set[str]:

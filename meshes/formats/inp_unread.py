@@ -91,13 +91,13 @@ def _records(card: Card, sets: Sets, prefix: str) -> list[Unread]:
     if card.keyword not in _CONTACTS:
         return [unread_unknown(f"the keyword {name}")]
     pairs = [[sets.group_name(prefix + word) for word in row[:2]] for row in card.rows() if len(row) > 1]
-    bonded = ", bonded = true" if card.keyword == "TIE" else ""
-    return [
-        Unread(
-            f"{name}, which joins '{first}' and '{second}'",
-            f'Write a [[contact]] with on = "{first}", against = "{second}"{bonded} in the case, or remove '
-            f"{name} from the file.",
-            places=(first, second),
-        )
-        for first, second in pairs
-    ] or [unread_contact(name)]
+    return [_joint(name, *pair) for pair in pairs] or [unread_contact(name)]
+
+
+def _joint(name: str, first: str, second: str) -> Unread:
+    """Return the record of a tie or a contact between two named surfaces."""
+    if name == "*TIE":
+        advice = "Merge the nodes of the two surfaces in the mesher, and remove *TIE from the file."
+    else:
+        advice = f'Write a [[contact]] with on = "{first}", against = "{second}" in the case.'
+    return Unread(f"{name}, which joins '{first}' and '{second}'", advice, places=(first, second))
