@@ -16,7 +16,6 @@ _QUICK_ACCURACY = 4  # a quick study aims at an uncertainty band that is this ma
 # If a band below this fraction of the tolerance leaves a row undecided, the row's error lies on the
 # tolerance, where no mesh can decide it.
 _ON_THE_TOLERANCE = 0.02
-_MOSTLY_FACETS = 1.5  # a band below this multiple of the facets' part of it gains little from a finer mesh
 
 
 def requested_bands(case: Case, options: Options) -> dict[str, float]:
@@ -81,8 +80,6 @@ def _reducible_band(name: str, estimate: Estimate) -> float | None:
         return None
     value, study = estimate.values[name], estimate.studies[name]
     if value.singular or study.status == "converged" or study.uncertainty is None:
-        return None
-    if study.uncertainty < _MOSTLY_FACETS * estimate.faceting_band(name):
         return None
     return study.uncertainty if study.uncertainty > value.least_band else None  # also None for NaN
 

@@ -17,6 +17,7 @@ from benchmarks.study.trends import cell_sizes, finest_value, is_smooth
 from benchmarks.study.verdicts import scale_of
 from fem import Value
 
+_MOSTLY_FACETS = 2 / 3  # of an uncertainty band
 _SINGLE_MESH = "A single mesh was solved, which gives no uncertainty band and no verdict: "
 _ONE_RESOLUTION = "the case lists one resolution. List three, from coarse to fine, to get a verdict."
 
@@ -39,9 +40,10 @@ class Estimate:
     studies: Mapping[str, Study]
     warnings: Sequence[str]
 
-    def faceting_band(self, name: str) -> float:
-        """Return the part of a quantity's uncertainty band that comes from the facets of a finished mesh."""
-        return _faceting(name, self.levels).band
+    def is_limited_by_facets(self, name: str) -> bool:
+        """Return whether a quantity's band comes mostly from facets, so that subdividing gains little."""
+        band = self.studies[name].uncertainty
+        return band is not None and _faceting(name, self.levels).band > _MOSTLY_FACETS * band
 
 
 def estimate_errors(

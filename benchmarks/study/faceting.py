@@ -1,11 +1,14 @@
 """How much the facets of a finished mesh change each value. That change counts in the uncertainty band."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from benchmarks.study.convergence import SAFETY
 from benchmarks.study.paths import _largest_change
 from fem import Value
+
+_ADVICE = "give a mesh of quadratic cells with their mid-side nodes on the faces, or give the geometry."
+_IF_CURVED = f"If that corner only joins two facets of a curved face, {_ADVICE}"
 
 
 @dataclass(frozen=True)
@@ -32,5 +35,14 @@ def faceting_of(faceted: Mapping[str, Value], smooth: Mapping[str, Value]) -> di
         change = abs(value.number - other.number)
         if value.profile and other.profile:
             change = _largest_change(other.profile, value.profile)
-        found[name] = Faceting(SAFETY * change, "" if value.singular else other.singular)
+        singular = f"{other.singular} {_IF_CURVED}" if other.singular and not value.singular else ""
+        found[name] = Faceting(SAFETY * change, singular)
     return found
+
+
+def faceting_warning(names: Sequence[str]) -> str:
+    """Return the warning for the open quantities `names`, whose bands come mostly from the facets."""
+    return (
+        f"Most of the uncertainty band of {', '.join(names)} comes from the mesh's facets, which only "
+        f"approximate the curved faces. To narrow the band, use smaller cells there, {_ADVICE}"
+    )

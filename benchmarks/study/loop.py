@@ -8,6 +8,7 @@ from benchmarks.case import Case
 from benchmarks.results.format import Options
 from benchmarks.study.deciding import end_warning, open_quantities, target_accuracies
 from benchmarks.study.estimates import Estimate, estimate_errors
+from benchmarks.study.faceting import faceting_warning
 from benchmarks.study.level import LevelSolver, SolvedLevel
 from benchmarks.study.own_models import OwnModelSolver
 from benchmarks.study.problem_levels import ProblemSolver
@@ -26,6 +27,8 @@ def run_study(case: Case, design: Any, options: Options, model_values: ModelValu
     estimate = estimate_errors(case, design, model_values, levels)
 
     while names := open_quantities(case, design, options, model_values, estimate):
+        if all(map(estimate.is_limited_by_facets, names)):
+            return replace(estimate, warnings=[*estimate.warnings, faceting_warning(names)])
         try:
             levels = [*(level.without_fields() for level in levels), solver.next_level()]
             estimate = estimate_errors(case, design, model_values, levels)

@@ -69,14 +69,12 @@ class ProblemSolver(LevelSolver):
         )
 
     def _faceting(self, taken: Sequence[LevelMesh], level: SolvedLevel) -> dict[str, Faceting]:
-        """Solve the meshes that show the effect of facets. The `level`'s own mesh is not solved again."""
+        """Solve each problem again on the facets of its finished mesh, and compare with the `level`."""
         found: dict[str, Faceting] = {}
         for analyses, level_mesh in zip(self._analyses, taken, strict=True):
-            if comparison := level_mesh.comparison:
-                solve = partial(solve_problems, self._case, [analyses.problem])
-                faceted = solve([comparison.faceted]).values
-                smooth = level if comparison.smooth is level_mesh.mesh else solve([comparison.smooth])
-                found |= faceting_of(faceted, smooth.values)
+            if level_mesh.faceted:
+                on_facets = solve_problems(self._case, [analyses.problem], [level_mesh.faceted])
+                found |= faceting_of(on_facets.values, level.values)
         return found
 
 

@@ -1,6 +1,6 @@
 """The facets of a finished mesh: which of them lie in flat faces, and which of them join smoothly."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -31,35 +31,54 @@ class _Shapes(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Joints:
+    """The edges that two facets share, or in two dimensions the nodes.
+
+    Attributes:
+        corners: The corners of the two facets that meet at each joint, (joints, 2, dim - 1).
+        facets: The two facets, (joints, 2).
+        kinks: The angle between the normals of the two facets, (joints,), in radians.
+    """
+
+    corners: Array
+    facets: Array
+    kinks: Array
+
+    def subset(self, chosen: Array) -> "Joints":
+        """Return the joints that the mask `chosen` selects."""
+        return Joints(self.corners[chosen], self.facets[chosen], self.kinks[chosen])
+
+    def fans(self, corner_count: int) -> Array:
+        """Label each corner with its fan, which is the facets around its node that these joints connect."""
+        return components(corner_count, self.corners.swapaxes(1, 2).reshape(-1, 2))
+
+
+@dataclass(frozen=True, eq=False)
 class Facets:
     """The sides of cells that form the boundary of a mesh, or the border between two groups of cells.
 
-    A "corner" is a corner of one facet, so a node has as many corners as it has facets. A "joint" is an edge
-    that two facets share, or a node in two dimensions.
+    A "corner" is a corner of one facet, so a node has as many corners as it has facets.
 
     Attributes:
         blocks: The facets, which are counted through all blocks.
+        planes: A label for each facet, which neighbouring facets in one plane share, (facets,).
         is_flat: Whether each facet lies in a flat face of the part, (facets,).
         is_quadratic: Whether a facet's mid-side nodes lie on a curved face, and not on chords, (facets,).
         corner_facets, corner_nodes: The facet and the node of each corner, (corners,).
         corner_normals: The facet's unit normal at each corner, (corners, dim).
-        joints: For each joint that may be smooth and lies in no flat face, the corners that meet there,
-            (joints, 2 facets, dim - 1).
-        kinks: The angle between the normals of the two facets at each of those joints, in radians.
+        joints: All joints between the facets.
+        curved_joints: The joints that may lie inside a curved face.
     """
 
     blocks: tuple[Cells, ...]
+    planes: Array
     is_flat: Array
     is_quadratic: Array
     corner_facets: Array
     corner_nodes: Array
     corner_normals: Array
-    joints: Array
-    kinks: Array
-
-    def fans(self, is_smooth: Array) -> Array:
-        """Label each corner with its fan: the facets around its node that `is_smooth` (joints,) connects."""
-        return _fans(len(self.corner_nodes), self.joints[is_smooth])
+    joints: Joints
+    curved_joints: Joints
 
 
 def facets_of(mesh: Mesh) -> Facets:
@@ -76,15 +95,34 @@ def facets_of(mesh: Mesh) -> Facets:
     )
 
     ends, edge_normals = map(np.concatenate, zip(*_edges(blocks, normals), strict=True))
-    one, other = equal_pairs(
-        label_rows(np.column_stack([corner_nodes[ends], surfaces[corner_facets[ends[:, 0]]]]))
+    edge_facets = corner_facets[ends[:, 0]]
+    pairs = np.transpose(
+        equal_pairs(label_rows(np.column_stack([corner_nodes[ends], surfaces[edge_facets]])))
     )
-    joints, kinks = (
-        np.stack([ends[one], ends[other]], axis=1),
-        _angles(edge_normals[one], edge_normals[other]),
-    )
-    pairs = corner_facets[joints[:, :, 0]]
+    joints = Joints(ends[pairs], edge_facets[pairs], _angles(*edge_normals[pairs.T]))
+    planes, is_flat, is_quadratic, is_curved = _classified(shapes, joints, len(corner_nodes))
+    corners = corner_facets, corner_nodes, corner_normals
+    return Facets(blocks, planes, is_flat, is_quadratic, *corners, joints, joints.subset(is_curved))
 
+
+def zones_of(count: int, groups: Iterable[Array]) -> Array:
+    """Label `count` items so that those in the same `groups` have the same label. A group is an index."""
+    zones = np.zeros(count, np.int64)
+    for members in groups:
+        zones[members] += zones.max() + 1
+        zones = np.unique(zones, return_inverse=True)[1]
+    return zones
+
+
+def components(count: int, pairs: Array) -> Array:
+    """Label `count` items, so that the two items of each of the `pairs` (pairs, 2) have the same label."""
+    graph = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+    return np.asarray(connected_components(graph, directed=False)[1], np.int64)
+
+
+def _classified(shapes: _Shapes, joints: Joints, corner_count: int) -> tuple[Array, Array, Array, Array]:
+    """Return `planes`, `is_flat` and `is_quadratic` of the facets, and a mask of the `curved_joints`."""
+    pairs, kinks = joints.facets, joints.kinks
     is_planar = shapes.turns <= shapes.angle_round_off
     is_quadratic = shapes.has_bent_edge & ~is_planar
     is_coplanar = is_planar[pairs].all(axis=1) & (kinks <= shapes.angle_round_off[pairs].max(axis=1))
@@ -92,31 +130,22 @@ def facets_of(mesh: Mesh) -> Facets:
     may_be_smooth = kinks <= np.where(is_quadratic[pairs].any(axis=1), of_quadratic, _LARGEST_KINK)
 
     # The facets of a cylinder form planar strips too. Only a flat face has a joint free of kinks at its ends.
-    fans = _fans(len(corner_nodes), joints[may_be_smooth])
-    is_kinked = np.isin(fans, fans[joints[may_be_smooth & ~is_coplanar]])
-    inside_flat = is_coplanar & ~is_kinked[joints].any(axis=(1, 2))
-    planes = _components(len(surfaces), pairs[is_coplanar])
-    is_flat = np.isin(planes, [*planes[pairs[inside_flat, 0]], *planes[is_planar & shapes.has_bent_edge]])
+    fans = joints.subset(may_be_smooth).fans(corner_count)
+    is_kinked = np.isin(fans, fans[joints.corners[may_be_smooth & ~is_coplanar]])
+    inside_flat = is_coplanar & ~is_kinked[joints.corners].any(axis=(1, 2))
+    planes = components(len(is_planar), pairs[is_coplanar])
+    is_flat = np.isin(planes, np.append(planes[pairs[inside_flat]], planes[is_planar & shapes.has_bent_edge]))
 
-    kept = (
-        may_be_smooth & ~is_flat[pairs].any(axis=1) & (np.ptp(is_quadratic[pairs].astype(int), axis=1) == 0)
-    )
-    is_flat |= is_planar & ~np.isin(
-        planes, planes[pairs[kept & ~is_coplanar]]
-    )  # a plane with sharp edges only
-    kept &= ~is_flat[pairs].any(axis=1)
-    return Facets(
-        blocks, is_flat, is_quadratic, corner_facets, corner_nodes, corner_normals, joints[kept], kinks[kept]
-    )
+    # A plane that continues into no curved face is a flat face as well, such as a chamfer of one facet.
+    are_alike = is_quadratic[pairs[:, 0]] == is_quadratic[pairs[:, 1]]
+    is_curved = may_be_smooth & are_alike & ~is_flat[pairs].any(axis=1)
+    is_flat |= is_planar & ~np.isin(planes, planes[pairs[is_curved & ~is_coplanar]])
+    return planes, is_flat, is_quadratic, is_curved & ~is_flat[pairs].any(axis=1)
 
 
 def _surfaces(mesh: Mesh) -> tuple[tuple[Cells, ...], Array]:
     """Return the facets, and a label for each facet's surface: the boundary, or one border between groups."""
-    zones = np.zeros(mesh.cell_count, np.int64)
-    for group in mesh.groups.values():
-        if group.indices is not None:
-            zones[group.indices] += zones.max() + 1
-            zones = np.unique(zones, return_inverse=True)[1]
+    zones = zones_of(mesh.cell_count, (g.indices for g in mesh.groups.values() if g.indices is not None))
     cells, labels = mesh.side_labels
     one, other = equal_pairs(labels)
     neighbours = np.full(len(labels), -1)  # the zone beyond each side, or -1 outside the body
@@ -164,13 +193,3 @@ def _edges(blocks: tuple[Cells, ...], normals: list[Array]) -> Iterator[tuple[Ar
 def _angles(first: Array, second: Array) -> Array:
     """Return the angles between unit vectors (..., dim), in radians. Small angles keep their digits."""
     return 2 * np.arcsin(np.minimum(np.linalg.norm(first - second, axis=-1) / 2, 1))
-
-
-def _fans(corner_count: int, joints: Array) -> Array:
-    return _components(corner_count, joints.swapaxes(1, 2).reshape(-1, 2))
-
-
-def _components(count: int, pairs: Array) -> Array:
-    """Label `count` items, so that the two items of each of the `pairs` (pairs, 2) have the same label."""
-    graph = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
-    return np.asarray(connected_components(graph, directed=False)[1], np.int64)

@@ -1,12 +1,15 @@
 """The mesh sequences of finished meshes: the meshes that the user lists, or one mesh and its subdivisions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from meshes.mesh import Mesh
+from meshes.mesh import Mesh, point_text
+from meshes.sequence.borders import with_curved_borders
 from meshes.sequence.facets import facets_of
 from meshes.sequence.files import MeshFile, read_and_check
+from meshes.sequence.polygons import kept_facets, refuse_split_facets
 from meshes.sequence.request import NoFinerMeshError, Request
-from meshes.sequence.sequence import FacetComparison, LevelMesh, MeshSequence
+from meshes.sequence.sequence import LevelMesh, MeshSequence
 from meshes.sequence.sizes import LEAST_MESHES
 from meshes.sequence.smoothing import SmoothedMesh
 from meshes.sequence.subdivision import subdivided, subdivided_unknowns
@@ -17,37 +20,51 @@ _SMALL_STEPS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 _CHEAP_UNKNOWNS = {"quick": 20_000, "standard": 20_000, "fine": 100_000}
 _COMPARED_PARTS = 2  # the coarsest subdivision that shows the facets of quadratic cells too
 
+_QUICK = "quick fidelity does not subdivide a mesh. Use --fidelity standard to get a verdict."
+_NO_FINER_LISTED = "no finer mesh is listed. Add a finer mesh, or give the geometry."
+_KEPT_FACETS = (
+    "the listed meshes all have the same facets on the curved face near {}. So the study subdivides the "
+    "coarsest mesh in their place, with the new nodes on that face"
+)
+_LIST_NOT_USED = "the listed meshes do not refine the facets of a curved face. No mesh was subdivided"
+
 
 def finished_sequence(given: Sequence[Mesh | MeshFile], request: Request) -> MeshSequence:
     """Read the meshes and return their sequence.
 
-    A single mesh is subdivided if the budget of unknowns allows two subdivisions. At quick fidelity it is
-    subdivided only if a band is asked for.
+    Listed meshes are solved as they are, if their facets get finer from mesh to mesh. Otherwise they would
+    converge to the answer for the facets, and so the coarsest mesh is subdivided like a single mesh. If that
+    is not possible, the sequence is the finest mesh alone, which gives no uncertainty band.
     """
     meshes = read_and_check(given, request)
-    if len(given) > 1:
-        levels = [LevelMesh(mesh) for mesh in meshes]
-        return _ListedSequence(levels, "no finer mesh is listed. Add a finer mesh, or give the geometry.")
-    (mesh,) = meshes
-    if request.fidelity == "quick" and not request.wants_band:
-        reason = "quick fidelity does not subdivide a mesh. Use --fidelity standard to get a verdict."
-        return _ListedSequence([LevelMesh(mesh)], reason)
+    coarsest = meshes[0]
     try:
-        return _SubdividedSequence(mesh, request)
+        if len(meshes) > 1:
+            facets = facets_of(coarsest)
+            if (place := kept_facets(coarsest, facets, meshes[-1])) is None:
+                refuse_split_facets(coarsest, facets)
+                return _ListedSequence(meshes, _NO_FINER_LISTED)
+            note = _KEPT_FACETS.format(point_text(place))
+            coarsest = replace(coarsest, notes=(*coarsest.notes, note))
+            request = replace(request, fidelity="standard") if request.fidelity == "quick" else request
+        elif request.fidelity == "quick" and not request.wants_band:
+            return _ListedSequence(meshes, _QUICK)
+        return _SubdividedSequence(coarsest, request)
     except NoFinerMeshError as error:
-        return _ListedSequence([LevelMesh(mesh)], f"the mesh was not subdivided, because {error}")
+        cause = "the mesh was not subdivided" if len(meshes) == 1 else _LIST_NOT_USED
+        return _ListedSequence(meshes[-1:], f"{cause}, because {error}")
 
 
 class _ListedSequence(MeshSequence):
-    """Hands out the given levels. `end_reason` explains to the user why no further mesh follows."""
+    """Hands out the given meshes. `end_reason` explains to the user why no further mesh follows."""
 
-    def __init__(self, levels: list[LevelMesh], end_reason: str) -> None:
-        self._levels, self.required_levels, self.end_reason = levels, len(levels), end_reason
+    def __init__(self, meshes: list[Mesh], end_reason: str) -> None:
+        self._meshes, self.required_levels, self.end_reason = meshes, len(meshes), end_reason
 
     def next_mesh(self) -> LevelMesh:
-        if not self._levels:
+        if not self._meshes:
             raise NoFinerMeshError(self.end_reason)
-        return self._levels.pop(0)  # removing the mesh frees its memory after the solve
+        return LevelMesh(self._meshes.pop(0))  # removing the mesh frees its memory after the solve
 
 
 class _SubdividedSequence(MeshSequence):
@@ -64,8 +81,11 @@ class _SubdividedSequence(MeshSequence):
         steps = _LARGE_STEPS if subdivided_unknowns(mesh, _LARGE_STEPS[2]) <= cheap else _SMALL_STEPS
         request.check_budget(subdivided_unknowns(mesh, steps[LEAST_MESHES - 1]))
         facets = facets_of(mesh)
+        refuse_split_facets(mesh, facets)
         self._mesh, self._request = mesh, request
-        self._smoothed = None if facets.is_flat.all() else SmoothedMesh(mesh, facets)
+        bordered = with_curved_borders(mesh, facets)
+        is_exact = bordered is mesh and facets.is_flat.all()
+        self._smoothed = None if is_exact else SmoothedMesh(bordered, facets)
         self._required = [self._level(parts) for parts in steps[:LEAST_MESHES]]
         self._further_parts = list(steps[LEAST_MESHES:])
 
@@ -81,7 +101,5 @@ class _SubdividedSequence(MeshSequence):
     def _level(self, parts: int) -> LevelMesh:
         if self._smoothed is None:
             return LevelMesh(self._mesh if parts == 1 else subdivided(self._mesh, parts), parts)
-        smooth = self._smoothed.subdivided(parts)
-        if parts != _COMPARED_PARTS:
-            return LevelMesh(smooth, parts)
-        return LevelMesh(smooth, parts, comparison=FacetComparison(subdivided(self._mesh, parts), smooth))
+        faceted = subdivided(self._mesh, parts) if parts == _COMPARED_PARTS else None
+        return LevelMesh(self._smoothed.subdivided(parts), parts, faceted=faceted)

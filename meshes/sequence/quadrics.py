@@ -13,7 +13,7 @@ from analytic.common.arrays import Array
 from meshes.measure import unit_vectors
 from meshes.mesh import Mesh, with_starts
 from meshes.places.normals import SHARP
-from meshes.sequence.facets import Facets
+from meshes.sequence.facets import Facets, Joints
 
 _LEAST_NEIGHBOURS = {2: 4, 3: 10}  # by dimension: two more than the quadric has coefficients
 _MOST_RINGS = 3  # of facets around a node, from which its neighbours are taken
@@ -52,15 +52,16 @@ def fitted_quadrics(mesh: Mesh, facets: Facets) -> Quadrics:
 
     A kink above `SHARP` is an edge of the part, unless the nodes on both sides of it lie on one quadric.
     """
-    quadrics = _fitted(mesh, facets, np.ones(len(facets.kinks), bool))
-    is_exact = (quadrics.misfits[quadrics.of_corner[facets.joints]] < _EXACT).all(axis=(1, 2))
-    is_smooth = is_exact | (facets.kinks < np.radians(SHARP))
-    return quadrics if is_smooth.all() else _fitted(mesh, facets, is_smooth)
+    joints = facets.curved_joints
+    quadrics = _fitted(mesh, facets, joints)
+    is_exact = (quadrics.misfits[quadrics.of_corner[joints.corners]] < _EXACT).all(axis=(1, 2))
+    is_smooth = is_exact | (joints.kinks < np.radians(SHARP))
+    return quadrics if is_smooth.all() else _fitted(mesh, facets, joints.subset(is_smooth))
 
 
-def _fitted(mesh: Mesh, facets: Facets, is_smooth: Array) -> Quadrics:
-    """Fit one quadric for each fan of facets. A flat facet gets its plane."""
-    fans = facets.fans(is_smooth)
+def _fitted(mesh: Mesh, facets: Facets, smooth: Joints) -> Quadrics:
+    """Fit one quadric for each fan of facets that the `smooth` joints connect. Flat facets get a plane."""
+    fans = smooth.fans(len(facets.corner_nodes))
     _, first = np.unique(fans, return_index=True)
     nodes, normals = facets.corner_nodes[first], np.zeros((len(first), mesh.dim))
     np.add.at(normals, fans, facets.corner_normals)

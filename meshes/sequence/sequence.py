@@ -8,14 +8,6 @@ from meshes.mesh import Mesh
 
 
 @dataclass(frozen=True)
-class FacetComparison:
-    """The same cells twice: with the facets of a finished mesh, and with the estimated curved faces."""
-
-    faceted: Mesh
-    smooth: Mesh
-
-
-@dataclass(frozen=True)
 class LevelMesh:
     """The mesh of one level of a convergence study.
 
@@ -24,14 +16,14 @@ class LevelMesh:
         refinement: The factor by which all requested cell sizes were divided. It is None if the number of
             cells measures the fineness well, which it does not on a locally refined mesh.
         resolution: The argument that a mesh builder was called with, if the mesh comes from one.
-        comparison: Two meshes that show the effect of facets which the sequence does not refine. At most one
-            level of a sequence has them.
+        faceted: If `mesh` follows curved faces that were estimated from the facets of a finished mesh, the
+            same cells on those facets. At most one level of a sequence has this mesh.
     """
 
     mesh: Mesh
     refinement: float | None = None
     resolution: Any = None
-    comparison: FacetComparison | None = None
+    faceted: Mesh | None = None
 
 
 class MeshSequence(ABC):

@@ -55,8 +55,7 @@ class SmoothedMesh:
 
     def __init__(self, mesh: Mesh, facets: Facets) -> None:
         self._facets, self._quadrics = facets, fitted_quadrics(mesh, facets)
-        same_nodes = Parent(mesh, sparse.eye_array(len(mesh.points), format="csr"))
-        self._bent = replace(mesh, points=self._bent_points(mesh), parent=same_nodes, has_true_shape=False)
+        self._bent = moved(mesh, self._bent_points(mesh))
 
     def subdivided(self, parts: int) -> Mesh:
         """Return the mesh with every edge cut into `parts` edges, and the new nodes on the curved faces."""
@@ -71,7 +70,7 @@ class SmoothedMesh:
             nodes.append(children.nodes.reshape(len(block), -1)[:, first])
             references.append(points)
         targets = list(self._on_facets(self._bent.points, nodes, references, are_bent=True))
-        points = self._moved(fine, targets)
+        points = self._solved(fine, targets)
         _refuse_folded(fine, points)
         assert fine.parent is not None
         groups = {name: group for name, group in fine.groups.items() if name != _FACETS_GROUP}
@@ -83,7 +82,7 @@ class SmoothedMesh:
         nodes, references = [block.nodes for block in blocks], [block.type.nodes for block in blocks]
         targets = list(self._on_facets(mesh.points, nodes, references, are_bent=False))
         is_placed = _on_curved_faces(len(mesh.points), targets)
-        points = self._moved(mesh, targets)
+        points = self._solved(mesh, targets)
         for _ in range(_MOST_LAYERS):
             squeezed = _cells_below(mesh, points, _SQUEEZED)
             if not squeezed:
@@ -94,8 +93,7 @@ class SmoothedMesh:
                 break
             targets.append(self._parallel_to_face(mesh.points, free))
             is_placed[targets[-1].nodes] = True
-            points = self._moved(mesh, targets)
-        _refuse_folded(mesh, points)
+            points = self._solved(mesh, targets)
         return points
 
     def _on_facets(
@@ -144,7 +142,7 @@ class SmoothedMesh:
         ones = np.ones((len(edges), 1))
         return _Targets(edges[:, 2], np.zeros(len(edges), bool), nearest[:, None], levels[:, None], ones)
 
-    def _moved(self, mesh: Mesh, targets: Sequence[_Targets]) -> Array:
+    def _solved(self, mesh: Mesh, targets: Sequence[_Targets]) -> Array:
         """Return the mesh's points, moved by damped Gauss-Newton steps until they meet the `targets`.
 
         A node on an edge of the part has a condition for each face, so it moves to their intersection.
@@ -162,7 +160,7 @@ class SmoothedMesh:
                 np.add.at(matrices, row_of_node[target.nodes], weighted * normals[:, None])
                 np.add.at(right, row_of_node[target.nodes], weighted * gaps[:, None, None])
             points[is_moved] += np.linalg.solve(matrices, right)[..., 0]
-        return mesh.points + _with_inner_nodes(mesh, points - mesh.points, is_moved)
+        return mesh.points + with_inner_nodes(mesh, points - mesh.points, is_moved)
 
     def _gaps(self, target: _Targets, points: Array) -> tuple[Array, Array]:
         """Return each condition's normal (conditions, dim), and how far its node must move along it."""
@@ -173,6 +171,17 @@ class SmoothedMesh:
         return normals, (weights * (target.levels - values.reshape(weights.shape))).sum(axis=1)
 
 
+def moved(mesh: Mesh, points: Array) -> Mesh:
+    """Return the mesh with new `points`. A condition on a curved face is still evaluated at the old points.
+
+    Raises:
+        NoFinerMeshError: If a cell folds over.
+    """
+    _refuse_folded(mesh, points)
+    same_nodes = Parent(mesh, sparse.eye_array(len(points), format="csr"))
+    return replace(mesh, points=points, parent=same_nodes, has_true_shape=False)
+
+
 def _on_curved_faces(node_count: int, targets: Sequence[_Targets]) -> Array:
     mask = np.zeros(node_count, bool)
     for target in targets:
@@ -180,8 +189,11 @@ def _on_curved_faces(node_count: int, targets: Sequence[_Targets]) -> Array:
     return mask
 
 
-def _with_inner_nodes(mesh: Mesh, moves: Array, is_moved: Array) -> Array:
-    """Let the other mid-edge nodes follow their corners, and the centre nodes follow their edges."""
+def with_inner_nodes(mesh: Mesh, moves: Array, is_moved: Array) -> Array:
+    """Complete the `moves` (nodes, dim) of the nodes that are not in the mask `is_moved`, and return them.
+
+    A mid-edge node follows its corners, and a centre node follows the edges around it.
+    """
     for block in mesh.blocks:
         nodes = block.nodes[is_moved[block.nodes].any(axis=1)]
         kind = block.type
