@@ -8,6 +8,7 @@ from fem.contact.contact import Contact
 from fem.errors import SolveError
 from fem.loads.bearing import Bearing
 from fem.loads.forces import BodyForce, Force, Pressure, Traction
+from fem.loads.gravity import Gravity
 from fem.loads.nodal import distributed, pressure, total_force
 from fem.loads.spin import Spin
 from fem.loads.temperature import Temperature
@@ -32,6 +33,7 @@ __all__ = [
     "Contact",
     "Fixed",
     "Force",
+    "Gravity",
     "GuidedSupport",
     "LinearModel",
     "Material",

@@ -8,10 +8,11 @@ from typing import Any
 
 from analytic.common.errors import InputError, unknown_name
 from fem.contact.contact import Contact
+from fem.loads.gravity import Gravity
 from fem.loads.load import Load
 from fem.model.axis import Axis, model_axis
 from fem.model.body import dimension_of
-from fem.model.materials import Material, missing_property_error
+from fem.model.materials import Material, check_magnitudes, missing_property_error
 from fem.post.solution import Solution
 from fem.readings.fields import field_name
 from fem.readings.reading import Reading
@@ -107,6 +108,8 @@ class Problem:
             with naming(f"{label}, {load.key}"):
                 as_place(load.on)
                 load.check(self.kind)
+                if isinstance(load, Gravity) and self.sectors:
+                    load.check_on_sector(axis)
                 if load.needs:
                     self._check_property(load.needs, everywhere=False)
         if not self.named_readings:
@@ -207,6 +210,8 @@ class Problem:
         for label, material in self.labelled_materials.items():
             with naming(label):
                 place = as_place(material.on)
+                if not material.unusual:
+                    check_magnitudes(vars(material))
             if not place.groups and not place.where:
                 placeless += 1
         if not self.labelled_materials:

@@ -157,6 +157,7 @@ class LoadTable(Placed):
     traction: list[Value] = []
     pressure: Value = 0
     body_force: list[Value] = []
+    gravity: list[Value] = []
     moment: Annotated[Any, PlainValidator(_number_or_vector)] = 0
     bearing: list[Value] = []
     spin: Value = 0

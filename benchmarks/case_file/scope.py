@@ -1,10 +1,11 @@
 """The parameters of one design, and the evaluation of a case file's numbers, units and formulas."""
 
+import ast
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -12,26 +13,21 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from benchmarks.case_file.kinds import COORDINATE, Kind, KindFinder, base_powers
+from benchmarks.case_file.conversions import check_bare_weight
+from benchmarks.case_file.dimensions import Analysis, factor_to
+from benchmarks.case_file.measures import DEGREE, RADIAN, TURN, Measure, dimension_of
 from benchmarks.case_file.schema import ParameterTable
-from benchmarks.case_file.speeds import RADIANS, TURNS, Speeds
-from benchmarks.units import consistent_unit, conversion, how_read, split_value
+from benchmarks.units import check_bare, consistent_unit, conversion, split_value
 from meshes.places.formulas import OPERATOR_WORDS, Formula, identifier
-from meshes.places.place import AXES, coordinates
+from meshes.places.place import AXES, Place, coordinates
 from meshes.text.names import half_width, naming
 
 # In "2 m" or "9.81 m/s^2", the first set of words is read as units even if a parameter has the same name,
 # with a warning. The second set is read as units only together with the first, or with a negative power.
 _SURE_UNITS, _BESIDE_SURE_UNITS = {"N", "m", "mm"}, {"s", "min", "t", "g", "kg", "K"}
-_UNITS_AFTER_A_SLASH = (
-    "K",
-    "s",
-    "min",
-    "m",
-    "mm",
-    "degC",
-    "degF",
-)  # "12e-6/K" has a unit, but "1/h" does not
+_UNITS_AFTER_A_SLASH = ("K", "s", "min", "m", "mm", "degC", "degF")  # "12e-6/K" has a unit, but not "1/h"
+_TURNS, _RADIANS = "1/s", "rad/s"  # Hz and 1/min are converted to the first, and rpm to the second
+_PER_SECOND = re.compile(r"1?\s*/\s*s(ec)?|s(ec)?\W+[1¹]\)?")
 _LONGEST_QUOTE = 100  # characters of a value in a message
 
 
@@ -53,10 +49,16 @@ class Scope:
     units: dict[str, str] = field(default_factory=dict)
     written: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    # The keys of `_names` and `_kinds` are the parameters' names as `identifier` spells them in formulas.
+    # The keys of `_names` are the parameters' names as `identifier` spells them in formulas.
     _names: dict[str, str] = field(default_factory=dict)
-    _kinds: dict[str, Kind] = field(default_factory=lambda: dict.fromkeys(AXES, COORDINATE))
-    _speeds: Speeds = field(default_factory=Speeds)
+    # The numbers that formulas use. Unlike `values`, they keep the degrees in a product like "R*angle".
+    _numbers: dict[str, float] = field(default_factory=dict)
+    # The units that each parameter depends on, as the file writes them. `degrees(...)` counts as `DEGREE`.
+    _sources: dict[str, frozenset[str]] = field(default_factory=dict)
+    # A measure needs pint, so it is made only when a formula asks for it. Until then, `_recipes` holds the
+    # parameters that the measure depends on, and the function that makes the measure.
+    _recipes: dict[str, tuple[list[str], Callable[[], Measure]]] = field(default_factory=dict)
+    _measures: dict[str, Measure] = field(default_factory=dict)
 
     @classmethod
     def of(cls, tables: Mapping[str, ParameterTable], settings: Mapping[str, Any]) -> "Scope":
@@ -98,64 +100,73 @@ class Scope:
         return scope
 
     def formula(self, text: str, spatial: bool = False) -> Formula:
-        """Parse a formula, and check its names and units. A `spatial` formula may also use x, y and z."""
+        """Parse a formula, and check its names and units. A `spatial` formula may also use x, y and z.
+
+        The returned formula has the conversions that its units need. Evaluate it with `function`.
+        """
         formula = self._checked(text, spatial)
-        self._kind(formula)
-        return formula
+        if not self._needs_analysis(formula, ""):
+            return formula
+        with naming(f"in '{formula.text}'"):
+            return Analysis(formula, self._measure).converted()
+
+    def function(self, formula: Formula) -> Callable[[Array], Array]:
+        """Return a formula of x, y and z as a function of positions (..., dim)."""
+
+        def at(positions: Array) -> Array:
+            return np.broadcast_to(formula({**self._numbers, **coordinates(positions)}), positions.shape[:-1])
+
+        return at
+
+    def place(self, groups: Sequence[str], where: str) -> Place:
+        """Return the part of the named `groups` that meets the condition `where`. Either may be empty."""
+        if where and (converted := self.formula(where, spatial=True)) is not _parsed(where):
+            where = ast.unparse(converted.tree)
+        return Place(groups, where, self._numbers)
+
+    def has_unit(self, value: Any) -> bool:
+        """Return whether a unit is written in a value, or in any parameter that the value depends on."""
+        literal = self._literal(value)
+        return bool(literal[1] if literal else self._sources_of(self._checked(value, spatial=False)))
 
     def number(self, value: Any, unit: str) -> float:
         """Evaluate a value of the case file that does not vary with position.
 
         Args:
             value: A number, or text that is a formula or a number with a unit.
-            unit: The consistent unit of the result. If it is "rad", an angle in degrees is converted.
+            unit: The consistent unit of the result, or "rad" for an angle in radians.
         """
         if literal := self._literal(value):
             number, written = literal
-            if written:
-                number *= conversion(written, unit)
-                self._warn(value, how_read(written))
-            return _finite(number, value)
-        formula = self._checked(value)
-        factor = self._factor_to(unit, formula)
-        return _finite(factor * self._value(formula), value)
+            return _finite(number * conversion(written, unit) if written else number, value)
+        return _finite(self._value(self._in_unit(self._checked(value), unit)), value)
 
     def distribution(self, value: Any, unit: str) -> float | Callable[[Array], Array]:
         """Evaluate a value in `unit`. If it uses x, y or z, return a function of positions (..., dim)."""
         if self._literal(value) or not self._checked(value, spatial=True).names & set(AXES):
             return self.number(value, unit)
-        formula = self._checked(value, spatial=True)
-        factor = self._factor_to(unit, formula)
-
-        def at(positions: Array) -> Array:
-            values = factor * formula({**self.values, **coordinates(positions)})
-            return np.broadcast_to(values, positions.shape[:-1])
-
-        return at
+        return self.function(self._in_unit(self._checked(value, spatial=True), unit))
 
     def angular_speed(self, value: Any) -> float:
-        """Evaluate a speed of rotation, in rad/s.
-
-        Hz and 1/min count turns, as rpm does, if the value is a number with that unit or a single parameter.
-        That parameter may also be a formula of such speeds, if the formula has no π. Any other value is
-        taken to be in rad/s already.
-        """
-        if literal := self._literal(value):
-            if re.fullmatch(r"1?/s|s\W+1", literal[1]):
-                self._warn(value, "this speed was read as turns a second. For radians, write rad/s.")
-            in_turns = consistent_unit(literal[1]) == TURNS
-            return math.tau * self.number(value, TURNS) if in_turns else self.number(value, RADIANS)
-        formula = self._checked(value)
-        if self._lone_name(value) not in self.values:
-            self._warn_of_turns(formula)
-        elif self._speeds.in_turns(formula):
-            return math.tau * self.number(value, TURNS)
-        return self.number(value, TURNS if self._unit_of(value) == TURNS else RADIANS)
+        """Evaluate a speed of rotation, in rad/s. Hz and 1/min count turns, as rpm does."""
+        literal = self._literal(value)
+        written = {literal[1]} if literal else self._sources_of(self._checked(value))
+        if any(map(_PER_SECOND.fullmatch, written)) and (
+            literal or Analysis(self._checked(value), self._measure).measure.power(TURN)
+        ):
+            raise InputError(
+                f"in '{_quoted(value)}': 1/s may count radians or turns. For radians, write rad/s. For "
+                "turns, write Hz."
+            )
+        if literal and consistent_unit(literal[1]) == _TURNS:
+            return math.tau * self.number(value, _TURNS)
+        return self.number(value, _RADIANS)
 
     def frequency(self, value: Any) -> float:
-        """Evaluate a frequency, in Hz. A number or a single parameter in rpm or rad/s is converted."""
-        if consistent_unit(self._unit_of(value)) == RADIANS:
-            return self.number(value, RADIANS) / math.tau
+        """Evaluate a frequency, in Hz. A speed in rpm or rad/s is converted."""
+        literal = self._literal(value)
+        if literal and consistent_unit(literal[1]) == _RADIANS:
+            return self.number(value, _RADIANS) / math.tau
         return self.number(value, "Hz")
 
     def _checked(self, text: str, spatial: bool = False) -> Formula:
@@ -176,46 +187,64 @@ class Scope:
         return formula
 
     def _value(self, formula: Formula) -> float:
-        used = [self._names[name] for name in formula.names if name in self._names]
-        return float(formula({name: self.values[name] for name in used}))
+        return float(formula({name: self._numbers[name] for name in self._parameters_in(formula)}))
 
-    def _kind(self, formula: Formula) -> Kind:
-        """Return the physical dimension of a formula, and record any warnings about its units."""
-        in_degrees = {name for name in formula.names if self.units.get(self._names.get(name, "")) == "deg"}
-        found = KindFinder(formula, self._kinds, in_degrees)
-        self.warnings += [warning for warning in found.warnings if warning not in self.warnings]
-        is_speed = found.kind.may_be(Kind.of_unit(TURNS)) if self._speeds.are_in(formula) else False
-        self._warn(formula.text, self._speeds.converted_twice(formula, is_speed))
-        return found.kind
-
-    def _factor_to(self, unit: str, formula: Formula) -> float:
-        """Return the factor that converts a formula's value to `unit`: π/180 for degrees to rad, else 1.
-
-        A single parameter of the wrong dimension is refused. A longer formula gets only a warning.
-        """
-        kind, own = self._kind(formula), self._unit_of(formula.text)
-        if unit == "rad" and kind.is_degrees:
-            return math.radians(1)
-        wanted = f"in {unit}" if unit else "a pure number"
-        if own and base_powers(own) != base_powers(unit):
+    def _in_unit(self, formula: Formula, unit: str) -> Formula:
+        """Return the formula with the conversions that give its value in `unit`."""
+        own = self._unit_of(formula.text)
+        if own and own == unit:
+            return formula
+        is_angle = own == "deg" and unit != "rad"
+        if own and (is_angle or Measure(dimension_of(own)).physical != Measure(dimension_of(unit)).physical):
+            wanted = f"in {unit}" if unit else "a pure number"
             raise InputError(
                 f"'{formula.text}' is in {own}, but this value is {wanted}. Check the parameter's unit."
             )
-        if "t" in base_powers(unit):  # the value may be a load that is computed from the square of a speed
-            self._warn_of_turns(formula)
-        has_units = any(self._kinds[name].powers for name in formula.names if name in self._names)
-        if has_units and not kind.may_be(Kind.of_unit(unit)):
-            unless = (
-                ", unless a number without a unit in the formula makes up the difference" if kind.bare else ""
-            )
-            self._warn(formula.text, f"it is {kind}, but this value is {wanted}{unless}.")
-        return 1.0
+        with naming(f"in '{formula.text}'"):
+            if unit == "N/mm^3" and not self._sources_of(formula):
+                check_bare_weight(self._bare_numbers(formula))
+            if not self._needs_analysis(formula, unit):
+                return formula
+            analysis = Analysis(formula, self._measure)
+            return analysis.converted(factor_to(analysis.measure, Measure(dimension_of(unit))))
 
-    def _warn_of_turns(self, formula: Formula) -> None:
-        if counts := self._speeds.in_turns(formula):
-            self._warn(
-                formula.text, f"{counts[0]} counts turns, not radians. For rad/s, multiply it by 2*pi."
+    def _needs_analysis(self, formula: Formula, unit: str) -> bool:
+        """Return whether units can change or refuse a formula whose value is in `unit`. pint loads slowly."""
+        sources = self._sources_of(formula)
+        if unit == "deg" or (
+            DEGREE in sources and (unit == "rad" or formula.functions & {"sin", "cos", "tan"})
+        ):
+            return True
+        if sources <= {"mm", "N", "MPa"} and formula.is_product and self._bare_numbers(formula):
+            return False  # these units need no conversion, and the bare number may stand for any dimension
+        return bool(sources - {DEGREE})
+
+    def _sources_of(self, formula: Formula) -> frozenset[str]:
+        used = (self._sources[name] for name in self._parameters_in(formula))
+        return frozenset({DEGREE} if "degrees" in formula.functions else ()).union(*used)
+
+    def _bare_numbers(self, formula: Formula) -> list[float]:
+        """Return the magnitudes of the numbers in a formula, and of its parameters that have no unit."""
+        used = self._parameters_in(formula)
+        return [*formula.numbers, *(abs(self._numbers[name]) for name in used if not self._sources[name])]
+
+    def _measure(self, name: str) -> Measure:
+        """Return the measure of a parameter, a coordinate or π, by its name in a formula."""
+        if name not in self._names:
+            return (
+                Measure(dimension_of(""), pi=1) if name == "pi" else Measure(dimension_of("mm"), varies=True)
             )
+        waiting = [self._names[name]]  # a loop, because a chain of parameters may be too long for recursion
+        while waiting:
+            needs, make = self._recipes[waiting[-1]]
+            if missing := [other for other in needs if other not in self._measures]:
+                waiting += missing
+            elif (ready := waiting.pop()) not in self._measures:
+                self._measures[ready] = make()
+        return self._measures[self._names[name]]
+
+    def _parameters_in(self, formula: Formula) -> list[str]:
+        return [self._names[name] for name in formula.names if name in self._names]
 
     def _warn(self, value: Any, text: str) -> None:
         warning = f"'{_quoted(value)}': {text}"
@@ -224,31 +253,70 @@ class Scope:
 
     def _define(self, name: str, table: ParameterTable, value: Any, changed: bool) -> None:
         """Evaluate and store one parameter. `changed` says that `value` is a setting and not the file's."""
+        in_file = (self._literal(table.value) or (0, ""))[1] or table.unit
         written = table.unit or self._unit_of(table.value) or self._unit_of(value)
         unit = self.units[name] = consistent_unit(written)
         literal = self._literal(value)
-        if table.unit and literal and not literal[1] and not changed:
-            literal = literal[0], table.unit
-            value = f"{_finite(literal[0], value):.15g} {table.unit}"
-            number = _finite(literal[0] * conversion(table.unit, unit), value)
-            self._warn(value, how_read(table.unit))
-        elif literal or unit:
-            number = self.number(value, unit)
+        if not literal and in_file and not self._checked(value).names - {"pi"} and not self.has_unit(value):
+            literal = self._value(self._checked(value)), ""  # such as "1/2" beside unit = "in"
+        if literal:
+            number, given_in = _finite(literal[0], value), literal[1]
+            if changed and not given_in and isinstance(value, str):
+                check_bare(number, in_file, unit)
+            if not changed and not given_in and table.unit:
+                value, given_in = f"{number:.15g} {table.unit}", table.unit
+            self._define_number(
+                name, _finite(number * conversion(given_in or unit, unit), value), in_file, given_in
+            )
+            if given_in not in ("", unit):
+                self.written[name] = half_width(value).strip()
         else:
-            number = _finite(self._value(self._checked(value)), value)
-        self.values[name] = number
-        if literal and literal[1] not in ("", unit):
-            self.written[name] = half_width(value).strip()
-        if unit:
-            kind = Kind.of_unit(unit)
+            self._define_formula(name, self._checked(value), in_file)
+        _check_limits(self.values[name], unit, table, converted=written != unit)
+
+    def _define_number(self, name: str, number: float, in_file: str, given_in: str) -> None:
+        """Store a converted `number`. The file writes the unit `in_file`, and this value had `given_in`."""
+        self.values[name] = self._numbers[name] = number
+        self._sources[name] = frozenset({in_file or given_in} - {""})
+        if self._sources[name]:
+            measure = partial(
+                Measure.of_parameter, number, self.units[name], in_file or given_in, given_in or in_file
+            )
         else:
-            kind = Kind(bare=(number,)) if literal else self._kind(self._checked(value))
-        self._kinds[identifier(name)] = kind
-        if not literal and self._speeds.are_in(self._checked(value)):
-            self._speeds.add_derived(identifier(name), self._checked(value))
-        else:
-            self._speeds.add_given(identifier(name), unit)
-        _check_limits(number, unit, table, converted=written != unit)
+            measure = partial(Measure.of_number, number, is_named=True)
+        self._recipes[name] = [], measure
+
+    def _define_formula(self, name: str, formula: Formula, in_file: str) -> None:
+        """Store a parameter that is a formula. The file may give it the unit `in_file`."""
+        unit, sources = self.units[name], self._sources_of(formula)
+        if in_file and not sources and conversion(in_file, unit) != 1 and unit != "deg":
+            raise InputError(
+                f"'{formula.text}' has no unit, so its value may be in {in_file} or in {unit or 'no unit'}. "
+                "Give the parameters in the formula their units."
+            )
+        if in_file and not (sources and _PER_SECOND.fullmatch(in_file)):  # 1/s counts what the formula counts
+            converted = self._in_unit(formula, "Hz" if unit == _TURNS else unit)
+            number = _finite(self._value(converted), formula.text)
+            self._define_number(
+                name, number, "Hz" if unit == _TURNS else unit, "delta_degC" if unit == "K" else unit
+            )
+            return
+        number = _finite(self._value(self.formula(formula.text_in_full)), formula.text)
+        self.values[name] = self._numbers[name] = number
+        self._sources[name] = sources
+        self._recipes[name] = self._parameters_in(formula), partial(self._derived, formula, number)
+        if sources - {DEGREE, "mm", "N", "MPa"}:
+            measure = self._measure(identifier(name))
+            if measure.power(DEGREE) and measure.physical and not measure.free_factors and not measure.stated:
+                self.values[name] *= math.radians(1) ** measure.power(DEGREE)
+
+    def _derived(self, formula: Formula, number: float) -> Measure:
+        """Return the measure of a parameter whose `formula` has the value `number`."""
+        measure = Analysis(formula, self._measure).measure
+        is_bare = (
+            not measure.written and not measure.dimension and not measure.pi and measure.stated != RADIAN
+        )
+        return Measure.of_number(number, is_named=True) if is_bare else measure
 
     def _unit_of(self, value: Any) -> str:
         """Return the unit written in a value, or the unit of the single parameter that it names, or ""."""
@@ -280,11 +348,13 @@ class Scope:
 
     def _check_for_operator(self, value: str, number: float, unit: str) -> None:
         """Refuse "2 L" or "0.785 d^2" where L and d are parameters, and not litres or days: * is missing."""
-        words = set(re.findall(r"[^\W\d]\w*", re.sub("[²³]", " ", unit)))
+        words = set(re.findall(r"[^\W\d]\w*", re.sub("[¹²³⁴]", " ", unit)))
         if not words or not all(map(self._is_name, words)) or unit.startswith("1") or "°" in unit:
             return
         meant = f"{number:g}*" + re.sub(r"(?<=\w)\s+(?=\w)", "*", unit)
-        is_usual = words <= _SURE_UNITS | _BESIDE_SURE_UNITS and (words & _SURE_UNITS or "-" in unit)
+        is_usual = words <= _SURE_UNITS | _BESIDE_SURE_UNITS and (
+            words & _SURE_UNITS or re.search(r"[-⁻][\d¹²³⁴]", unit)
+        )
         if not is_usual:
             raise InputError(f"'{value}' lacks an operator. Write {meant}.")
         self._warn(value, f"{unit} was read as a unit. If you mean the parameter, write {meant}.")

@@ -4,6 +4,7 @@ Only formulas and units are checked here, and `fem.Problem` checks the rest. In 
 label of the table in messages, such as "[[load]] 2", and `scope` holds the parameters of the design.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -26,6 +27,7 @@ from fem import (
     BodyForce,
     Contact,
     Force,
+    Gravity,
     Material,
     Moment,
     Pressure,
@@ -37,12 +39,14 @@ from fem import (
 )
 from fem.contact.contact import check_obstacle
 from fem.loads.load import Load
+from fem.model.materials import check_magnitudes
 from fem.readings.reading import WAYS
-from meshes.places.place import Place, coordinates, is_condition
+from meshes.places.place import Place, is_condition
 from meshes.text.files import locate
 from meshes.text.names import naming
 
-_ON_CELLS = ("body_force", "spin", "temperature")  # the loads that need no place
+_LEAST_BARE_GRAVITY = 1000  # mm/s²; a smaller bare number is more likely in m/s², in/s² or multiples of g
+_ON_CELLS = ("body_force", "gravity", "spin", "temperature")  # the loads that need no place
 _LOADS = ("force", "traction", "pressure", "moment", "bearing", *_ON_CELLS)
 
 
@@ -64,7 +68,10 @@ def material_of(key: str, table: MaterialTable, scope: Scope) -> Material:
                 properties[name] = scope.number(value, unit)
     place = _place(key, table, scope, required=False)
     with naming(key):
-        return Material(**properties, on=place)
+        check_magnitudes(
+            {name: properties[name] for name in properties if not scope.has_unit(getattr(table, name))}
+        )
+        return Material(**properties, on=place, unusual=True)
 
 
 def support_of(key: str, table: SupportTable, scope: Scope) -> Support:
@@ -105,11 +112,27 @@ def _load(kind: str, place: Place, given: Any, scope: Scope) -> Load:
             return Bearing(place, _numbers(given, "N", scope))
         case "body_force":
             return BodyForce(place, _varying(given, "N/mm^3", scope))
+        case "gravity":
+            return Gravity(place, _acceleration(given, scope))
         case "spin":
             return Spin(place, scope.angular_speed(given))
         case _:
             assert kind == "temperature"
             return Temperature(place, scope.distribution(given, "K"))
+
+
+def _acceleration(components: Sequence[Any], scope: Scope) -> list[float]:
+    """Evaluate an acceleration in mm/s². Refuse bare numbers that are likely to be in another unit."""
+    vector = _numbers(components, "mm/s^2", scope)
+    bare = math.hypot(
+        *(part for part, given in zip(vector, components, strict=True) if not scope.has_unit(given))
+    )
+    if 0 < bare < _LEAST_BARE_GRAVITY:
+        raise InputError(
+            f'{bare:g} has no unit, and would be in mm/s². Write "{bare:g} m/s^2", '
+            f'"{bare:g} standard_gravity" or "{bare:g} mm/s^2".'
+        )
+    return vector
 
 
 def contact_of(key: str, table: ContactTable, scope: Scope, folder: Path) -> Contact:
@@ -128,7 +151,7 @@ def contact_of(key: str, table: ContactTable, scope: Scope, folder: Path) -> Con
             return contact(outline=locate(folder, table.outline))
         formula = scope.formula(table.obstacle, spatial=True)
         check_obstacle(formula)
-        return contact(obstacle=lambda positions: formula({**scope.values, **coordinates(positions)}))
+        return contact(obstacle=scope.function(formula))
 
 
 def reading_of(key: str, table: QuantityTable, scope: Scope) -> Reading:
@@ -172,17 +195,11 @@ def _place(key: str, table: Placed, scope: Scope, required: bool = True) -> Plac
     if required and not table.on and not table.where:
         raise InputError(f'{key}: the table has no place. Add on = "group" or where = "x == 0".')
     with naming(f"{key}, where"):
-        return _conditioned(table.on, table.where, scope)
+        return scope.place(table.on, table.where)
 
 
 def _groups_or_condition(words: Sequence[str], scope: Scope) -> Place:
     """Return the place for a key such as `mean`, which takes either names of groups or one condition."""
     if len(words) == 1 and is_condition(words[0]):
-        return _conditioned((), words[0], scope)
+        return scope.place((), words[0])
     return Place(words)
-
-
-def _conditioned(groups: Sequence[str], where: str, scope: Scope) -> Place:
-    if where:
-        scope.formula(where, spatial=True)  # unlike `Place`, the scope can also check the units
-    return Place(groups, where, scope.values)

@@ -1,7 +1,7 @@
 """The designs of a sweep, and the grid of designs that --vary gives."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from analytic.common.design import Parameter
 from analytic.common.errors import InputError, unknown_name
 from benchmarks.results.format import Varied
-from benchmarks.units import consistent_unit, conversion, how_read, split_value
+from benchmarks.units import check_bare, consistent_unit, conversion, split_value, temperature_scale
 from meshes.text.names import half_width, naming
 
 MOST_DESIGNS = 200_000
@@ -26,12 +26,14 @@ class Designs:
         parameters: All of the case's parameters, by name.
         faults: Why a design has no usable values and cannot be run, by the index of the design from 0.
         notices: Remarks for the user on how the designs were read, such as a skipped row.
+        scales: The scale on which each varied temperature was written, such as "degF", by name.
     """
 
     varied: Sequence[Varied]
     parameters: Mapping[str, Parameter]
     faults: Mapping[int, str] = field(default_factory=dict)
     notices: Sequence[str] = ()
+    scales: Mapping[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.varied[0].values)
@@ -40,12 +42,14 @@ class Designs:
         """Return the values of the varied parameters in the design with this index, by name.
 
         If a parameter declares no unit but its values have one, the value is text with that unit, so that
-        the case can check the unit.
+        the case can check the unit. A temperature is text too, so that the case knows its scale.
         """
         found: dict[str, Any] = {}
         for varied in self.varied:
             value = varied.values[design]
-            if value is None or varied.unit == self.parameters[varied.name].unit:
+            if isinstance(value, float) and (scale := self.scales.get(varied.name)):
+                found[varied.name] = f"{value / conversion(scale, 'K'):.14g} {scale}"
+            elif value is None or varied.unit == self.parameters[varied.name].unit:
                 found[varied.name] = value
             else:
                 found[varied.name] = f"{value!r} {varied.unit}"
@@ -58,20 +62,29 @@ class Column:
     def __init__(self, parameter: Parameter) -> None:
         self.parameter, self.unit = parameter, parameter.unit
         self.values: list[Any] = []
-        self.notices: dict[str, None] = {}  # an ordered set of remarks on doubtful units
+        self.scale = ""  # the unit in which a temperature is written
+        self._in_file = (split_value(parameter.written) or (0, ""))[1]  # the unit that the case file writes
         self.is_text = parameter.is_text
 
     def convert(self, number: float, written: str) -> float | int:
-        """Convert `number` from the `written` unit to the column's unit. "" means no conversion.
+        """Convert `number` from the `written` unit to the column's unit. "" means that the number is bare.
 
         If the parameter declares no unit, the first unit that is written decides the column's unit.
         """
+        if not written:
+            check_bare(number, self._in_file, self.unit)
         if written:
             self.unit = self.unit or consistent_unit(written)
             if (factor := conversion(written, self.unit)) != 1:
                 number = float(f"{number * factor:.15g}")
-            if reading := how_read(written):
-                self.notices[f"{self.parameter.name}: {reading}"] = None
+            if self.unit == "K":
+                self.scale = self.scale or written
+                if temperature_scale(written) != temperature_scale(self.scale):
+                    raise InputError(f"the values mix {self.scale} and {written}. Write all on one scale.")
+        return self.typed(number)
+
+    def typed(self, number: float) -> float | int:
+        """Return `number` as an integer if the parameter takes whole numbers and `number` is one."""
         return int(number) if self.parameter.whole and number.is_integer() else number
 
     def choice(self, text: str) -> str:
@@ -111,8 +124,12 @@ def grid(ranges: Mapping[str, str], parameters: Mapping[str, Parameter]) -> Desi
     designs = list(product(*(column.values for column in columns)))
     for place, column in enumerate(columns):
         column.values = [design[place] for design in designs]
-    notices = [notice for column in columns for notice in column.notices]
-    return Designs([column.varied() for column in columns], parameters, notices=notices)
+    return Designs([column.varied() for column in columns], parameters, scales=scales_of(columns))
+
+
+def scales_of(columns: Iterable[Column]) -> dict[str, str]:
+    """Return the scale of each column that holds temperatures, by the name of its parameter."""
+    return {column.parameter.name: column.scale for column in columns if column.scale}
 
 
 def _values(column: Column, text: str) -> list[Any]:
@@ -158,7 +175,7 @@ def _even_steps(column: Column, text: str) -> list[float | int]:
     values = [start]
     for step in range(1, count - 1):
         value = round(start + (stop - start) * step / (count - 1), decimals)
-        values.append(column.convert(value + 0.0, ""))  # the sum turns −0.0 into 0.0
+        values.append(column.typed(value + 0.0))  # the sum turns −0.0 into 0.0
     return [*values, stop]
 
 

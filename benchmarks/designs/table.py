@@ -7,7 +7,7 @@ from typing import Any
 
 from analytic.common.design import Parameter
 from analytic.common.errors import InputError, unknown_name
-from benchmarks.designs.designs import MOST_DESIGNS, Column, Designs
+from benchmarks.designs.designs import MOST_DESIGNS, Column, Designs, scales_of
 from benchmarks.units import is_unit_text
 from meshes.text.names import folded, naming
 from meshes.text.numbers import read_number
@@ -58,8 +58,8 @@ def read_table(path: Path, parameters: Mapping[str, Parameter]) -> Designs:
         faults: dict[int, str] = {}
         for column in columns.values():
             faults = _fill(column, table, rows) | faults
-        notices += row_notices + [notice for column in columns.values() for notice in column.notices]
-        return Designs([column.varied() for column in columns.values()], parameters, faults, notices)
+        varied = [column.varied() for column in columns.values()]
+        return Designs(varied, parameters, faults, notices + row_notices, scales_of(columns.values()))
 
 
 def _skipped_columns(table: Table, parameters: Mapping[str, Parameter]) -> list[str]:
@@ -119,6 +119,8 @@ def _value(column: Column, header_unit: str, cell: Cell, marks: set[str]) -> tup
     if found is None or (found[1] and not is_unit_text(found[1])):
         return str(cell), f"'{cell}' is not a finite number."
     number, cell_unit = found
+    if not cell_unit and not header_unit:
+        return column.convert(number, ""), ""  # a missing unit is a fault of the whole column
     try:
         return column.convert(number, cell_unit or header_unit), ""
     except InputError as error:

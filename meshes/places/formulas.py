@@ -71,8 +71,10 @@ class Formula:
 
     Attributes:
         text: The formula as it was written, shortened for messages if it is long.
+        text_in_full: The formula as it was written.
         tree: The formula's syntax tree.
         names: The parameters and coordinates that the formula uses, as `identifier` spells them.
+        functions: The names of the functions that the formula calls.
         relations: The operators of the formula's comparisons, such as "==".
 
     >>> float(Formula("b*h^3/12")({"b": 2, "h": 3}))
@@ -81,18 +83,36 @@ class Formula:
 
     def __init__(self, text: str) -> None:
         self.text = text if len(text) < 120 else text[:100] + "…"
+        self.text_in_full = text
         self.tree = self._parsed(text)
         nodes = list(ast.walk(self.tree))
         calls = [node for node in nodes if isinstance(node, ast.Call)]
         self._check_syntax(nodes, text)
         self._check_calls(calls)
         self.names = _names(self.tree)
+        self.functions = {ast.unparse(call.func) for call in calls}
         self.relations = {_RELATIONS[type(node)] for node in nodes if type(node) in _RELATIONS}
 
     @cached_property
     def curved(self) -> bool:
         """Whether the surface or border that the formula describes may be curved."""
         return any(map(_may_curve, ast.walk(self.tree)))
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        """The numbers that are written in the formula, without their signs and without the exponents."""
+        powers = (node for node in ast.walk(self.tree) if isinstance(getattr(node, "op", None), ast.Pow))
+        exponents = {part for power in powers for part in ast.walk(power.right)}  # type: ignore[attr-defined]
+        constants = (node for node in ast.walk(self.tree) if isinstance(node, ast.Constant))
+        return [float(str(node.value)) for node in constants if node not in exponents]
+
+    @cached_property
+    def is_product(self) -> bool:
+        """Whether the formula has only products, quotients, powers and square roots."""
+        others = (ast.Add, ast.Sub, ast.Mod, ast.Compare, ast.IfExp)
+        return self.functions <= {"sqrt"} and not any(
+            isinstance(node, others) for node in ast.walk(self.tree)
+        )
 
     def check(self, known: Collection[str]) -> None:
         """Raise `InputError` if the formula uses a name that is not among the `known` names."""

@@ -23,6 +23,7 @@ _OLD_WORKBOOK, _ZIP_ARCHIVE = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"  # the first by
 _MOST_CELLS, _MOST_WORKBOOK_ROWS = 50_000_000, 500_000
 _TOO_LARGE = "the file has too many rows or columns to be read as a table. Check that it is the right file."
 _COMMENT_AFTER_NUMBERS = re.compile(r"(?<=\d)([ \t,;]*)#.*")
+_FORMAT_TEXT = re.compile(r'"[^"]*"|[\\_*].')  # the parts of a cell's number format that are only printed
 _NOT_A_DELIMITER = re.compile(r"(?<=^#) | (?=[(\[])")  # the spaces in "# x" and in "x [mm]"
 
 
@@ -123,6 +124,8 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
         with warnings.catch_warnings(action="ignore"), pd.ExcelFile(io.BytesIO(data), "openpyxl") as file:
             active = getattr(file.book.active, "title", None)
             frames = file.parse(None, header=None, dtype=object, na_filter=False, nrows=_MOST_WORKBOOK_ROWS)
+            for name, cells in frames.items():
+                _show_percentages(cells, file.book[name])
     except Exception as error:  # zipfile, the XML parser and openpyxl each raise their own exceptions
         raise InputError(
             f"the file is not a readable .xlsx workbook ({error}). Save it again, as .xlsx or CSV."
@@ -133,6 +136,18 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
         Sheet(_without_empty_rows(cells.set_axis(cells.index + 1)), name) for name, cells in frames.items()
     ]
     return sorted(sheets, key=lambda sheet: sheet.name != active)
+
+
+def _show_percentages(cells: "DataFrame", worksheet: Any) -> None:
+    """Replace each number that the worksheet shows as a percentage by that text: 0.002 becomes "0.2 %".
+
+    pandas does not read the formats of cells. Under a heading "[%]", the stored 0.002 would mean 0.002 %.
+    """
+    for row in worksheet.iter_rows(max_row=max(len(cells), 1)):
+        for cell in row:
+            if type(cell.value) in (int, float) and "%" in _FORMAT_TEXT.sub("", cell.number_format):
+                # The exponent keeps 1.234 from being taken for a number with a thousands separator.
+                cells.iat[cell.row - 1, cell.column - 1] = f"{100 * cell.value:.14e} %"
 
 
 def _without_empty_rows(cells: "DataFrame") -> "DataFrame":

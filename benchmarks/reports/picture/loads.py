@@ -8,7 +8,7 @@ import numpy as np
 from analytic.common.arrays import Array
 from benchmarks.reports.picture.drawn_cells import DrawnCells, cells_within
 from benchmarks.reports.picture.marks import Mark, Sites, mark_on, place_text
-from fem import Bearing, Body, BodyForce, Pressure, Spin, Temperature, Traction
+from fem import Bearing, Body, BodyForce, Gravity, Pressure, Spin, Temperature, Traction
 from fem.loads.forces import integration_region, sides_of, vector_field
 from fem.loads.load import Load
 from fem.loads.nodal import nodal_measure
@@ -25,6 +25,7 @@ _UNITS = {
     "moment": "N·mm",
     "bearing": "N",
     "body_force": "N/mm³",
+    "gravity": "mm/s²",
     "spin": "rad/s",
     "temperature": "K",
 }
@@ -34,7 +35,7 @@ _SHORTEST_ARROW = 0.05  # as a fraction of the longest; the direction of a short
 def load_mark(label: str, load: Load, body: Body, regions: Regions, drawn: DrawnCells) -> Mark:
     """Return the mark of a load: its place in colour, with arrows in proportion to the local load."""
     text = f"{place_text(load.place)}: {_description(load)}"
-    if isinstance(load, BodyForce | Spin | Temperature):
+    if isinstance(load, BodyForce | Gravity | Spin | Temperature):
         cells = drawn.crop(regions.cells(load.place))
         is_everywhere = len(cells) == drawn.mesh.cell_count  # colour on every cell would say nothing
         mark = Mark("load", label, text) if is_everywhere else mark_on(drawn, cells, "load", label, text)
@@ -81,10 +82,12 @@ def _mark_of_forces(
     return _with_arrows(mark, sites, in_space(densities), drawn)
 
 
-def _volume_force(load: BodyForce | Spin | Temperature, positions: Array, body: Body) -> Array:
+def _volume_force(load: BodyForce | Gravity | Spin | Temperature, positions: Array, body: Body) -> Array:
     """Return vectors (n, 3) in proportion to the force per volume at `positions` (n, 3)."""
     if isinstance(load, Spin):
         return body.axis.radial(positions)
+    if isinstance(load, Gravity):
+        return in_space(np.array(load.acceleration, float))
     if isinstance(load, BodyForce):
         return in_space(vector_field(load.body_force)(positions[:, : body.mesh.dim]))
     return np.zeros(positions.shape)

@@ -51,7 +51,7 @@ def path(tmp_path):
     return tmp_path / "case.toml"
 
 
-@pytest.mark.parametrize("sample", ["latex/capital_greek.toml", "units/mil.toml"])
+@pytest.mark.parametrize("sample", ["latex/capital_greek.toml", "units/half.toml"])
 def test_a_mutated_case_file_is_read_or_refused(path, sample):
     chooser, read = random.Random(sample), 0
     for _ in range(MUTATIONS):

@@ -115,7 +115,7 @@ def test_a_superscript_does_not_become_a_digit(case, value):
 
 
 def test_settings_reach_formulas_and_the_geometry(case):
-    row = run_case(case(), {"L": "1.6 cm", "t": 2, "P": "500"}, fidelity="quick").iloc[0]
+    row = run_case(case(), {"L": "1.6 cm", "t": 2, "P": "500 N"}, fidelity="quick").iloc[0]
     assert (row.value, row.fem) == pytest.approx((0.01, 0.01))
     with pytest.raises(InputError, match="cannot be in N"):
         run_case(case(), {"L": "2 kN"})
@@ -158,7 +158,7 @@ def test_a_formula_runs_no_code_and_stays_finite(case, formula):
         ("200 GPa", "200 mm", "'mm' does not convert to MPa"),
         ('"2*t"', '"2 t"', "Write 2*t"),
         ("t = 0.5", 't = "A/2"', "circular"),
-        ("t = 0.5", 't = "sin(a)"\na = "30 deg"', "Write radians(a)"),
+        ("t = 0.5", 't = "sin(a)"\na = "30 mm"', "is in mm, but it must be in rad"),
         ("P*L/", "P*l/", "unknown parameter 'l'. Did you mean 'L'?"),
         (
             'on = "tip"',

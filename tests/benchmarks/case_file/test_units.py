@@ -1,8 +1,10 @@
 """Units that are easily misread, and the kinds of formulas. Each figure is a definition or one division."""
 
 import math
+import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from analytic import InputError
@@ -19,22 +21,20 @@ def scope_of(**values):
     return Scope.of({name: ParameterTable(**table) for name, table in tables.items()}, {})
 
 
-def warnings_of(name, parameters=None):
-    return "\n".join(run_case(INPUTS / name, parameters, analytic_only=True).attrs["warnings"])
-
-
-def test_a_pound_is_said_to_be_a_mass_and_a_pound_force_is_right():
-    assert all(words in warnings_of("lb.toml") for words in ("'500 lb'", "write lbf", "it is a mass"))
-    table = run_case(INPUTS / "lb.toml", {"F": "1000 lb"}, analytic_only=True)
-    assert "'1000 lb'" in table.attrs["warnings"][0]
+def test_a_pound_is_refused_in_a_file_and_in_a_setting():
+    with pytest.raises(InputError, match=r"For a force, write lbf\. For a mass, write lbm"):
+        run_case(INPUTS / "lb.toml", analytic_only=True)
+    with pytest.raises(InputError, match="write lbf"):
+        Scope.of({"F": ParameterTable(value="1 kN")}, {"F": "1000 lb"})
 
 
 @pytest.mark.parametrize(
     ("name", "slip", "meant", "stress"),
     [("lb", "500 lb", "500 lbf", 111.2), ("mil", "400 mil", "400 thou", 9.84)],
 )
-def test_the_unit_that_the_warning_suggests_gives_the_right_stress(tmp_path, name, slip, meant, stress):
-    assert f"write {meant.split()[1]}" in warnings_of(f"{name}.toml")
+def test_the_unit_that_the_refusal_suggests_gives_the_right_stress(tmp_path, name, slip, meant, stress):
+    with pytest.raises(InputError, match=f"write {meant.split()[1]}"):
+        run_case(INPUTS / f"{name}.toml", analytic_only=True)
     text = (INPUTS / f"{name}.toml").read_text().replace(slip, meant)
     (tmp_path / "case.toml").write_text(text.replace("plate.geo", (INPUTS / "plate.geo").as_posix()))
     table = run_case(tmp_path / "case.toml", fidelity="quick")
@@ -45,13 +45,16 @@ def test_the_unit_that_the_warning_suggests_gives_the_right_stress(tmp_path, nam
     ("name", "message"),
     [
         ("d2", r"lacks an operator. Write 0.785\*d\^2"),
-        ("half", r"half is in degrees, but sin, cos and tan take radians. Write radians\(half\)"),
         ("limits", "10.16 mm is out of range: it must be < 1 mm. Limits are in mm"),
     ],
 )
 def test_a_sure_mistake_is_refused(name, message):
     with pytest.raises(InputError, match=message):
         run_case(INPUTS / f"{name}.toml", analytic_only=True)
+
+
+def test_half_of_an_angle_in_degrees_may_stand_in_a_sine():
+    assert run_case(INPUTS / "half.toml", analytic_only=True).value[0] == pytest.approx(200 * 0.5 / 10)
 
 
 def test_a_converted_parameter_is_shown_both_ways(desk):
@@ -65,12 +68,32 @@ def test_a_converted_parameter_is_shown_both_ways(desk):
     ("text", "words"),
     [
         ("2 ton", "2000 lb"), ("5 kn", "write kN"), ("5 kt", "knot"), ("30 grad", "write deg"),
-        ("9 mPa", "write MPa"), ("3 Mm", "write mm"), ("2 d", "day"), ("0.28 lb/in^3", "pound / inch^3"),
+        ("9 mPa", "write MPa"), ("3 Mm", "write mm"), ("2 d", "day"), ("5 lb*in", "lbf"),
         ("3 oz", "ozf"), ("4 a", "year"),
     ],
 )  # fmt: skip
-def test_a_foreign_or_ambiguous_unit_is_named(text, words):
-    assert words in scope_of(value=text).warnings[0]
+def test_a_foreign_or_ambiguous_unit_is_refused_with_its_meanings(text, words):
+    with pytest.raises(InputError, match=words):
+        scope_of(value=text)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("1 lbm", 0.45359237e-3), ("1 lb/in^3", 0.45359237e-3 / 25.4**3), ("100 gon", 90), ("1 day", 86400),
+        ("1 short_ton", 0.90718474), ("1 short_ton_force", 8896.44323), ("1 avoirdupois_ounce", 28.349523e-6),
+        ("1 millipascal", 1e-9), ("1 metric_horsepower", 735498.75), ("1 standard_gravity", 9806.65),
+        ("250 mNm", 250), ("2 daNm", 2e4), ("2 MNm", 2e9), ("3 Ncm", 30), ("5 N-m", 5000), ("5 N⋅m", 5000),
+        ("1 ft-lbf", 1355.817948), ("2 Nm/rad", 2000), ("2.1E+08 kg/(mm*s^2)", 210e3), ("12 µm/(m*K)", 12e-6),
+        ("12 µm/(m·°C)", 12e-6), ("12 µm/m K", 12e-6), ("12 µm/m-°C", 12e-6), ("12 µm/m·K", 12e-6),
+        ("12e-6 K⁻¹", 12e-6), ("12e-6 K-1", 12e-6), ("3000 min⁻¹", 50), ("2 cm⁴", 2e4), ("2 N*mm^(-2)", 2),
+        ("7850 kg m-3", 7.85e-9), ("2 ‰", 0.002), ("9 delta_degF", 5), ("2.1×10⁵", 210e3), ("10⁻³", 1e-3),
+        ("2.1×10⁵ MPa", 210e3), ("12·10^-6 /K", 12e-6), ("1/2 in", 12.7), ("1 1/2 in", 38.1),
+        ({"value": "1/2", "unit": "in"}, 12.7),
+    ],
+)  # fmt: skip
+def test_a_spelling_has_its_defined_value(text, value):
+    assert scope_of(value=text).values["value"] == pytest.approx(value, rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -86,9 +109,9 @@ def test_the_units_of_machine_design_get_no_warning(text):
     assert scope_of(value=text).warnings == []
 
 
-def test_a_doubtful_unit_on_the_command_line_is_named_too():
-    table = run_case("stator-tooth", {"load_angle": "30 grad"}, analytic_only=True)
-    assert "write deg" in table.attrs["warnings"][0]
+def test_a_doubtful_unit_on_the_command_line_is_refused_too():
+    with pytest.raises(InputError, match="write deg"):
+        run_case("stator-tooth", {"load_angle": "30 grad"}, analytic_only=True)
 
 
 @pytest.mark.parametrize(
@@ -137,24 +160,74 @@ def test_a_right_formula_gets_no_warning(formula, unit):
 @pytest.mark.parametrize(
     ("formula", "unit", "words"),
     [
-        ("mass*k", "N", "it is a mass"), ("-2*share", "N", "it is a mass"),
-        ("mass*9.81", "N", "it is a mass"), ("mass/L^2", "MPa", "it is in t/mm^2"),
-        ("F/L", "MPa", "it is in N/mm, but this value is in MPa"), ("L*alpha/2", "mm", "deg"),
-        ("F + mass", "N", "one that is a mass"), ("F*sin(half*0.3)", "N", "in degrees"),
-        ("L*(tan(radians(beta)) - beta)", "mm", "one that is in deg"),
+        ("mass*k", "N", "is a mass"), ("-2*share", "N", "is a mass"), ("mass*9.81", "N", "is a mass"),
+        ("mass/L^2", "MPa", "is in t/mm^2"), ("F/L", "MPa", "is in N/mm, but it must be in MPa"),
+        ("F + mass", "N", "one that is a mass"), ("rho*9.81", "N/mm^3", "gravity ="),
+        ("rho*10*L", "MPa", "m/s^2"), ("rho*386.1", "N/mm^3", "m/s^2"), ("rho*9.81*k^2", "N", "m/s^2"),
+        ("7.85e-9*9.81", "N/mm^3", "mm/s²"), ("7850*9.81", "N/mm^3", "N/m³"), ("50*g", "N", "50 kg"),
+        ("F + mass*9.81", "N", "is a mass"), ("F*alpha/45", "N", "degrees(angle)"),
+        ("20*alpha", "mm", "radians(angle)"), ("F*sin(pi*alpha/45)", "N", "radians(angle)"),
+        ("F*1000", "N", "twice"), ("rho*(2*pi*n)^2*L", "N/mm^3", "again"), ("F*(n/3000)^2", "N", "its unit"),
+        ("F if n > 3000 else 0", "N", "3000 rpm"), ("dT - 32", "K", "68 degF"), ("sin(L)", "", "in mm"),
+        ("exp(F)", "", "in N"), ("2 g", "mm/s^2", "operator"), ("2 gram", "mm/s^2", "standard_gravity"),
+        ("L + alpha", "mm", "in deg"),
     ],
 )  # fmt: skip
-def test_a_doubtful_kind_only_warns(formula, unit, words):
-    scope = scope_of(**PARAMETERS)
-    assert math.isfinite(scope.number(formula, unit)) and words in scope.warnings[0]
+def test_a_formula_of_the_wrong_kind_is_refused(formula, unit, words):
+    with pytest.raises(InputError, match=re.escape(words)):
+        scope_of(**PARAMETERS).number(formula, unit)
+
+
+@pytest.mark.parametrize("angle", ["60 deg", f"{math.pi / 3} rad", "3600 arcmin"])
+@pytest.mark.parametrize(
+    ("formula", "unit", "value"),
+    [
+        ("L*alpha", "mm", 1000 * math.pi / 3), ("L*alpha/2", "mm", 500 * math.pi / 3),
+        ("L*radians(alpha)", "mm", 1000 * math.pi / 3), ("F*degrees(alpha)/45", "N", 2000 * 60 / 45),
+        ("L*(tan(alpha) - alpha)", "mm", 1000 * (3**0.5 - math.pi / 3)), ("sin(pi/2 - alpha)", "", 0.5),
+        ("sin(alpha*0.5)", "", 0.5), ("tan(alpha - atan(1/sqrt(3)))", "", 3**-0.5),
+        ("alpha*180/pi", "deg", 60), ("2*arc", "mm", 2000 * math.pi / 3),
+        ("L + arc", "mm", 1000 + 1000 * math.pi / 3), ("F*beta/alpha", "N", 1000),
+        ("atan2(2, 1) > alpha", "", 1), ("atan2(1, 1)*180/pi > alpha", "", 0), ("degrees(1) > alpha", "", 0),
+        ("max(alpha, atan(1))", "rad", math.pi / 3), ("1 - alpha^2/2", "", 1 - math.pi**2 / 18),
+    ],
+)  # fmt: skip
+def test_an_angle_counts_alike_in_every_unit(angle, formula, unit, value):
+    scope = scope_of(**PARAMETERS | {"alpha": angle}, arc="L*alpha")
+    assert scope.number(formula, unit) == pytest.approx(value)
+    assert scope.values["arc"] == pytest.approx(1000 * math.pi / 3)  # a geometry gets this number
+
+
+def test_a_condition_compares_angles_in_one_unit():
+    scope = scope_of(alpha="30 deg")
+    condition = scope.function(scope.place((), "atan2(y, x) < alpha").condition)
+    assert condition(np.array([[2.0, 1.0], [1.0, 1.0]])).tolist() == [1, 0]
 
 
 @pytest.mark.parametrize(
-    "angle", ["alpha/2", "90 - alpha", "-half", "alpha + beta", "degrees(0.5)", "abs(2*half)"]
-)
-def test_degrees_are_followed_into_a_sine(angle):
-    with pytest.raises(InputError, match=r"Write radians\(angle\)"):
-        scope_of(**PARAMETERS, angle=angle, value="cos(angle)")
+    ("hot", "cold"),
+    [("120 degC", "20 degC"), ("393.15 K", "20 degC"), ("248 °F", "20 °C"), ("120 degC", "293.15 K"),
+     ("248 degF", "68 degF"), ("707.67 degR", "68 degF")],
+)  # fmt: skip
+@pytest.mark.parametrize("rise", ["T1 - T0", "-T0 + T1", "copy - T0", "(T1 - T0)*(T1 > T0)"])
+def test_temperatures_on_any_scales_give_their_difference(hot, cold, rise):
+    assert scope_of(T1=hot, T0=cold, copy="T1").number(rise, "K") == pytest.approx(100)
+
+
+@pytest.mark.parametrize("rise", ["small - T0", "(T1 + T2)/2 - T0", "max(T1, T0)", "(T0 + T1)/2 - T2"])
+def test_temperatures_that_may_be_differences_are_refused(rise):
+    with pytest.raises(InputError, match="one scale"):
+        scope_of(T0="20 degC", T1="400 K", T2="420 K", small="77 K").number(rise, "K")
+
+
+@pytest.mark.parametrize(
+    ("angle", "degrees"),
+    [("alpha/2", 30), ("90 - alpha", 30), ("-half", -30), ("alpha + beta", 90),
+     ("degrees(0.5)", math.degrees(0.5)), ("abs(2*half)", 60), ("half*0.3", 9)],
+)  # fmt: skip
+def test_degrees_are_followed_into_a_sine(angle, degrees):
+    scope = scope_of(**PARAMETERS, angle=angle, value="cos(angle)")
+    assert scope.values["value"] == pytest.approx(math.cos(math.radians(degrees)))
 
 
 @pytest.mark.parametrize(
@@ -186,16 +259,17 @@ def test_a_formula_of_positions_and_numbers_may_be_any_load(formula):
     assert scope.warnings == []
 
 
-def test_a_speed_in_turns_inside_a_load_is_named():
+def test_a_speed_in_turns_inside_a_load_is_refused():
     scope = scope_of(**PARAMETERS, f="3000 1/min")
     scope.distribution("rho*(2*pi*f)^2*x", "N/mm^3")
     assert scope.warnings == []
-    scope.distribution("rho*f^2*x", "N/mm^3")
-    assert "f counts turns" in scope.warnings[0]
+    for formula in ("rho*f^2*x", "rho*pi*L^2*f^2/L"):
+        with pytest.raises(InputError, match="counts turns"):
+            scope.distribution(formula, "N/mm^3")
 
 
 def test_a_refused_unit_says_how_it_was_read():
-    with pytest.raises(InputError, match=r"does not convert to N.*write lbf"):
+    with pytest.raises(InputError, match="write lbf"):
         scope_of().number("500 lb", "N")
 
 
@@ -226,10 +300,10 @@ def test_an_angular_speed_is_in_radians_a_second(value):
     assert scope.angular_speed(value) == pytest.approx(100 * math.pi) and scope.warnings == []
 
 
-def test_an_angular_speed_keeps_its_sign_and_warns_of_a_formula_in_turns():
+def test_an_angular_speed_keeps_its_sign_and_converts_a_formula_in_turns():
     scope = scope_of(f="50 Hz", L="2 mm")
     assert scope.angular_speed("-f") == pytest.approx(-100 * math.pi)
-    assert scope.angular_speed("2*f") == 100 and "f counts turns" in scope.warnings[0]
+    assert scope.angular_speed("2*f") == pytest.approx(200 * math.pi)
     with pytest.raises(InputError, match="'L' is in mm"):
         scope.angular_speed("L")
 
@@ -252,10 +326,27 @@ def test_a_derived_speed_counts_what_its_source_does(parameters):
 @pytest.mark.parametrize(
     ("speed", "formula"), [("3000 rpm", "2*pi*n"), ("3000 rpm", "n*pi/30"), ("3000 1/min", "2*pi*n/60")]
 )
-def test_a_speed_that_is_converted_twice_is_named(speed, formula):
-    scope = scope_of(n=speed)
-    scope.angular_speed(formula)
-    assert "Do not convert it again" in scope.warnings[0]
+def test_a_speed_that_is_converted_twice_is_refused(speed, formula):
+    with pytest.raises(InputError, match="Do not convert it again"):
+        scope_of(n=speed).angular_speed(formula)
+
+
+@pytest.mark.parametrize("value", ["50 1/s", "50 s^-1", "n", "2*n"])
+def test_a_spin_per_second_may_count_turns_or_radians(value):
+    with pytest.raises(InputError, match=r"For radians, write rad/s\. For turns, write Hz"):
+        scope_of(n="50 1/s").angular_speed(value)
+
+
+@pytest.mark.parametrize(
+    ("speed", "torque"), [("3000 rpm", "P/n"), ("50 Hz", "P/(2*pi*n)"), ("50 Hz", "P/2/pi/n")]
+)
+def test_a_torque_comes_from_a_power_and_a_speed(speed, torque):
+    scope = scope_of(P="3 kW", n=speed, d="20 mm", T=torque)
+    assert scope.number("16*T/(pi*d^3)", "MPa") == pytest.approx(
+        16 * 3e6 / (100 * math.pi) / (math.pi * 8000)
+    )
+    with pytest.raises(InputError, match="Do not convert it again"):
+        scope.number("9550*P/n", "N·mm")
 
 
 @pytest.mark.parametrize("value", ["50 Hz", "3000 rpm", "n", 50, "n/(2*pi)"])

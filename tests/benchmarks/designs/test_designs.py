@@ -145,11 +145,13 @@ def test_a_row_of_means_is_a_design_with_a_notice(read):
     assert len(designs) == 2 and "Row 3, 'Average'" in designs.notices[-1]
 
 
-def test_a_doubtful_unit_gets_a_notice(read):
+def test_a_doubtful_unit_is_refused(read):
     """Grad is German for degrees, but as a unit it is a four-hundredth of a turn."""
-    designs = read("angle [grad]\n100\n")
-    assert settings(designs) == [{"angle": 90}] and "for degrees, write deg" in designs.notices[0]
-    assert "write deg" in grid({"angle": "10grad,20grad"}, PARAMETERS).notices[0]
+    with pytest.raises(InputError, match="For degrees, write deg"):
+        read("angle [grad]\n100\n")
+    with pytest.raises(InputError, match="write deg"):
+        grid({"angle": "10grad,20grad"}, PARAMETERS)
+    assert settings(read("angle [gon]\n100\n")) == [{"angle": 90}]
     assert read("angle [°]\n100\n").notices == []
 
 
