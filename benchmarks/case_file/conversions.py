@@ -104,8 +104,11 @@ def with_speed_converted(product: Measure) -> Measure:
     has_cancelled = product.time_beside_forces == 0  # as the speed has in a torque from a power
     numbers = [factor for factor in product.factors if not factor.is_named]
     is_per_minute = any(factor.is_near(size, -speeds) for factor in numbers for size in _PER_MINUTE)
+    is_rim_speed = product.physical == dimension_of("mm/s")  # π times a diameter and turns a second
     has_pi = radians and product.pi == radians and not has_cancelled
-    if is_per_minute or (has_pi and (abs(radians) == 2 or (is_speed and not product.free_factors))):
+    if is_per_minute or (
+        has_pi and (abs(radians) == 2 or ((is_speed or is_rim_speed) and not product.free_factors))
+    ):
         raise InputError(
             f"the speed is in {'turns a second' if turns else 'rad/s'} already, whatever unit it was written "
             "in. Do not convert it again: leave out the factor, or write the speed as a bare number. Give a "
@@ -113,7 +116,7 @@ def with_speed_converted(product: Measure) -> Measure:
         )
     if turns and product.pi == turns:
         twos = math.prod(factor.size**factor.power for factor in numbers if factor.is_coefficient)
-        if is_speed or product.physical == dimension_of("mm/s") or math.isclose(twos, 2**turns):
+        if is_speed or is_rim_speed or math.isclose(twos, 2**turns):
             product = product.relabelled(TURN, RADIAN, pi=0)
     elif radians and product.pi == -radians and is_speed:
         return product.relabelled(RADIAN, TURN, pi=0)
@@ -125,7 +128,8 @@ def check_turns(value: Measure) -> None:
     if value.power(TURN):
         raise InputError(
             "a speed in Hz, 1/min or 1/s counts turns, but this formula may need radians. For an angular "
-            "speed, write the parameter in rpm or rad/s, or write (2*pi*n) in place of the speed n."
+            "speed, write the parameter in rpm or rad/s, or write (2*pi*n) in place of the speed n. If "
+            "you mean turns, write the parameter in rpm and use (n/(2*pi))."
         )
 
 

@@ -190,7 +190,9 @@ class Analysis:
         if lead.is_certain or len(terms) == 1:
             return lead
         # The bare factors of a sum are not known. Those of its leading term still show a weight or a speed.
-        factors = lead.factors if lead.dimension else (UNKNOWN_FACTOR,)
+        # A sum with 1, such as 1 + nu, is a pure number.
+        has_one = any(term.factors == (Factor(1),) and not term.dimension for term in terms.values())
+        factors = lead.factors if lead.dimension else (Factor(1) if has_one else UNKNOWN_FACTOR,)
         stated = next((term.stated for term in terms.values() if term.stated), "")
         if not lead.dimension and any(term.pi > 0 for term in terms.values()):
             stated = RADIAN
@@ -259,6 +261,8 @@ def _to_degrees(term: Measure, angle: Measure) -> float:
     if term.is_certain or term.pi > 0 or term.stated == RADIAN or term.power(RADIAN):
         return math.degrees(1)
     is_geometric = all(consistent_unit(unit) == "mm" for unit in term.written)
+    if not (is_geometric or term.physical or term.free_factors):
+        return math.degrees(1)  # the units of a formula of mechanics have cancelled, as in T*L/(G*J)
     if is_geometric and (angle.stated or not any(map(counts_radians, angle.written))):
         return 1.0  # bare numbers are degrees
     raise InputError(

@@ -23,7 +23,8 @@ from meshes.places.place import AXES, Place, coordinates
 from meshes.text.names import half_width, naming
 
 # In "2 m" or "9.81 m/s^2", the first set of words is read as units even if a parameter has the same name,
-# with a warning. The second set is read as units only together with the first, or with a negative power.
+# with a warning, unless the product would be a length too.
+# The second set is read as units only together with the first, or with a negative power.
 _SURE_UNITS, _BESIDE_SURE_UNITS = {"N", "m", "mm"}, {"s", "min", "t", "g", "kg", "K"}
 _UNITS_AFTER_A_SLASH = ("K", "s", "min", "m", "mm", "degC", "degF")  # "12e-6/K" has a unit, but not "1/h"
 _TURNS, _RADIANS = "1/s", "rad/s"  # Hz and 1/min are converted to the first, and rpm to the second
@@ -51,6 +52,7 @@ class Scope:
     warnings: list[str] = field(default_factory=list)
     # The keys of `_names` are the parameters' names as `identifier` spells them in formulas.
     _names: dict[str, str] = field(default_factory=dict)
+    _given: Mapping[str, Any] = field(default_factory=dict)  # each parameter's value, not yet evaluated
     # The numbers that formulas use. Unlike `values`, they keep the degrees in a product like "R*angle".
     _numbers: dict[str, float] = field(default_factory=dict)
     # The units that each parameter depends on, as the file writes them. `degrees(...)` counts as `DEGREE`.
@@ -69,7 +71,7 @@ class Scope:
             settings: Values that replace the file's values, by name.
         """
         scope = cls(dict.fromkeys(tables, math.nan), dict.fromkeys(tables, ""))
-        given = {name: settings.get(name, table.value) for name, table in tables.items()}
+        given = scope._given = {name: settings.get(name, table.value) for name, table in tables.items()}
         for name in tables:
             with naming(f"[parameters], {name}"):
                 if not identifier(name).isidentifier() or name in OPERATOR_WORDS:
@@ -357,7 +359,14 @@ class Scope:
         )
         if not is_usual:
             raise InputError(f"'{value}' lacks an operator. Write {meant}.")
+        if unit == "m" and self._may_be_length("m"):
+            raise InputError(f"'{value}' may be a length or a product. Write {number:g} meter, or {meant}.")
         self._warn(value, f"{unit} was read as a unit. If you mean the parameter, write {meant}.")
+
+    def _may_be_length(self, name: str) -> bool:
+        """Return whether a parameter may be a length, as a gear's module m is, and a mass m is not."""
+        parts = split_value(str(self._given[self._names[name]]))
+        return parts is None or consistent_unit(parts[1]) in ("", "mm")
 
 
 @lru_cache(maxsize=1024)

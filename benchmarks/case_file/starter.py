@@ -59,7 +59,7 @@ fix = {axes}  # or displacement = {{ y = -0.1 }}
 
 [[load]]
 {loaded}
-force = {force}  # the total force; or traction = [...], pressure = p, body_force = [...]
+force = {force}  # the total force; or traction = [...], pressure = p, gravity = [...]
 
 [[quantity]]
 name = "deflection"

@@ -102,8 +102,8 @@ def spelled(number, chooser):
     plain = np.format_float_positional(number, 13, fractional=False, trim="-")
     usual = [
         plain, f"+{plain}", f"{mantissa}E{exponent}", f"{mantissa}×10{raised}",
-        f"{mantissa} * 10^{int(exponent)}",
         plain.translate({code: code + 0xFEE0 for code in range(0x21, 0x7F)}),
+        f"{mantissa} * 10^{int(exponent)}",
     ]  # fmt: skip
     foreign = [
         plain.replace(".", ","),

@@ -128,8 +128,14 @@ def test_a_forgotten_operator_is_refused(text):
      ("5 s^-1", 5, True), ("1/t", 0.25, False), ("1 if s else t", 1, False)],
 )  # fmt: skip
 def test_a_unit_that_shares_a_parameters_name_keeps_its_meaning(text, value, warns):
-    scope = scope_of(m=2, s=3, t=4, value=text)
+    scope = scope_of(m="2 kg", s=3, t=4, value=text)
     assert scope.values["value"] == pytest.approx(value) and bool(scope.warnings) == warns
+
+
+@pytest.mark.parametrize("module", [2, "2 mm"])
+def test_a_multiple_of_the_module_is_not_read_as_metres(module):
+    with pytest.raises(InputError, match=r"Write 1.25 meter, or 1.25\*m"):
+        scope_of(m=module, dedendum="1.25 m")
 
 
 PARAMETERS = {
@@ -169,7 +175,8 @@ def test_a_right_formula_gets_no_warning(formula, unit):
         ("20*alpha", "mm", "radians(angle)"), ("F*sin(pi*alpha/45)", "N", "radians(angle)"),
         ("F*1000", "N", "twice"), ("rho*(2*pi*n)^2*L", "N/mm^3", "again"), ("F*(n/3000)^2", "N", "its unit"),
         ("F if n > 3000 else 0", "N", "3000 rpm"), ("dT - 32", "K", "68 degF"), ("sin(L)", "", "in mm"),
-        ("exp(F)", "", "in N"), ("2 g", "mm/s^2", "operator"), ("2 gram", "mm/s^2", "standard_gravity"),
+        ("exp(F)", "", "in N"), ("pi*L*n", "mm/s", "again"),
+        ("2 g", "mm/s^2", "operator"), ("2 gram", "mm/s^2", "standard_gravity"),
         ("L + alpha", "mm", "in deg"),
     ],
 )  # fmt: skip
@@ -188,6 +195,7 @@ def test_a_formula_of_the_wrong_kind_is_refused(formula, unit, words):
         ("sin(alpha*0.5)", "", 0.5), ("tan(alpha - atan(1/sqrt(3)))", "", 3**-0.5),
         ("alpha*180/pi", "deg", 60), ("2*arc", "mm", 2000 * math.pi / 3),
         ("L + arc", "mm", 1000 + 1000 * math.pi / 3), ("F*beta/alpha", "N", 1000),
+        ("E/(2*(1 + k))*alpha", "MPa", 42e3 * math.pi / 3), ("F/(2*E*L^2) + alpha", "rad", math.pi / 3),
         ("atan2(2, 1) > alpha", "", 1), ("atan2(1, 1)*180/pi > alpha", "", 0), ("degrees(1) > alpha", "", 0),
         ("max(alpha, atan(1))", "rad", math.pi / 3), ("1 - alpha^2/2", "", 1 - math.pi**2 / 18),
     ],
