@@ -6,8 +6,9 @@ The result is a formula of plain numbers, so evaluating it on a mesh costs no mo
 import ast
 import copy
 import math
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 from analytic.common.errors import InputError
 from benchmarks.case_file import conversions
@@ -26,27 +27,39 @@ from benchmarks.units import consistent_unit, counts_radians, scale_zero
 from meshes.places.formulas import Formula
 
 
-class Analysis:
-    """The units of one formula.
+@lru_cache(maxsize=1024)  # a sweep repeats each formula for every design
+def analysed(
+    formula: Formula, measures: tuple[tuple[str, Measure], ...], unit: str | None = None
+) -> tuple[Formula, Measure]:
+    """Check the units of a formula.
 
     Args:
-        formula: The formula to analyse.
-        measure_of: A function from the name of a parameter or a coordinate to its measure.
+        formula: The formula as the user wrote it.
+        measures: Each name in the formula, with its measure.
+        unit: The consistent unit that the value is to have, or None if any unit will do.
 
-    Attributes:
-        measure: The measure of the formula's value.
+    Returns:
+        The formula with the conversions that it needs, and the measure of its value before that value is
+        converted to `unit`.
 
     Raises:
         InputError: If the units of the formula contradict each other, or may be meant in two ways.
     """
+    analysis = _Analysis(formula, dict(measures))
+    factor = 1.0 if unit is None else _factor_to(analysis.measure, Measure(dimension_of(unit)))
+    return analysis.converted(factor), analysis.measure
 
-    def __init__(self, formula: Formula, measure_of: Callable[[str], Measure]) -> None:
-        self._formula, self._measure_of = formula, measure_of
+
+class _Analysis:
+    """Finds the measure of each node of a formula's syntax tree, and notes the conversions of the nodes."""
+
+    def __init__(self, formula: Formula, measures: Mapping[str, Measure]) -> None:
+        self._formula, self._measures = formula, measures
         self._factors: dict[ast.AST, float] = {}  # the conversion factor of each node that needs one
         self._offsets: dict[ast.AST, float] = {}  # the zero of its scale, for each temperature that needs it
         self.measure = self._of(formula.tree)
 
-    def converted(self, factor: float = 1.0) -> Formula:
+    def converted(self, factor: float) -> Formula:
         """Return the formula with all its conversions, and multiplied by `factor`."""
         if factor == 1 and not self._factors and not self._offsets:
             return self._formula
@@ -72,7 +85,7 @@ class Analysis:
             case ast.Constant(value=value):
                 return Measure.of_number(float(str(value)))  # through `str`, a huge integer becomes inf
             case ast.Name(id=name):
-                return self._measure_of(name)
+                return self._measures[name]
             case ast.UnaryOp(op=ast.USub() | ast.UAdd(), operand=operand):
                 return replace(self._of(operand), is_temperature=False)
             case ast.BinOp(left=left, op=ast.Mult(), right=right):
@@ -108,7 +121,7 @@ class Analysis:
 
     def _power(self, base: ast.expr, exponent: ast.expr) -> Measure:
         measure = self._of(base)
-        self._scale(exponent, factor_to(self._of(exponent), _pure()))
+        self._scale(exponent, _factor_to(self._of(exponent), _pure()))
         if not any(isinstance(part, ast.Name) for part in ast.walk(exponent)):
             value = float(Formula(ast.unparse(exponent))({}))
             if math.isfinite(value):
@@ -140,11 +153,11 @@ class Analysis:
                 pure = argument.relabelled(DEGREE).relabelled(RADIAN, pi=0, stated=DEGREE)
                 return replace(pure, dimension=pure.dimension * dimension_of("deg"))
             case "sin" | "cos" | "tan":
-                self._scale(arguments[0], factor_to(argument, Measure(dimension_of("rad"))))
+                self._scale(arguments[0], _factor_to(argument, Measure(dimension_of("rad"))))
             case "log" | "ln" | "log10" | "sign":
                 pass  # log(b) - log(a) is right for lengths too
             case _:
-                self._scale(arguments[0], factor_to(argument, _pure()))
+                self._scale(arguments[0], _factor_to(argument, _pure()))
         return replace(_pure(), stated=RADIAN if function in ("asin", "acos", "atan") else "")
 
     def _choice(self, terms: list[ast.expr]) -> Measure:
@@ -220,7 +233,7 @@ class Analysis:
         return frozenset()
 
 
-def factor_to(value: Measure, wanted: Measure) -> float:
+def _factor_to(value: Measure, wanted: Measure) -> float:
     """Return the factor that converts a `value` to the `wanted` unit. Refuse a value of another dimension."""
     is_speed = wanted.physical == dimension_of("1/s")
     wants_angle = wanted.dimension in (dimension_of("deg"), dimension_of("rad"))

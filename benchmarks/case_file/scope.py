@@ -14,7 +14,7 @@ import numpy as np
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from benchmarks.case_file.conversions import check_bare_weight
-from benchmarks.case_file.dimensions import Analysis, factor_to
+from benchmarks.case_file.dimensions import analysed
 from benchmarks.case_file.measures import DEGREE, RADIAN, TURN, Measure, dimension_of
 from benchmarks.case_file.schema import ParameterTable
 from benchmarks.units import check_bare, consistent_unit, conversion, split_value
@@ -107,10 +107,10 @@ class Scope:
         The returned formula has the conversions that its units need. Evaluate it with `function`.
         """
         formula = self._checked(text, spatial)
-        if not self._needs_analysis(formula, ""):
-            return formula
+        if self._sources_of(formula) == {"mm"} or not self._needs_analysis(formula, ""):
+            return formula  # lengths alone need no conversion
         with naming(f"in '{formula.text}'"):
-            return Analysis(formula, self._measure).converted()
+            return self._analysed(formula)[0]
 
     def function(self, formula: Formula) -> Callable[[Array], Array]:
         """Return a formula of x, y and z as a function of positions (..., dim)."""
@@ -154,7 +154,7 @@ class Scope:
         literal = self._literal(value)
         written = {literal[1]} if literal else self._sources_of(self._checked(value))
         if any(map(_PER_SECOND.fullmatch, written)) and (
-            literal or Analysis(self._checked(value), self._measure).measure.power(TURN)
+            literal or self._analysed(self._checked(value))[1].power(TURN)
         ):
             raise InputError(
                 f"in '{_quoted(value)}': 1/s may count radians or turns. For radians, write rad/s. For "
@@ -207,8 +207,10 @@ class Scope:
                 check_bare_weight(self._bare_numbers(formula))
             if not self._needs_analysis(formula, unit):
                 return formula
-            analysis = Analysis(formula, self._measure)
-            return analysis.converted(factor_to(analysis.measure, Measure(dimension_of(unit))))
+            return self._analysed(formula, unit)[0]
+
+    def _analysed(self, formula: Formula, unit: str | None = None) -> tuple[Formula, Measure]:
+        return analysed(formula, tuple((name, self._measure(name)) for name in formula.names), unit)
 
     def _needs_analysis(self, formula: Formula, unit: str) -> bool:
         """Return whether units can change or refuse a formula whose value is in `unit`. pint loads slowly."""
@@ -272,8 +274,10 @@ class Scope:
             )
             if given_in not in ("", unit):
                 self.written[name] = half_width(value).strip()
+        elif in_file:
+            self._define_in_unit(name, self._checked(value), in_file)
         else:
-            self._define_formula(name, self._checked(value), in_file)
+            self._define_formula(name, self._checked(value))
         _check_limits(self.values[name], unit, table, converted=written != unit)
 
     def _define_number(self, name: str, number: float, in_file: str, given_in: str) -> None:
@@ -288,21 +292,24 @@ class Scope:
             measure = partial(Measure.of_number, number, is_named=True)
         self._recipes[name] = [], measure
 
-    def _define_formula(self, name: str, formula: Formula, in_file: str) -> None:
-        """Store a parameter that is a formula. The file may give it the unit `in_file`."""
+    def _define_in_unit(self, name: str, formula: Formula, in_file: str) -> None:
+        """Store a parameter that is a formula, and that the file gives the unit `in_file`."""
         unit, sources = self.units[name], self._sources_of(formula)
-        if in_file and not sources and conversion(in_file, unit) != 1 and unit != "deg":
+        if not sources and in_file != "rad" and conversion(in_file, unit) != 1:
             raise InputError(
                 f"'{formula.text}' has no unit, so its value may be in {in_file} or in {unit or 'no unit'}. "
                 "Give the parameters in the formula their units."
             )
-        if in_file and not (sources and _PER_SECOND.fullmatch(in_file)):  # 1/s counts what the formula counts
-            converted = self._in_unit(formula, "Hz" if unit == _TURNS else unit)
-            number = _finite(self._value(converted), formula.text)
-            self._define_number(
-                name, number, "Hz" if unit == _TURNS else unit, "delta_degC" if unit == "K" else unit
-            )
-            return
+        wanted = "rad" if in_file == "rad" else "Hz" if unit == _TURNS else unit
+        number = _finite(self._value(self._in_unit(formula, wanted)), formula.text)
+        if sources and (unit == "K" or _PER_SECOND.fullmatch(in_file)):
+            self._define_formula(name, formula)  # only the formula tells the scale, or what 1/s counts
+        else:
+            self._define_number(name, math.degrees(number) if wanted == "rad" else number, in_file, in_file)
+
+    def _define_formula(self, name: str, formula: Formula) -> None:
+        """Store a parameter that takes its unit from its formula."""
+        sources = self._sources_of(formula)
         number = _finite(self._value(self.formula(formula.text_in_full)), formula.text)
         self.values[name] = self._numbers[name] = number
         self._sources[name] = sources
@@ -314,7 +321,7 @@ class Scope:
 
     def _derived(self, formula: Formula, number: float) -> Measure:
         """Return the measure of a parameter whose `formula` has the value `number`."""
-        measure = Analysis(formula, self._measure).measure
+        measure = self._analysed(formula)[1]
         is_bare = (
             not measure.written and not measure.dimension and not measure.pi and measure.stated != RADIAN
         )

@@ -206,6 +206,21 @@ def test_an_angle_counts_alike_in_every_unit(angle, formula, unit, value):
     assert scope.values["arc"] == pytest.approx(1000 * math.pi / 3)  # a geometry gets this number
 
 
+@pytest.mark.parametrize(
+    ("formula", "unit", "value"),
+    [("pi/6", "rad", 30), ("1/k", "rad", math.degrees(1 / 1.5)), ("45/k", "deg", 30),
+     ("atan(k/k)", "deg", 45), ("2*F", "kN", 4000), ("n/2", "Hz", 25)],
+)  # fmt: skip
+def test_a_formula_may_be_given_a_unit(formula, unit, value):
+    scope = scope_of(**PARAMETERS, value={"value": formula, "unit": unit})
+    assert scope.values["value"] == pytest.approx(value)
+
+
+def test_a_formula_of_bare_parameters_cannot_take_another_unit():
+    with pytest.raises(InputError, match="may be in kN or in N"):
+        scope_of(k=2, F={"value": "3*k", "unit": "kN"})
+
+
 def test_a_condition_compares_angles_in_one_unit():
     scope = scope_of(alpha="30 deg")
     condition = scope.function(scope.place((), "atan2(y, x) < alpha").condition)
