@@ -73,13 +73,15 @@ def _pieces(blocks: Sequence[Cells], node_count: int) -> Array:
     return np.asarray(scipy.sparse.csgraph.connected_components(links, directed=False)[1])
 
 
-def refuse_cut_short(points: Array, cells: Sequence[Cells], ends_its_line: bool, closing_line: str) -> None:
+def refuse_cut_short(
+    points: Array, cells: Sequence[Cells], allows_spare_nodes: bool, closing_line: str
+) -> None:
     """Refuse a deck that stops among its elements, without a closing line, and seems to have lost some.
 
     Args:
         points: The file's points.
         cells: The file's cells of all dimensions.
-        ends_its_line: Whether the file ends with a line break, which a truncated file seldom does.
+        allows_spare_nodes: Whether a few nodes without a cell are taken to be reference points.
         closing_line: The line with which the user can say that the file is complete.
     """
     dim = max(block.type.dim for block in cells)
@@ -87,7 +89,7 @@ def refuse_cut_short(points: Array, cells: Sequence[Cells], ends_its_line: bool,
         return
     body = Mesh(points[:, :dim], merge_blocks(block for block in cells if block.type.dim == dim))
     unused = len(points) - len(body.body.nodes)
-    allowed = max(_SPARE_NODES, len(points) // _NODES_PER_SPARE) if ends_its_line else 0
+    allowed = max(_SPARE_NODES, len(points) // _NODES_PER_SPARE) if allows_spare_nodes else 0
     if unused > allowed:
         sign = f"{unused} nodes belong to no element"
     elif len(non_manifold_joints(body)):

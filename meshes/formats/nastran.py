@@ -67,7 +67,7 @@ def read(path: Path) -> Listing:
     if dim == 2:
         unread += unread_thicknesses([real(card[3]) for _, card in with_section if card[0] == "PSHELL"])
     if cards[-1][0] in _ELEMENTS:
-        refuse_cut_short(points, cells, text.endswith("\n"), "ENDDATA")
+        refuse_cut_short(points, cells, allows_spare_nodes=False, closing_line="ENDDATA")
     if cards[-1][0] != "ENDDATA":
         notes.append("the file has no ENDDATA line, so it may be truncated")
     unit = _stated_unit(text, others)

@@ -122,6 +122,20 @@ def test_replicated_nodes(read):
     assert measure(read("bdf", grids + "CQUAD4,1,1,1,2,5,4\n=,*1,=,*1,*1,*1,*1\n")) == pytest.approx(6)
 
 
+def test_bulk_data_without_a_closing_line_must_use_every_node(read):
+    assert_is_box(read("nas", BULK))
+    with pytest.raises(InputError, match="end it with the line ENDDATA"):
+        read("nas", GRIDS + "CPENTA,1,1,1,2,4,5,6,8\n")
+
+
+def test_a_curved_cell_may_fold_at_a_corner_but_not_inside(read):
+    """The first edge bulges into the triangle, and takes a parabolic segment from its area."""
+    deck = "*NODE\n1,0,0\n2,4,0\n3,4,2\n4,2,{}\n5,4,1\n6,2,1\n*ELEMENT, TYPE=CPS6\n1,1,2,3,4,5,6\n"
+    assert measure(read("inp", deck.format(0.56))) == pytest.approx(4 - 2 / 3 * 4 * 0.56)
+    with pytest.raises(InputError, match="tangled"):
+        read("inp", deck.format(0.9))
+
+
 def test_abbreviated_keywords_and_options(read):
     mesh = read("inp", NODES + "*ELEM, TY=C3D8, ELS=E\n1,1,2,3,4,5,6,7,8\n*NSET, NS=base,\n GEN\n1, 4\n")
     assert measure(mesh, "E") == pytest.approx(30)
