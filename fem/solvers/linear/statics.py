@@ -9,13 +9,13 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from fem.assembly.elasticity import stiffness
+from fem.assembly.elasticity import internal_forces, stiffness
 from fem.errors import SolveError
 from fem.model.body import Body
 from fem.model.constraints import Constraint
 from fem.model.symmetric import SymmetricMatrix
 from fem.post.solution import Solution
-from fem.solvers.balance import TOO_SLENDER, check_balance, round_off_warnings
+from fem.solvers.balance import TOO_SLENDER, check_balance
 from fem.solvers.eigenvalues import Modes
 from fem.solvers.linear.cholesky import Cholesky, NotPositiveError
 from fem.solvers.linear.two_level import StalledError, TwoLevel
@@ -29,6 +29,12 @@ _BULKY = 0.55
 _PASSES = 3  # passes of iterative refinement, which recovers the digits that slender parts lose
 _RESIDUAL = 1e-8  # the residual to reach, as a fraction of the internal forces
 _ROUND_OFF = 1e-12  # as a fraction of the forces that each prescribed displacement would need by itself
+# The relative error that round-off in the stiffness matrix may cause, and the most passes to remove a larger
+# error. So many passes are enough if each of them halves the error.
+_MATRIX_ERROR, _CELL_PASSES = 1e-5, 24
+_TINY = (
+    2.0**-100
+)  # a displacement that is scaled by this power of two has linear strains, and the same digits
 
 
 class ExternalSolver(Protocol):
@@ -108,10 +114,13 @@ class LinearModel:
             residual = np.linalg.norm(dofs.reduce(applied - internal))
             if residual <= _RESIDUAL * np.linalg.norm(internal) + noise:
                 break
+        # Each entry of the matrix is rounded, so a cell's rigid motion gets a false strain energy.
+        false_energy = np.finfo(float).eps * (self._stiffness.diagonal() @ displacement**2)
+        if false_energy > _MATRIX_ERROR * (displacement @ internal):
+            displacement, internal = self._refined_by_cells(displacement, applied)
 
         loads, reactions = applied.reshape(shape), dofs.reactions(internal - applied).reshape(shape)
         imbalance = check_balance(body, body.mesh.points, loads, reactions, noise)
-        only_loaded = loads.any() and not dofs.prescribed.any()
         return Solution(
             body,
             displacement.reshape(shape),
@@ -120,12 +129,31 @@ class LinearModel:
             float(displacement @ internal) / 2,
             imbalance,
             constraints=self.supports,
-            warnings=round_off_warnings(body, loads, reactions) if only_loaded else (),
         )
 
     @cached_property
     def _stiffness(self) -> SymmetricMatrix:
         return stiffness(self.body)
+
+    def _refined_by_cells(self, displacement: Array, applied: Array) -> tuple[Array, Array]:
+        """Return the displacement and the internal forces without the round-off of the stiffness matrix.
+
+        This is iterative refinement with internal forces that are integrated from the strains. In a slender
+        body the cells move far more than they deform, and only the strains are free of that rigid motion.
+        """
+
+        def forces_from_strains(displacement: Array) -> Array:
+            nodal = displacement.reshape(self.body.mesh.points.shape)
+            return internal_forces(self.body, _TINY * nodal)[0].ravel() / _TINY
+
+        dofs, internal = self._dofs, forces_from_strains(displacement)
+        for _ in range(_CELL_PASSES):
+            correction = dofs.expand(self._solve(dofs.reduce(applied - internal)))
+            displacement = displacement + correction
+            internal = forces_from_strains(displacement)
+            if np.abs(correction).max() <= _RESIDUAL * np.abs(displacement).max():
+                return displacement, internal
+        raise SolveError(f"{TOO_SLENDER}. Model a shorter piece of the body, or support it in more places.")
 
     def _solve(self, right: Array) -> Array:
         if self._solver is None:

@@ -198,3 +198,15 @@ def test_named_groups_reach_scikit_fem():
     basis = skfem.FacetBasis(theirs, theirs.elem(), facets="y1", intorder=5)
     assert basis.dx.sum() == pytest.approx(measure(mesh, "y1"))
     assert list(theirs.subdomains["some"]) == [1, 2]
+
+
+@pytest.mark.parametrize("length", [2000, 4000])
+def test_round_off_in_the_matrix_does_not_change_a_very_slender_cantilever(length):
+    """The tip's stiffness is 3 E I / L³ by beam theory. The rounded matrix alone misses it by 1 % or more."""
+    mesh = grid(np.linspace(0, length, 401), [0, 0.5, 1])
+    body, spring = Body(mesh, Material(2.1e5, 0), "plane-stress"), 2.1e5 / 4 / length**3
+    root, tip = (mesh.select("end", 1, at(0, x)) for x in (0, length))
+    loaded = LinearModel(body, [Fixed(root)]).solve(total_force(body, tip, [0, spring]))
+    assert loaded.mean_displacement(tip)[1] == pytest.approx(1, rel=2e-5)
+    displaced = LinearModel(body, [Fixed(root), Fixed(tip, "y", 1.0)]).solve()
+    assert displaced.reactions[tip.nodes, 1].sum() / spring == pytest.approx(1, rel=2e-5)
