@@ -71,7 +71,6 @@ def archive(folder: Path, names: Collection[str], record: str, created: str) -> 
     candidates = (folder / _EARLIER / (time if number == 1 else f"{time}-{number}") for number in count(1))
     target = next(path for path in candidates if not os.path.lexists(path))
     with temporary_folder(folder, "archive") as copy, writing(target):
-        (copy / RECORD).parent.mkdir()
         write_atomically(copy / RECORD, record)
         for name in names:
             (copy / name).parent.mkdir(exist_ok=True)

@@ -20,7 +20,7 @@ from benchmarks.results.format import CRASHED, Options, Run
 from benchmarks.results.lock import locked
 from benchmarks.results.storage import (
     MESH_PAGE,
-    PRIVATE_FOLDER,
+    PRIVATE,
     RESULTS,
     UNREADABLE,
     prepare_folder,
@@ -31,7 +31,7 @@ from benchmarks.results.storage import (
 )
 
 OTHER_OUT = ", or choose another --out"  # ends the message about a file that is in the way
-_UNFINISHED = f"{PRIVATE_FOLDER}/unfinished"  # has the files of the finished cases until the whole run ends
+_UNFINISHED = f"{PRIVATE}.unfinished"  # has the files of the finished cases until the whole run ends
 
 
 def result_names(sweep: bool) -> list[str]:
@@ -103,7 +103,7 @@ class OutputFolder:
 
     def add_case_file(self, name: str, content: bytes) -> None:
         """Save a file of one case, such as its .vtu file. The file gets its `name` when the run ends."""
-        if name.casefold() in map(str.casefold, self._case_files):
+        if name in self._case_files:
             raise InputError(f"two cases both write a file named '{name}'. Rename one of the cases.")
         path = self._unfinished_path(name, zlib.crc32(content))
         with writing(path):
@@ -138,6 +138,8 @@ class OutputFolder:
             self._own.check(files, ", and repeat the command with --resume. The results are saved")
             self._archive_run(keys)  # a case that was planned may have failed
             self._own.replace(self._run_files(), files, keys)
+        with suppress(OSError):  # the folder may still have files of another run, which --resume can use
+            (self.path / _UNFINISHED).rmdir()
 
     def rewrite_reports(self, run: Run) -> list[str]:
         """Replace the reports by those of `run`, which is the folder's own run. Return their names."""

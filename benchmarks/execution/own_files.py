@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from analytic.common.errors import InputError
 from benchmarks.execution.unrecorded import recognised_files
-from benchmarks.results.storage import PRIVATE_FOLDER, RESULTS, UNREADABLE, write_atomically, writing
+from benchmarks.results.storage import PRIVATE, RESULTS, UNREADABLE, write_atomically, writing
 
-RECORD = f"{PRIVATE_FOLDER}/files.json"
+RECORD = f"{PRIVATE}.files"
 _BLOCK = 2**18  # bytes that are read at a time
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from analytic.common.errors import InputError
-from benchmarks.results.storage import PRIVATE_FOLDER, writing
+from benchmarks.results.storage import PRIVATE, writing
 
 _NO_LOCK_SUPPORT = (errno.ENOLCK, errno.ENOTSUP, errno.ENOSYS)  # some shared file systems give these errors
 
@@ -22,10 +22,9 @@ def locked(folder: Path) -> Iterator[None]:
     Raises:
         InputError: At once, if another command holds the lock.
     """
-    path = folder / PRIVATE_FOLDER / "lock"
+    path = folder / f"{PRIVATE}.lock"
     lock = FileLock(path, fallback_to_soft=False)
     with writing(path):
-        path.parent.mkdir(exist_ok=True)
         try:
             lock.acquire(blocking=False)
         except Timeout:

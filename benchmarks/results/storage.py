@@ -17,7 +17,7 @@ from analytic.common.errors import InputError
 from benchmarks.results.format import Run
 
 RESULTS, MESH_PAGE = "results.json", "mesh.html"
-PRIVATE_FOLDER = ".gearproof"  # in an output folder; it has the lock, the record and all temporary files
+PRIVATE = ".gearproof"  # begins the names of the lock, the record and the temporary folders in --out
 # The errors from reading JSON that is damaged, or that another program wrote.
 UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
 _PACKAGES = ("gearproof", "numpy", "scipy", "scikit-fem", "gmsh", "meshio", "cvxopt")
@@ -54,7 +54,7 @@ def temporary_folder(folder: Path, name: str) -> Iterator[Path]:
 
     Its `name` is fixed, so that the next command removes what a killed command has left there.
     """
-    path = folder / PRIVATE_FOLDER / name
+    path = folder / f"{PRIVATE}.{name}"
     shutil.rmtree(path, ignore_errors=True)
     with writing(path):
         path.mkdir()

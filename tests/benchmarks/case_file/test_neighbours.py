@@ -232,4 +232,4 @@ def test_a_case_may_use_a_process_pool_which_ends_with_it(desk, method):
 def test_a_process_pool_finds_a_case_that_python_could_not_import(desk, name, encoding):
     (desk.folder / name).write_text(POOL.replace("METHOD", "'spawn'"), encoding)
     assert desk.run(f"run {name}").returncode == 0
-    assert [row["verdict"] for row in desk.table("results/errors.csv")] == ["agrees"]
+    assert [float(row["fem"]) for row in desk.table("results/errors.csv")] == [24]

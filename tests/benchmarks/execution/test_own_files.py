@@ -170,7 +170,7 @@ def test_the_journal_of_an_interrupted_sweep_is_kept(gearproof, desk, out):
 def test_a_folder_without_a_record_is_recognised_and_loses_no_edit(gearproof, out, line):
     """Version 0.1 wrote such folders."""
     gearproof(RUN)
-    shutil.rmtree(out / ".gearproof")
+    (out / ".gearproof.files").unlink()
     edited = (out / "errors.md").read_bytes() + b"My remark."
     (out / "errors.md").write_bytes(edited)
     (out / "sweep.csv").write_text("mine")
