@@ -72,7 +72,8 @@ class MeshFiles:
     def source(self, scope: Scope) -> Geometry | list[MeshFile]:
         """Return the source of a problem's meshes. A geometry gets the parameters in its unit of length."""
         if not self.is_geometry:
-            return [MeshFile(path, self.scale, self.table.name or None) for path in self.paths]
+            scale = self.scale if "unit" in self.table.model_fields_set else None
+            return [MeshFile(path, scale, self.table.name or None) for path in self.paths]
         with naming("[mesh], size"):
             size = positive(self.table.size, "mm", scope)
         in_file_unit = {

@@ -35,7 +35,7 @@ def preview(path: Path, size: str | None, settings: Mapping[str, str]) -> tuple[
         settings: The values of --set, by the name of the parameter.
 
     Returns:
-        The mesh, and its unit of length: "mm" for a case file, and otherwise "" because it is unknown.
+        The mesh, and its unit of length: "mm" for a case file or a file that states its unit, or else "".
     """
     if path.suffix.lower() == ".toml":
         if size:
@@ -53,7 +53,7 @@ def preview(path: Path, size: str | None, settings: Mapping[str, str]) -> tuple[
                 "choose one with the key 'name' of [mesh]"
             )
             mesh = replace(mesh, notes=(choice, *mesh.notes))
-        return mesh, ""
+        return mesh, "mm" if mesh.has_stated_unit else ""
     scope = Scope.of({name: ParameterTable(value=text) for name, text in settings.items()}, {})
     with naming("--size"):
         length = None if size is None else scope.number(size, "mm")
@@ -98,6 +98,7 @@ def facts(mesh: Mesh, unit: str) -> Iterator[tuple[str, str]]:
         f"Jacobian ratio {shape.jacobian_ratio.min():.2f} (worst)",
     )
     yield from (("note", note) for note in mesh.notes)
+    yield from (("unused", item.what) for item in mesh.unread)
 
 
 def listed_groups(mesh: Mesh) -> list[Group]:

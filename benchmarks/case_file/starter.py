@@ -44,7 +44,7 @@ E = "210 GPa"
 
 [mesh]
 file = {file}
-{choice}unit = "mm"  # the unit of that file's coordinates; bare numbers in this file are always mm, N and MPa
+{choice}# unit = "m"  # of that file, if it states none and is not in mm; bare numbers here are mm, N and MPa
 
 [model]
 {model}

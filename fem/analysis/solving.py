@@ -12,6 +12,7 @@ from analytic.common.errors import InputError
 from fem.analysis.bodies import body_of, prepared
 from fem.analysis.nonlinear import NonlinearAnalysis, contact_fields, relative_cost
 from fem.analysis.readers import reader_of
+from fem.analysis.unread import refuse_unread_definitions
 from fem.analysis.warnings import body_warnings, drift_warnings, problem_warnings
 from fem.assembly.thermal import ThermalLoad, thermal_load
 from fem.errors import SolveError
@@ -88,6 +89,7 @@ class Analysis:
     """
 
     def __init__(self, problem: Problem, mesh: Mesh, starts: Mapping[str, Solution] | None = None) -> None:
+        refuse_unread_definitions(problem, mesh)
         self.problem, self._starts = problem, dict(starts or {})
         self.next_starts: dict[str, Solution] = {}
         self._regions = Regions(prepared(problem, mesh))
