@@ -6,6 +6,8 @@ from functools import partial
 import numpy as np
 
 from analytic.common.arrays import Array
+from fem.analysis.borders import following_borders
+from fem.analysis.sectors import check_sector
 from fem.contact.faces import unbonded
 from fem.loads.temperature import Temperature
 from fem.model.axis import model_axis
@@ -24,21 +26,28 @@ def prepared(problem: Problem, mesh: Mesh) -> Mesh:
     """Return the mesh as the problem needs it.
 
     The mesh is cut open between faces in contact. In an axisymmetric model, nodes very near the axis are
-    moved onto the axis.
+    moved onto the axis. Cells are split where the border of a place cuts through them.
     """
     for label, contact in problem.labelled_contacts.items():
         if contact.against is not None:
             with naming(label):
                 mesh = unbonded(mesh, contact.place, as_place(contact.against))
-    if problem.kind != "axisymmetric":
-        return mesh
-    points = mesh.points.copy()
-    points[np.abs(points[:, 0]) < _OFF_AXIS * mesh.extent, 0] = 0
-    return replace(mesh, points=points)
+    if problem.kind == "axisymmetric":
+        points = mesh.points.copy()
+        points[np.abs(points[:, 0]) < _OFF_AXIS * mesh.extent, 0] = 0
+        mesh = replace(mesh, points=points)
+    return following_borders(problem, mesh)
 
 
 def body_of(problem: Problem, regions: Regions) -> Body:
-    """Return the body on the mesh of `regions`. A material without a place fills all remaining cells."""
+    """Return the body on the mesh of `regions`. A sector that cannot stand for its ring is refused."""
+    body = _with_materials(problem, regions)
+    check_sector(problem, body, regions)
+    return body
+
+
+def _with_materials(problem: Problem, regions: Regions) -> Body:
+    """Return the body with its materials. A material without a place fills all remaining cells."""
     mesh = regions.mesh
     placed: dict[Group, Material] = {}
     filler = None

@@ -2,14 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from fem.contact.interface import Interface
 from fem.loads.bearing import Bearing
-from fem.loads.forces import BodyForce, Force
-from fem.loads.load import Load
+from fem.loads.forces import Force
 from fem.loads.turning import Moment
-from fem.model.axis import in_space
 from fem.model.body import Body
 from fem.model.pattern import incidence
 from fem.problem import Problem
@@ -51,18 +47,6 @@ def body_warnings(body: Body, contacts: Sequence[Interface] = ()) -> Iterator[st
 
 def problem_warnings(problem: Problem, body: Body, regions: Regions) -> Iterator[str]:
     """Yield the warnings about the supports, loads, materials and readings that the problem states."""
-    for label, support in problem.labelled_supports.items():
-        if misfit := regions.cut_cells_message(support.place, only=""):
-            yield f"{label}: {misfit}."
-    for label, load in problem.labelled_loads.items():
-        if misfit := regions.cut_cells_message(load.place):
-            yield f"{label}: {misfit}."
-        if problem.sectors and _pulls_across_axis(load, body):
-            yield (
-                f"{label}: on a sector, this body force turns with each copy of the sector. So it does not "
-                "act like the weight of the whole ring."
-            )
-
     readings = problem.named_readings.values()
     rubbery = max(material.poisson for material in body.materials) > _RUBBERY and body.kind != "plane-stress"
     if rubbery and any(reading.field in _WITH_MEAN_STRESS for reading in readings):
@@ -78,13 +62,6 @@ def problem_warnings(problem: Problem, body: Body, regions: Regions) -> Iterator
         yield "an axisymmetric model has only the modes that keep it round, which are seldom the lowest."
     if problem.frequencies and problem.labelled_loads:
         yield "frequencies are computed for the unloaded body. Loads and spin do not change them."
-
-
-def _pulls_across_axis(load: Load, body: Body) -> bool:
-    if not isinstance(load, BodyForce) or callable(load.body_force) or any(map(callable, load.body_force)):
-        return False
-    pull = in_space(np.array(load.body_force, float))
-    return not np.isclose(abs(pull @ body.axis.unit), np.linalg.norm(pull), atol=0)
 
 
 def _material_warnings(problem: Problem) -> Iterator[str]:

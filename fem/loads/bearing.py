@@ -57,7 +57,7 @@ class Bearing(Load):
 
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
         bore, force = sides_of(self.place, regions), np.array(self.force, float)
-        cross_section = _check_bore(body, bore)
+        cross_section, centre = _check_bore(body, bore)
         magnitude = np.linalg.norm(force)
         if not magnitude:
             return NodalLoad(np.zeros(body.mesh.points.shape))
@@ -80,19 +80,34 @@ class Bearing(Load):
         forces *= magnitude / resultant
         side_force = forces.sum(axis=0) - force
         if np.linalg.norm(side_force) > _NEGLIGIBLE_SIDE_FORCE * magnitude:
-            regions.warnings.append(
-                "the place covers only part of the half of the bore that the pin pushes, so the pressure "
-                f"also gives {np.linalg.norm(side_force):.3g} N across the force. That is correct if the "
-                "model is cut at a plane of symmetry."
-            )
+            _check_half_model(body, forces, centre, side_force)
             return NodalLoad(forces)
         return NodalLoad(forces - np.outer(forces @ direction / magnitude, side_force))
 
 
-def _check_bore(body: Body, bore: Group | Patch) -> Array:
+def _check_half_model(body: Body, forces: Array, centre: Array, side_force: Array) -> None:
+    """Refuse a resultant `side_force` across the pin's force, unless its mirror image would cancel it.
+
+    That is so if the model ends at the plane that holds the force and the bore's axis, which runs through
+    `centre`. `forces` (nodes, dim) are the nodal forces on the bore.
+    """
+    offsets = body.mesh.points - centre
+    heights = offsets @ side_force / np.linalg.norm(side_force)
+    loaded = forces.any(axis=1)
+    tolerance = _ROUNDNESS * np.linalg.norm(offsets[loaded], axis=1).mean()
+    if heights.min() < -tolerance or heights[loaded].min() > tolerance:
+        raise InputError(
+            "the place covers only part of the half of the bore that the pin pushes, so the pressure would "
+            f"also give {np.linalg.norm(side_force):.3g} N across the force. Name the whole bore, or cut the "
+            "model at its plane of symmetry."
+        )
+
+
+def _check_bore(body: Body, bore: Group | Patch) -> tuple[Array, Array]:
     """Check that the place is the inside of a circular cylinder, or raise `InputError`.
 
-    Returns two unit vectors that span the bore's cross-section, as the columns of (dim, 2).
+    Returns two unit vectors that span the bore's cross-section, as the columns of (dim, 2), and a point
+    (dim,) on the bore's axis.
     """
     if isinstance(bore, Group):
         check_outer_sides(body, bore, "a pressure")
@@ -118,7 +133,7 @@ def _check_bore(body: Body, bore: Group | Patch) -> Array:
         raise _no_bore_error("it is not one circle")
     if (((projected - centre) * (normals @ cross_section)).sum(axis=1) > 0).any():
         raise _no_bore_error("it is the outside of a shaft")
-    return cross_section
+    return cross_section, points.mean(axis=0) + cross_section @ centre
 
 
 def _no_bore_error(why: str) -> InputError:

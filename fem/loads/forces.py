@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from analytic.common.arrays import Array
+from analytic.common.errors import InputError
 from fem.loads.follower import FollowerLoad, follower_pressures
 from fem.loads.functions import Distribution, evaluate
 from fem.loads.load import Load, NodalLoad, check_number, check_vector
@@ -43,6 +44,11 @@ class Force(Load):
 
     def on_mesh(self, body: Body, regions: Regions) -> NodalLoad:
         region = integration_region(self.place, regions)
+        if self.force[0] and isinstance(region, Group) and body.on_axis[region.nodes].all():
+            raise InputError(
+                "in an axisymmetric model x is the radius, so a force on the axis can act only along y. For "
+                "a force across the axis, use a solid model."
+            )
         return NodalLoad(total_force(body, region, self.force), has_no_area(region, body), region=region)
 
 
@@ -122,7 +128,7 @@ class BodyForce(Load):
 
 def sides_of(place: Place, regions: Regions) -> Group | Patch:
     """Return the sides that make up a place, or an exact `Patch` if the place's border cuts through sides."""
-    return cut_patch(place, regions) or regions.sides(place)
+    return cut_patch(place, regions, of_boundary=True) or regions.sides(place)
 
 
 def integration_region(place: Place, regions: Regions) -> Group | Patch:
@@ -132,7 +138,7 @@ def integration_region(place: Place, regions: Regions) -> Group | Patch:
     """
     dim = regions.mesh.dim
     highest = dim - 1 if place.condition else dim
-    return cut_patch(place, regions) or regions.entities_of(place, range(highest, 0, -1))
+    return cut_patch(place, regions, of_boundary=True) or regions.entities_of(place, range(highest, 0, -1))
 
 
 def has_no_area(region: Group | Patch, body: Body) -> bool:

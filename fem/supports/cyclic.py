@@ -73,7 +73,8 @@ def _mismatch(cut: Group, other_cut: Group, why: str) -> InputError:
     )
 
 
-def _rotated(body: Body, points: Array, angle: float) -> Array:
+def rotated(body: Body, points: Array, angle: float) -> Array:
+    """Return the `points` (points, dim) rotated about the body's axis by `angle`, in radians."""
     origin = body.axis.origin
     return ((in_space(points) - origin) @ body.axis.rotation(angle).T + origin)[:, : body.mesh.dim]
 
@@ -148,9 +149,9 @@ def _opposite(
 
     The points lie on the follower's `sides`, and are ordered side by side.
     """
-    rotated = _rotated(body, points, -angle)
-    sampling = projection(body.mesh, leader, rotated)
-    misses = np.linalg.norm(sampling @ body.mesh.points - rotated, axis=1).reshape(len(sides), -1)
+    turned = rotated(body, points, -angle)
+    sampling = projection(body.mesh, leader, turned)
+    misses = np.linalg.norm(sampling @ body.mesh.points - turned, axis=1).reshape(len(sides), -1)
     sizes = np.linalg.norm(np.ptp(body.mesh.points[sides.corners], axis=1), axis=1)
     if (misses > _SAME_PLACE * np.maximum(sizes, np.median(sizes))[:, None]).any():
         why = f"after a rotation by {np.degrees(abs(angle)):.4g}°, they lie up to {misses.max():.3g} mm apart"
@@ -175,7 +176,7 @@ def _copied_conditions(
     """Yield the Dirichlet conditions that only the follower cut has, copied to the nearest leader nodes."""
     mesh, rotation = body.mesh, body.axis.rotation(angle)[: body.mesh.dim, : body.mesh.dim]
     nearest = scipy.spatial.KDTree(mesh.points[leader.nodes]).query(
-        _rotated(body, mesh.points[followers], -angle)
+        rotated(body, mesh.points[followers], -angle)
     )[1]
     partners = leader.nodes[nearest]
     lacking = rotation.T @ dirichlet.projectors(followers) @ rotation - dirichlet.projectors(partners)

@@ -1,19 +1,25 @@
-"""Evaluation of a place's condition on one mesh: at given points, and where its border crosses edges."""
+"""Evaluation of a place's condition at given points, with a tolerance for round-off."""
 
+import ast
+import copy
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from analytic.common.arrays import Array
-from meshes.cells import CELL_TYPES
-from meshes.mesh import Group, Mesh
+from meshes.mesh import Mesh
+from meshes.places.formulas import Formula
 from meshes.places.place import Place, coordinates
 
-_AT_NODE = 0.999  # a point lies on a node if the node's shape function is larger than this
-_BISECTIONS = 30
+# For some comparisons of a condition, by their numbers: the sign of the left side minus the right side at
+# each point. These signs replace the computed signs, except where they are NaN.
+Signs = Mapping[int, Array]
+
+EQUALITIES = ("==", "!=")
 
 
 class Border(Enum):
@@ -26,41 +32,25 @@ class Border(Enum):
 
 
 @dataclass(frozen=True)
-class Crossings:
-    """The points at which the border of a condition crosses edges of cells.
-
-    Attributes:
-        nodes: The three nodes of each crossed edge, (points, 3).
-        shapes: The shape functions of those nodes at the crossing, (points, 3).
-    """
-
-    nodes: Array
-    shapes: Array
-
-    @property
-    def between_nodes(self) -> bool:
-        """Whether any crossing lies between nodes, so that the mesh does not follow the border."""
-        return bool((self.shapes.max(axis=1) < _AT_NODE).any())
-
-
-@dataclass(frozen=True)
-class _Comparison:
+class Comparison:
     """One comparison of a condition, evaluated at many points.
 
     Attributes:
         relation: The operator, such as "<=".
         difference: The left side minus the right side, (points,).
         round_off: How much round-off in the coordinates may change the difference, (points,).
+        signs: The sign of the difference, or 0 at a point on the comparison's border, (points,).
     """
 
     relation: str
     difference: Array
     round_off: Array
+    signs: Array
 
     @property
-    def signs(self) -> Array:
-        """The sign of the difference at each point, or 0 where the difference is within round-off."""
-        return np.sign(self.difference) * (np.abs(self.difference) > self.round_off)
+    def has_border(self) -> bool:
+        """Whether the difference varies smoothly. It does not if it is made of other comparisons."""
+        return bool(self.round_off.any())
 
 
 class Conditions:
@@ -69,88 +59,88 @@ class Conditions:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
 
+    @cached_property
+    def round_off(self) -> float:
+        """The tolerance on a coordinate, in mm. A mesh that is made from another mesh keeps its tolerance."""
+        mesh = self.mesh
+        while mesh.parent:
+            mesh = mesh.parent.mesh
+        return mesh.round_off
+
     def holds(
-        self, place: Place, points: Array, border: Border = Border.AS_WRITTEN, tolerance_factor: float = 1
+        self,
+        place: Place,
+        points: Array,
+        border: Border = Border.AS_WRITTEN,
+        tolerance_factor: float = 1,
+        signs: Signs | None = None,
     ) -> Array:
         """Return a mask (...) of the `points` (..., dim) at which the place's condition is true.
 
         `border` says how inequalities treat their border. The tolerance of an equality is the round-off times
-        `tolerance_factor`.
+        `tolerance_factor`. `signs` holds what is already known of the comparisons at the points.
         """
-        return self._evaluate(place, points, border, tolerance_factor)[0]
+        return self._evaluate(place, points, border, tolerance_factor, signs or {})[0]
 
-    def closure(self, place: Place, points: Array) -> Array:
+    def closure(self, place: Place, points: Array, signs: Signs | None = None) -> Array:
         """Return a mask (...) of the `points` (..., dim) that meet the condition or lie on its border."""
+        assert place.condition is not None
+        if place.condition.relations <= set(EQUALITIES):
+            return self.holds(place, points, signs=signs)
         # EXCLUDED is tried too, because `not` turns an excluded border into an included one.
         borders = Border.AS_WRITTEN, Border.INCLUDED, Border.EXCLUDED
-        return np.any([self.holds(place, points, border) for border in borders], axis=0)
+        return np.any([self.holds(place, points, border, signs=signs) for border in borders], axis=0)
 
-    def crossings(self, place: Place, group: Group, only: str = "") -> Crossings:
-        """Return the points at which the border of the place's condition crosses the edges of `group`.
-
-        If `only` is an operator such as "==", only the comparisons with that operator count.
-        """
-        edges = self._edges[np.isin(self._edges, group.nodes).all(axis=1)]
-        nodes, shapes = [np.empty((0, 3), int)], [np.empty((0, 3))]
-        for index, comparison in enumerate(self._evaluate(place, self.mesh.points)[1]):
-            signs = comparison.signs
-            cut = edges[signs[edges[:, 0]] * signs[edges[:, 1]] < 0]
-            if len(cut) and only in ("", comparison.relation):
-                weights, positions = self._bisect(place, index, cut, signs[cut[:, 0]])
-                on_border = self.closure(place, positions)
-                nodes.append(cut[on_border])
-                shapes.append(weights[on_border])
-        return Crossings(np.vstack(nodes), np.vstack(shapes))
-
-    def _bisect(self, place: Place, index: int, edges: Array, signs_at_start: Array) -> tuple[Array, Array]:
-        """Find by bisection where the comparison number `index` changes its sign on each of the `edges`.
-
-        Returns the shape functions (edges, 3) and the positions (edges, dim) of those points.
-        """
-        along = np.full(len(edges), 0.5)
-        for step in 0.25 / 2 ** np.arange(_BISECTIONS):
-            weights = CELL_TYPES["line3"].shapes(along[:, None])[0]
-            positions = np.einsum("en,eni->ei", weights, self.mesh.points[edges])
-            signs = np.sign(self._evaluate(place, positions)[1][index].difference)
-            along += step * signs_at_start * signs
-        return weights, positions
+    def comparisons(self, place: Place, points: Array) -> list[Comparison]:
+        """Return the condition's comparisons of coordinates at `points` (..., dim), as flat arrays."""
+        return self._evaluate(place, points, Border.AS_WRITTEN, 1, {})[1]
 
     def _evaluate(
-        self, place: Place, points: Array, border: Border = Border.AS_WRITTEN, tolerance_factor: float = 1
-    ) -> tuple[Array, list[_Comparison]]:
+        self, place: Place, points: Array, border: Border, tolerance_factor: float, signs: Signs
+    ) -> tuple[Array, list[Comparison]]:
         """Return the mask of the points that meet the condition, and the values of each of its comparisons.
 
         The round-off of a comparison is found by moving the points by the mesh's round-off along each axis.
         """
         assert place.condition is not None
-        dim, comparisons = self.mesh.dim, []
-        shifts = self.mesh.round_off * np.vstack([np.zeros(dim), np.eye(dim), -np.eye(dim)])
+        dim = self.mesh.dim
+        comparisons: list[Comparison] = []
+        shifts = self.round_off * np.vstack([np.zeros(dim), np.eye(dim), -np.eye(dim)])
         moved = points.reshape(-1, dim) + shifts[:, None]  # (shifts, points, dim)
 
         def tolerance(relation: str, difference: Any) -> Any:
             if np.ndim(difference) < 2:  # the comparison has only parameters, and no coordinates
                 return 0.0
-            changes = np.abs(difference[1:] - difference[0]).reshape(2, dim, moved.shape[1])
-            # Take the smaller change of the two directions, in case one move crosses a discontinuity.
-            smaller_change = changes.min(axis=0)
-            round_off = np.nan_to_num(smaller_change.sum(axis=0))
-            comparisons.append(_Comparison(relation, np.nan_to_num(difference[0]), round_off))
-            return _tolerance(relation, round_off, border, tolerance_factor)
+            known = signs.get(len(comparisons))
+            comparisons.append(_comparison(relation, difference))
+            allowed = _tolerance(relation, comparisons[-1].round_off, border, tolerance_factor)
+            if known is None:
+                return allowed
+            known = np.broadcast_to(known, points.shape[:-1]).ravel()
+            decided = np.where(_is_true(relation, known, border), np.inf, -np.inf)
+            return np.where(np.isnan(known), allowed, decided)
 
-        found = place.condition({**place.parameters, **coordinates(moved)}, tolerance)
+        found = _without_abs(place.condition)({**place.parameters, **coordinates(moved)}, tolerance)
         unmoved = np.broadcast_to(found, moved.shape[:2])[0]
         return np.asarray(unmoved != 0).reshape(points.shape[:-1]), comparisons
 
-    @cached_property
-    def _edges(self) -> Array:
-        """The nodes of every edge of the mesh, (edges, 3): its two ends, then its middle."""
-        edges = self.mesh.entities(1)[0].nodes
-        return edges[np.unique(edges[:, 2], return_index=True)[1]]
+
+def _comparison(relation: str, differences: Array) -> Comparison:
+    """Return a comparison from its `differences` (shifts, points). The first shift is zero."""
+    forward, backward = np.split(np.abs(differences[1:] - differences[0]), 2)
+    # Take the smaller change of the two directions, in case one move crosses a discontinuity.
+    round_off = np.minimum(forward, backward).sum(axis=0)
+    round_off[np.isnan(round_off)] = 0
+    difference = np.where(np.isnan(differences[0]), 0, differences[0])
+    on_border = np.abs(difference) <= round_off
+    if relation not in EQUALITIES:  # a jump in the difference, as in atan2, is a border too
+        on_border |= differences.min(axis=0) * differences.max(axis=0) < 0
+    return Comparison(relation, difference, round_off, np.where(on_border, 0, np.sign(difference)))
 
 
 def _tolerance(relation: str, round_off: Array, border: Border, tolerance_factor: float) -> Array | float:
     """Return by how much a comparison may be violated and still count as true."""
-    if relation in ("==", "!="):
+    if relation in EQUALITIES:
         return tolerance_factor * round_off
     if border is Border.ANYWHERE:
         return np.inf
@@ -159,3 +149,49 @@ def _tolerance(relation: str, round_off: Array, border: Border, tolerance_factor
     if border is Border.EXCLUDED:
         return -round_off
     return round_off if relation in ("<=", ">=") else 0.0
+
+
+def _is_true(relation: str, signs: Array, border: Border) -> Array:
+    """Return where an inequality with these `signs` is true, or where the sides of an equality are equal."""
+    if relation in EQUALITIES:
+        return np.asarray(signs == 0)
+    includes_border = border is Border.INCLUDED or (border is Border.AS_WRITTEN and "=" in relation)
+    return np.asarray((signs == inner_sign(relation)) | (includes_border & (signs == 0))) | (
+        border is Border.ANYWHERE
+    )
+
+
+def inner_sign(relation: str) -> int:
+    """Return the sign of the left side minus the right side where an inequality is true."""
+    return -1 if relation[0] == "<" else 1
+
+
+@lru_cache(maxsize=256)
+def _without_abs(condition: Formula) -> Formula:
+    """Return the condition with each "abs(a) < b" written as "a < b and -a < b", and likewise for ">".
+
+    Each of the two borders is then a comparison of its own, which changes its sign only once along an edge.
+    So a band that is narrower than a cell is found too.
+    """
+    if not any(map(_bounds_an_abs, ast.walk(condition.tree))):
+        return condition
+    rewritten = copy.copy(condition)
+    rewritten.tree = _AbsExpansion().visit(copy.deepcopy(condition.tree))
+    return rewritten
+
+
+def _bounds_an_abs(node: Any) -> bool:
+    if not isinstance(node, ast.Compare) or len(node.ops) > 1 or isinstance(node.ops[0], ast.Eq | ast.NotEq):
+        return False
+    return isinstance(node.left, ast.Call) and ast.unparse(node.left.func) == "abs"
+
+
+class _AbsExpansion(ast.NodeTransformer):
+    def visit_Compare(self, node: Any) -> ast.AST:
+        self.generic_visit(node)
+        if not _bounds_an_abs(node):
+            return node
+        argument = node.left.args[0]
+        join = ast.And() if isinstance(node.ops[0], ast.Lt | ast.LtE) else ast.Or()
+        sides = argument, ast.UnaryOp(ast.USub(), argument)
+        return ast.BoolOp(join, [ast.Compare(side, node.ops, node.comparators) for side in sides])

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
 
 import numpy as np
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from meshes.mesh import DIMENSION_WORDS, Cells, Group, Mesh, joined_indices, merge_blocks
-from meshes.places.conditions import Border, Conditions
+from meshes.mesh import DIMENSION_WORDS, Cells, Group, Mesh, merge_blocks
+from meshes.places.borders import Borders, signs_within
 from meshes.places.groups import named_groups, node_group, node_mask, without_repeats
 from meshes.places.place import AXES, Place
 from meshes.text.names import folded, naming
@@ -17,17 +16,19 @@ from meshes.text.names import folded, naming
 # A node set stands for faces or edges if they cover this fraction of its nodes. The set may have a few extra
 # nodes, inside thin corners or from a box selection.
 _MIN_COVERAGE = 0.75
-# Factors on the round-off, for points on a side between its nodes. A curved side departs slightly from the
-# true surface, and a flat facet may depart by any amount.
-_CURVED_SIDE_FACTOR, _FACET_FACTOR = 1e3, 1e12
 
 
-class Regions(Conditions):
-    """Finds places on one mesh, and collects the `warnings` that arise."""
+class Regions(Borders):
+    """Finds places on one mesh, and collects the `warnings` that arise.
+
+    A place is made of whole cells, sides, edges or nodes. For that to be exact, the mesh must follow the
+    place's border: see `meshes.places.splitting`.
+    """
 
     def __init__(self, mesh: Mesh) -> None:
         super().__init__(mesh)
         self.warnings: list[str] = []
+        self._found: dict[Place, tuple[Array, Array]] = {}
 
     @contextmanager
     def labelled(self, label: str, key: str = "") -> Iterator[None]:
@@ -72,11 +73,14 @@ class Regions(Conditions):
             )
         if place.condition is None:
             return group
-        centres = np.vstack([mesh.points[block.corners].mean(axis=1) for block in group.blocks])
-        chosen = mesh.cell_group(place.condition.text, group.indices[self.holds(place, centres)])
+        is_chosen = []
+        for block in group.blocks:
+            # The centre of a thin curved cell may lie outside the cell, so the nodes decide if they can.
+            within = signs_within(block.nodes, self.signs(place))
+            signs = {number: np.where(each == 0, np.nan, each) for number, each in within.items()}
+            is_chosen.append(self.holds(place, mesh.points[block.corners].mean(axis=1), signs=signs))
+        chosen = mesh.cell_group(place.condition.text, group.indices[np.concatenate(is_chosen)])
         self._refuse_empty(chosen, place)
-        if not self.closure(place, mesh.points[chosen.nodes]).all():
-            self._warn_of_cut(place, "cells")
         return chosen
 
     def sides(self, place: Place) -> Group:
@@ -109,8 +113,6 @@ class Regions(Conditions):
                 continue
             found = self._entities(nodes.name, dim, inside, closure, group)
             if len(found):
-                if dim >= min(group.dim or dim, self.mesh.dim - 1):
-                    self._warn_of_left_over_nodes(place, found, nodes)
                 return found
         return nodes
 
@@ -127,71 +129,33 @@ class Regions(Conditions):
             self._refuse_empty(found, place)
         return found
 
-    def cut_cells_message(self, place: Place, only: str = "==") -> str:
-        """Return a message if the border of the place's condition passes between nodes, or else "".
+    def cut_cells_message(self, place: Place) -> str:
+        """Return a message if an equality of the place's condition crosses edges of cells, or else "".
 
-        Only comparisons with the operator `only` count, or all of them if `only` is "". The message has no
-        final full stop, so that the caller can extend it.
+        The message has no final full stop, so that the caller can extend it.
         """
-        if self._parent:
-            return self._parent.cut_cells_message(place, only)
-        if place.condition is None or not self.crossings(place, self.named(place), only).between_nodes:
+        if place.condition is None:
+            return ""
+        crossing = set(self.crossings(place, self.named(place)).comparisons.tolist())
+        if not any(self.at_nodes(place)[number].relation == "==" for number in crossing):
             return ""
         return (
             f"'{place.condition.text}' runs through cells, so it selects only the nodes that happen to lie "
             "there. Split the geometry there"
         )
 
-    def on_surface(self, place: Place) -> Array:
-        """Return a mask of the nodes that meet the condition's equalities. Its inequalities are ignored."""
-        found = self.holds(place, self.mesh.points, Border.ANYWHERE)
-        if not _names_curved_surface(place):
-            return found
-        # The nodes of a subdivided mesh lie on the parent's cells, and not on the true surface.
-        if self._parent and self.mesh.parent:
-            return self.mesh.parent.inherited_mask(self._parent.on_surface(place))
-        found[self._on_facets(found)] = True
-        return found
-
-    def surface_tolerance_factor(self, place: Place) -> float:
-        """Return the `tolerance_factor` of `holds` for points on a side whose nodes are `on_surface`."""
-        return (
-            _FACET_FACTOR
-            if _names_curved_surface(place) and not self.mesh.has_true_shape
-            else _CURVED_SIDE_FACTOR
-        )
-
-    @cached_property
-    def _parent(self) -> "Regions | None":
-        return Regions(self.mesh.parent.mesh) if self.mesh.parent else None
-
-    def _on_facets(self, mask: Array) -> Array:
-        """Return all nodes of the boundary sides whose corners are in `mask`, if no side is wholly in it.
-
-        That happens on a mesh made from linear cells, where only the corners lie on a curved surface.
-        """
-        sides = self.mesh.boundary.blocks
-        if any(mask[block.nodes].all(axis=1).any() for block in sides):
-            return joined_indices([])
-        return joined_indices(block.nodes[mask[block.corners].all(axis=1)].ravel() for block in sides)
-
     def _masks(self, place: Place, group: Group) -> tuple[Array, Array]:
-        """Return two masks of the group's nodes that meet the condition, without and with its border."""
-        assert place.condition is not None
-        points = self.mesh.points[group.nodes]
-        inside = node_mask(self.mesh, group.nodes[self.holds(place, points)])
-        closure = node_mask(self.mesh, group.nodes[self.closure(place, points)])
-        if not _names_curved_surface(place):
-            return inside, closure
-        if self._parent:
-            nodes = group.nodes[self.on_surface(place)[group.nodes]]
-            points = self.mesh.points[nodes]
-            inside[nodes] = self.holds(place, points, tolerance_factor=_FACET_FACTOR)
-            closure[nodes] = inside[nodes] | self.holds(place, points, Border.INCLUDED, _FACET_FACTOR)
-        else:
-            chosen = self._on_facets(closure)
-            inside[chosen] = closure[chosen] = True
-        return inside, closure
+        """Return two masks of the group's nodes that meet the condition, without and with its border.
+
+        A border along which cells were split belongs to the place, however the condition is written.
+        """
+        if place not in self._found:
+            closure = self.closure(place, self.mesh.points)
+            inside = closure if self.was_split_for(place) else self.holds(place, self.mesh.points)
+            self._found[place] = inside, closure
+        in_group = node_mask(self.mesh, group.nodes)
+        inside, closure = self._found[place]
+        return inside & in_group, closure & in_group
 
     def _entities(self, name: str, dim: int, inside: Array, closure: Array, among: Group) -> Group:
         """Return the entities of dimension `dim` with all nodes in `closure` and at least one in `inside`.
@@ -234,24 +198,3 @@ class Regions(Conditions):
         box = ", ".join(f"{axis} from {low:.9g} to {high:.9g}" for axis, low, high in spans)
         among = f" of '{' + '.join(place.groups)}'" if place.groups else ""
         raise InputError(f"'{group.name}' selects nothing{among}. The mesh has {box} mm.")
-
-    def _warn_of_left_over_nodes(self, place: Place, found: Group, nodes: Group) -> None:
-        """Warn if some nodes meet the condition but belong to no chosen entity: the border cuts cells."""
-        left_over = np.setdiff1d(nodes.nodes, found.nodes)
-        if not len(left_over):
-            return
-        if found.dim == self.mesh.dim:
-            self._warn_of_cut(place, "cells")
-        elif place.groups or np.isin(left_over, self.mesh.boundary.nodes).any():
-            self._warn_of_cut(place, "the sides of cells")
-
-    def _warn_of_cut(self, place: Place, what: str) -> None:
-        self.warnings.append(
-            f"the border of '{place.where}' cuts through {what}, so the selected region changes from mesh "
-            "to mesh. Split the geometry there."
-        )
-
-
-def _names_curved_surface(place: Place) -> bool:
-    """Return whether the place's condition has an equality that may describe a curved surface."""
-    return place.condition is not None and place.condition.curved and "==" in place.condition.relations
