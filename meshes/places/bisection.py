@@ -104,12 +104,12 @@ def bisected(mesh: Mesh, edges: Array, along: Array) -> Division:
 def triangulated(mesh: Mesh, chosen: Callable[[Cells], Array], preferred: Array) -> Division:
     """Divide quadrilaterals of a plane mesh into two triangles each.
 
-    `chosen` returns a mask of the quadrilaterals of a block that are to be divided. The diagonal runs
+    `chosen` returns a mask of the cells of a block that are to be divided. The diagonal runs
     between the two corners that have the larger sum in `preferred` (nodes,).
     """
 
     def parts_of(block: Cells) -> _Parts | None:
-        rows = np.flatnonzero(chosen(block)) if block.type.shape == "quad" else []
+        rows = np.flatnonzero(chosen(block))
         if not len(rows):
             return None
         first = preferred[block.corners[rows]] @ [1, -1, 1, -1] < 0

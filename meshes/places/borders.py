@@ -219,7 +219,7 @@ class Borders(Conditions):
         `entities` holds the nodes of sides or edges, (entities, nodes), and `signs` the signs at all nodes.
         """
         equalities = [number for number in signs if self.at_nodes(place)[number].relation in EQUALITIES]
-        return {number: 1.0 * signs[number][entities].any(axis=1) for number in equalities}
+        return {number: np.abs(signs[number][entities]).max(axis=1) for number in equalities}
 
     def _on_facets(self, place: Place, comparison: int) -> Array:
         """Return the nodes of the flat facets that stand for the curved border of a comparison.

@@ -54,7 +54,7 @@ def cut_patch(place: Place, regions: Regions, of_boundary: bool = False) -> Patc
             near = block.subset(is_near)
             gauss, fractions = _clipped(near, place, regions, {n: s[is_near] for n, s in signs.items()})
             is_inside[is_near] = (fractions == 1).all(axis=1)
-            is_cut = fractions.any(axis=1) & (fractions < 1).any(axis=1)
+            is_cut = np.logical_and(fractions.any(axis=1), (fractions < 1).any(axis=1))
             if is_cut.any():
                 arrays = gauss.positions, gauss.weights, np.asarray(gauss.normals)
                 cut_pieces.append(

@@ -88,7 +88,7 @@ def _cut_cells(borders: Borders, demand: Demand) -> tuple[list[Array], int | Non
     if demand.of_nodes and (crossings.shapes[counts, 2] > 1 - _AT_MIDDLE).all():
         return [], None
     crossed = node_mask(mesh, crossings.nodes[counts, 2])
-    cut = [crossed[block.nodes].any(axis=1) for block in mesh.blocks]
+    cut = [np.asarray(crossed[block.nodes].any(axis=1)) for block in mesh.blocks]
     numbers = set(crossings.comparisons[counts].tolist())
 
     # The border of a volume may also pass through a cell's diagonal, or enter and leave through one edge.

@@ -267,16 +267,17 @@ def test_a_load_on_part_of_a_face_has_its_true_area(tmp_path):
     assert values(result) == pytest.approx(expected, rel=3e-3)
 
 
-def test_a_material_that_cuts_through_cells_is_doubted(tmp_path):
+def test_a_material_that_cuts_through_cells_ends_at_its_border(tmp_path):
     write_box(tmp_path / "box.msh")
     result = run(
         tmp_path,
         'mesh.file = "box.msh"\n'
-        + STEEL.replace("}]", '}, { where = "x < 1.2", youngs_modulus = 9, poisson = 0 }]')
+        + "material = [{ youngs_modulus = 90, poisson = 0 },\n"
+        + '{ where = "x < 1.2", youngs_modulus = 9, poisson = 0 }]\n'
         + f'support = [{ROLLERS_3D}]\nload = [{{ where = "x == 4", pressure = 1 }}]\n'
-        + quantities(energy='field = "strain_energy"'),
+        + quantities(shortening='field = "ux", mean = "x == 4"'),
     )
-    assert "material 2: the border of 'x < 1.2' cuts through cells" in result.warnings[0]
+    assert result.rows[0].fem == pytest.approx(-1000 * (1.2 / 9 + 2.8 / 90))  # µm
 
 
 @pytest.mark.parametrize("path", case_files_in(Path(__file__).parents[3] / "examples"), ids=lambda p: p.name)

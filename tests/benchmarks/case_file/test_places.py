@@ -62,14 +62,13 @@ def test_an_extreme_is_sought_on_a_border_between_nodes(tmp_path):
     assert found == pytest.approx([6.7, 5.3, (10 * 2.5 - 2.5**2 / 2) / 1000])
 
 
-def test_nodes_that_meet_an_equality_by_chance_give_no_mean(tmp_path):
-    with pytest.raises(InputError, match="runs through cells"):
-        run(tmp_path, PULLED + 'quantity = { name = "u", field = "ux", mean = "x == 3 + 0.7*y" }')
-    text = PULLED.replace('"x == 10", traction', '"x == 3 + 0.7*y", force')
-    assert (
-        "runs through cells"
-        in run(tmp_path, text + 'quantity = { name = "u", field = "ux", max = "all" }')[1]
-    )
+def test_a_section_between_nodes_has_its_mean_and_takes_its_force(tmp_path):
+    """The strain is 3/1000, and the section's middle is at x = 3.7."""
+    found, _ = run(tmp_path, PULLED + 'quantity = { name = "u", field = "ux", mean = "x == 3 + 0.7*y" }')
+    assert found == pytest.approx([3 * 3.7 / 1000])
+    text = PULLED.replace('"x == 10", traction', '"x == 3.3", force')
+    found, _ = run(tmp_path, text + 'quantity = { name = "u", field = "ux", max = "all" }')
+    assert found == pytest.approx([1.5 * 3.3 / 1000])
 
 
 def test_a_face_does_not_count_its_neighbour_s_reaction(tmp_path):
@@ -125,14 +124,12 @@ def test_a_second_order_deck_from_meshio_keeps_its_named_curve(tmp_path):
     ].fem == pytest.approx(-2)
 
 
-def test_a_support_that_ends_between_nodes_is_doubted_and_its_end_is_a_crack(tmp_path):
+def test_a_support_that_ends_between_nodes_ends_in_a_crack(tmp_path):
     text = """support = [{ where = "x == 0", fix = "x" }, { where = "y == 0 and x >= START", fix = "y" }]
         load = { where = "y == 2", pressure = -1 }
         quantity = { name = "s", field = "syy", max = "all" }"""
-    assert "runs through cells" in run(tmp_path, text.replace("START", "4.3"))[1]
-    warnings = run(tmp_path, text.replace("START", "4"))[1]
-    assert "runs through cells" not in warnings
-    assert "re-entrant corner" in warnings
+    for start in ("4.3", "4"):
+        assert "re-entrant corner" in run(tmp_path, text.replace("START", start))[1]
 
 
 def test_a_cylinder_drawn_a_hair_past_its_axis_is_solid(tmp_path):
