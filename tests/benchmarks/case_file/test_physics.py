@@ -277,7 +277,7 @@ def test_a_material_that_cuts_through_cells_ends_at_its_border(tmp_path):
         + f'support = [{ROLLERS_3D}]\nload = [{{ where = "x == 4", pressure = 1 }}]\n'
         + quantities(shortening='field = "ux", mean = "x == 4"'),
     )
-    assert result.rows[0].fem == pytest.approx(-1000 * (1.2 / 9 + 2.8 / 90))  # µm
+    assert result.rows[0].fem == pytest.approx(-(1.2 / 9 + 2.8 / 90))
 
 
 @pytest.mark.parametrize("path", case_files_in(Path(__file__).parents[3] / "examples"), ids=lambda p: p.name)

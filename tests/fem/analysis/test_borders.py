@@ -24,7 +24,7 @@ CASES = {
     "material": (
         f"""material = [{{ youngs_modulus = 2000, poisson = 0, where = "x < 11" }}, {STEEL}]
         load = {{ where = "x == 100", force = [100, 0] }}\n{ROLLERS}\n{STRETCH}""",
-        1000 * 10 * (11 / 2000 + 89 / 200000),  # µm
+        10 * (11 / 2000 + 89 / 200000),
     ),
     "body load": (
         f"""material = {STEEL}\nload = {{ where = "x > 89", body_force = [1, 0] }}\n{ROLLERS}
@@ -34,7 +34,7 @@ CASES = {
     "support": (
         f"""material = {STEEL}\nsupport = {{ where = "x <= 81", fix = ["x", "y"] }}
         load = {{ where = "x == 100", force = [1000, 0] }}\n{STRETCH}""",
-        1000 * 100 * 19 / 200000,  # µm
+        100 * 19 / 200000,
     ),
 }
 
