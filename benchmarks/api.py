@@ -70,6 +70,8 @@ def assert_verified(
 ) -> None:
     """For pytest: run a case, and fail wherever `gearproof run` would exit with 1.
 
+    A row without an uncertainty band is inconclusive and does not fail, as for a mesh that is solved once.
+
     Args:
         case: A built-in case's name, the path of a case file, or a `Case`.
         parameters: The parameters to change, by name.

@@ -60,6 +60,13 @@ class ProblemSolver(LevelSolver):
         meshes = [level_mesh.mesh for level_mesh in taken]
         analyses = [successive.on(mesh) for successive, mesh in zip(self._analyses, meshes, strict=True)]
         level = _read_level(self._case, analyses, meshes)
+        if any(mesh.parent for mesh in meshes):
+            # The cells of a finished mesh were not sized for the readings. So its subdivisions refine one
+            # pattern, but a stress may converge irregularly on them.
+            values = {
+                name: replace(v, scatters=v.scatters or not v.has_limit) for name, v in level.values.items()
+            }
+            level = replace(level, values=values)
         return replace(
             level,
             refinement=taken[0].refinement,

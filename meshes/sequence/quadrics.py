@@ -1,7 +1,7 @@
 """Estimating a curved face from its facets, by a quadric surface through each corner node and its neighbours.
 
 Planes, cylinders, cones and spheres are quadrics, so the nodes of most machined faces give those faces back
-exactly. In two dimensions the quadric is a circle.
+exactly. In two dimensions the quadric is a conic section.
 """
 
 from dataclasses import dataclass
@@ -15,10 +15,12 @@ from meshes.mesh import Mesh, with_starts
 from meshes.places.normals import SHARP
 from meshes.sequence.facets import Facets, Joints
 
-_LEAST_NEIGHBOURS = {2: 4, 3: 10}  # by dimension: two more than the quadric has coefficients
-_MOST_RINGS = 3  # of facets around a node, from which its neighbours are taken
+_LEAST_NEIGHBOURS = {2: 6, 3: 10}  # by dimension: two more than the quadric has coefficients
+_MOST_RINGS = 6  # of facets around a node, from which its neighbours are taken
 _EXACT = 1e-3  # a quadric with a smaller misfit passes through the nodes
 _PASSES = 4
+# By dimension, how strongly each term of the fit is regularised: the slopes, the curvatures, and the rest.
+_STRENGTHS = {2: (0, 1, 10, 10), 3: (0, 0, 1, 1, 1, 100, 100, 100)}
 _LEAST_NOISE = 1e-7  # of a coordinate, as a fraction of the mesh's extent
 
 
@@ -119,12 +121,14 @@ def _least_squares(offsets: Array, normals: Array, noise: float) -> tuple[Array,
     weights /= weights.sum(axis=1, keepdims=True)
 
     forms = _quadratic_forms(dim)
+    if dim == 2 and offsets.shape[1] <= len(forms) + 2:  # some conic section passes through any five points
+        forms = forms[:1]
     terms = np.concatenate(
         [local[..., :-1], np.einsum("qpi,tij,qpj->qpt", local, forms, local, optimize=True)], axis=2
     )
     weighted = terms.swapaxes(1, 2) * weights[:, None]
     matrix, right = weighted @ terms, (weighted @ local[..., -1:])[..., 0]
-    strengths = np.array([0, 1.0] if dim == 2 else [0, 0, 1, 1, 1, 100, 100, 100])
+    strengths = np.array(_STRENGTHS[dim][: terms.shape[2]])
     floors = noise / radii
     misfits, expected = floors, np.zeros(right.shape)
     for _ in range(_PASSES):
@@ -143,9 +147,9 @@ def _least_squares(offsets: Array, normals: Array, noise: float) -> tuple[Array,
 
 
 def _quadratic_forms(dim: int) -> Array:
-    """Return the matrices (terms, dim, dim) of x² + z², or in space of x², xy, y², xz, yz and z²."""
+    """Return the matrices (terms, dim, dim) of x² + z², xz, z², or in space of x², xy, y², xz, yz, z²."""
     if dim == 2:
-        return np.eye(2)[None]
+        return np.array([np.eye(2), 1 - np.eye(2), np.diag([0, 1])])
     axes = np.eye(3)
     products = np.array([np.outer(axes[i], axes[j]) for j in range(3) for i in range(j + 1)])
     forms = products + products.swapaxes(1, 2)

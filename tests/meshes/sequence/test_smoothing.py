@@ -33,6 +33,14 @@ def test_a_subdivision_has_the_volume_of_the_curved_part_and_keeps_its_planes(or
     assert len(on_plane) and np.abs(on_plane[:, 0]).max() < 1e-9
 
 
+@pytest.mark.parametrize("order", [linear, lambda mesh: mesh], ids=["linear", "quadratic"])
+def test_the_new_nodes_of_an_elliptic_hole_lie_on_the_ellipse(order):
+    circular = ring(2, 8)
+    fine = smoothed(order(mapped(circular, circular.points * [1, 0.4])))
+    radii = np.linalg.norm(fine.points[fine.boundary.nodes] / [1, 0.4], axis=1)
+    assert radii[radii < 1.01] == pytest.approx(1, abs=1e-6)
+
+
 def test_the_edge_between_a_cylinder_and_a_cone_stays_sharp():
     fine = smoothed(free_mesh("chamfer", 0.5))
     assert measure(fine) == pytest.approx(2 * np.pi + 0.1 * np.pi * (1 + 0.7 + 0.49), rel=1e-5)
