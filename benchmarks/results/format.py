@@ -181,6 +181,8 @@ class Row:
         failed: Whether this row makes the exit status 1.
         assumed: Whether `value` is a number from the source that we can compare only by assuming inputs.
         role: The model's role, one of `ROLES`; empty if the row has no model.
+        peak_at: The point in mm where the FEM's peak was read, if its place also includes the edge of a
+            clamp, where the stress has no limit. Otherwise None.
     """
 
     quantity: str
@@ -199,6 +201,7 @@ class Row:
     failed: bool = False
     assumed: bool = False
     role: str = ""
+    peak_at: list[float] | None = None
 
     @property
     def not_a_number(self) -> bool:
@@ -404,6 +407,7 @@ class Track:
     failed: list[bool | None] = field(default_factory=list)
     assumed: list[bool | None] = field(default_factory=list)
     role: str = ""
+    peak_at: list[list[float] | None] = field(default_factory=list)
 
 
 TRACK_KEY = ("quantity", "unit", "model")

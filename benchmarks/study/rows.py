@@ -11,6 +11,7 @@ from benchmarks.study.estimates import Estimate, scale_among
 from benchmarks.study.paths import worst_point
 from benchmarks.study.returned import ModelValues
 from benchmarks.study.verdicts import compare
+from fem import Value
 
 
 def rows_of(
@@ -38,10 +39,18 @@ def rows_of(
         given = [(m, model_values[m.name][name]) for m in case.models if name in model_values[m.name]]
         if estimate and name in studies:
             scale = scale_among(quantity, design, limits)
-            rows += _compared(quantity, given, estimate, scale, options, binding)
+            peak_at = _peak_beside_clamp(values[name])
+            compared = _compared(quantity, given, estimate, scale, options, binding)
+            rows += [replace(row, peak_at=peak_at) for row in compared]
         else:
             rows += [_uncompared(Row(name, quantity.unit), model, value) for model, value in given]
     return [replace(row, failed=True) if row.not_a_number else row for row in rows]
+
+
+def _peak_beside_clamp(value: Value) -> list[float] | None:
+    """Return where a peak was read if the edge of a clamp was passed over, and otherwise None."""
+    is_beside_clamp = value.passes_over_clamp and not value.singular
+    return list(value.peak_at) if value.peak_at and is_beside_clamp else None
 
 
 def _compared(

@@ -10,7 +10,7 @@ import numpy as np
 from analytic.common.arrays import Array
 from fem.adaptivity.sizing import RETREAT, Sizing
 from fem.post.error_indicator import ErrorIndicator
-from fem.readings.peaks import likeliest_peak, peak_candidates, surest_peak
+from fem.readings.peaks import CRUDE, likeliest_peak, peak_candidates, surest_peak
 from fem.readings.value import ReadPoints
 from fem.singularities.detection import Singularities
 from meshes.geometry.size_field import SizeField
@@ -30,9 +30,9 @@ _SMALL_MESH, _WORTH_A_SIZE_FIELD = {2: 3_000, 3: 8_000}, 2.3
 _PEAK_SLACK, _AROUND_PEAK = 1.6, 30
 _SMALL_COMPONENT = 0.05  # a stress component is judged against at least this fraction of the local stress
 _QUIET = 0.02  # a local value is judged against at least this fraction of the body's largest value
-# At candidates whose jump is above this fraction of the peak, the coarse cells are too stiff and draw load
-# away from the peak. They get the second fraction of the budget.
-_CRUDE, _CRUDE_BUDGET = 0.15, 0.5
+# Crude cells at candidates for a peak are too stiff, and draw load away from the peak. They get this fraction
+# of the budget.
+_CRUDE_BUDGET = 0.5
 _RIDGE_UNKNOWNS = {2: 5_000, 3: 10_000}  # the most unknowns that the candidates for a peak add in one round
 
 
@@ -99,7 +99,7 @@ def _for_candidates(
     if sizing.is_first_round and (evenly := sizing.affordable(for_all, budget)):
         return evenly  # with less noise, the next round makes a better choice
     likeliest = for_all.subset(np.array([likeliest_peak(positions, values, jumps)]))
-    crude = sizing.affordable(for_all.subset(jumps > _CRUDE * scale), _CRUDE_BUDGET * sizing.budget)
+    crude = sizing.affordable(for_all.subset(jumps > CRUDE * scale), _CRUDE_BUDGET * sizing.budget)
     return SizeField.joined(sizing.mesh.dim, [likeliest, crude])
 
 

@@ -12,6 +12,8 @@ from fem.analysis.solving import Analysis
 from fem.post.error_indicator import ErrorIndicator
 from fem.post.solution import Solution
 from fem.problem import Problem
+from fem.readings.value import ReadPoints
+from fem.singularities.detection import Singularities
 from meshes.geometry.size_field import SizeField
 
 _DEFAULT_ACCURACY = 0.01
@@ -67,17 +69,30 @@ class ErrorEstimator:
         values = analysis.read().values
         for name, reading in self._problem.named_readings.items():
             points, accuracy = values[name].points_read, self._accuracies[name]
-            # A point that looks singular gets one round, since its stress may turn out to be smooth.
-            could_be_smooth = sizing.is_first_round and points is not None and not points.is_peak
-            if (values[name].singular and not could_be_smooth) or name in self._problem.frequencies:
+            if name in self._problem.frequencies:
                 continue
             singularities = analysis.singularities(reading.load_case)
+            if values[name].singular and not _could_be_smooth(points, singularities, sizing):
+                continue
             if callable(reading.field):
                 yield for_probes_of(singularities, sizing, accuracy)
             elif points and points.is_peak:
                 yield for_peak(points, singularities, sizing, accuracy)
             elif points:
                 yield for_points(points, singularities, sizing, accuracy)
+
+
+def _could_be_smooth(points: ReadPoints | None, singularities: Singularities, sizing: Sizing) -> bool:
+    """Return whether a value that looks singular on a trial mesh is still worth refining for.
+
+    A point gets one round. A peak is refined while it lies away from the singular places, since a coarse
+    mesh of a curved face may show a corner that the finer meshes do not have.
+    """
+    if points is None:
+        return False
+    if points.is_peak:
+        return not singularities.near_singular[points.nodes[np.nanargmax(points.values)]]
+    return sizing.is_first_round
 
 
 def _energy_errors(analysis: Analysis) -> Iterator[tuple[ErrorIndicator, Array]]:
@@ -87,6 +102,8 @@ def _energy_errors(analysis: Analysis) -> Iterator[tuple[ErrorIndicator, Array]]
         yield singularities.error_indicator, excluded
     body = analysis.body
     for mode in sorted(set(analysis.problem.frequencies.values())):
+        if mode in analysis.singular_modes:  # no mesh would give its frequency a limit
+            continue
         shape = analysis.modes.shapes[mode - 1]
         unloaded = Solution(body, shape, np.zeros_like(shape), np.zeros_like(shape), 0.0, 0.0)
         yield ErrorIndicator.of(unloaded), np.zeros(len(shape), bool)

@@ -25,6 +25,7 @@ from fem.problem import Problem, quantity_label
 from fem.readings.readers import Reader, ReadingContext
 from fem.readings.value import Value
 from fem.singularities.detection import Singularities
+from fem.singularities.modes import singular_modes
 from fem.solvers.eigenvalues import Modes, natural_modes
 from fem.solvers.linear.statics import LinearModel, external_solver
 from meshes.mesh import Mesh
@@ -124,6 +125,11 @@ class Analysis:
         except SolveError as error:
             raise InputError(str(error)) from None
 
+    @cached_property
+    def singular_modes(self) -> dict[int, str]:
+        """For each mode that is read and whose frequency has no limit, the reason in words."""
+        return singular_modes(self.body, self.supports, self.modes, set(self.problem.frequencies.values()))
+
     def find_places(self) -> None:
         """Find the place of every reading, so that a misspelt place is refused before anything is solved."""
         context, sides = ReadingContext(self.body, self._regions, self.constraints), self._nonlinear.sides
@@ -145,7 +151,8 @@ class Analysis:
             if reading.source in _DRIFTING:
                 solver_warnings += drift_warnings(singularities)
         for name, mode in problem.frequencies.items():
-            values[name] = Value(float(self.modes.frequencies[mode - 1]))
+            reason = self.singular_modes.get(mode, "")
+            values[name] = Value(float(self.modes.frequencies[mode - 1]), singular=reason)
         if problem.contacts and not problem.graded_contact:  # the end of a contact falls anywhere in a cell
             values = {name: replace(value, scatters=True) for name, value in values.items()}
         warnings = [

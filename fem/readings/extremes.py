@@ -1,5 +1,6 @@
 """The reader of the largest or the least value in a place."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -7,23 +8,17 @@ import numpy as np
 from analytic.common.arrays import Array
 from fem.post.solution import Solution
 from fem.readings.fields import Field
-from fem.readings.peaks import surest_peak, unresolved_rival
+from fem.readings.peaks import peak_range, surest_peak
 from fem.readings.pointwise import Pointwise
 from fem.readings.readers import ReadingContext
 from fem.readings.reading import Reading
 from fem.readings.value import ReadPoints, Value
-from fem.singularities.detection import Singularities
+from fem.singularities.corners import CLAMP
+from fem.singularities.detection import Singularities, naming_point
 from meshes.mesh import point_text
 
-_NEAR_PEAK = 0.1  # a singular place within this fraction of the peak would overtake it on finer meshes
-_HIDDEN = (
-    "its place holds a point near {} where the stress has no limit. On these meshes the stress at that point "
-    "is still lower than the peak that was read. The result is the peak away from singular points."
-)
-_UNRESOLVED = (
-    "its uncertainty band covers the peak at {}. Near {} the cells are too coarse to rule out a higher peak. "
-    "To check, add a quantity whose place is a small region around that point."
-)
+_NEAR_PEAK = 0.1  # a clamp's edge within this fraction of the peak would overtake it on finer meshes
+_PEAK_ELSEWHERE = " Away from such points, the peak lies at {}."
 _PEAK_LATTICE = 25  # points along a cell, in the search for a peak between its nodes
 
 
@@ -63,60 +58,95 @@ class ExtremeReader(Pointwise):
         return Value(self._sign * peak, self._magnitude(solution), singular, points_read=points_read)
 
     def _read_stress(self, points_read: ReadPoints, singularities: Singularities) -> Value:
-        solution, values = singularities.solution, points_read.values
-        best, magnitude = int(np.nanargmax(values)), self._magnitude(solution)
-        nodes = self._singular_peak(points_read, singularities)
-        if nodes is not None:
-            reason, relative_jump = (
-                singularities.stress_reason_near(nodes),
-                singularities.relative_stress_jump(nodes),
-            )
-            return Value(
-                self._sign * float(values[best]),
-                magnitude,
-                reason,
-                points_read=points_read,
-                relative_jump=relative_jump,
-            )
-        if self._body.mesh.is_refined_locally:
-            jumps = singularities.error_indicator.at_nodes[points_read.nodes] * points_read.change_per_stress(
-                solution
-            )
-            best = surest_peak(values, jumps)
-            smooth = np.where(singularities.near_singular[points_read.nodes], np.nan, values)
-            if (rival := unresolved_rival(smooth, jumps, values[best])) is not None:
-                places = (point_text(points_read.positions[index].round(6) + 0.0) for index in (best, rival))
-                self._regions.warnings.append(_UNRESOLVED.format(*places))
-        local_error = self._local_error(points_read, best, singularities)
-        relative_jump = singularities.relative_stress_jump(self._nodes[best])
+        """Return the peak of a stress or a strain, marked as singular if the place gives it no limit."""
+        highest = int(np.nanargmax(points_read.values))
+        is_near_singular = singularities.near_singular[self._nodes].any(axis=1)
+        if is_near_singular[highest]:
+            value = self._value_at(highest, points_read, singularities)
+        else:
+            value = self._smooth_peak(points_read, is_near_singular, singularities)
+        value = self._beside_singular_places(value, points_read, is_near_singular, singularities)
+
+        # However weak a singularity is, it overtakes every smooth peak on cells that are small enough.
+        found = self._highest_singular_sample(points_read, singularities)
+        if found is None:
+            return value
+        sample, reason, nodes = found
+        reason = naming_point(reason, points_read.positions[sample])
+        if not is_near_singular[highest]:
+            reason += _PEAK_ELSEWHERE.format(point_text(np.array(value.peak_at)))
+        relative_jump = singularities.relative_stress_jump(nodes)
+        if value.singular:  # the study accepts the value only if the stress is smooth at both places
+            relative_jump = max(relative_jump, value.relative_jump or 0.0)
+        return replace(value, singular=reason, relative_jump=relative_jump)
+
+    def _value_at(self, sample: int, points_read: ReadPoints, singularities: Singularities) -> Value:
         return Value(
-            self._sign * float(values[best]),
-            magnitude,
+            self._sign * float(points_read.values[sample]),
+            self._magnitude(singularities.solution),
             points_read=points_read,
-            relative_jump=relative_jump,
-            local_error=local_error,
+            relative_jump=singularities.relative_stress_jump(self._nodes[sample]),
+            local_error=self._local_error(points_read, sample, singularities),
+            peak_at=tuple((points_read.positions[sample].round(6) + 0.0).tolist()),
         )
 
-    def _singular_peak(self, points_read: ReadPoints, singularities: Singularities) -> Array | None:
-        """Return the nodes of a sample near a singular place if that place holds the peak, or else None.
+    def _smooth_peak(
+        self, points_read: ReadPoints, is_near_singular: Array, singularities: Singularities
+    ) -> Value:
+        """Return the most accurate of the highest values, with a local error that covers all the others."""
+        values = np.where(is_near_singular, np.nan, points_read.values)
+        mesh, best = self._body.mesh, int(np.nanargmax(values))
+        # On a grid of quadrilaterals or hexahedra the error is regular, and the sequence of values shows it.
+        if not mesh.is_refined_locally and not any(block.type.simplex for block in mesh.blocks):
+            return self._value_at(best, points_read, singularities)
+        jumps = singularities.error_indicator.at_nodes[points_read.nodes]
+        jumps = jumps * points_read.change_per_stress(singularities.solution)
+        if mesh.is_refined_locally:
+            best = surest_peak(values, jumps)
+        value = self._value_at(best, points_read, singularities)
+        lowest, highest = peak_range(values, jumps)
+        error = float(max(values[best] - lowest, highest - values[best]))
+        return replace(value, local_error=max(value.local_error, error))
 
-        A weak singularity overtakes a smooth peak only on very small cells. So a singular place counts as
-        the peak as soon as its value comes close to the largest value.
+    def _highest_singular_sample(
+        self, points_read: ReadPoints, singularities: Singularities
+    ) -> tuple[int, str, Array] | None:
+        """Find the samples at which the stress has no limit, other than those at the edge of a clamp.
+
+        Returns the index of the highest of them, its reason, and the nodes of them all. Or None.
         """
-        near_singular = np.where(
-            singularities.near_singular[self._nodes].any(axis=1), points_read.values, np.nan
-        )
-        if np.isnan(near_singular).all():
+        by_reason = {
+            reason: mask[self._nodes].all(axis=1) & ~np.isnan(points_read.values)
+            for reason, mask in singularities.stress_masks_by_reason.items()
+            if reason != CLAMP
+        }
+        samples = np.flatnonzero(np.any(list(by_reason.values()), axis=0))
+        if not len(samples):
             return None
-        highest, peak = int(np.nanargmax(near_singular)), np.nanmax(points_read.values)
-        is_on_place = singularities.singular_stress_mask[self._group.nodes].any()
-        if near_singular[highest] >= (peak - _NEAR_PEAK * abs(peak) if is_on_place else peak):
-            return np.asarray(self._nodes[highest])
-        if is_on_place and self._body.mesh.is_refined_locally:
-            self._regions.warnings.append(
-                _HIDDEN.format(point_text(points_read.positions[highest].round(6) + 0.0))
-            )
-        return None
+        highest = int(samples[points_read.values[samples].argmax()])
+        reason = next(reason for reason, mask in by_reason.items() if mask[highest])
+        return highest, reason, self._nodes[samples].ravel()
+
+    def _beside_singular_places(
+        self, peak: Value, points_read: ReadPoints, is_near_singular: Array, singularities: Singularities
+    ) -> Value:
+        """Judge a `peak` whose place has the edge of a clamp, or ends within a cell of a singular point.
+
+        A clamp is an idealisation, so its edge is passed over while the stress there is well below the peak.
+        """
+        values = np.where(is_near_singular, points_read.values, np.nan)
+        if np.isnan(values).all():
+            return peak
+        rival, highest = int(np.nanargmax(values)), np.nanmax(points_read.values)
+        has_clamp = singularities.stress_masks_by_reason[CLAMP][self._nodes].all(axis=1).any()
+        if values[rival] < (highest - _NEAR_PEAK * abs(highest) if has_clamp else highest):
+            return replace(peak, passes_over_clamp=bool(has_clamp))
+        nodes = self._nodes[rival]
+        return replace(
+            peak,
+            singular=singularities.stress_reason_near(nodes),
+            relative_jump=singularities.relative_stress_jump(nodes),
+        )
 
     def _sampled(self, nodal: Array) -> Array:
         return np.einsum("sn,snc->sc", self._shapes, nodal[self._nodes])

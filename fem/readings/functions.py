@@ -6,11 +6,12 @@ import numpy as np
 
 from analytic.common.arrays import Array
 from fem.post.solution import Solution
+from fem.post.stress import von_mises
 from fem.readings.facets import locate_on_facets
 from fem.readings.readers import Reader, ReadingContext
 from fem.readings.reading import Reading
 from fem.readings.value import Value, as_value
-from fem.singularities.detection import Singularities
+from fem.singularities.detection import Singularities, naming_point
 from meshes.arguments import check_type
 
 
@@ -46,6 +47,10 @@ class FunctionReader(Reader):
             return value
         for reason, mask in singularities.stress_masks_by_reason.items():
             if mask[nodes].any() if self._is_extreme else mask[nodes].all():
-                relative_jump = singularities.relative_stress_jump(nodes[mask[nodes]])
+                singular = nodes[mask[nodes]]
+                if self._is_extreme:
+                    highest = singular[von_mises(singularities.solution.stress[singular]).argmax()]
+                    reason = naming_point(reason, singularities.solution.body.mesh.points[highest])
+                relative_jump = singularities.relative_stress_jump(singular)
                 return replace(value, singular=reason, relative_jump=relative_jump)
         return value

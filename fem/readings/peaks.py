@@ -15,7 +15,10 @@ from analytic.common.arrays import Array
 _NOISE, _USUAL_EXCESS = 1.0, 0.25
 _WORST_NOISE = 1.5  # how far the worst value among hundreds may be too high, as a multiple of its jump
 _AS_SURE = 1.5  # values whose jump is at most this multiple of the surest peak's jump are not discounted
-_DOUBTFUL = 0.1  # a point that could be higher than the peak by this fraction gets a warning
+# The largest of many values has the noise of the cells on its side, so the true peak exceeds it by no more
+# than this multiple of its jump.
+_RIDGE_MARGIN = 0.25
+CRUDE = 0.15  # cells whose jump is above this fraction of the peak are too coarse to follow the stress
 _NEIGHBOURS = 8  # the mean over this many candidates tells a peak from noise
 
 
@@ -25,12 +28,10 @@ def surest_peak(values: Array, jumps: Array) -> int:
     return int(np.nanargmax(np.where(jumps <= _AS_SURE * jumps[surest], values, np.nan)))
 
 
-def unresolved_rival(values: Array, jumps: Array, peak: float) -> int | None:
-    """Return the index of a value so inaccurate that it could be well above the `peak`, or None."""
-    highest = np.nan_to_num(values + _NOISE * jumps, nan=-np.inf)
-    is_near = np.nan_to_num(values, nan=-np.inf) > peak - abs(peak) / 2
-    rivals = np.flatnonzero(is_near & (highest > peak + _DOUBTFUL * abs(peak)))
-    return int(rivals[highest[rivals].argmax()]) if len(rivals) else None
+def peak_range(values: Array, jumps: Array) -> tuple[float, float]:
+    """Return the least and the largest value that the true peak can have, wherever on the ridge it lies."""
+    margins = np.where(jumps > CRUDE * abs(np.nanmax(values)), _NOISE, _RIDGE_MARGIN)
+    return float(np.nanmax(values - _WORST_NOISE * jumps)), float(np.nanmax(values + margins * jumps))
 
 
 def peak_candidates(values: Array, jumps: Array) -> Array:

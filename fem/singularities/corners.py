@@ -5,7 +5,7 @@ single mesh shows nothing at all.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,14 +14,16 @@ from analytic.common.arrays import Array
 from fem.model.body import Body
 from fem.model.constraints import Constraint, Tied
 from fem.model.dirichlet import DirichletConditions
+from fem.model.heating import Heat, thermal_strain
 from fem.singularities.edges import FaceEdges
+from fem.singularities.heated_zones import HEATED_CORNER, has_thermal_singularity
 from fem.singularities.wedges import SINGULAR_BELOW, FixedDirections, Wedge, least_exponent
 from meshes.mesh import Mesh, joined_indices
 from meshes.places.groups import node_mask
 from meshes.places.normals import SHARP
 
 _RE_ENTRANT = "it is read at a sharp re-entrant corner. Model the fillet, or read it further away."
-_CLAMP = "it is read at the edge of a clamp. Model the real support, or read it further away."
+CLAMP = "it is read at the edge of a clamp. Model the real support, or read it further away."
 _JUNCTION = (
     "it is read where the joint between two materials ends or turns. Read it further away, or read a mean."
 )
@@ -52,25 +54,49 @@ class _Corners:
     is_smooth: Array
 
 
+@dataclass(frozen=True, eq=False)
+class SingularEdges:
+    """Edges of a mesh at which the stress is infinite for one reason. In two dimensions, they are corners.
+
+    Attributes:
+        reason: The cause, in words for the user.
+        nodes: The nodes of each edge, with the middle node last, (edges, 3 or 1).
+        has_smooth_shear: Whether these are edges of a solid along which the shear stress stays finite.
+    """
+
+    reason: str
+    nodes: Array
+    has_smooth_shear: bool = False
+
+
 def singular_stress(body: Body, constraints: Sequence[Constraint]) -> dict[str, Array]:
     """Return the nodes at which the stress is infinite: a mask (nodes,) for each reason, given in words."""
+    return masks_by_reason(body.mesh, singular_edges(body, constraints))
+
+
+def masks_by_reason(mesh: Mesh, found: Iterable[SingularEdges]) -> dict[str, Array]:
+    """Return a mask (nodes,) of the nodes of the edges that were `found`, for each possible reason."""
+    nodes: dict[str, list[Array]] = {_RE_ENTRANT: [], CLAMP: [], _JUNCTION: [], HEATED_CORNER: []}
+    for edges in found:
+        nodes[edges.reason].append(edges.nodes.ravel())
+    return {reason: node_mask(mesh, joined_indices(parts)) for reason, parts in nodes.items()}
+
+
+def singular_edges(
+    body: Body, constraints: Sequence[Constraint], heating: Sequence[Heat] = ()
+) -> list[SingularEdges]:
+    """Return the singular edges of a body under these `constraints` and these rises in temperature."""
     parts = zip(*_corners(body, constraints), strict=True)
     corners = _Corners(*(np.concatenate(arrays) for arrays in parts))
-    found: dict[str, list[Array]] = {_RE_ENTRANT: [], _CLAMP: [], _JUNCTION: []}
     middles = corners.nodes[:, -1]
     is_alone = np.bincount(middles)[middles] == 1
-    for reason, edges in (
-        *_single_wedges(body, corners, is_alone),
-        *_joined_wedges(body, corners, ~is_alone),
-    ):
-        found[reason].append(corners.nodes[edges].ravel())
-    return {reason: node_mask(body.mesh, joined_indices(nodes)) for reason, nodes in found.items()}
+    return [*_single_wedges(body, corners, is_alone), *_joined_wedges(body, corners, ~is_alone, heating)]
 
 
-def _single_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[tuple[str, Array]]:
-    """Yield each reason with the indices of its singular edges, among the `chosen` edges of one wedge."""
+def _single_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[SingularEdges]:
+    """Yield the singular edges among the `chosen` edges, at each of which there is one wedge."""
     is_fixed = corners.fixed.any(axis=(1, 2))
-    yield _RE_ENTRANT, np.flatnonzero(chosen & (corners.angles > 180))
+    yield SingularEdges(_RE_ENTRANT, corners.nodes[chosen & (corners.angles > 180)])
     # Two planes of symmetry meet on the axis of a sector, but the whole part has no edge there.
     between_symmetry_planes = _is_symmetry_plane(corners.fixed).all(axis=1)
     edges = np.flatnonzero(
@@ -83,11 +109,21 @@ def _single_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[tup
         wedges = (_wedge(body, corners, edge),)
         ends = _fixed_on_face(corners, edge, 0), _fixed_on_face(corners, edge, 1)
         if least_exponent(wedges, ends, body.mesh.dim) < SINGULAR_BELOW:
-            yield _reason(wedges, ends), edges[kinds.ravel() == kind]
+            has_smooth_shear = body.mesh.dim == 3 and _shear_exponent(wedges[0], ends) >= SINGULAR_BELOW
+            yield SingularEdges(
+                _reason(wedges, ends), corners.nodes[edges[kinds.ravel() == kind]], has_smooth_shear
+            )
 
 
-def _joined_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[tuple[str, Array]]:
-    """Yield each reason with its singular edges, among the `chosen` edges where several wedges meet.
+def _shear_exponent(wedge: Wedge, ends: tuple[FixedDirections, FixedDirections]) -> float:
+    """Return the least exponent of the displacement along the edge, which is a harmonic function."""
+    return (180 if ends[0][2] == ends[1][2] else 90) / wedge.angle
+
+
+def _joined_wedges(
+    body: Body, corners: _Corners, chosen: Array, heating: Sequence[Heat]
+) -> Iterator[SingularEdges]:
+    """Yield the singular edges among the `chosen` edges where several wedges meet.
 
     The wedges belong to different materials, or to different zones of one material.
     """
@@ -97,6 +133,7 @@ def _joined_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[tup
     by_edge = defaultdict(list)
     for index in np.flatnonzero(chosen & is_bent).tolist():
         by_edge[middles[index]].append(index)
+    strains = _thermal_strains(body, corners, chosen & is_bent, heating)
     for indices in by_edge.values():
         chain, ends = _ordered_wedges(corners, indices)
         wedges = tuple(_wedge(body, corners, index) for index in chain)
@@ -105,7 +142,24 @@ def _joined_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[tup
             whole = 360 if ends is None else 180
             wedges = tuple(Wedge(wedge.angle * whole / total, wedge.lam, wedge.mu) for wedge in wedges)
         if least_exponent(wedges, ends, body.mesh.dim) < SINGULAR_BELOW:
-            yield _reason(wedges, ends), np.array(indices[:1])
+            yield SingularEdges(_reason(wedges, ends), corners.nodes[indices[:1]])
+        elif heating and has_thermal_singularity(wedges, strains[chain], ends):
+            yield SingularEdges(HEATED_CORNER, corners.nodes[indices[:1]])
+
+
+def _thermal_strains(body: Body, corners: _Corners, chosen: Array, heating: Sequence[Heat]) -> Array:
+    """Return the thermal strain of each `chosen` wedge at the middle of its edge, and zero for the others.
+
+    The border of a heated place separates zones, so any cell of a wedge's zone has that wedge's heating.
+    """
+    strains = np.zeros(len(chosen))
+    if heating:
+        numbers, first_cells = np.unique(body.cell_materials, return_index=True)
+        cells = first_cells[np.searchsorted(numbers, corners.materials[chosen])]
+        positions = body.mesh.points[corners.nodes[chosen, -1:]]
+        with np.errstate(all="ignore"):
+            strains[chosen] = thermal_strain(body, heating, cells, positions)[:, 0]
+    return strains
 
 
 def _reason(wedges: Sequence[Wedge], ends: tuple[FixedDirections, FixedDirections] | None) -> str:
@@ -115,7 +169,7 @@ def _reason(wedges: Sequence[Wedge], ends: tuple[FixedDirections, FixedDirection
     is_free = [not any(end) for end in ends]
     # A free face beside a plane of symmetry is half of a notch.
     is_notch = all(is_free) or (any(is_free) and _is_symmetry_plane(np.array(ends)).any())
-    return _RE_ENTRANT if is_notch else _CLAMP
+    return _RE_ENTRANT if is_notch else CLAMP
 
 
 def _ordered_wedges(

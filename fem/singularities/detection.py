@@ -1,7 +1,7 @@
 """The singularities of one solution: the nodes at which values have no limit as the mesh is refined."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,10 +11,12 @@ from fem.loads.load import NodalLoad
 from fem.model.constraints import Constraint
 from fem.post.error_indicator import ErrorIndicator
 from fem.post.solution import Solution
-from fem.singularities.corners import singular_stress
-from fem.singularities.point_supports import loaded_point_supports
+from fem.singularities.cones import CONE_TIP, cone_tips
+from fem.singularities.corners import SingularEdges, masks_by_reason, singular_edges
+from fem.singularities.point_supports import PointSupports
 from fem.singularities.shear_ends import END_OF_SHEAR, shear_ends
-from meshes.mesh import Mesh
+from fem.singularities.torsion import in_pure_shear
+from meshes.mesh import Mesh, point_text
 from meshes.places.groups import node_mask
 
 UNDER_FORCE = "it is read under a force that acts on no area. Spread the force, or read it further away."
@@ -50,13 +52,24 @@ class Singularities:
     def stress_masks_by_reason(self) -> dict[str, Array]:
         """For each reason, a mask (nodes,) of the nodes at which the stress has no limit for that reason."""
         constraints = [constraint for group in self.supports.values() for constraint in group]
+        body, thermal = self.solution.body, self.solution.thermal
+        edges = singular_edges(body, constraints, thermal.heating if thermal else ())
         return {
             UNDER_FORCE: np.any(self.point_forces, axis=1),
             **self.solution.singular_places,
-            **singular_stress(self.solution.body, constraints),
-            END_OF_SHEAR: shear_ends(self.solution.body, constraints, self.loads),
+            **masks_by_reason(body.mesh, map(self._without_pure_shear, edges)),
+            CONE_TIP: cone_tips(body, constraints),
+            END_OF_SHEAR: shear_ends(body, constraints, self.loads),
             **{_ON_POINT_SUPPORT.format(label): mask for label, mask in self.point_supports.items()},
         }
+
+    def _without_pure_shear(self, edges: SingularEdges) -> SingularEdges:
+        """Leave out the edges whose singular stresses are zero under the solution's loads."""
+        if not edges.has_smooth_shear:
+            return edges
+        solution, jumps = self.solution, self.error_indicator.at_nodes
+        is_smooth = in_pure_shear(edges.nodes, solution.body.mesh.points, solution.stress, jumps)
+        return replace(edges, nodes=edges.nodes[~is_smooth])
 
     @cached_property
     def point_supports(self) -> dict[str, Array]:
@@ -65,7 +78,7 @@ class Singularities:
 
     @cached_property
     def _loaded_supports(self) -> dict[str, Array]:
-        return loaded_point_supports(self.solution, self.supports)
+        return PointSupports(self.solution.body, self.supports).loaded_in(self.solution)
 
     @cached_property
     def error_indicator(self) -> ErrorIndicator:
@@ -131,6 +144,11 @@ class Singularities:
         """Return the largest jump in stress at these `nodes`, divided by the largest stress at them."""
         stress = np.abs(self.solution.stress[nodes]).max()
         return float(self.error_indicator.at_nodes[nodes].max() / stress) if stress else 0.0
+
+
+def naming_point(reason: str, point: Array) -> str:
+    """Return the `reason` for a peak whose place includes this singular `point`, with the point named."""
+    return f"its place includes the point {point_text(point.round(6) + 0.0)}, so {reason}"
 
 
 def neighbourhood(mesh: Mesh, nodes: Array) -> Array:

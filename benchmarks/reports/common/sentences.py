@@ -18,6 +18,7 @@ from benchmarks.study.verdicts import TOLERANCE
 ASSUMED_NOTE = (
     f"{ASSUMED_MARK} The comparison uses inputs that we had to assume, so it is no verdict on its source."
 )
+_CLAMP_NOTE = "It leaves out the edge of a clamp, where the model's stress has no limit."
 # Irregular convergence gets no remark if the uncertainty band is below this fraction of the tolerance.
 _NEGLIGIBLE_BAND = 1 / 50
 _STATUS_WORDS = {
@@ -25,15 +26,15 @@ _STATUS_WORDS = {
     "uncertainty band",
     "implausible order": "the values show no plausible order of convergence, so the finest mesh's value is "
     "shown with a wider uncertainty band",
-    "not converging": "not converging: the value grows with every finer mesh, as at a sharp corner or point "
-    "load. If no warning names such a place, the meshes may be too coarse: try --fidelity fine",
+    "not converging": "not converging: the value has no limit as the cells shrink, as at a sharp corner or a "
+    "point load. If no warning names such a place, the meshes may be too coarse: try --fidelity fine",
     "not a number": "the result is not a number",
 }
 
 
 def remarks(case: CaseResult) -> list[str]:
     """Return the remarks under a case's table: on its models, its tolerances and irregular convergence."""
-    found = [*_model_notes(case), *missing_values(case)]
+    found = [*peak_places(case), *_model_notes(case), *missing_values(case)]
     if any(row.assumed and row.verdict for row in case.rows):
         found.append(ASSUMED_NOTE)
     allowed: dict[str, dict[str, None]] = defaultdict(dict)
@@ -46,6 +47,26 @@ def remarks(case: CaseResult) -> list[str]:
         if names:
             found.append(f"FEM ({', '.join(names)}): {words}.")
     return found
+
+
+def peak_places(case: CaseResult) -> list[str]:
+    """Return a sentence for each peak that passes over the edge of a clamp, which says where it was read."""
+    places = {row.quantity: row.peak_at for row in case.rows if row.peak_at}
+    return [f"FEM ({quantity}): {peak_place(point)}" for quantity, point in places.items()]
+
+
+def peak_place(point: Sequence[float] | None) -> str:
+    """Say that a peak was read at this `point`, which is a row's `peak_at`. Return "" if it is None."""
+    return f"The peak was read at {position(point)}. {_CLAMP_NOTE}" if point else ""
+
+
+def position(point: Sequence[float]) -> str:
+    """Format a point of the part.
+
+    >>> position([0.0, 3.998791])
+    '(0, 3.9988) mm'
+    """
+    return f"({', '.join(f'{coordinate:.5g}' for coordinate in point)}) mm"
 
 
 def missing_values(case: CaseResult) -> list[str]:

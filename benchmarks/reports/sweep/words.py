@@ -164,9 +164,15 @@ def _judged(sweep: Sweep, varied: list[Varied], track: Track) -> Validity:
 
 def _fem_trouble(track: Track) -> str:
     counts = {status: track.convergence.count(status) for status in ("not converging", "not a number")}
-    return "; ".join(
+    found = [
         f"the FEM is {status} in {counted(count, 'design')}" for status, count in counts.items() if count
-    )
+    ]
+    if count := sum(point is not None for point in track.peak_at):
+        found.append(
+            f"in {counted(count, 'design')} the peak leaves out the edge of a clamp, and sweep.csv says "
+            "where it was read"
+        )
+    return "; ".join(found)
 
 
 def _errors_to_show(track: Track, fractions: Array) -> tuple[Array, Callable[[float], str]]:

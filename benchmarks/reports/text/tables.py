@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from benchmarks.reports.common.sentences import peak_place
 from benchmarks.results.format import TRACK_KEY, CaseResult, Run
 
 if TYPE_CHECKING:
@@ -47,13 +48,14 @@ def sweep_csv(run: Run) -> Iterator[str]:
     yield _csv([(*COLUMNS, *headings)])
     for design, settings in enumerate(zip(*(varied.values for varied in sweep.varied), strict=True)):
         rows: list[tuple[Any, ...]] = []
+        note = " ".join(notes.get(design, ()))
         for track, (value, fem, *others) in zip(sweep.tracks, map(next, cells), strict=True):
             if value is not None or fem is not None:
-                rows.append((track.quantity, track.unit, track.model, value, fem, *others))
+                own_note = f"{note} {peak_place(track.peak_at[design])}".strip() if track.peak_at else note
+                rows.append((track.quantity, track.unit, track.model, value, fem, *others, own_note))
         if not rows:
-            rows.append((None,) * (len(TRACK_KEY) + len(names)))
-        note = " ".join(notes.get(design, ()))
-        yield _csv((case, *row, note, *settings) for row in rows)
+            rows.append((*(None,) * (len(TRACK_KEY) + len(names)), note))
+        yield _csv((case, *row, *settings) for row in rows)
 
 
 def _records(cases: Sequence[CaseResult]) -> list[tuple[Any, ...]]:
@@ -64,7 +66,7 @@ def _records(cases: Sequence[CaseResult]) -> list[tuple[Any, ...]]:
             cells = vars(row) | {
                 "case": case.name,
                 "convergence": convergence.get(row.quantity),
-                "note": " ".join(filter(None, (row.note, row.reason))),
+                "note": " ".join(filter(None, (row.note, row.reason, peak_place(row.peak_at)))),
             }
             records.append(tuple(cells[name] for name in COLUMNS))
     return records

@@ -48,7 +48,7 @@ def print_case(terminal: Console, case: CaseResult, with_notes: bool = True) -> 
         terminal.print()
         notes = [Text(text) for text in (*sentences.remarks(case), *sentences.method(case))]
     else:
-        notes = [Text(text) for text in sentences.missing_values(case)]
+        notes = [Text(text) for text in (*sentences.peak_places(case), *sentences.missing_values(case))]
         if any(row.assumed and row.verdict for row in case.rows):
             notes.append(Text(sentences.ASSUMED_NOTE))
     notes += [Text(f"Warning: {text}", "yellow") for text in case.warnings]
