@@ -182,7 +182,7 @@ class Row:
         assumed: Whether `value` is a number from the source that we can compare only by assuming inputs.
         role: The model's role, one of `ROLES`; empty if the row has no model.
         peak_at: The point in mm where the FEM's peak was read, if its place also includes the edge of a
-            clamp, where the stress has no limit. Otherwise None.
+            clamp or a slight kink, where the stress has no limit. Otherwise None.
     """
 
     quantity: str

@@ -39,7 +39,7 @@ def rows_of(
         given = [(m, model_values[m.name][name]) for m in case.models if name in model_values[m.name]]
         if estimate and name in studies:
             scale = scale_among(quantity, design, limits)
-            peak_at = _peak_beside_clamp(values[name])
+            peak_at = _peak_to_name(values[name])
             compared = _compared(quantity, given, estimate, scale, options, binding)
             rows += [replace(row, peak_at=peak_at) for row in compared]
         else:
@@ -47,10 +47,9 @@ def rows_of(
     return [replace(row, failed=True) if row.not_a_number else row for row in rows]
 
 
-def _peak_beside_clamp(value: Value) -> list[float] | None:
-    """Return where a peak was read if the edge of a clamp was passed over, and otherwise None."""
-    is_beside_clamp = value.passes_over_clamp and not value.singular
-    return list(value.peak_at) if value.peak_at and is_beside_clamp else None
+def _peak_to_name(value: Value) -> list[float] | None:
+    """Return where a peak was read if it passes over singular points, and otherwise None."""
+    return list(value.peak_at) if value.peak_at and value.passes_over and not value.singular else None
 
 
 def _compared(

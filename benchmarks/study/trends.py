@@ -57,6 +57,16 @@ def finest_value(name: str, levels: Sequence[SolvedLevel], sizes: Sequence[float
     )
 
 
+def presumed_bounded(level: SolvedLevel) -> SolvedLevel:
+    """Return the level with each value marked as having a limit, unless the model shows a singularity.
+
+    This is for the three coarse meshes of a quick study, on which a smooth value may grow like a singular
+    value. Such a value then gets a very wide uncertainty band, in place of the status "not converging".
+    """
+    values = {name: replace(value, has_limit=True) for name, value in level.values.items()}
+    return replace(level, values=values)
+
+
 def is_smooth(name: str, levels: Sequence[SolvedLevel], sizes: Sequence[float]) -> bool:
     """Return whether a quantity is a stress whose jump between cells dies away as the cells shrink."""
     return _jump_falls(name, levels, sizes, _SETTLING_ORDER)

@@ -13,11 +13,11 @@ from fem.readings.pointwise import Pointwise
 from fem.readings.readers import ReadingContext
 from fem.readings.reading import Reading
 from fem.readings.value import ReadPoints, Value
-from fem.singularities.corners import CLAMP
 from fem.singularities.detection import Singularities, naming_point
+from fem.singularities.peaks import overtaking_samples
 from meshes.mesh import point_text
 
-_NEAR_PEAK = 0.1  # a clamp's edge within this fraction of the peak would overtake it on finer meshes
+_NEAR_PEAK = 0.1  # a singular place within this fraction of the peak would overtake it on finer meshes
 _PEAK_ELSEWHERE = " Away from such points, the peak lies at {}."
 _PEAK_LATTICE = 25  # points along a cell, in the search for a peak between its nodes
 
@@ -67,15 +67,13 @@ class ExtremeReader(Pointwise):
             value = self._smooth_peak(points_read, is_near_singular, singularities)
         value = self._beside_singular_places(value, points_read, is_near_singular, singularities)
 
-        # However weak a singularity is, it overtakes every smooth peak on cells that are small enough.
-        found = self._highest_singular_sample(points_read, singularities)
+        found = overtaking_samples(self._nodes, points_read.values, singularities)
         if found is None:
             return value
-        sample, reason, nodes = found
-        reason = naming_point(reason, points_read.positions[sample])
+        reason = naming_point(found.reason, points_read.positions[found.highest])
         if not is_near_singular[highest]:
             reason += _PEAK_ELSEWHERE.format(point_text(np.array(value.peak_at)))
-        relative_jump = singularities.relative_stress_jump(nodes)
+        relative_jump = singularities.relative_stress_jump(self._nodes[found.samples].ravel())
         if value.singular:  # the study accepts the value only if the stress is smooth at both places
             relative_jump = max(relative_jump, value.relative_jump or 0.0)
         return replace(value, singular=reason, relative_jump=relative_jump)
@@ -108,39 +106,20 @@ class ExtremeReader(Pointwise):
         error = float(max(values[best] - lowest, highest - values[best]))
         return replace(value, local_error=max(value.local_error, error))
 
-    def _highest_singular_sample(
-        self, points_read: ReadPoints, singularities: Singularities
-    ) -> tuple[int, str, Array] | None:
-        """Find the samples at which the stress has no limit, other than those at the edge of a clamp.
-
-        Returns the index of the highest of them, its reason, and the nodes of them all. Or None.
-        """
-        by_reason = {
-            reason: mask[self._nodes].all(axis=1) & ~np.isnan(points_read.values)
-            for reason, mask in singularities.stress_masks_by_reason.items()
-            if reason != CLAMP
-        }
-        samples = np.flatnonzero(np.any(list(by_reason.values()), axis=0))
-        if not len(samples):
-            return None
-        highest = int(samples[points_read.values[samples].argmax()])
-        reason = next(reason for reason, mask in by_reason.items() if mask[highest])
-        return highest, reason, self._nodes[samples].ravel()
-
     def _beside_singular_places(
         self, peak: Value, points_read: ReadPoints, is_near_singular: Array, singularities: Singularities
     ) -> Value:
-        """Judge a `peak` whose place has the edge of a clamp, or ends within a cell of a singular point.
+        """Mark the `peak` as singular if the stress in the cells at a singular point comes close to it.
 
-        A clamp is an idealisation, so its edge is passed over while the stress there is well below the peak.
+        Otherwise the peak passes over any singular points in its place, such as the edge of a clamp.
         """
         values = np.where(is_near_singular, points_read.values, np.nan)
         if np.isnan(values).all():
             return peak
         rival, highest = int(np.nanargmax(values)), np.nanmax(points_read.values)
-        has_clamp = singularities.stress_masks_by_reason[CLAMP][self._nodes].all(axis=1).any()
-        if values[rival] < (highest - _NEAR_PEAK * abs(highest) if has_clamp else highest):
-            return replace(peak, passes_over_clamp=bool(has_clamp))
+        is_in_place = singularities.singular_stress_mask[self._nodes].all(axis=1).any()
+        if values[rival] < (highest - _NEAR_PEAK * abs(highest) if is_in_place else highest):
+            return replace(peak, passes_over=bool(is_in_place))
         nodes = self._nodes[rival]
         return replace(
             peak,

@@ -81,7 +81,8 @@ class Value:
             may share such an error by chance, so it is a floor under the band. A finer mesh lowers it.
         has_limit: Whether the value is known to converge, however its changes from mesh to mesh grow.
         peak_at: For the largest or least stress or strain in a place, the point where it was read, in mm.
-        passes_over_clamp: Whether that place includes the edge of a clamp, whose stress was left out.
+        passes_over: Whether that place includes singular points, such as the edge of a clamp, whose
+            stress was left out.
 
     >>> Value(12.5, least_band=0.1).number
     12.5
@@ -101,7 +102,7 @@ class Value:
     local_error: float = 0.0
     has_limit: bool = False
     peak_at: tuple[float, ...] | None = None
-    passes_over_clamp: bool = False
+    passes_over: bool = False
 
 
 def as_value(given: float | Value) -> Value:

@@ -61,11 +61,14 @@ class SingularEdges:
     Attributes:
         reason: The cause, in words for the user.
         nodes: The nodes of each edge, with the middle node last, (edges, 3 or 1).
+        exponents: The exponent λ of each edge, (edges,). The stress is proportional to r^(λ − 1). Zero stands
+            for an exponent that was not computed.
         has_smooth_shear: Whether these are edges of a solid along which the shear stress stays finite.
     """
 
     reason: str
     nodes: Array
+    exponents: Array
     has_smooth_shear: bool = False
 
 
@@ -96,7 +99,11 @@ def singular_edges(
 def _single_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[SingularEdges]:
     """Yield the singular edges among the `chosen` edges, at each of which there is one wedge."""
     is_fixed = corners.fixed.any(axis=(1, 2))
-    yield SingularEdges(_RE_ENTRANT, corners.nodes[chosen & (corners.angles > 180)])
+    concave = np.flatnonzero(chosen & (corners.angles > 180))
+    # This is Williams's exponent for a slight kink between two like faces. For a sharp corner it is too low.
+    are_alike = (corners.fixed[concave, 0] == corners.fixed[concave, 1]).all(axis=1)
+    exponents = np.where(are_alike, 360 / corners.angles[concave] - 1, 0)
+    yield SingularEdges(_RE_ENTRANT, corners.nodes[concave], exponents)
     # Two planes of symmetry meet on the axis of a sector, but the whole part has no edge there.
     between_symmetry_planes = _is_symmetry_plane(corners.fixed).all(axis=1)
     edges = np.flatnonzero(
@@ -108,11 +115,10 @@ def _single_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[Sin
     for kind, edge in enumerate(edges[examples]):
         wedges = (_wedge(body, corners, edge),)
         ends = _fixed_on_face(corners, edge, 0), _fixed_on_face(corners, edge, 1)
-        if least_exponent(wedges, ends, body.mesh.dim) < SINGULAR_BELOW:
+        if (exponent := least_exponent(wedges, ends, body.mesh.dim)) < SINGULAR_BELOW:
             has_smooth_shear = body.mesh.dim == 3 and _shear_exponent(wedges[0], ends) >= SINGULAR_BELOW
-            yield SingularEdges(
-                _reason(wedges, ends), corners.nodes[edges[kinds.ravel() == kind]], has_smooth_shear
-            )
+            nodes = corners.nodes[edges[kinds.ravel() == kind]]
+            yield SingularEdges(_reason(wedges, ends), nodes, np.full(len(nodes), exponent), has_smooth_shear)
 
 
 def _shear_exponent(wedge: Wedge, ends: tuple[FixedDirections, FixedDirections]) -> float:
@@ -141,10 +147,10 @@ def _joined_wedges(
         if ends is None or abs(total - 180) < _FLAT_WITHIN[body.mesh.has_true_shape]:
             whole = 360 if ends is None else 180
             wedges = tuple(Wedge(wedge.angle * whole / total, wedge.lam, wedge.mu) for wedge in wedges)
-        if least_exponent(wedges, ends, body.mesh.dim) < SINGULAR_BELOW:
-            yield SingularEdges(_reason(wedges, ends), corners.nodes[indices[:1]])
+        if (exponent := least_exponent(wedges, ends, body.mesh.dim)) < SINGULAR_BELOW:
+            yield SingularEdges(_reason(wedges, ends), corners.nodes[indices[:1]], np.array([exponent]))
         elif heating and has_thermal_singularity(wedges, strains[chain], ends):
-            yield SingularEdges(HEATED_CORNER, corners.nodes[indices[:1]])
+            yield SingularEdges(HEATED_CORNER, corners.nodes[indices[:1]], np.zeros(1))
 
 
 def _thermal_strains(body: Body, corners: _Corners, chosen: Array, heating: Sequence[Heat]) -> Array:

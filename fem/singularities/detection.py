@@ -51,17 +51,36 @@ class Singularities:
     @cached_property
     def stress_masks_by_reason(self) -> dict[str, Array]:
         """For each reason, a mask (nodes,) of the nodes at which the stress has no limit for that reason."""
-        constraints = [constraint for group in self.supports.values() for constraint in group]
-        body, thermal = self.solution.body, self.solution.thermal
-        edges = singular_edges(body, constraints, thermal.heating if thermal else ())
+        body = self.solution.body
         return {
             UNDER_FORCE: np.any(self.point_forces, axis=1),
             **self.solution.singular_places,
-            **masks_by_reason(body.mesh, map(self._without_pure_shear, edges)),
-            CONE_TIP: cone_tips(body, constraints),
-            END_OF_SHEAR: shear_ends(body, constraints, self.loads),
+            **masks_by_reason(body.mesh, self._singular_edges),
+            CONE_TIP: cone_tips(body, self._constraints),
+            END_OF_SHEAR: shear_ends(body, self._constraints, self.loads),
             **{_ON_POINT_SUPPORT.format(label): mask for label, mask in self.point_supports.items()},
         }
+
+    def exponents_of(self, reason: str) -> Array:
+        """Return Williams's exponent (nodes,) where the stress is singular for this `reason`.
+
+        The exponent is zero where it is not known, and at all other nodes.
+        """
+        exponents = np.full(len(self.solution.displacement), np.inf)
+        for edges in self._singular_edges:
+            if edges.reason == reason:
+                np.minimum.at(exponents, edges.nodes, edges.exponents[:, None])
+        return np.nan_to_num(exponents, posinf=0)
+
+    @cached_property
+    def _constraints(self) -> list[Constraint]:
+        return [constraint for group in self.supports.values() for constraint in group]
+
+    @cached_property
+    def _singular_edges(self) -> list[SingularEdges]:
+        thermal = self.solution.thermal
+        found = singular_edges(self.solution.body, self._constraints, thermal.heating if thermal else ())
+        return [self._without_pure_shear(edges) for edges in found]
 
     def _without_pure_shear(self, edges: SingularEdges) -> SingularEdges:
         """Leave out the edges whose singular stresses are zero under the solution's loads."""
@@ -69,7 +88,7 @@ class Singularities:
             return edges
         solution, jumps = self.solution, self.error_indicator.at_nodes
         is_smooth = in_pure_shear(edges.nodes, solution.body.mesh.points, solution.stress, jumps)
-        return replace(edges, nodes=edges.nodes[~is_smooth])
+        return replace(edges, nodes=edges.nodes[~is_smooth], exponents=edges.exponents[~is_smooth])
 
     @cached_property
     def point_supports(self) -> dict[str, Array]:

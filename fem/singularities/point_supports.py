@@ -87,7 +87,7 @@ def _split_by_area(constraint: Constraint, body: Body) -> tuple[list[Constraint]
     One place may have both parts, as in "x == 0 or (x == 10 and y == 0)". The parts prescribe no movement.
     """
     if isinstance(constraint, FixedOnAverage):
-        is_spread = _has_loaded_side(body, constraint.weights.any(axis=1))
+        is_spread = _has_loaded_side(body, np.any(constraint.weights, axis=1))
         return [], [] if is_spread else [constraint]
     if not isinstance(constraint, Fixed | FixedAlong):
         return [], []

@@ -18,7 +18,7 @@ from benchmarks.study.verdicts import TOLERANCE
 ASSUMED_NOTE = (
     f"{ASSUMED_MARK} The comparison uses inputs that we had to assume, so it is no verdict on its source."
 )
-_CLAMP_NOTE = "It leaves out the edge of a clamp, where the model's stress has no limit."
+_PASSED_OVER = "It leaves out the edge of a clamp or a slight kink, where the model's stress has no limit."
 # Irregular convergence gets no remark if the uncertainty band is below this fraction of the tolerance.
 _NEGLIGIBLE_BAND = 1 / 50
 _STATUS_WORDS = {
@@ -50,14 +50,14 @@ def remarks(case: CaseResult) -> list[str]:
 
 
 def peak_places(case: CaseResult) -> list[str]:
-    """Return a sentence for each peak that passes over the edge of a clamp, which says where it was read."""
+    """Return a sentence for each peak that passes over singular points, which says where it was read."""
     places = {row.quantity: row.peak_at for row in case.rows if row.peak_at}
     return [f"FEM ({quantity}): {peak_place(point)}" for quantity, point in places.items()]
 
 
 def peak_place(point: Sequence[float] | None) -> str:
     """Say that a peak was read at this `point`, which is a row's `peak_at`. Return "" if it is None."""
-    return f"The peak was read at {position(point)}. {_CLAMP_NOTE}" if point else ""
+    return f"The peak was read at {position(point)}. {_PASSED_OVER}" if point else ""
 
 
 def position(point: Sequence[float]) -> str:

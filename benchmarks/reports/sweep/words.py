@@ -169,8 +169,8 @@ def _fem_trouble(track: Track) -> str:
     ]
     if count := sum(point is not None for point in track.peak_at):
         found.append(
-            f"in {counted(count, 'design')} the peak leaves out the edge of a clamp, and sweep.csv says "
-            "where it was read"
+            f"in {counted(count, 'design')} the peak leaves out the edge of a clamp or a slight kink, and "
+            "sweep.csv says where it was read"
         )
     return "; ".join(found)
 
