@@ -1,6 +1,7 @@
 """The exact problems. The refinement criteria were tuned on `TUNING` only, and are measured on `HELD_OUT`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -179,6 +180,28 @@ def _slab(name: str, a: float, b: float, depth: float) -> Exact:
     supports = [*_mirrors("xyz"), Support(f"z == {depth}", fix="z")]
     probes: _Probes = [("sxx", [0, b, 0.3 * depth]), ("syy", [1.3 * a, 0, depth]), ("uy", [0, b, 0])]
     return Exact(name, "solid", script, field, pulled, supports, probes, [Peak("syy", "all", _rim(a, b, 0))])
+
+
+def hanging_slab() -> Exact:
+    """A drilled slab under a body force along its hole, so that the peak stress varies along a long ridge.
+
+    The body force adds the stress szz = -z to any prism, and leaves the prism's sides free.
+    """
+    depth, radius = 20, 0.7
+    slab = _slab("hanging-slab", radius, radius, depth)
+
+    def stress(x: Array) -> Array:
+        return slab.field.stress(x) - x[..., 2, None, None] * np.diag([0, 0, 1])
+
+    return replace(
+        slab,
+        field=Field(stress),
+        pulled=_faces(3, x=[30], y=[30], z=[0, depth]),
+        supports=[*_mirrors("xy"), MeanSupport(f"z == {depth}", [0, 0, 1])],
+        probes=[],
+        peaks=[Peak("von_mises", "all", np.array([[radius, 0, 0], [radius, 0, depth]]))],
+        loads=[BodyForce("all", [0, 0, 1])],
+    )
 
 
 def _twisted(name: str, section: str, field: Field, points: Sequence[Sequence[float]]) -> Exact:
