@@ -268,5 +268,5 @@ class Case:
         return self.design(**values)
 
     def units_read(self, design: Any, settings: Mapping[str, Any]) -> UnitsRead:
-        """Return which of the `settings` were converted from another unit, and warnings on doubtful units."""
+        """Return which of the `settings` were converted from another unit, and any warnings on units."""
         return UnitsRead.of(settings, self.parameters)

@@ -261,6 +261,11 @@ class Scope:
         written = table.unit or self._unit_of(table.value) or self._unit_of(value)
         unit = self.units[name] = consistent_unit(written)
         literal = self._literal(value)
+        if changed and unit == "deg" and not in_file and self._is_in_radians(table.value):
+            raise InputError(
+                f"the case file gives this angle as a number of radians, '{table.value}', and a geometry "
+                f"would get degrees. Write radians, such as radians({self.number(value, unit):g})."
+            )
         if not literal and in_file and not self._checked(value).names - {"pi"} and not self.has_unit(value):
             literal = self._value(self._checked(value)), ""  # such as "1/2" beside unit = "in"
         if literal:
@@ -279,6 +284,13 @@ class Scope:
         else:
             self._define_formula(name, self._checked(value))
         _check_limits(self.values[name], unit, table, converted=written != unit)
+
+    def _is_in_radians(self, value: Any) -> bool:
+        """Return whether a value is a formula of π or of `radians`, as an angle in radians is written."""
+        if self._literal(value):
+            return False
+        formula = self._checked(value)
+        return formula.names <= {"pi"} and bool(formula.names or "radians" in formula.functions)
 
     def _define_number(self, name: str, number: float, in_file: str, given_in: str) -> None:
         """Store a converted `number`. The file writes the unit `in_file`, and this value had `given_in`."""
@@ -302,6 +314,8 @@ class Scope:
             )
         wanted = "rad" if in_file == "rad" else "Hz" if unit == _TURNS else unit
         number = _finite(self._value(self._in_unit(formula, wanted)), formula.text)
+        if unit != "deg" and (size := conversion(in_file, unit)) != 1:
+            self.written[name] = f"{number / size:.15g} {in_file}"
         if sources and (unit == "K" or _PER_SECOND.fullmatch(in_file)):
             self._define_formula(name, formula)  # only the formula tells the scale, or what 1/s counts
         else:

@@ -27,7 +27,24 @@ _LONGEST_QUOTE = 40  # characters of a cell in a message
 # "length_mm". Only mm may follow a bare underscore, because "d_in" may be an inner diameter.
 _WITH_UNIT = re.compile(r"(.*?)[ _]*(?:\[(.*)\]|\((.*)\)|(?:/|, ?| in )(.+)|[ _](mm))", re.IGNORECASE)
 _USUAL_UNITS = {
-    unit.casefold(): unit for unit in ("mm", "cm", "m", "in", "deg", "rad", "N", "kN", "MPa", "GPa", "kg")
+    unit.casefold(): unit
+    for unit in (
+        "mm",
+        "cm",
+        "m",
+        "in",
+        "deg",
+        "rad",
+        "N",
+        "kN",
+        "MPa",
+        "GPa",
+        "kg",
+        "degC",
+        "degF",
+        "rpm",
+        "Hz",
+    )
 }
 _SPREADSHEET_ERROR = re.compile(r"##+|#[A-Z/0]+[!?]|#N/A|#NV")  # such as #REF! or #DIV/0!
 

@@ -221,6 +221,13 @@ def test_a_formula_of_bare_parameters_cannot_take_another_unit():
         scope_of(k=2, F={"value": "3*k", "unit": "kN"})
 
 
+def test_an_angle_that_the_file_gives_in_radians_is_not_set_in_degrees():
+    tables = {"alpha": ParameterTable(value="pi/9")}
+    with pytest.raises(InputError, match=r"such as radians\(25\)"):
+        Scope.of(tables, {"alpha": "25 deg"})
+    assert Scope.of(tables, {"alpha": "radians(25)"}).values["alpha"] == pytest.approx(math.radians(25))
+
+
 def test_a_condition_compares_angles_in_one_unit():
     scope = scope_of(alpha="30 deg")
     condition = scope.function(scope.place((), "atan2(y, x) < alpha").condition)
