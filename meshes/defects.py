@@ -213,14 +213,16 @@ def _refuse_hanging(mesh: Mesh, boundary: _BoundarySides, over: Array, under: Ar
 def _doubled_nodes(mesh: Mesh) -> tuple[Array, Array]:
     """Return the nodes that coincide with a node of a lower index, and those earlier nodes.
 
-    If any corner nodes coincide, only corner nodes are returned.
+    If any corner nodes coincide, only corner nodes are returned. Only nodes on the boundary count, since the
+    faces of a slit belong to the boundary. Inside a body, the middles of a flat cell's edges may coincide.
     """
     is_corner, is_collapsed = np.zeros((2, len(mesh.points)), bool)
     for block in mesh.blocks:
         is_corner[block.corners] = True
         collapsed = block.nodes[_has_repeated_node(block.corners)]
         is_collapsed[collapsed] = True  # a collapsed cell has coincident nodes by design
-    nodes = np.flatnonzero(is_corner | ~is_collapsed)
+    nodes = mesh.boundary.nodes
+    nodes = nodes[is_corner[nodes] | ~is_collapsed[nodes]]
     nodes = nodes[_may_coincide(mesh.points[nodes], 2 * mesh.round_off)]
     tree = scipy.spatial.KDTree(mesh.points[nodes], balanced_tree=False, compact_nodes=False)
     pairs = nodes[tree.query_pairs(2 * mesh.round_off, p=np.inf, output_type="ndarray")]

@@ -1,7 +1,6 @@
 """The `[mesh]` table of a case file: the files that it names, and the parameters for a .geo script."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,8 +12,9 @@ from benchmarks.case_file.tables import positive
 from benchmarks.units import conversion
 from meshes import Geometry, MeshFile
 from meshes.geometry.includes import with_includes
+from meshes.geometry.script_facts import ScriptFacts
 from meshes.sequence.sources import as_source
-from meshes.text.files import decode, locate
+from meshes.text.files import locate
 from meshes.text.names import naming
 
 _LENGTH_POWERS = {"mm": 1, "mm^2": 2, "mm^3": 3}  # these are converted to the geometry's unit of length
@@ -69,28 +69,44 @@ class MeshFiles:
         """The named files, and every file that they include."""
         return list(dict.fromkeys(found for path in self.paths for found in with_includes(path)))
 
-    def source(self, scope: Scope) -> Geometry | list[MeshFile]:
-        """Return the source of a problem's meshes. A geometry gets the parameters in its unit of length."""
+    def source(self, scope: Scope, with_unit: Collection[str] = ()) -> Geometry | list[MeshFile]:
+        """Return the source of a problem's meshes. A geometry gets the parameters in its unit of length.
+
+        Args:
+            scope: The values of the parameters.
+            with_unit: The parameters whose tables have a `unit`, which may be that of a pure number.
+        """
         if not self.is_geometry:
             scale = self.scale if "unit" in self.table.model_fields_set else None
             return [MeshFile(path, scale, self.table.name or None) for path in self.paths]
         with naming("[mesh], size"):
             size = positive(self.table.size, "mm", scope)
+        unit = 1.0
+        if used := [name for name in scope.values if name in self._script_words]:
+            with naming(self.paths[0]):
+                unit = self._script.unit(self.scale)
+        if unit != 1:
+            self._refuse_bare(set(used) - {*with_unit, *scope.written, *self._script.counts}, scope, unit)
         in_file_unit = {
-            name: value / self.scale ** _LENGTH_POWERS.get(scope.units[name], 0)
+            name: value / unit ** _LENGTH_POWERS.get(scope.units[name], 0)
             for name, value in scope.values.items()
         }
         return Geometry(self.paths[0], size, self.scale, in_file_unit)
 
+    def _refuse_bare(self, names: Collection[str], scope: Scope, unit: float) -> None:
+        """Refuse parameters without a unit, for a script whose unit is `unit` mm."""
+        for name in sorted(names):
+            if not scope.units[name]:
+                raise InputError(
+                    f"[parameters], {name}: a bare length is in mm, but the unit of {self.paths[0].name} is "
+                    f"{unit:g} mm. Say what {name} is. For a length, write "
+                    f'{name} = {{ value = ..., unit = "mm" }} or another unit. For an angle, write '
+                    'unit = "deg", and for a count or a ratio, unit = "mm/mm".'
+                )
+
     def warnings(self, scope: Scope) -> Iterator[str]:
-        """Warn if a .geo script that is not in mm uses parameters that have no unit."""
-        bare = [name for name, unit in scope.units.items() if not unit and name in self._script_words]
-        if bare and self.scale != 1:
-            yield (
-                f"{', '.join(bare)} reached {self.paths[0].name} unconverted, although that file is not in "
-                'mm. Write each length with a unit, as in "100 mm", so that it is converted to the unit of '
-                "the file."
-            )
+        """Yield no warnings: a parameter that may reach a script in the wrong unit is refused."""
+        yield from ()
 
     def check_unit(self, name: str, unit: str) -> None:
         """Refuse a `unit` that is not a size or an angle for a parameter that the .geo script uses."""
@@ -101,11 +117,13 @@ class MeshFiles:
             )
 
     @cached_property
+    def _script(self) -> ScriptFacts:
+        with naming(self.paths[0]):
+            return ScriptFacts.of(self.paths[0])
+
+    @cached_property
     def _script_words(self) -> set[str]:
-        """The words in the .geo script and in the scripts that it includes, outside strings and comments."""
-        scripts = (decode(path.read_bytes()) for path in self.all_paths if path.suffix.lower() == ".geo")
-        code = re.sub(r'"[^"\n]*"|//[^\n]*|/\*.*?\*/', " ", "\n".join(scripts), flags=re.DOTALL)
-        return set(re.findall(r"\w+", code))
+        return self._script.words
 
 
 def _existing(folder: Path, name: str) -> Path:

@@ -1,6 +1,5 @@
 """Load a STEP, IGES or BREP file as gmsh's current model."""
 
-import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,34 +7,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from analytic.common.errors import InputError
 from meshes.formats.listing import damaged
 from meshes.geometry.solids import enclosed_solids
+from meshes.geometry.units import iges_unit, remaining_scale, step_unit
+from meshes.mesh import point_text
 from meshes.text.files import read_text
 
 _END_CHARACTERS = 2000  # a CAD file's opening and closing keywords lie this near to its start and its end
-# The units in mm, by the keyword that declares them. In STEP, "$" is the metre without a prefix.
-_STEP_UNITS = {"$": 1000.0, ".MILLI.": 1.0, ".CENTI.": 10.0, ".MICRO.": 1e-3, "INCH": 25.4, "FOOT": 304.8}
-_IGES_UNITS = {"M": 1000.0, "MM": 1.0, "CM": 10.0, "UM": 1e-3, "IN": 25.4, "INCH": 25.4, "FT": 304.8}
-_STEP_IMPERIAL_UNIT = re.compile(r"CONVERSION_BASED_UNIT\('(INCH|FOOT)")
-_STEP_METRIC_UNIT = re.compile(r"SI_UNIT\((\$|\.\w+\.),\.METRE\.\)")
-_IGES_GLOBAL_LINE = re.compile(r"^(.{72})G[ \d]{7}$", re.M)
-_IGES_UNIT = re.compile(rf",\d+,\dH({'|'.join(_IGES_UNITS)}),")
 
 # The bonded shape and the note of the last file with several bodies, by the file's text and `keep_overlaps`.
 # Bonding may take longer than meshing.
 _BONDED: dict[tuple[str, bool], tuple[bytes, bytes]] = {}
-
-
-def _step_unit(text: str) -> float:
-    squeezed = "".join(text.upper().split())
-    declared = _STEP_IMPERIAL_UNIT.search(squeezed) or _STEP_METRIC_UNIT.search(squeezed)
-    return _STEP_UNITS.get(declared[1], 1.0) if declared else 1.0
-
-
-def _iges_unit(text: str) -> float:
-    declared = _IGES_UNIT.search("".join(_IGES_GLOBAL_LINE.findall(text)).replace(" ", "").upper())
-    return _IGES_UNITS[declared[1]] if declared else 1.0
 
 
 @dataclass(frozen=True)
@@ -48,10 +33,10 @@ class _Format:
     unit: Callable[[str], float]
 
 
-_STEP = _Format("STEP", "ISO-10303-21", "END-ISO-10303-21", _step_unit)
-_IGES = _Format("IGES", r"S[ 0]{6}1\n", r"T[ 0]{6}1\s*$", _iges_unit)
+_STEP = _Format("STEP", "ISO-10303-21", "END-ISO-10303-21", step_unit)
+_IGES = _Format("IGES", r"S[ 0]{6}1\n", r"T[ 0]{6}1\s*$", iges_unit)
 _BREP = _Format("BREP", "CASCADE Topology", r"\*\s+[-+ie]\d+ \d+\s*(0\s*)?$", lambda _: 1.0)
-_FORMATS = {".iges": _IGES, ".igs": _IGES, ".brep": _BREP}
+_FORMATS = {".step": _STEP, ".stp": _STEP, ".iges": _IGES, ".igs": _IGES, ".brep": _BREP}
 
 
 @dataclass(frozen=True)
@@ -126,9 +111,9 @@ def load_cad(gmsh: Any, copy: CadCopy, scale: float) -> tuple[float, list[str]]:
     Returns:
         The length of gmsh's unit in mm, and notes for the user.
     """
-    scale = _remaining_scale(copy.unit, scale)
+    scale = remaining_scale(copy.unit, scale)
     if not copy.bonding_note.exists():
-        _import_and_bond(gmsh, copy)
+        _import_and_bond(gmsh, copy, scale)
     note = ""
     # Bodies that were just bonded are read back too, so that every load gives the entities the same numbers.
     if copy.bonding_note.exists():
@@ -138,9 +123,9 @@ def load_cad(gmsh: Any, copy: CadCopy, scale: float) -> tuple[float, list[str]]:
     return scale, [note] if note else []
 
 
-def _import_and_bond(gmsh: Any, copy: CadCopy) -> None:
+def _import_and_bond(gmsh: Any, copy: CadCopy, scale: float) -> None:
     """Import the file. A single shape stays in the model. Several shapes are bonded, saved and cleared."""
-    shapes = gmsh.model.occ.importShapes(str(copy.path))
+    shapes = _import_bodies(gmsh, copy, scale)
     has_only_faces = copy.path.suffix == ".iges" and bool(shapes) and all(dim == 2 for dim, _ in shapes)
     solids = enclosed_solids(gmsh, shapes) if has_only_faces else None
     count = len(solids or shapes)
@@ -159,12 +144,34 @@ def _import_and_bond(gmsh: Any, copy: CadCopy) -> None:
     copy.bonding_note.write_text(note, "utf-8")
 
 
-def _remaining_scale(declared: float, scale: float) -> float:
-    """Return the scale that is still to be applied. OpenCASCADE has converted the declared unit to mm."""
-    if declared == 1:
-        return scale
-    if scale != 1 and not math.isclose(scale, declared):
+def declared_unit(path: Path) -> float:
+    """Return the unit in mm that a STEP or IGES file declares. Any other file gives 1."""
+    cad = _FORMATS.get(path.suffix.lower())
+    return cad.unit(read_text(path)) if cad else 1.0
+
+
+def _import_bodies(gmsh: Any, copy: CadCopy, scale: float) -> list[tuple[int, int]]:
+    """Import the file, and return its shapes of the highest dimension. Loose curves and points are removed.
+
+    A face beside a solid is refused. It is a sheet, or part of a solid that the export has broken.
+    """
+    model = gmsh.model
+    model.occ.importShapes(str(copy.path), highestDimOnly=False)
+    model.occ.synchronize()
+    top = model.getDimension()
+    shapes = [(dim, tag) for dim, tag in model.getEntities() if dim >= 2]
+    embedded = {entity for shape in shapes for entity in model.mesh.getEmbedded(*shape)}
+    loose = [
+        (dim, tag)
+        for dim, tag in model.getEntities()
+        if dim < top and (dim, tag) not in embedded and not len(model.getAdjacencies(dim, tag)[0])
+    ]
+    if faces := [tag for dim, tag in loose if dim == 2]:
+        centre = point_text(scale * np.array(model.occ.getCenterOfMass(2, faces[0])))
         raise InputError(
-            f"the file declares a unit of {declared:g} mm, not of {scale:g} mm. Leave 'unit' out."
+            f"the face around {centre} belongs to no solid, so the mesh would lack it. Export every body as "
+            "a solid. If such faces are only for construction, give a .geo script with the line: "
+            f'SetFactory("OpenCASCADE"); v() = ShapeFromFile("{copy.name}"); Coherence;'
         )
-    return 1.0
+    model.occ.remove(loose, recursive=True)
+    return [shape for shape in shapes if shape[0] == top]

@@ -36,7 +36,7 @@ def thin_overlap(gmsh: Any, scale: float) -> str:
     if not found:
         return ""
     depth, body, bodies = max(found)
-    names = " and ".join(_described(gmsh, dim, other, scale) for other in bodies[:_MOST_NAMED])
+    names = " and ".join(described(gmsh, dim, other, scale) for other in bodies[:_MOST_NAMED])
     others = f", and bodies overlap in {len(found) - 1} more place(s)" if len(found) > 1 else ""
     return (
         f"{names} overlap by {scale * depth:.2g} mm near {_centre(gmsh, dim, body, scale)}{others}. No cell "
@@ -54,7 +54,7 @@ def failed_entities(gmsh: Any, scale: float) -> str:
             for entity in gmsh.model.getEntities(unmeshed_dim)
             if not len(mesh.getElementTypes(*entity))
         ]
-    return _listed(gmsh, list(dict.fromkeys(entities or gmsh.model.getEntities(dim))), scale)
+    return listed(gmsh, list(dict.fromkeys(entities or gmsh.model.getEntities(dim))), scale)
 
 
 def why_gmsh_stopped(gmsh: Any, model: Model) -> str:
@@ -65,14 +65,14 @@ def why_gmsh_stopped(gmsh: Any, model: Model) -> str:
     """
     if overlap := thin_overlap(gmsh, model.scale):
         return overlap
-    bodies = _listed(gmsh, gmsh.model.getEntities(gmsh.model.getDimension()), model.scale)
+    bodies = listed(gmsh, gmsh.model.getEntities(gmsh.model.getDimension()), model.scale)
     gmsh.option.setNumber("Mesh.MeshOnlyVisible", 1)
     gmsh.option.setNumber("General.AbortOnError", 0)
     started = time.monotonic()
     for face in gmsh.model.getEntities(2):
         if time.monotonic() - started > _SEARCH_SECONDS:
             break
-        description = _described(gmsh, 2, face[1], model.scale)
+        description = described(gmsh, 2, face[1], model.scale)
         gmsh.model.mesh.clear()
         gmsh.model.setVisibility(gmsh.model.getEntities(), 0)
         gmsh.model.setVisibility([face], 1, recursive=True)
@@ -81,8 +81,9 @@ def why_gmsh_stopped(gmsh: Any, model: Model) -> str:
     return f"It stopped at {bodies}."
 
 
-def _listed(gmsh: Any, entities: Sequence[tuple[int, int]], scale: float) -> str:
-    return ", ".join(_described(gmsh, dim, tag, scale) for dim, tag in entities[:_MOST_NAMED])
+def listed(gmsh: Any, entities: Sequence[tuple[int, int]], scale: float) -> str:
+    """Describe the first few of the `entities`. `scale` is gmsh's unit in mm."""
+    return ", ".join(described(gmsh, dim, tag, scale) for dim, tag in entities[:_MOST_NAMED])
 
 
 def _depth(gmsh: Any, body: int, sides: set[int], mean: float) -> float:
@@ -97,7 +98,8 @@ def _depth(gmsh: Any, body: int, sides: set[int], mean: float) -> float:
     return float(min((gap for gap in gaps if mean / 2 < gap < 3 * mean), default=mean))
 
 
-def _described(gmsh: Any, dim: int, tag: int, scale: float) -> str:
+def described(gmsh: Any, dim: int, tag: int, scale: float) -> str:
+    """Return an entity's name and position, as in "surface 7 around (3, 2, 5)"."""
     return f"{ENTITY_WORDS[dim]} {tag} around {_centre(gmsh, dim, tag, scale)}"
 
 

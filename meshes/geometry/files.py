@@ -11,17 +11,19 @@ from typing import Any
 
 from analytic.common.errors import InputError
 from meshes.formats.listing import ENTITY_WORDS
-from meshes.geometry.cad import CadCopy, cad_copy, load_cad
+from meshes.geometry.cad import CadCopy, cad_copy, declared_unit, load_cad
 from meshes.geometry.reporting import reporting
 from meshes.geometry.script import BACKGROUND, DEFAULT_PREFIX, STOP_RECORD, WorkingCopy
 from meshes.geometry.script_counts import COUNT_RECORD
 from meshes.geometry.soundness import check_model
+from meshes.geometry.units import script_unit
 from meshes.gmsh_tasks.child import step
 
 READING = "read the geometry"  # the name of the step
 _ROUND_OFF = 1e-12  # the relative difference below which a script's variable equals a parameter
 # The limit on reading a file, in seconds of processor time. Every level of a study reads the file again.
 _LONGEST_READ = 600
+_SCALING_WORDS = {"OCCScaling", "Dilate", "Affine"}  # with these, a script may rescale a CAD file itself
 
 
 @dataclass
@@ -78,7 +80,7 @@ def load(gmsh: Any, copy: WorkingCopy | CadCopy, scale: float) -> Model:
         )
     check_model(gmsh)
     if gmsh.model.getPhysicalGroups():
-        model.notes += _keep_named_bodies(gmsh, dim)
+        _refuse_unnamed_bodies(gmsh, dim)
     else:
         _name_entities(gmsh)
     return model
@@ -95,10 +97,7 @@ def _run_script(gmsh: Any, script: WorkingCopy, scale: float) -> Model:
                 raise InputError(script.refusals[reason])
     for name, value in script.parameters.items():
         notes += _check_parameter(gmsh, script, name, value)
-    if gmsh.option.getNumber("Mesh.ScalingFactor") != 1:
-        notes.append(
-            "Mesh.ScalingFactor is ignored, since it acts only when gmsh saves. Set 'unit' in [mesh]"
-        )
+    scale = _script_scale(gmsh, script, scale)
     for dim in (1, 2, 3):  # meshes made on several threads do not repeat
         gmsh.option.setNumber(f"Mesh.MaxNumThreads{dim}D", 1)
     recorded = [gmsh.onelab.getNumber(name)[0] for name in gmsh.onelab.getNames(f"{COUNT_RECORD}.*")]
@@ -110,6 +109,22 @@ def _run_script(gmsh: Any, script: WorkingCopy, scale: float) -> Model:
         counts.add(1)
     background = [int(number) for number in gmsh.parser.getNumber(BACKGROUND)]
     return Model(scale, notes, counts, script.words, script.merges_nodes, background)
+
+
+def _script_scale(gmsh: Any, script: WorkingCopy, given: float) -> float:
+    """Return the unit in mm of a script that has run. `given` is the user's unit."""
+    target_unit = gmsh.option.getString("Geometry.OCCTargetUnit")
+    scale = script_unit(given, gmsh.option.getNumber("Mesh.ScalingFactor"), target_unit)
+    if scale == 1 or target_unit or script.words & _SCALING_WORDS:
+        return scale
+    for path in script.data_files:
+        if declared_unit(path) != 1:
+            raise InputError(
+                f"{path.name} declares its own unit, and gmsh converts that file to mm, but the script's "
+                f"unit is {scale:g} mm. Leave 'unit' and Mesh.ScalingFactor out. Or, for a script in metres, "
+                'start it with: Geometry.OCCTargetUnit = "M";'
+            )
+    return scale
 
 
 def _check_parameter(gmsh: Any, script: WorkingCopy, name: str, value: float) -> list[str]:
@@ -127,19 +142,24 @@ def _check_parameter(gmsh: Any, script: WorkingCopy, name: str, value: float) ->
     return []
 
 
-def _keep_named_bodies(gmsh: Any, dim: int) -> list[str]:
-    """If some bodies are in physical groups, remove the other bodies and return a note.
+def _refuse_unnamed_bodies(gmsh: Any, dim: int) -> None:
+    """Refuse a script that has only some of its bodies in physical groups.
 
-    gmsh does the same when it saves a mesh.
+    gmsh leaves the other bodies out when it saves a mesh. Some scripts make a hole in that way, and in others
+    the group was forgotten.
     """
     others = [
-        body for body in gmsh.model.getEntities(dim) if not len(gmsh.model.getPhysicalGroupsForEntity(*body))
+        tag
+        for _, tag in gmsh.model.getEntities(dim)
+        if not len(gmsh.model.getPhysicalGroupsForEntity(dim, tag))
     ]
-    if not others or not gmsh.model.getPhysicalGroups(dim) or gmsh.option.getNumber("Mesh.SaveAll"):
-        return []
-    gmsh.model.removeEntities(others)
-    numbers = ", ".join(str(tag) for _, tag in others)
-    return [f"{ENTITY_WORDS[dim]} {numbers} is in no physical group and was left out, as gmsh would"]
+    if others and gmsh.model.getPhysicalGroups(dim) and not gmsh.option.getNumber("Mesh.SaveAll"):
+        word, numbers = ENTITY_WORDS[dim], ", ".join(map(str, others))
+        raise InputError(
+            f"{word} {numbers} is in no physical group, but other bodies are. If it belongs to the part, add "
+            f'this line to the script: Physical {word.title()}("rest") = {{{numbers}}}; If not, add: '
+            f"Recursive Delete {{ {word.title()}{{{numbers}}}; }}"
+        )
 
 
 def _name_entities(gmsh: Any) -> None:

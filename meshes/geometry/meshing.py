@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,12 @@ from typing import Any
 from analytic.common.errors import InputError
 from meshes.arguments import checked_arguments
 from meshes.formats.read import with_notes
+from meshes.geometry.detail import Detail
 from meshes.geometry.faults import SEARCHING, why_gmsh_stopped
 from meshes.geometry.files import READING, Model
-from meshes.geometry.generation import UNTANGLING, MeshingFailedError, quadratic_mesh
+from meshes.geometry.generation import UNTANGLING, MeshingFailedError, ShapeLostError, quadratic_mesh
 from meshes.geometry.size_field import SizeField
+from meshes.geometry.sizes import sets_cell_sizes
 from meshes.geometry.tasks import run_on_geometry
 from meshes.geometry.unknowns import unknowns_above_limit
 from meshes.gmsh_tasks.running import GmshStoppedError
@@ -21,9 +24,11 @@ from meshes.orientation import TangledMeshError
 from meshes.progress import PROGRESS
 from meshes.text.names import naming
 
-# The values of `closeness` that are tried in turn. With 2 or 4, the cells on a curved boundary are 2 or 4
-# times smaller than usual. With 0, the usual rules decide whether the cells follow the curvature at all.
-_CLOSENESS = (0, 2, 4)
+_CLOSEST = 4  # after each failure, `Detail.closeness` goes from 0 to 2, and then to this value
+# With more unknowns at refinement 1, the levels of a study pass the budget of standard fidelity.
+_LARGE_MESH = 60_000
+_LEAST_SAVING = 5  # bends are left coarse only if the mesh then has this many times fewer unknowns
+_MOST_REPAIRS = 4  # the most attempts that give smaller cells to lost faces or curves
 
 
 @dataclass(frozen=True)
@@ -108,34 +113,62 @@ def mesh_geometry(
     geometry: Geometry,
     refinement: float,
     size_field: SizeField | None = None,
-    closeness: int = 0,
+    detail: Detail | None = None,
     seconds: float = math.inf,
-) -> tuple[Mesh, int]:
-    """Mesh a geometry. If that fails, try again with smaller cells on the curved boundaries.
+) -> tuple[Mesh, Detail]:
+    """Mesh a geometry, and check that the mesh has the geometry's shape.
 
-    Smaller cells fold less when they are curved, and the cells on the two sides of a thin wall no longer cut
-    through each other.
+    If small holes or fillets take most of a large mesh, they get only the cells that keep their shape.
+    Local refinement later gives small cells to those at which a quantity needs them.
 
     Args:
         geometry: The file and its settings.
         refinement: As for `Geometry.mesh`.
         size_field: Where the cells must be smaller than the geometry's usual size.
-        closeness: The first value of `_CLOSENESS` to try.
-        seconds: The processor time that each step of gmsh may take in the first attempt. The second attempt
-            gets a quarter of that time, and the third attempt a ninth.
+        detail: What an earlier mesh of this geometry needed, if there is one.
+        seconds: The processor time that each step of gmsh may take. After one failure a step gets a quarter
+            of that time, and after two failures a ninth.
 
     Returns:
-        The mesh, and the value of `closeness` that gave the mesh.
+        The mesh, and the detail that gave the mesh.
+    """
+    mesh, used = _mesh_by_attempts(geometry, refinement, size_field, detail or Detail(), seconds)
+    if detail or mesh.points.size < _LARGE_MESH * refinement**2:
+        return mesh, used
+    with suppress(InputError):  # some parts can be meshed only by following their bends
+        if run_on_geometry(_can_leave_bends_coarse, geometry, 1.0):
+            coarse = _mesh_by_attempts(geometry, refinement, size_field, Detail(follows_bends=False), seconds)
+            if _LEAST_SAVING * coarse[0].points.size < mesh.points.size:
+                return coarse
+    return mesh, used
+
+
+def _mesh_by_attempts(
+    geometry: Geometry, refinement: float, size_field: SizeField | None, detail: Detail, seconds: float
+) -> tuple[Mesh, Detail]:
+    """Mesh a geometry. If that fails, try again with smaller cells on the curved boundaries.
+
+    Smaller cells fold less when they are curved, and the cells on the two sides of a thin wall no longer cut
+    through each other. If the mesh loses a face or a curve, only that face or curve gets smaller cells.
     """
     failures: list[InputError] = []
+    repairs = 0
     with naming(geometry.path):
-        for attempt in (value for value in _CLOSENESS if value >= closeness):
+        while detail.closeness <= _CLOSEST:
             where = " with local refinement" if size_field else ""
             PROGRESS.info(f"meshing {geometry.path.name}{where}, refinement {refinement:.3g}")
-            sizing = (refinement, size_field, attempt)
+            sizing = (refinement, size_field, detail)
             allowed = seconds / (len(failures) + 1) ** 2
             try:
-                mesh, notes = run_on_geometry(quadratic_mesh, geometry, *sizing, seconds=allowed)
+                mesh, notes = run_on_geometry(
+                    quadratic_mesh, geometry, *sizing, seconds=allowed, small_sides=set(detail.small_sides)
+                )
+            except ShapeLostError as error:
+                if repairs == _MOST_REPAIRS:
+                    raise
+                repairs += 1
+                detail = detail.keeping(error.sides)
+                continue
             except (TangledMeshError, MeshingFailedError) as error:
                 failures.append(error)
             except GmshStoppedError as error:
@@ -148,16 +181,19 @@ def mesh_geometry(
                 else:
                     raise InputError(f"{error} {_place_of_stop(geometry, *sizing)}") from None
             else:
-                return with_notes(replace(mesh, is_refined_locally=bool(size_field)), notes), attempt
+                return with_notes(replace(mesh, is_refined_locally=bool(size_field)), notes), detail
+            detail = replace(detail, closeness=max(2, 2 * detail.closeness))
         raise failures[0]
 
 
 def _place_of_stop(
-    geometry: Geometry, refinement: float, size_field: SizeField | None, closeness: int
+    geometry: Geometry, refinement: float, size_field: SizeField | None, detail: Detail
 ) -> str:
     """Return a sentence that names the face or the bodies on which gmsh crashes or hangs."""
+    if detail.small_sides:
+        return f"Very small cells are needed to keep the shape of {detail.small_side_names}."
     try:
-        return run_on_geometry(why_gmsh_stopped, geometry, refinement, size_field, closeness)
+        return run_on_geometry(why_gmsh_stopped, geometry, refinement, size_field, detail)
     except GmshStoppedError as error:
         if not error.step.startswith(SEARCHING):
             return "The place where it stopped could not be found."
@@ -171,3 +207,9 @@ def _outline(gmsh: Any, model: Model) -> Outline:
     return Outline(
         gmsh.model.getDimension(), frozenset(model.counts), frozenset(model.words), can_refine_locally
     )
+
+
+def _can_leave_bends_coarse(gmsh: Any, model: Model) -> bool:
+    """Return whether we chose small cells at some bends, and local refinement could restore them."""
+    is_free = _outline(gmsh, model).can_refine_locally and not sets_cell_sizes(gmsh, model)
+    return is_free and len(gmsh.model.mesh.field.list()) > 0

@@ -47,6 +47,7 @@ class WorkingCopy:
         path: The copy of the main script.
         variables: The variables to set before the script runs: our counters, and `parameters`.
         parameters: The case's parameters that the scripts use.
+        data_files: The CAD files, meshes and lists that the scripts may read.
         words: Every keyword and name that the scripts use.
         defaults: For each parameter, how many statements assign a constant to it.
         refusals: The error message for each number that the copy may write to `STOP_RECORD`.
@@ -62,6 +63,7 @@ class WorkingCopy:
         self._sources = find_sources(script)
         self.original = self._sources.paths[0]
         self.path = self._copy_of(self.original)
+        self.data_files = self._sources.data
         self.words = {word for text in self._sources.scripts.values() for word in text.words}
         self.parameters = {name: float(value) for name, value in parameters.items() if self._uses(name)}
         self.variables = {_PASSES: 0.0, _DEPTH: 0.0, **self.parameters}

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from analytic.common.arrays import Array
-from meshes.geometry.bends import bend_fields, cells_per_turn
+from meshes.geometry.bends import bend_fields, cells_per_turn, has_exact_curvatures, side_fields
+from meshes.geometry.detail import Detail
 from meshes.geometry.files import Model
 from meshes.geometry.size_field import SizeField, add_size_field
 
@@ -47,7 +48,7 @@ def set_sizes(
     size: float | None,
     refinement: float,
     size_field: SizeField | None,
-    closeness: int,
+    detail: Detail,
 ) -> None:
     """Set the options and fields that give the loaded geometry its cell sizes.
 
@@ -58,7 +59,7 @@ def set_sizes(
         refinement: Every size is divided by this factor. gmsh applies the factor last, so it acts equally on
             the sizes at points, from fields and from curvature, and on the largest size.
         size_field: Where the cells must be smaller, if anywhere.
-        closeness: If not 0, the cells on curved boundaries are this many times smaller than usual.
+        detail: How closely the cells follow the boundary.
     """
     names = ("MeshSizeFactor", "MeshSizeMax", "MeshSizeMin", "MinimumCircleNodes", "MinimumCurveNodes")
     of_file = {name: gmsh.option.getNumber(f"Mesh.{name}") for name in names}
@@ -93,7 +94,13 @@ def set_sizes(
         options["MeshSizeFromPoints"] = 0  # otherwise gmsh chooses a size for each point
     for name, value in options.items():
         gmsh.option.setNumber(f"Mesh.{name}", value)
-    fields = _follow_bends(gmsh, cap, graded or "Transfinite" in model.words, closeness)
+    fields = _follow_bends(gmsh, cap, graded or "Transfinite" in model.words, detail)
+    if detail.small_sides:
+        # These sides have the fewest cells that keep their shape, so no level may make their cells larger.
+        factor = min(refinement, 1) / of_file["MeshSizeFactor"]
+        fields += _keep_small_sides(
+            gmsh, {tag: factor * side.size for tag, side in detail.small_sides.items()}
+        )
     if size_field:
         fields += add_size_field(gmsh, size_field, model.scale, of_file["MeshSizeFactor"])
         gmsh.option.setNumber("Mesh.LcIntegrationPrecision", _CURVATURE_PRECISION)
@@ -101,14 +108,18 @@ def set_sizes(
         _use_smallest(gmsh, [*model.background, *fields])
 
 
-def _follow_bends(gmsh: Any, cap: float, file_sets_sizes: bool, closeness: int) -> list[int]:
-    """Let the cell size follow the curvature. If the file sets sizes, do so only if `closeness` is not 0.
+def _follow_bends(gmsh: Any, cap: float, file_sets_sizes: bool, detail: Detail) -> list[int]:
+    """Let the cell size follow the curvature. If the file sets sizes, do so only after a failed attempt.
 
     `cap` is the largest cell size. Returns the size fields that let the cells grow away from curved edges.
     """
-    per_turn = 0.0 if file_sets_sizes and not closeness else cells_per_turn(gmsh, cap)
-    followed = max(per_turn * max(closeness, 1), gmsh.option.getNumber("Mesh.MeshSizeFromCurvature"))
-    if followed:
+    closeness = detail.closeness
+    ignores_bends = not detail.follows_bends or (file_sets_sizes and not closeness)
+    per_turn = 0.0 if ignores_bends else cells_per_turn(gmsh, cap)
+    followed = gmsh.option.getNumber("Mesh.MeshSizeFromCurvature")
+    if closeness or has_exact_curvatures(gmsh):  # otherwise only our own size fields follow the curvature
+        followed = max(followed, per_turn * max(closeness, 1))
+    if followed or per_turn:
         gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", followed)
         gmsh.option.setNumber("Mesh.LcIntegrationPrecision", _CURVATURE_PRECISION)
     if file_sets_sizes:
@@ -119,6 +130,13 @@ def _follow_bends(gmsh: Any, cap: float, file_sets_sizes: bool, closeness: int) 
         gmsh.option.setNumber("Mesh.MeshSizeMax", cap / math.sqrt(max(closeness, 1)))
         return []
     return bend_fields(gmsh, cap, per_turn)
+
+
+def _keep_small_sides(gmsh: Any, sizes: dict[int, float]) -> list[int]:
+    """Give each side its own cell size, even below the file's smallest size. Return the size fields."""
+    gmsh.option.setNumber("Mesh.MeshSizeMin", min(gmsh.option.getNumber("Mesh.MeshSizeMin"), *sizes.values()))
+    gmsh.option.setNumber("Mesh.LcIntegrationPrecision", _CURVATURE_PRECISION)
+    return side_fields(gmsh, sizes)
 
 
 def _use_smallest(gmsh: Any, fields: list[int]) -> None:

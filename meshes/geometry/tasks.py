@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from meshes.geometry.cad import CadCopy
+from meshes.geometry.detail import Detail
 from meshes.geometry.files import Model, load, temporary_copy
 from meshes.geometry.reporting import HOW_TO_MEND
 from meshes.geometry.script import WorkingCopy
@@ -36,7 +37,7 @@ def run_on_geometry(
     geometry: GeometrySource,
     refinement: float,
     size_field: SizeField | None = None,
-    closeness: int = 0,
+    detail: Detail | None = None,
     **keywords: Any,
 ) -> _Result:
     """Load the geometry in a new gmsh task, and return `function(gmsh, model, **keywords)`.
@@ -44,13 +45,13 @@ def run_on_geometry(
     Args:
         function: A module-level function. `model` is the `Model` of the loaded geometry.
         geometry: The file and its settings.
-        refinement, size_field, closeness: The cell sizes, as for `set_sizes`.
+        refinement, size_field, detail: The cell sizes, as for `set_sizes`.
         keywords: The further arguments of the function.
 
     Raises:
         GmshStoppedError: If gmsh crashes or passes a limit. The message names the step.
     """
-    sizing = (geometry.size, refinement, size_field, closeness)
+    sizing = (geometry.size, refinement, size_field, detail or Detail())
     with temporary_copy(geometry.path, geometry.parameters, refinement, geometry.keep_overlaps) as copy:
         try:
             return run_gmsh_task(_load_and_call, copy, geometry.scale, sizing, partial(function, **keywords))
@@ -64,7 +65,7 @@ def _load_and_call(
     gmsh: Any,
     copy: WorkingCopy | CadCopy,
     scale: float,
-    sizing: tuple[float | None, float, SizeField | None, int],
+    sizing: tuple[float | None, float, SizeField | None, Detail],
     function: Callable[[Any, Model], _Result],
 ) -> _Result:
     model = load(gmsh, copy, scale)

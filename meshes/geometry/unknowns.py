@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from analytic.common.errors import InputError
+from meshes.geometry.detail import Detail
 from meshes.geometry.files import Model
 from meshes.geometry.generation import MESHING, generate_linear_cells
 from meshes.geometry.reporting import reporting
@@ -30,6 +31,8 @@ _FEWEST_DOUBLINGS = {2: 7, 3: 5}
 _SMALL_TRIAL, _WIDE_MARGIN, _NARROW_MARGIN = 0.01, 30, 1.2
 _PROBED_DOUBLINGS = range(24, 0, -3)  # enough for cell sizes down to a billionth of the body
 _EXTRA_NODES = 30  # this many more nodes than the shape needs show that the file's cell sizes take effect
+# Holes and fillets are left coarse if they make a mesh large, so the estimate does not count their cells.
+_WITHOUT_BENDS = Detail(follows_bends=False)
 
 
 class _Measures(NamedTuple):
@@ -95,7 +98,7 @@ def _extrapolate(
     previous = 0.0
     for left in range(doublings, 0, -1):
         try:
-            unknowns = run_on_geometry(_trial_unknowns, geometry, refinement / 2**left)
+            unknowns = run_on_geometry(_trial_unknowns, geometry, refinement / 2**left, None, _WITHOUT_BENDS)
         except GmshStoppedError as error:
             if error.step != MESHING:
                 raise

@@ -1,7 +1,9 @@
 """Meshing one geometry repeatedly, with different cell sizes."""
 
+from dataclasses import replace
 from pathlib import Path
 
+from meshes.geometry.detail import Detail
 from meshes.geometry.meshing import Geometry, mesh_geometry
 from meshes.geometry.size_field import SizeField
 from meshes.locality import sorted_spatially
@@ -26,7 +28,7 @@ class Mesher:
         self.outline = geometry.outline()
         request.check_dimension(self.outline.dim, self.name)
         self._estimated_refinement = 0.0  # the largest refinement that `check_estimate` has accepted
-        self._closeness: int | None = None  # how closely the first mesh had to follow the curvature
+        self._detail: Detail | None = None  # None until the first mesh is made
 
     def mesh(self, size_field: SizeField, refinement: float = 1) -> Mesh:
         """Return the mesh with this size field, and with all cell sizes divided by `refinement`.
@@ -34,9 +36,9 @@ class Mesher:
         The caller checks the number of unknowns.
         """
         seconds = _SECONDS * max(refinement, 1) ** self.outline.dim
-        mesh, closeness = mesh_geometry(self._geometry, refinement, size_field, self._closeness or 0, seconds)
-        if self._closeness is None:
-            self._closeness = closeness
+        mesh, detail = mesh_geometry(self._geometry, refinement, size_field, self._detail, seconds)
+        # A side that was lost once keeps its small cells, so that no later level is coarser there.
+        self._detail = replace(self._detail or detail, small_sides=detail.small_sides)
         return sorted_spatially(mesh)
 
     def check_estimate(self, refinement: float) -> None:
@@ -51,4 +53,7 @@ class Mesher:
         fix = "Give a larger 'size'"
         if self._geometry.scale != 1:
             fix = "Check the file's unit and those of its parameters, give a larger 'size'"
+        if self._detail and self._detail.small_sides:
+            names = self._detail.small_side_names
+            fix = f"Small cells are needed to keep the shape of {names}. Remove features that do not matter"
         self._request.check_unknowns(count, f"a mesh of {self.name} {verb}", fix)

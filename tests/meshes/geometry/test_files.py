@@ -1,6 +1,7 @@
 """Geometry files are meshed as their authors meant, at every refinement."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -86,11 +87,14 @@ def test_included_scripts_are_refined_too(tmp_path):
     assert geometry(tmp_path, 'Include "lib\\Plate.geo";').mesh(2).cell_count == 32
 
 
-def test_a_body_outside_the_physical_groups_is_left_out_with_a_note(tmp_path):
+def test_a_body_outside_the_physical_groups_is_refused_with_both_lines(tmp_path):
     script = 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, L, 2}; Disk(2) = {0, 0, 0, 1};'
-    mesh = geometry(tmp_path, script + 'Physical Surface("bar") = {1};').mesh()
-    assert measure(mesh) == pytest.approx(30)
-    assert "surface 2 is in no physical group" in mesh.notes[0]
+    script += 'Physical Surface("bar") = {1};'
+    with pytest.raises(InputError, match="surface 2 is in no physical group") as refusal:
+        geometry(tmp_path, script).mesh()
+    keep, leave_out = re.findall(r"Physical Surface.*?;|Recursive Delete.*", str(refusal.value))
+    assert measure(geometry(tmp_path, script + leave_out).mesh()) == pytest.approx(30)
+    assert measure(geometry(tmp_path, script + keep).mesh(), "rest") == pytest.approx(math.pi, rel=1e-3)
 
 
 @pytest.mark.parametrize(
