@@ -96,9 +96,12 @@ def test_a_hole_that_takes_too_many_unknowns_is_named(tmp_path):
         run_case(tmp_path / "case.toml", fidelity="quick")
 
 
-def test_the_tip_of_a_cone_is_no_lost_face(tmp_path):
-    mesh = geometry(tmp_path, "Cone(1) = {0, 0, 0, 0, 0, 30, 4, 0}; Mesh.MeshSizeMax = 4;").mesh()
-    assert measure(mesh) == pytest.approx(math.pi * 16 * 30 / 3, rel=1e-2)
+def test_the_tip_of_a_drilled_hole_is_no_lost_face(tmp_path):
+    script = """Box(1) = {-10, -10, 0, 20, 20, 20}; Cylinder(2) = {0, 0, 0, 0, 0, 10, 2};
+    Cone(3) = {0, 0, 10, 0, 0, 1.2, 2, 0}; BooleanDifference{Volume{1}; Delete;}{Volume{2, 3}; Delete;}
+    Mesh.MeshSizeMax = 4;"""
+    mesh = geometry(tmp_path, script).mesh()
+    assert 8000 - measure(mesh) == pytest.approx(math.pi * 4 * (10 + 1.2 / 3), rel=1e-2)
 
 
 def write_block_and_sheet(gmsh, path):
