@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from benchmarks.study.convergence import SAFETY
 from benchmarks.study.paths import _largest_change
 from fem import Value
 
+_NEAR_PEAK = 0.05  # as a fraction of the peak
 _ADVICE = "give a mesh of quadratic cells with their mid-side nodes on the faces, or give the geometry."
 _IF_CURVED = f"If that corner only joins two facets of a curved face, {_ADVICE}"
 
@@ -32,12 +35,26 @@ def faceting_of(faceted: Mapping[str, Value], smooth: Mapping[str, Value]) -> di
     found = {}
     for name, other in faceted.items():
         value = smooth[name]
-        change = abs(value.number - other.number)
+        change = max(abs(value.number - other.number), _change_near_peak(other, value))
         if value.profile and other.profile:
             change = _largest_change(other.profile, value.profile)
         singular = f"{other.singular} {_IF_CURVED}" if other.singular and not value.singular else ""
         found[name] = Faceting(SAFETY * change, singular)
     return found
+
+
+def _change_near_peak(faceted: Value, smooth: Value) -> float:
+    """Return the largest change at the nodes that nearly reach a peak, or 0 if the value is no peak.
+
+    The peak may move to any of those nodes on a finer mesh, and its own change may be small by chance.
+    """
+    before, after = faceted.points_read, smooth.points_read
+    if not (before and after and after.is_peak and np.array_equal(before.nodes, after.nodes)):
+        return 0.0
+    peak = np.nanmax(after.values)
+    is_near = np.abs(after.values - peak) < _NEAR_PEAK * abs(peak)
+    changes = np.abs(after.values - before.values)[is_near] / abs(peak)
+    return abs(smooth.number) * float(changes.max(initial=0))
 
 
 def faceting_warning(names: Sequence[str]) -> str:
