@@ -14,10 +14,15 @@ from pathlib import Path, PurePosixPath
 _MEMBERSHIP, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
+def visible_cores() -> int:
+    """Return the number of cores in the CPU affinity. A numerical library starts one thread for each."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 @cache
 def available_cores() -> int:
     """Return the number of cores that the CPU affinity and the CPU quota allow. A fraction is rounded up."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = visible_cores()
     for group in _groups("cpu"):
         version_1 = group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us"
         match _numbers(group / "cpu.max") or _numbers(*version_1):

@@ -110,8 +110,9 @@ class OwnFiles:
         with writing(self._folder):
             present = self.names()
             removed = [name for name in present if (name in old or name in new) and not self._is_input(name)]
-            self._versions = [version for name in present if (version := self._current_version(name))]
-            self._versions += [_Version.of(name, path) for name, path in new.items()]
+            current = [version for name in present if (version := self._current_version(name))]
+            # The new versions come first, so that the next command recognises their files by the time alone.
+            self._versions = [_Version.of(name, path) for name, path in new.items()] + current
             self.unverified &= present - set(removed)
         if result_keys is not None:
             self.result_keys = result_keys

@@ -18,7 +18,7 @@ from typing import Any
 
 from benchmarks.execution.executor import Numbered, WorkerDied
 from benchmarks.execution.worker_process import ProgressMessage, kill_process_group, serve
-from meshes.machine import available_cores, available_memory
+from meshes.machine import available_cores, available_memory, visible_cores
 from meshes.progress import PROGRESS
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -119,8 +119,7 @@ class _Worker:
         context: Any = multiprocessing.get_context("fork" if forked else "spawn")
         self.pipe, worker_end = context.Pipe()
         with _thread_limit_in_environment(threads) as limited:
-            # A library that is loaded already knows nothing of a CPU quota, and may use all cores.
-            thread_limit = threads if forked and limited and threads != os.cpu_count() else None
+            thread_limit = threads if forked and limited and threads < visible_cores() else None
             self._process = context.Process(
                 target=serve, args=(function, worker_end, thread_limit), daemon=True
             )
