@@ -10,12 +10,15 @@ from analytic.common.errors import InputError
 from fem.model.body import Body
 from fem.post.probes import Hit, PointLocator
 from fem.readings.facets import locate_on_facets
+from meshes.places.groups import node_mask
 
 LEAST_POINTS = 101
 _PER_CELL = 4  # the least number of samples in each cell
 # The two samples at a border between materials, or at a crack, are no further apart than these fractions of
 # the cell size and of the line's length.
 _BRACKET_OF_CELL, _BRACKET_OF_LINE = 2e-3, 2e-4
+# The path meets a node or an edge if it comes within this fraction of an edge's length.
+_MEETS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +64,28 @@ class Line:
         """The distance of each sample from the start, in mm. It is equal for the two samples at a jump."""
         steps = [np.linalg.norm(b.point - a.point) if a.joins(b) else 0.0 for a, b in pairwise(self.samples)]
         return np.cumsum([0.0, *steps])
+
+    def nodes_met(self) -> list[Array]:
+        """Return each node that lies on the path, and in a solid the nodes of each edge that the path meets.
+
+        The samples seldom fall on them, but a singularity there leaves the path without a limit.
+        """
+        mesh, start, end = self._body.mesh, self.samples[0].point, self.samples[-1].point
+        near = node_mask(mesh, np.concatenate([hit.nodes for sample in self.samples for hit in sample.hits]))
+        (block,) = mesh.entities(1, touching=near)
+        edges = np.unique(block.nodes[near[block.nodes].all(axis=1)], axis=0)
+        corners = mesh.points[edges]  # (edges, 3, dim)
+        reach = _MEETS * np.linalg.norm(corners[:, 1] - corners[:, 0], axis=1, keepdims=True)
+
+        def is_met(points: Array) -> Array:
+            along = np.clip((points - start) @ (end - start) / self._length**2, 0, 1)
+            return np.linalg.norm(start + along[..., None] * (end - start) - points, axis=-1) <= reach
+
+        met = list(np.unique(edges[is_met(corners)])[:, None])
+        if mesh.dim == 3:
+            shapes = block.type.shapes(np.arange(0, 1, _MEETS)[:, None])[0]
+            met += list(edges[is_met(shapes @ corners).any(axis=1)])
+        return met
 
     def _after(self, first: Sample, last: Sample) -> list[Sample]:
         """Return the samples after `first`, up to and including `last`, by repeated bisection."""

@@ -67,7 +67,8 @@ class LineReader(_PathReader):
         profile = Profile(self._line.distances, self._line.points, values)
         hits = [sample.hits[0] for sample in samples]
         nodes = np.array([hit.nearest_node for hit in hits])
-        return self._value(profile, nodes, [hit.contributing_nodes for hit in hits], singularities)
+        bearing = [*(hit.contributing_nodes for hit in hits), *self._line.nodes_met()]
+        return self._value(profile, nodes, bearing, singularities)
 
 
 class CurveReader(_PathReader):

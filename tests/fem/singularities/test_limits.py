@@ -112,6 +112,19 @@ def test_a_corner_between_two_rates_of_expansion_is_singular():
     assert "(4, 2)" in peak.singular and "thermal strain" in peak.singular
 
 
+def test_a_path_has_no_limit_if_it_passes_a_point_force_between_its_samples():
+    readings = [Reading(field, along=[[0.37, y], [7.9, y]]) for y in (4, 3.9) for field in ("uy", "syy")]
+    values = values_on(SHEET, readings, supports=SYMMETRY, loads=[Force("x == 3 and y == 4", [0, -1])])
+    assert [bool(value.singular) for value in values] == [True, True, False, False]
+
+
+def test_a_path_has_no_limit_if_it_crosses_a_singular_edge_between_its_nodes():
+    block = grid(np.linspace(0, 8, 5), [0, 1, 2], [0, 1, 2])
+    readings = [Reading("szz", along=[[0.37, 0.3, z], [7.9, 0.8, z]]) for z in (2, 1.9)]
+    stated = {"supports": [Support("z == 0")], "loads": [Force("x == 4 and z == 2", [0, 0, -1])]}
+    assert [bool(value.singular) for value in values_on(block, readings, **stated)] == [True, False]
+
+
 def singular_modes(mesh, supports, count=3, **more):
     readings = [Reading("frequency", mode=mode) for mode in range(1, count + 1)]
     return [bool(value.singular) for value in values_on(mesh, readings, supports=supports, **more)]
