@@ -46,7 +46,7 @@ def refuse_split_facets(mesh: Mesh, facets: Facets) -> None:
     cells, whose nodes do not show where the curved face lies.
     """
     joints = _shallow(facets.joints, _LEAST_POLYGON_KINK)
-    joints = joints.subset(facets.is_flat[joints.facets].all(axis=1))
+    joints = joints.subset(np.logical_and(*facets.is_flat[joints.facets.T]))
     centres = np.vstack([mesh.points[block.corners].mean(axis=1) for block in facets.blocks])
     normals = facets.corner_normals[joints.corners[:, 0, 0]]
     steps = centres[joints.facets[:, 1]] - centres[joints.facets[:, 0]]
