@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 
+from analytic.common.errors import InputError
 from fem.loads.bearing import Bearing
 from fem.loads.forces import Force, Pressure, Traction
+from fem.loads.jumps import functions_of, jump_within_cells
 from fem.loads.load import Load
 from fem.loads.turning import Moment
 from fem.problem import Problem, quantity_label
 from fem.readings.reading import Reading
 from fem.supports.held import MeanSupport, Support
-from meshes.mesh import Mesh
+from meshes.mesh import Mesh, point_text
 from meshes.places.patches import cut_patch
 from meshes.places.place import Place, as_place
 from meshes.places.regions import Regions
-from meshes.places.splitting import Demand, following
+from meshes.places.spatial import SpatialFormula
+from meshes.places.splitting import Demand, following, with_corners
 from meshes.text.names import naming
 
 _SPLITTING_PASSES = 2  # a split for one place may make edges that the border of an earlier place crosses
@@ -30,9 +33,9 @@ def following_borders(problem: Problem, mesh: Mesh) -> Mesh:
     Raises:
         InputError: If the cells cannot be split there.
     """
-    demands = [
-        (label, demand) for label, demand in _demands(problem, Regions(mesh)) if demand.place.condition
-    ]
+    regions = Regions(mesh)
+    stated = [*_demands(problem, regions), *_demands_of_jumps(problem, regions)]
+    demands = [(label, demand) for label, demand in stated if demand.place.condition]
     for _ in range(_SPLITTING_PASSES):
         before = mesh
         for label, demand in demands:
@@ -40,7 +43,28 @@ def following_borders(problem: Problem, mesh: Mesh) -> Mesh:
                 mesh = following(mesh, demand)
         if mesh is before:
             break
+    for name, reading in problem.named_readings.items():
+        if reading.way in ("max", "min") and not reading.source.startswith("contact"):
+            with naming(f"{quantity_label(name)}, {reading.way}"):
+                mesh = with_corners(mesh, reading.place)
     return mesh
+
+
+def _demands_of_jumps(problem: Problem, regions: Regions) -> Iterator[tuple[str, Demand]]:
+    """Yield the borders at which the formula of a load jumps. Refuse a jump whose border is not known."""
+    for label, load in problem.labelled_loads.items():
+        label = f"{label}, {load.key}"
+        for function, value_shape in functions_of(load, regions.mesh.dim):
+            with naming(label):
+                jump = jump_within_cells(load, function, value_shape, regions)
+                borders = function.borders if isinstance(function, SpatialFormula) else []
+                if jump is not None and not borders:
+                    raise InputError(
+                        f"its value jumps inside a cell, near {point_text(jump)}. Give each side of the jump "
+                        'a load of its own, with a condition such as "x > 5" as its place.'
+                    )
+            if jump is not None:
+                yield from ((label, Demand(border, among=(load.place,))) for border in borders)
 
 
 def _demands(problem: Problem, regions: Regions) -> Iterator[tuple[str, Demand]]:

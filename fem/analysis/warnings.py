@@ -17,8 +17,6 @@ from meshes.places.regions import Regions
 _HARMLESS_NOTES = ("unused node", "clockwise cell")  # notes of the mesh reader that affect no result
 _NOTES_ON_BONDING = ("bodies are bonded", SEPARATE_BODIES, "the body is slit")
 _WITH_MEAN_STRESS = ("sxx", "syy", "szz", "srr", "stt", "saa", "s1", "s2", "s3")
-_DENSEST = 2.5e-8  # t/mm³, denser than osmium
-_MOST_EXPANSION = 1e-3  # per K, more than any solid expands
 _RUBBERY = 0.495  # Poisson's ratio from which quadratic cells give a noisy mean stress
 
 
@@ -57,20 +55,10 @@ def problem_warnings(problem: Problem, body: Body, regions: Regions) -> Iterator
     if problem.kind.startswith("plane") and problem.thickness is None and (loads_total or reads_total):
         yield "the model gives no thickness, so forces and energies are those of a slice 1 mm thick."
 
-    yield from _material_warnings(problem)
     if problem.frequencies and problem.kind == "axisymmetric":
         yield "an axisymmetric model has only the modes that keep it round, which are seldom the lowest."
     if problem.frequencies and problem.labelled_loads:
         yield "frequencies are computed for the unloaded body. Loads and spin do not change them."
-
-
-def _material_warnings(problem: Problem) -> Iterator[str]:
-    """Warn of a density or an expansion that looks copied from a handbook without converting its unit."""
-    for label, material in problem.labelled_materials.items():
-        if (material.density or 0) > _DENSEST:
-            yield f"{label}: its density is {material.density:g} t/mm³ (steel: 7.85e-9). Check the unit."
-        if abs(material.expansion or 0) > _MOST_EXPANSION:
-            yield f"{label}: its expansion is {material.expansion:g} /K (steel: 12e-6). Check the unit."
 
 
 def drift_warnings(singularities: Singularities) -> Iterator[str]:

@@ -21,6 +21,9 @@ from meshes.mesh import Cells
 
 # Smaller chunks spend their time in Python's overhead, and larger chunks do not fit the processor's cache.
 _GRADIENTS_PER_CHUNK = 600_000
+# The full rule of a tetrahedron has points on its faces, where a load may jump. Functions of position are
+# evaluated this fraction of the way towards the centre, so that they give the value of the cell's own side.
+_INWARDS = 1e-9
 _STRAIGHT = 1e-11  # an edge is straight if its sag is below this fraction of its length
 
 
@@ -94,6 +97,8 @@ def _split(body: Body, cells: Cells, indices: Array, reduced: bool) -> Iterator[
         part = Cells(cells.kind, cells.nodes[start : start + size])
         basis = _basis(body.mesh.points, part, gauss)
         positions = np.moveaxis(np.asarray(basis.global_coordinates()), 0, -1)
+        if cells.type.shape == "tet" and not reduced:
+            positions = positions + _INWARDS * (positions.mean(axis=1, keepdims=True) - positions)
         depth = np.broadcast_to(body.depth(positions), basis.dx.shape)
         yield Chunk(part, indices[start : start + size], basis, positions, depth)
 

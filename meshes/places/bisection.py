@@ -7,6 +7,7 @@ each edge is a family. In a quadrilateral, a hexahedron or a prism, parallel edg
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -101,25 +102,45 @@ def bisected(mesh: Mesh, edges: Array, along: Array) -> Division:
     return _rebuilt(mesh, parts_of)
 
 
-def triangulated(mesh: Mesh, chosen: Callable[[Cells], Array], preferred: Array) -> Division:
-    """Divide quadrilaterals of a plane mesh into two triangles each.
+def into_simplices(mesh: Mesh, chosen: Callable[[Cells], Array], is_preferred: Array) -> Division:
+    """Divide cells into triangles or tetrahedra that have the same corners.
 
-    `chosen` returns a mask of the cells of a block that are to be divided. The diagonal runs
-    between the two corners that have the larger sum in `preferred` (nodes,).
+    `chosen` returns a mask of the cells of a block that are to be divided. In three dimensions it must choose
+    all cells and faces that are no simplices. The diagonals of each cell and of each face start at its first
+    corner, so neighbours agree on them. The nodes in the mask `is_preferred` come first.
     """
+    ranks = np.arange(len(mesh.points)) - len(mesh.points) * is_preferred
 
     def parts_of(block: Cells) -> _Parts | None:
         rows = np.flatnonzero(chosen(block))
         if not len(rows):
             return None
-        first = preferred[block.corners[rows]] @ [1, -1, 1, -1] < 0
-        corners = ((first[:, None, None] + np.array([[0, 1, 2], [0, 2, 3]])) % 4).reshape(-1, 3)
-        owners = np.repeat(rows, 2)
-        return _Parts(
-            CELL_TYPES["tri6"], owners, block.corners[owners[:, None], corners], block.type.corners[corners]
+        orders, order_of_row = np.unique(
+            ranks[block.corners[rows]].argsort(axis=1), axis=0, return_inverse=True
         )
+        patterns = [_simplices(block.type, tuple(order)) for order in orders.tolist()]
+        of_rows = [patterns[number] for number in order_of_row.ravel()]
+        owners, corners = np.repeat(rows, list(map(len, of_rows))), np.vstack(of_rows)
+        kind = CELL_TYPES["tri6" if block.type.dim == 2 else "tet10"]
+        return _Parts(kind, owners, block.corners[owners[:, None], corners], block.type.corners[corners])
 
     return _rebuilt(mesh, parts_of)
+
+
+def _simplices(kind: CellType, order: tuple[int, ...]) -> Array:
+    """Return the corners (simplices, dim + 1) of the simplices that fill a cell with corners in this `order`.
+
+    Each simplex joins the cell's first corner to a side that lacks this corner, or to a triangle of it.
+    """
+    apex, simplices = order[0], []
+    for side in (side for side in kind.sides if apex not in side):
+        if kind.dim == 2:
+            simplices.append((apex, *side))
+            continue
+        start = side.index(min(side, key=order.index))
+        first, *others = side[start:] + side[:start]
+        simplices += [(apex, first, one, other) for one, other in pairwise(others)]
+    return np.array(simplices)
 
 
 def _halved(parts: _Parts, edges: Array, along: Array, ranks: Array, first_new_node: int) -> _Parts | None:

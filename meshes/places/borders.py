@@ -18,7 +18,7 @@ from meshes.places.conditions import EQUALITIES, Border, Comparison, Conditions,
 from meshes.places.groups import named_groups, node_mask
 from meshes.places.place import Place
 
-_BISECTIONS = 40
+_BISECTIONS = 36
 # An inequality such as "x < 0.001" describes a face if the layer that it selects is thinner than both this
 # fraction of the mesh's extent and this fraction of a cell.
 _LAYER_OF_EXTENT, _LAYER_OF_CELL = 1e-3, 0.05
@@ -140,9 +140,9 @@ class Borders(Conditions):
     def was_split_for(self, place: Place) -> bool:
         """Return whether cells were split along the border of the place's condition to make this mesh."""
         parent = self.mesh.parent
-        if not isinstance(parent, SplitParent) or self._parent is None:
-            return False
-        return _same_condition(parent.place, place) or self._parent.was_split_for(place)
+        if isinstance(parent, SplitParent) and _same_condition(parent.place, place):
+            return True
+        return self._parent is not None and self._parent.was_split_for(place)
 
     @cached_property
     def _parent(self) -> "Borders | None":

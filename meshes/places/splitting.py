@@ -11,8 +11,9 @@ from scipy import sparse
 
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
-from meshes.mesh import Cells, Mesh, joined_indices, point_text
-from meshes.places.bisection import Division, bisected, families, sheets, triangulated
+from meshes.measure import quadrature
+from meshes.mesh import Cells, Mesh, Parent, joined_indices, point_text
+from meshes.places.bisection import Division, bisected, families, into_simplices, sheets
 from meshes.places.borders import Borders, SplitParent
 from meshes.places.conditions import EQUALITIES, Border
 from meshes.places.groups import named_groups, node_mask
@@ -22,6 +23,7 @@ from meshes.places.place import Place
 # is about the sag of an arc of 45°.
 _MOST_SAG = 0.1
 _AT_MIDDLE = 1e-5  # a crossing is on the mid-edge node if that node's shape function is this near to 1
+_ENCLOSING = 3  # this many borders may enclose a region that touches no edge of its cell
 _SPLITS_PER_COMPARISON = 4  # where borders meet, a split for one border makes new edges for the other
 _NAME_A_GROUP = 'Split the geometry there, and name the part with on = "group".'
 
@@ -46,7 +48,7 @@ class Demand:
 
 def is_split(mesh: Mesh) -> bool:
     """Return whether cells of the mesh were split along the border of a condition."""
-    return isinstance(mesh.parent, SplitParent)
+    return isinstance(mesh.parent, SplitParent) or (mesh.parent is not None and is_split(mesh.parent.mesh))
 
 
 def following(mesh: Mesh, demand: Demand) -> Mesh:
@@ -65,6 +67,27 @@ def following(mesh: Mesh, demand: Demand) -> Mesh:
     raise InputError(
         f"the border of '{place.where}' cuts through cells, and is too intricate. {_NAME_A_GROUP}"
     )
+
+
+def with_corners(mesh: Mesh, place: Place) -> Mesh:
+    """Return the mesh split along a place's border if two parts of that border cut the same cell.
+
+    An extreme value is sought at the nodes, and where the border crosses edges. That misses such a corner.
+    A locally refined mesh is returned unchanged, since each of its levels misses the corner by a different
+    amount. So is a mesh that cannot be split, or a solid that would have to become tetrahedra.
+    """
+    if place.condition is None or place.condition.relations <= {"=="} or mesh.is_refined_locally:
+        return mesh
+    borders = Borders(mesh)
+    signs = borders.signs(place).values()
+    if all(np.max(sum(_straddle(each, block.nodes) for each in signs)) < 2 for block in mesh.blocks):
+        return mesh
+    try:
+        split = following(mesh, Demand(place))
+    except InputError:
+        return mesh
+    keeps_kinds = {block.kind for block in split.blocks} == {block.kind for block in mesh.blocks}
+    return split if keeps_kinds or mesh.dim == 2 else mesh
 
 
 def _cut_cells(borders: Borders, demand: Demand) -> tuple[list[Array], int | None]:
@@ -91,7 +114,7 @@ def _cut_cells(borders: Borders, demand: Demand) -> tuple[list[Array], int | Non
     cut = [np.asarray(crossed[block.nodes].any(axis=1)) for block in mesh.blocks]
     numbers = set(crossings.comparisons[counts].tolist())
 
-    # The border of a volume may also pass through a cell's diagonal, or enter and leave through one edge.
+    # The border of a volume may also follow a cell's diagonal, graze an edge, or lie within one cell.
     if not any(each.relation in EQUALITIES for each in borders.at_nodes(place)) and not demand.of_nodes:
         inside = np.all(
             [borders.holds(place, mesh.points, b) for b in (Border.INCLUDED, Border.EXCLUDED)], axis=0
@@ -99,6 +122,7 @@ def _cut_cells(borders: Borders, demand: Demand) -> tuple[list[Array], int | Non
         outside = ~borders.closure(place, mesh.points)
         for block, mask in zip(mesh.blocks, cut, strict=True):
             is_mixed = inside[block.nodes].any(axis=1) & outside[block.nodes].any(axis=1)
+            is_mixed |= sum(_straddle(each, block.nodes) for each in signs.values()) >= _ENCLOSING
             is_mixed &= matters[block.nodes].all(axis=1)
             mask |= is_mixed
             if not numbers:
@@ -117,36 +141,48 @@ def _straddle(signs: Array, cells: Array) -> Array:
 
 
 def _split(borders: Borders, place: Place, comparison: int, cut: list[Array]) -> Mesh:
-    """Return the mesh with the `cut` cells split along the border of one comparison."""
+    """Return the mesh with the `cut` cells split along the border of one comparison.
+
+    If the border cuts cells at an angle, this step only divides cells into simplices. The next step splits.
+    """
     mesh, signs = borders.mesh, borders.signs(place)[comparison]
-    if mesh.dim == 2 and any(_is_skewed(block, signs).any() for block in mesh.blocks):
-        division = triangulated(mesh, lambda block: _is_skewed(block, signs), signs == 0)
-        new_signs = _signs_after(division, signs, np.zeros(len(signs), bool))
-        return replace(
-            division.mesh, parent=SplitParent(mesh, division.weights, place, comparison, new_signs)
-        )
     near = node_mask(mesh, joined_indices(b.nodes[m].ravel() for b, m in zip(mesh.blocks, cut, strict=True)))
     edges, sheet = borders.crossed_edges(signs), sheets(mesh)
     edges = edges[np.isin(sheet[edges[:, 2]], sheet[edges[near[edges[:, 2]], 2]])]
-    is_divided = node_mask(mesh, edges[:, 2])
-    for block, mask in zip(mesh.blocks, cut, strict=True):
-        is_stuck = _is_skewed(block, signs) & (mask | is_divided[block.nodes].any(axis=1))
-        if is_stuck.any():
-            centre = point_text(mesh.points[block.corners[is_stuck][0]].mean(axis=0))
-            raise InputError(
-                f"the border of '{place.where}' cuts through cells at an angle, as near {centre}, and only "
-                f"tetrahedra can be split in that way. {_NAME_A_GROUP} Or use a mesh of tetrahedra."
-            )
+    is_reached = near | node_mask(mesh, edges[:, 2])
+
+    def is_skewed(block: Cells) -> Array:
+        return _is_skewed(block, signs) & is_reached[block.nodes].any(axis=1)
+
+    def is_no_simplex(block: Cells) -> Array:
+        return np.full(len(block), not block.type.simplex)
+
+    if any(is_skewed(block).any() for block in mesh.blocks):
+        # A tetrahedron fits no face of a hexahedron, so a solid is divided as a whole.
+        division = into_simplices(mesh, is_skewed if mesh.dim == 2 else is_no_simplex, signs == 0)
+        _check_orientation(division.mesh, place)
+        return replace(division.mesh, parent=Parent(mesh, division.weights))
     if len(edges):
         division = bisected(mesh, edges, borders.locate_on_edges(place, comparison, edges))
-    else:
-        division = Division(
-            mesh, sparse.eye_array(len(mesh.points), format="csr"), np.arange(len(mesh.points))
-        )
-    new_signs = _signs_after(division, signs, near)
-    split = replace(division.mesh, parent=SplitParent(mesh, division.weights, place, comparison, new_signs))
-    _check_sag(Borders(split), place, comparison, (division.old_nodes < 0) | near[division.old_nodes])
+    else:  # the border only grazes edges
+        division = Division(mesh, sparse.eye_array(len(signs), format="csr"), np.arange(len(signs)))
+    near = (division.old_nodes < 0) | near[division.old_nodes]
+    parent = SplitParent(mesh, division.weights, place, comparison, _signs_after(division, signs, near))
+    split = replace(division.mesh, parent=parent)
+    _check_sag(Borders(split), place, comparison, near)
     return split
+
+
+def _check_orientation(mesh: Mesh, place: Place) -> None:
+    """Refuse a mesh in which dividing distorted cells has turned a simplex inside out."""
+    for block in mesh.blocks:
+        gauss = quadrature(mesh.points, block)
+        if (gauss.weights <= 0).any():
+            raise InputError(
+                f"the border of '{place.where}' cuts through cells, and the cells near "
+                f"{point_text(gauss.positions[gauss.weights <= 0][0])} are too distorted to be split. "
+                f"{_NAME_A_GROUP}"
+            )
 
 
 def _is_skewed(block: Cells, signs: Array) -> Array:
@@ -166,15 +202,13 @@ def _is_skewed(block: Cells, signs: Array) -> Array:
 def _signs_after(division: Division, signs: Array, near: Array) -> Array:
     """Return the signs at the nodes of a divided mesh, from the `signs` at the old nodes.
 
-    The new corners lie on the border. A node between corners takes the side of those corners, if it is new
-    or if it is among the old nodes that are `near` the border.
+    The new corners lie on the border. A node between corners takes the side of those corners, if it is in
+    the mask `near`.
     """
-    is_new = division.old_nodes < 0
-    new_signs = np.where(is_new, 0, signs[division.old_nodes])
-    is_open = is_new | near[division.old_nodes]
+    new_signs = np.where(division.old_nodes < 0, 0, signs[division.old_nodes])
     for block in division.mesh.blocks:
         for middle, between in enumerate(block.type.middles, len(block.type.corners)):
-            rows = block.nodes[is_open[block.nodes[:, middle]]]
+            rows = block.nodes[near[block.nodes[:, middle]]]
             ends = rows[:, between]
             # Where the border does not matter, an edge may remain crossed. Its middle must not be on it.
             sides = np.where(

@@ -7,10 +7,24 @@ from analytic import InputError
 from benchmarks.case_file import load_case_file
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
-from fem import Bearing, BodyForce, Force, Material, Problem, Reading, Spin, Support, Temperature
+from fem import (
+    Bearing,
+    BodyForce,
+    Force,
+    Material,
+    Pressure,
+    Problem,
+    Reading,
+    Spin,
+    Support,
+    Temperature,
+    Traction,
+)
 from fem.analysis.solving import Analysis
 from meshes.grid import grid
 from meshes.mesh import Mesh
+from meshes.places.formulas import Formula
+from meshes.places.spatial import SpatialFormula
 
 BAR = """Point(1) = {0,0,0}; Point(2) = {100,0,0}; Point(3) = {100,10,0}; Point(4) = {0,10,0};
 Line(1) = {1,2}; Line(2) = {2,3}; Line(3) = {3,4}; Line(4) = {4,1};
@@ -107,6 +121,33 @@ def test_a_strict_inequality_holds_the_bar_up_to_its_border(bar):
 def test_a_very_thin_layer_stands_for_its_face(bar):
     loads, supports = [Force("x > 99.99", along_x(bar, 100))], [Support("x < 0.01")]
     assert read(bar, Reading("sxx", min="all"), loads, supports) == pytest.approx(10)
+
+
+def test_an_extreme_is_read_in_the_corner_of_its_place(bar):
+    """The bar is stretched by 1 % along x and along y."""
+    rollers = [Support("x == 0", "xz"[: bar.dim - 1]), Support("y == 0", "y")]
+    loads = [Pressure("x == 100", -10), Pressure("y == 10", -10)]
+    found = read(bar, Reading("u", max="x <= 11 and y <= 1"), loads, rollers)
+    assert found == pytest.approx(0.01 * np.hypot(11, 1))
+
+
+def test_a_load_ends_where_its_formula_jumps(bar):
+    pull, step = (
+        Reading("reaction_x", total="x == 0"),
+        SpatialFormula(Formula("1 if x > a else 0"), {"a": 89.9}),
+    )
+    assert read(bar, pull, [BodyForce("all", along_x(bar, step))]) == pytest.approx(-101)
+    assert read(bar, pull, [Traction("y == 10", along_x(bar, step))]) == pytest.approx(-10.1)
+
+
+def test_a_function_may_jump_only_on_nodes(bar):
+    def pull(start):
+        load = BodyForce("all", along_x(bar, lambda p: 1.0 * (p[:, 0] > start)))
+        return read(bar, Reading("reaction_x", total="x == 0"), [load])
+
+    assert pull(90) == pytest.approx(-100)
+    with pytest.raises(InputError, match=r"jumps inside a cell, near \(89.9, "):
+        pull(89.9)
 
 
 def test_a_sideways_force_on_the_axis_of_revolution_is_refused():

@@ -47,6 +47,7 @@ ALONG_THE_GRID = {
     "x > 1.1 and y < 4.7": 0.89 * 0.47,
     "x < 1.1 or not y < 4.7": 1 - 0.89 * 0.47,
     "abs(x - 4.4) < 0.2": 0.04,
+    "x > 8 or (4.2 < x < 4.5 and 4.6 < y < 4.8)": 0.2006,
 }
 OBLIQUE = {"x + 2*y < 7.7": 7.7**2 / 400, "x + y < 10": 0.5, "atan2(y, x) < 0.3": np.tan(0.3) / 2}
 
@@ -54,8 +55,9 @@ OBLIQUE = {"x + 2*y < 7.7": 7.7**2 / 400, "x + y < 10": 0.5, "atan2(y, x) < 0.3"
 @pytest.mark.parametrize(
     ("shape", "where", "fraction"),
     [(shape, *each) for shape in ("tri", "quad", "tet", "prism", "hex") for each in ALONG_THE_GRID.items()]
-    + [(shape, *each) for shape in ("tri", "quad", "tet", "prism") for each in OBLIQUE.items()]
-    + [(shape, "z < 1.7 and x < 5.5", 0.17 * 0.55) for shape in ("tet", "prism", "hex")],
+    + [(shape, *each) for shape in ("tri", "quad", "tet", "prism", "hex") for each in OBLIQUE.items()]
+    + [(shape, "z < 1.7 and x < 5.5", 0.17 * 0.55) for shape in ("tet", "prism", "hex")]
+    + [(shape, "x + y + z < 7.7", 7.7**3 / 6000) for shape in ("tet", "prism", "hex")],
 )
 def test_a_region_with_plane_borders_is_exact(shape, where, fraction):
     mesh = block(shape)
@@ -69,7 +71,7 @@ def test_a_region_with_plane_borders_is_exact(shape, where, fraction):
     assert all((quadrature(new.points, cells).weights.sum(axis=1) > 0).all() for cells in new.blocks)
 
 
-@pytest.mark.parametrize("shape", ["tri", "quad", "tet", "prism"])
+@pytest.mark.parametrize("shape", ["tri", "quad", "tet", "prism", "hex"])
 @pytest.mark.parametrize("radius", np.random.default_rng(0).uniform(5, 9.5, 3).round(3))
 def test_a_round_border_is_followed_by_chords(shape, radius):
     """A chord of length h misses the area by (h/r)²/6 at most, and the edges here are up to 3 long."""
@@ -89,13 +91,10 @@ def test_a_face_or_a_border_on_the_nodes_splits_nothing(where):
     assert split(block("hex"), where)[0].mesh is block("hex")
 
 
-@pytest.mark.parametrize(
-    ("shape", "where", "cause"),
-    [("hex", "x + 2*y < 7.7", "at an angle"), ("quad", "hypot(x - 4, y - 4) < 0.5", "too large to follow")],
-)
-def test_a_border_that_cannot_be_followed_is_refused(shape, where, cause):
-    with pytest.raises(InputError, match=f"{cause}.*Split the geometry"):
-        split(block(shape), where, of_cells=True)
+def test_a_circle_that_is_smaller_than_the_cells_is_refused():
+    """On every level, the chords would make the same square."""
+    with pytest.raises(InputError, match=r"too large to follow.*Split the geometry"):
+        split(block("quad"), "hypot(x - 4, y - 4) < 0.5", of_cells=True)
 
 
 @pytest.mark.parametrize(
