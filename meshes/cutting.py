@@ -58,9 +58,9 @@ def cut_open(mesh: Mesh, cuts: Sequence[Cells], also: Array) -> Mesh:
         return mesh
     origin = np.empty(new_node.max() + 1, int)
     origin[new_node] = old_node
-    opened = replace(
-        mesh, points=mesh.points[origin], blocks=tuple(b.renumbered(new_node) for b in uses), groups={}
-    )
+    parent = mesh.parent and replace(mesh.parent, weights=mesh.parent.weights[origin])
+    blocks = tuple(block.renumbered(new_node) for block in uses)
+    opened = replace(mesh, points=mesh.points[origin], blocks=blocks, groups={}, parent=parent)
     return opened.with_groups(*(_group_on_cut_mesh(group, opened, origin) for group in mesh.groups.values()))
 
 

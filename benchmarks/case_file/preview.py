@@ -41,8 +41,9 @@ def preview(path: Path, size: str | None, settings: Mapping[str, str]) -> tuple[
         if size:
             raise InputError("a case file gives the cell size in its [mesh] table. Leave --size out.")
         case, problem = problem_in(path, settings)
+        fidelity = "quick" if isinstance(problem.source, tuple) else "standard"  # leaves a mesh file as it is
         with case.running():
-            return next(meshes_of(problem, "standard", ())), "mm"
+            return next(meshes_of(problem, fidelity, ())), "mm"
     if path.suffix.lower() not in GEOMETRY_SUFFIXES:
         if size or settings:
             raise InputError("--size and --set apply to a geometry, not to a finished mesh. Leave them out.")

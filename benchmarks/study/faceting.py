@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.study.convergence import SAFETY
-from benchmarks.study.paths import _largest_change
+from benchmarks.study.paths import largest_change
 from fem import Value
 
 _NEAR_PEAK = 0.05  # as a fraction of the peak
@@ -37,7 +37,7 @@ def faceting_of(faceted: Mapping[str, Value], smooth: Mapping[str, Value]) -> di
         value = smooth[name]
         change = max(abs(value.number - other.number), _change_near_peak(other, value))
         if value.profile and other.profile:
-            change = _largest_change(other.profile, value.profile)
+            change = largest_change(other.profile, value.profile)
         singular = f"{other.singular} {_IF_CURVED}" if other.singular and not value.singular else ""
         found[name] = Faceting(SAFETY * change, singular)
     return found

@@ -48,14 +48,15 @@ def path_study(
     profile for each level. The other arguments are as for `study`.
     """
     peaks = [profile.largest for profile in profiles]
-    changes = [_largest_change(coarse, fine) for coarse, fine in pairwise(profiles)]
+    changes = [largest_change(coarse, fine) for coarse, fine in pairwise(profiles)]
     moving = [abs(peaks[-1]) - sum(changes[level:]) for level in range(len(profiles))]
     found = study(quantity, sizes, moving, scale, bounded=bounded)
     band = found.uncertainty and max(found.uncertainty, changes[-1])
     return replace(found, values=peaks, value=peaks[-1], uncertainty=band)
 
 
-def _largest_change(coarse: Profile, fine: Profile) -> float:
+def largest_change(coarse: Profile, fine: Profile) -> float:
+    """Return the largest difference between two profiles of one path, at the points of the `fine` one."""
     before = [
         _value_at(coarse, point, value) for point, value in zip(fine.positions, fine.values, strict=True)
     ]

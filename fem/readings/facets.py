@@ -1,6 +1,7 @@
 """Probes on a curved surface that a mesh of linear cells has cut into flat facets."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,9 +21,9 @@ def locate_on_facets(mesh: Mesh, point: Array) -> list[Hit]:
     try:
         return locate(mesh, point)
     except InputError:
-        if mesh.parent:  # a subdivided mesh has the facets of its parent mesh
-            hit = locate_on_facets(mesh.parent.mesh, point)[0]
-            return locate(mesh, hit.shapes @ mesh.parent.mesh.points[hit.nodes])
+        if mesh.parent:  # a point that the parent mesh accepts is read at the nearest point of the surface
+            locate_on_facets(mesh.parent.mesh, point)
+            return locate(replace(mesh, precision=mesh.extent), point)
         for facet in _nearest_facets(mesh, point):
             for inward in _moved_inward(mesh, facet, point):
                 with suppress(InputError):

@@ -9,7 +9,7 @@ import pytest
 from benchmarks import Model, Quantity, run_case
 from benchmarks.results.format import Options
 from benchmarks.study.evaluation import evaluate
-from fem import Material, Pressure, Problem, Reading, Support, Traction
+from fem import Contact, Material, Pressure, Problem, Reading, Support, Traction
 from meshes.build import mapped
 from meshes.grid import grid
 from meshes.sequence.subdivision import subdivided
@@ -110,6 +110,22 @@ def test_the_border_between_two_materials_is_a_curved_face_too(solve):
     materials = [Material(1000, 0.3, on="tube"), Material(1e-4, 0.3)]
     exact = {"growth": LAME["growth"]}
     assert_right(solve(mesh, BORE, exact, tolerance=0.5, materials=materials), within=0.001)
+
+
+@ORDERS
+def test_a_subdivided_mesh_can_be_cut_open_for_a_contact(solve, order):
+    """Two rings in frictionless contact carry a pressure as one tube does, of radii 1 and 3."""
+    mesh = ring(4, 8, outer=3)
+    tube = mesh.select("tube", 2, lambda p: np.hypot(*p.T) < 2.01)
+    mesh = order(mesh.with_groups(tube, mesh.select("sleeve", 2, lambda p: np.hypot(*p.T) > 1.99)))
+    exact = {"growth": (Reading("ux", at=[1, 0]), (10 / 8 + 0.3) / 1000)}
+    assert_right(solve(mesh, BORE, exact, tolerance=0.5, contacts=[Contact("tube", against="sleeve")]), 0.001)
+
+
+def test_a_point_in_the_middle_of_a_hole_s_facet_is_read_on_the_curved_face(solve):
+    middle = np.cos(np.pi / 24) * np.array([np.cos(np.pi / 24), np.sin(np.pi / 24)])
+    exact = {"hoop": (Reading("stt", at=list(middle)), 5 / 3)}
+    assert_right(solve(linear(ring(2, 6)), BORE, exact, tolerance=0.5))
 
 
 def test_a_round_patch_on_a_flat_face_carries_the_force_of_a_circle(solve):
