@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -118,7 +119,9 @@ class _Worker:
         forked = sys.platform == "linux" and threading.active_count() == 1
         context: Any = multiprocessing.get_context("fork" if forked else "spawn")
         self.pipe, worker_end = context.Pipe()
-        with _thread_limit_in_environment(threads) as limited:
+        with _thread_limit_in_environment(threads) as limited, warnings.catch_warnings():
+            # Python 3.12 and later also count the thread that waits for Ctrl-C, which holds no lock.
+            warnings.filterwarnings("ignore", "This process .* is multi-threaded", DeprecationWarning)
             thread_limit = threads if forked and limited and threads < visible_cores() else None
             self._process = context.Process(
                 target=serve, args=(function, worker_end, thread_limit), daemon=True
