@@ -13,6 +13,7 @@ from benchmarks.study.level import LevelSolver, SolvedLevel
 from benchmarks.study.own_models import OwnModelSolver
 from benchmarks.study.problem_levels import ProblemSolver
 from benchmarks.study.returned import ModelValues
+from benchmarks.study.trends import presumed_bounded
 from fem import SolveError
 from meshes.sequence.request import NoFinerMeshError
 
@@ -24,6 +25,8 @@ def run_study(case: Case, design: Any, options: Options, model_values: ModelValu
     for _ in range(solver.required_levels):
         levels = [level.without_fields() for level in levels]
         levels.append(solver.next_level())
+    if options.fidelity == "quick":
+        levels[-1] = presumed_bounded(levels[-1])
     estimate = estimate_errors(case, design, model_values, levels)
 
     while names := open_quantities(case, design, options, model_values, estimate):

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from analytic.common.arrays import Array
 from fem.adaptivity.sizing import MOST_SHRINK, Sizing
@@ -130,7 +130,7 @@ def _patches(state: ContactState, sizing: Sizing) -> Iterator[_Patch]:
     lattice = np.column_stack(
         [pairing.face_points.faces, np.floor(_POINTS_PER_EDGE * pairing.face_points.local).astype(int)]
     )
-    open_corners = KDTree(nodes[own.corners[~loaded]])
+    open_corners = scipy.spatial.KDTree(nodes[own.corners[~loaded]])
 
     forces = np.bincount(patch_of_corner[loaded], state.normal_forces[loaded])
     for number in np.flatnonzero(forces > _ISLAND * forces.max()):

@@ -1,7 +1,7 @@
 """The cell sizes of a solved mesh, and the number of unknowns that smaller cells would add."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from analytic.common.arrays import Array
 from fem.post.error_indicator import cell_sizes, mean_at_nodes
@@ -36,7 +36,7 @@ class Sizing:
         self.accepted = SizeField.joined(mesh.dim)
         of_cells = cell_sizes(mesh)
         self.at_nodes = mean_at_nodes(mesh, of_cells)
-        self._node_tree = KDTree(mesh.points)
+        self._node_tree = scipy.spatial.KDTree(mesh.points)
         # The cost of a size field is integrated over the reduced Gauss points of all cells.
         rules = [rule(block.type, reduced=True) for block in mesh.blocks]
         points, volumes = [], []

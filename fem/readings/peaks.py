@@ -7,7 +7,7 @@ indices into them. A value of NaN is ignored.
 """
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from analytic.common.arrays import Array
 
@@ -41,5 +41,7 @@ def peak_candidates(values: Array, jumps: Array) -> Array:
 
 def likeliest_peak(positions: Array, values: Array, jumps: Array) -> int:
     """Return the index of the candidate at which the peak most likely lies. `positions` are (points, dim)."""
-    neighbours = KDTree(positions).query(positions, range(1, min(_NEIGHBOURS, len(values)) + 1))[1]
+    neighbours = scipy.spatial.KDTree(positions).query(
+        positions, range(1, min(_NEIGHBOURS, len(values)) + 1)
+    )[1]
     return int((values - _USUAL_EXCESS * jumps)[neighbours].mean(axis=1).argmax())

@@ -1,17 +1,19 @@
 """Whole studies of peaks and frequencies: values without a limit, passed-over clamps and long ridges."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from benchmarks import Case, Quantity, run_case
 from benchmarks.case_file import load_case_file
 from benchmarks.cli import app
 from benchmarks.results.format import Options
 from benchmarks.results.loading import load_run
 from benchmarks.study.evaluation import evaluate
+from fem import Reading
 from tests.exact.problems import HELD_OUT, hanging_slab
 
 STEEL = "material = [{ youngs_modulus = 200000, poisson = 0.3, density = 8e-9 }]\n"
@@ -105,3 +107,26 @@ def test_a_smooth_stress_at_a_clamp_in_torsion_has_a_band_at_quick(tmp_path):
         replace(problem, probes=problem.probes[:1]).case(tmp_path), {}, Options("quick")
     ).result.rows
     assert abs(row.fem - row.value) <= row.fem_uncertainty < 0.2 * row.value
+
+
+def test_a_smooth_value_that_grows_on_three_coarse_meshes_has_a_band(tmp_path):
+    """Nothing refines the mesh for this function, so its changes grow on the meshes of a quick study."""
+    (exact,) = (problem for problem in HELD_OUT if problem.name == "slanted-hole")
+    case, peak = exact.case(tmp_path), Reading(lambda solution: float(solution.stress[:, 1].max()))
+    problem = replace(case.problem(None), readings={"peak": peak})
+    case = replace(case, problem=lambda _: problem, quantities=[Quantity("peak", tolerance=0.05)], models=[])
+    (study,) = evaluate(case, {}, Options("quick")).result.studies
+    assert abs(study.value - exact.largest("syy", exact.peaks[0].among)) <= study.uncertainty < math.inf
+
+
+def test_a_value_without_a_known_cause_has_no_limit_only_beyond_quick():
+    @dataclass(frozen=True)
+    class Design:
+        """The case has no parameters."""
+
+    case = Case(
+        name="growing", design=Design, quantities=[Quantity("a")], models=[], fem=lambda _, n: {"a": n**0.4}
+    )
+    quick, standard = (run_case(case, fidelity=fidelity) for fidelity in ("quick", "standard"))
+    assert quick.convergence[0] == "implausible order" and quick.fem_uncertainty[0] > quick.fem[0]
+    assert standard.convergence[0] == "not converging"
