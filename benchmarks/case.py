@@ -243,7 +243,7 @@ class Case:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """The block in which the case runs. In it, the message of any `InputError` names the case's file."""
+        """Return the context manager to run the case in. It adds the case's file to any `InputError`."""
         with naming(self.path or self.name):
             yield
 

@@ -163,7 +163,10 @@ def conversion(written: str, unit: str) -> float:
 
 
 def check_bare(number: float, written: str, unit: str) -> None:
-    """Refuse a bare `number` as the new value of a parameter in `unit`, if its file gives it in `written`."""
+    """Refuse a `number` without a unit as a parameter's new value, if the unit that is meant is in doubt.
+
+    `written` is the unit that the case file gives the parameter, and `unit` is the unit used in computing.
+    """
     if number and written and conversion(written, unit) != 1:
         other = f", or '{number:g} {unit}' if you mean {unit}" if unit else ""
         raise InputError(

@@ -146,7 +146,10 @@ def _is_scalar_array(given: object) -> bool:
 
 
 def _is_number(given: Any, kind: type) -> bool:
-    """A NumPy array with one element counts as a number, and a whole float counts as an int."""
+    """Return whether a value can stand for a number of this `kind`: float, int or bool.
+
+    A NumPy array with one element counts as a number, and a whole float counts as an int.
+    """
     if hasattr(given, "item") and getattr(given, "size", None) == 1:
         given = given.item()
     if isinstance(given, Collection) or not hasattr(given, "__float__"):

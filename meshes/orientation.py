@@ -76,7 +76,8 @@ def oriented(
 def _is_tangled(points: Array, cells: Cells, least: Array, greatest: Array, allowed: float) -> Array:
     """Return a mask of the cells that are flat, or whose Jacobian changes its sign.
 
-    The wrong sign is tolerated up to the fraction `allowed` of the cell's largest Jacobian.
+    The wrong sign is tolerated up to the fraction `allowed` of the cell's largest Jacobian. `least` and
+    `greatest` are each cell's smallest and largest Jacobian determinant, (cells,).
     """
     largest, of_other_sign = np.maximum(-least, greatest), np.minimum(-least, greatest)
     cube = np.ptp(points[cells.corners], axis=1).max(axis=1) ** cells.type.dim
@@ -89,7 +90,7 @@ def _folds_only_at_nodes(points: Array, cells: Cells) -> Array:
 
 
 def _overlapping_sides(mesh: Mesh) -> Array:
-    """Return the centres (sides, dim) of the inner sides that have both of their cells on the same side."""
+    """Return the centres (sides, dim) of the shared faces or edges whose two cells overlap each other."""
     normals, centres = [], []
     for sides in mesh.entities(mesh.dim - 1):
         coordinates = mesh.points[sides.nodes]

@@ -27,7 +27,7 @@ ANGLE_MEANINGS = "Write radians(angle) for the angle in radians, or degrees(angl
 
 
 def with_angle_converted(product: Measure) -> tuple[Measure, float]:
-    """Count a factor of π/180 or of 180/π in a product.
+    """Treat a factor of π/180 or of 180/π in a product as a conversion between degrees and radians.
 
     Returns:
         The measure of the product, and the factor that the product's number needs for that measure.
@@ -64,7 +64,7 @@ def _is_part_of_a_turn(factor: Factor, power: float) -> bool:
 
 
 def degrees_to_number(value: Measure, wanted: Measure) -> float:
-    """Return the factor for a `value` that holds an angle in degrees, where no angle is `wanted`.
+    """Return the factor that converts the degrees in a `value` to a pure number, as the `wanted` unit needs.
 
     An angle counts in radians. But a bare number may be in degrees too, as the 360 of "F*angle/360" is.
     """
@@ -95,7 +95,7 @@ def degrees_to_radians(angle: Measure) -> float:
 
 
 def with_speed_converted(product: Measure) -> Measure:
-    """Count a factor of 2π between turns and radians in a product, and refuse a second conversion."""
+    """Treat a factor of 2π in a product as a conversion between turns and radians. Refuse a second one."""
     turns, radians = product.power(TURN), product.power(RADIAN)
     speeds = turns + radians
     if not speeds or not product.power(TIME):

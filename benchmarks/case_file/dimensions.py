@@ -212,7 +212,11 @@ class _Analysis:
         return replace(lead, factors=factors, pi=lead.pi if lead.dimension else 0, stated=stated)
 
     def _temperature_scales(self, terms: dict[ast.expr, Measure], subtracts: bool) -> frozenset[str]:
-        """Subtract temperatures of two scales from absolute zero. Return the scales that do not cancel."""
+        """Return the temperature scales, such as "degC", whose zero does not cancel among the `terms`.
+
+        If the formula `subtracts` temperatures on different scales, note each term's offset from absolute
+        zero.
+        """
         on_scale = [term for term in terms.values() if term.scales]
         scales = frozenset().union(*(term.scales for term in on_scale))
         has_bare = any(not term.written and not _is_zero(node) for node, term in terms.items())

@@ -44,7 +44,10 @@ class Factor(NamedTuple):
     is_named: bool = False
 
     def is_near(self, size: float, power: float, within: float = 0.004) -> bool:
-        """Return whether this factor is `size` to this `power`, or the reciprocal written the other way."""
+        """Return whether this factor is `size` to this `power`, to the relative tolerance `within`.
+
+        The reciprocal counts too: dividing by 0.5 is the same as multiplying by 2.
+        """
         if self.power == -power:
             return math.isclose(self.size * size, 1, rel_tol=within)
         return self.power == power and math.isclose(self.size, size, rel_tol=within)
@@ -138,7 +141,7 @@ class Measure:
 
     @property
     def is_certain(self) -> bool:
-        """Whether the dimension is the whole truth, because no bare number can add to it."""
+        """Whether the dimension is complete: no bare number or coordinate may hide a further unit."""
         return not self.factors and not self.varies
 
     @property

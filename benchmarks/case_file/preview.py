@@ -108,7 +108,7 @@ def listed_groups(mesh: Mesh) -> list[Group]:
 
 
 def group_rows(mesh: Mesh) -> Iterator[tuple[str, ...]]:
-    """Yield a table row for each of the `listed_groups`. `GROUP_HEADINGS` names the columns."""
+    """Yield for each group its name, number, cells, length or area or volume, and centroid, all as text."""
     for group in listed_groups(mesh):
         number = "" if group.number is None else str(group.number)
         if not len(group):

@@ -370,7 +370,10 @@ class Scope:
         return identifier(word) in self._names or word in (*AXES, "pi")
 
     def _check_for_operator(self, value: str, number: float, unit: str) -> None:
-        """Refuse "2 L" or "0.785 d^2" where L and d are parameters, and not litres or days: * is missing."""
+        """Refuse "2 L" or "0.785 d^2" where L and d are parameters, and not litres or days: * is missing.
+
+        `value` is the text that the user wrote, and `number` and `unit` are the two parts of that text.
+        """
         words = set(re.findall(r"[^\W\d]\w*", re.sub("[¹²³⁴]", " ", unit)))
         if not words or not all(map(self._is_name, words)) or unit.startswith("1") or "°" in unit:
             return
@@ -400,7 +403,10 @@ def _parsed(text: str) -> Formula | None:
 
 
 def _check_limits(number: float, unit: str, table: ParameterTable, converted: bool) -> None:
-    """Refuse a parameter's value if it violates the limits `above` and `below` of its table."""
+    """Refuse a parameter's value unless it lies strictly between the bounds that its table gives.
+
+    `number` and the bounds are in `unit`. `converted` says that the user wrote the value in another unit.
+    """
     unit = f" {unit}".rstrip()
     hint = f" Limits are in{unit}, whatever the unit of the value." if converted and unit else ""
     if table.above is not None and number <= table.above:

@@ -59,7 +59,10 @@ def axis_of(given: Any, dim: int, scope: Scope) -> Axis | str | None:
 
 
 def material_of(key: str, table: MaterialTable, scope: Scope) -> Material:
-    """Return the material that a `[[material]]` table states."""
+    """Return the material that a `[[material]]` table states.
+
+    `key` is the label of the table in error messages, such as "[[material]] 2".
+    """
     units = {"youngs_modulus": "MPa", "poisson": "", "density": "t/mm^3", "expansion": "1/K"}
     properties: dict[str, Any] = {}
     for name, unit in units.items():
@@ -75,7 +78,10 @@ def material_of(key: str, table: MaterialTable, scope: Scope) -> Material:
 
 
 def support_of(key: str, table: SupportTable, scope: Scope) -> Support:
-    """Return the support that a `[[support]]` table states."""
+    """Return the support that a `[[support]]` table states.
+
+    `key` is the label of the table in error messages, such as "[[support]] 2".
+    """
     if not (table.fix or table.displacement or table.repeats):
         raise InputError(
             f'{key}: the support holds nothing. Add fix = ["x", "y"] or displacement = {{ y = -0.1 }}.'
@@ -88,7 +94,10 @@ def support_of(key: str, table: SupportTable, scope: Scope) -> Support:
 
 
 def load_of(key: str, table: LoadTable, scope: Scope) -> Load:
-    """Return the load that a `[[load]]` table states."""
+    """Return the load that a `[[load]]` table states.
+
+    `key` is the label of the table in error messages, such as "[[load]] 2".
+    """
     with naming(key):
         kind = table.one_of(*_LOADS)
     place = _place(key, table, scope, required=kind not in _ON_CELLS)

@@ -51,7 +51,10 @@ def target_of(table: QuantityTable, problem: Problem, scope: Scope) -> Target:
     for model, formula in formulas.items():
         with naming(f"{key}, reference, {model}" if is_named else f"{key}, reference"):
             if folded(model) in _TAKEN_NAMES:
-                raise InputError(f"the reports use the name '{model}' themselves. Rename the formula.")
+                raise InputError(
+                    f"the reports use the name '{model}' for a solver's results. Rename the formula in this "
+                    "quantity's 'reference'."
+                )
             if formula is not None:
                 references[model] = _reference(formula, unit, reading.way, scope)
     with naming(f"{key}, expect"):

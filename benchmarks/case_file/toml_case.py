@@ -167,7 +167,7 @@ def _scale(name: str, design: TomlDesign) -> Any:
 
 
 def _models(defaults: Resolved) -> list[Model]:
-    """Return one `Model` for each name under `reference`, in the order of the file."""
+    """Return one model for each formula name that the quantities' references use, in the file's order."""
     expected: dict[str, dict[str, Expect]] = {}
     for quantity, target in defaults.targets.items():
         for model, expect in target.expected.items():

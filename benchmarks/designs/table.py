@@ -72,9 +72,10 @@ def _skipped_columns(table: Table, parameters: Mapping[str, Parameter]) -> list[
 
 
 def _design_rows(table: Table, choices: list[str]) -> tuple[list[int], list[str]]:
-    """Return the numbers of the rows that are designs, and a notice for each summary row.
+    """Return the file's row numbers (from 1) that hold designs, and a notice for each summary row.
 
     A row of sums is left out. A row of means or maxima is kept, because it may be meant as a design.
+    `choices` names the parameters that take words. Their columns are not searched for labels like "Total".
     """
     choice_positions = [table.columns[name].position for name in choices if name in table.columns]
     rows, notices = [], []
@@ -109,7 +110,11 @@ def _fill(column: Column, table: Table, rows: list[int]) -> dict[int, str]:
 
 
 def _value(column: Column, header_unit: str, cell: Cell, marks: set[str]) -> tuple[Any, str]:
-    """Return the cell's value and "". If the cell has no usable value, return its content and the reason."""
+    """Return the cell's value and "". If the cell has no usable value, return its content and the reason.
+
+    The value is converted to the unit of the `column`. `header_unit` applies if the cell has no unit of its
+    own. `marks` are the decimal marks that the table uses.
+    """
     if cell == "":
         may_be_unset = column.parameter.default is None
         return None, "" if may_be_unset else "the cell is empty."

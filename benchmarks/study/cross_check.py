@@ -58,7 +58,11 @@ def check_request(options: Options) -> None:
 
 
 def cross_check(case: Case, design: Any, estimate: Estimate, options: Options) -> tuple[list[Row], list[str]]:
-    """Return the rows of the model "calculix" and no warning, or no rows and a warning that says why."""
+    """Solve again with CalculiX, and compare its values with ours. Return the comparisons and warnings.
+
+    The finest mesh of the `estimate` is solved, or the case's `solid` if it has one. If the check cannot be
+    made, there are no comparisons, and one warning says why.
+    """
     ours = replace(estimate.levels[-1], values=estimate.values)
     if (mesh := ours.output.shown_mesh) and has_pyramids(mesh):
         return [], [NO_PYRAMIDS]
@@ -105,7 +109,7 @@ def _rows(case: Case, design: Any, ours: SolvedLevel, theirs: Mapping[str, Value
 
 
 def _furthest_apart(ours: Value, theirs: Value) -> tuple[float, float]:
-    """Return both numbers. Along a path they are taken at the point where the two differ most."""
+    """Return our number and CalculiX's. Along a path, take the point where the two differ most."""
     if ours.profile and theirs.profile:
         worst = abs(ours.profile.values - theirs.profile.values).argmax()
         return float(ours.profile.values[worst]), float(theirs.profile.values[worst])

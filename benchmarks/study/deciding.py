@@ -50,7 +50,12 @@ def target_accuracies(case: Case, options: Options, model_values: ModelValues) -
 def open_quantities(
     case: Case, design: Any, options: Options, model_values: ModelValues, estimate: Estimate
 ) -> list[str]:
-    """Return the quantities that need a finer mesh: a row is undecided, or the band is wider than asked."""
+    """Return the names of the quantities that need a finer mesh.
+
+    A quantity needs one if its uncertainty band is wider than the user asked for, or too wide to tell whether
+    a model agrees. `model_values` holds each model's values, by the name of the model and then of the
+    quantity.
+    """
     is_quick, requested = options.fidelity == "quick", requested_bands(case, options)
     if is_quick and not requested:
         return []
@@ -66,7 +71,10 @@ def open_quantities(
 
 
 def end_warning(case: Case, options: Options, names: Sequence[str], cause: Exception) -> str:
-    """Return the warning for a study that had to end although the quantities `names` were still open."""
+    """Return the warning for a study that ended while the quantities `names` still needed a finer mesh.
+
+    `cause` is the error that prevented the finer mesh.
+    """
     state = "undecided"
     if requested_bands(case, options).keys() & names:
         state += ", or wider than the band asked for"

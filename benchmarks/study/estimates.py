@@ -49,7 +49,11 @@ class Estimate:
 def estimate_errors(
     case: Case, design: Any, model_values: ModelValues, levels: Sequence[SolvedLevel]
 ) -> Estimate:
-    """Estimate the limit and the uncertainty band of every quantity that the finest level gives."""
+    """Estimate each quantity's value at zero cell size, and the uncertainty band of that value.
+
+    `levels` holds the results of each mesh, coarsest first. The models' values only show which quantities are
+    expected to be zero, and so need another scale for their errors.
+    """
     finest = levels[-1]
     quantities = [quantity for quantity in case.quantities if quantity.name in finest.values]
     sizes, size_warnings = cell_sizes(levels)
@@ -136,7 +140,11 @@ def _scaled_if_zero(quantity: Quantity, value: Value, model_values: ModelValues)
 
 
 def _is_zero(model: str, quantity: str, given: Any, fem: Value) -> bool:
-    """Return whether a model's number, or its function along the whole path, is zero but for round-off."""
+    """Return whether a model's number, or its function along the whole path, is zero but for round-off.
+
+    `given` is that number or function, and `fem` is the FEM's value, whose field sets the size of round-off.
+    `model` and `quantity` are names for error messages.
+    """
     if callable(given) and fem.profile:
         return bool(abs(values_along(model, quantity, given, fem.profile)).max() <= ROUND_OFF * fem.magnitude)
     return isinstance(given, Real) and abs(float(given)) <= ROUND_OFF * fem.magnitude

@@ -31,7 +31,10 @@ class Faceting:
 
 
 def faceting_of(faceted: Mapping[str, Value], smooth: Mapping[str, Value]) -> dict[str, Faceting]:
-    """Compare each quantity's values on the same cells, with the facets and with the curved faces."""
+    """Return by quantity how much the flat facets of a mesh add to the uncertainty band.
+
+    `faceted` and `smooth` are the values on the same cells, with the facets and with the curved faces.
+    """
     found = {}
     for name, other in faceted.items():
         value = smooth[name]

@@ -19,7 +19,12 @@ from meshes.sequence.request import NoFinerMeshError
 
 
 def run_study(case: Case, design: Any, options: Options, model_values: ModelValues) -> Estimate:
-    """Solve the required levels, and then finer levels until every row is decided or no mesh is left."""
+    """Solve ever finer meshes, and return each quantity's estimated limit and uncertainty band.
+
+    The meshes that the fidelity lists are always solved. Finer meshes follow until the bands are narrow
+    enough to judge every model, or until no mesh is left. `model_values` holds each model's values, by the
+    name of the model and then of the quantity.
+    """
     solver = _level_solver(case, design, options, model_values)
     levels: list[SolvedLevel] = []
     for _ in range(solver.required_levels):

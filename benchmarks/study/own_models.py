@@ -46,7 +46,10 @@ class OwnModelSolver(LevelSolver):
         return replace(level, resolution=resolution)
 
     def _estimated_unknowns(self, resolution: Any) -> float:
-        """Use a power law if the resolutions are numbers. Otherwise assume the same growth as last time."""
+        """Estimate the number of unknowns at a `resolution`, from the last two meshes.
+
+        Use a power law if the resolutions are numbers. Otherwise assume the same growth as last time.
+        """
         (earlier_resolution, earlier), (last_resolution, last) = self._counted[-2:]
         are_numbers = all(map(is_positive_number, (earlier_resolution, last_resolution, resolution)))
         if are_numbers and earlier_resolution != last_resolution:

@@ -76,7 +76,10 @@ class ProblemSolver(LevelSolver):
         )
 
     def _faceting(self, taken: Sequence[LevelMesh], level: SolvedLevel) -> dict[str, Faceting]:
-        """Solve each problem again on the facets of its finished mesh, and compare with the `level`."""
+        """Return by quantity the effect of solving on flat facets instead of the estimated curved faces.
+
+        `taken` has each problem's mesh, and `level` has the values that were solved with the curved faces.
+        """
         found: dict[str, Faceting] = {}
         for analyses, level_mesh in zip(self._analyses, taken, strict=True):
             if level_mesh.faceted:
@@ -100,7 +103,11 @@ def solve_problems(case: Case, problems: Sequence[Problem], meshes: Sequence[Mes
 
 
 def _read_level(case: Case, analyses: Sequence[Analysis], meshes: Sequence[Mesh]) -> SolvedLevel:
-    """Solve and read the analyses. The reports show the first load case of the first problem."""
+    """Solve each problem on its mesh, and return the quantities' values with the data for the reports.
+
+    `analyses` and `meshes` have one entry for each of the case's problems. The reports show the first load
+    case of the first problem.
+    """
     for analysis in analyses:
         analysis.find_places()
     results = [analysis.read() for analysis in analyses]
@@ -157,7 +164,10 @@ def _singular_candidates(analyses: Sequence[Analysis]) -> Iterator[tuple[Singula
 
 
 def _in_unit(case: Case, problem: Problem, name: str, value: Value) -> Value:
-    """Convert a field's value to the unit of its quantity. A function's value is in that unit already."""
+    """Convert the `value` of the quantity `name` from the unit of its field to the quantity's unit.
+
+    A value that a user's function computes is in the quantity's unit already.
+    """
     field = problem.named_readings[name].field
     unit = next(quantity.unit for quantity in case.quantities if quantity.name == name)
     if callable(field) or not unit:

@@ -51,7 +51,10 @@ def as_fem_result(case: Case, given: Any) -> FemResult:
     values = numbers_of(case, given.values if isinstance(given, FemResult) else given, "the FEM")
     for name, value in values.items():
         if not isinstance(value, float):
-            raise InputError(f"the FEM gives {kind_of(value)} for '{name}'. Give one real number.")
+            raise InputError(
+                f"the FEM gives {kind_of(value)} for '{name}'. Make the case's fem function return one real "
+                "number for this quantity."
+            )
     if not isinstance(given, FemResult):
         return FemResult(values)
     for argument in _BY_QUANTITY:
@@ -60,7 +63,7 @@ def as_fem_result(case: Case, given: Any) -> FemResult:
 
 
 def values_of(result: FemResult) -> dict[str, Value]:
-    """Collect all that a `FemResult` says about each quantity into one `Value`."""
+    """Return by quantity the number in a user's result, together with its scale and convergence hints."""
     return {
         name: Value(
             number,

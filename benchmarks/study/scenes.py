@@ -21,7 +21,10 @@ def stated_scene(problem: Problem, body: Body) -> SolvedScene:
 
 
 def _as_marked(reading: Reading) -> Reading:
-    """A function does not tell where it found an extreme, so the picture marks its whole place."""
+    """Return the reading as the picture marks it.
+
+    A function does not tell where it found an extreme, so the picture marks its whole place.
+    """
     if callable(reading.field) and reading.way in ("max", "min"):
         return replace(reading, mean=reading.place, max=None, min=None)
     return reading

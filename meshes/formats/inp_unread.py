@@ -95,7 +95,10 @@ def _records(card: Card, sets: Sets, prefix: str) -> list[Unread]:
 
 
 def _joint(name: str, first: str, second: str) -> Unread:
-    """Return the record of a tie or a contact between two named surfaces."""
+    """Return the record of a tie or a contact between two named surfaces.
+
+    `name` is the keyword, such as "*TIE". `first` and `second` are the names of the surfaces.
+    """
     if name == "*TIE":
         advice = "Merge the nodes of the two surfaces in the mesher, and remove *TIE from the file."
     else:

@@ -107,7 +107,8 @@ class IncludeChain:
         target = named_file(self.files[0], name) or named_file(self.files[-1].resolve(), name)
         if target is None:
             raise InputError(
-                f"the file includes '{name}', which does not exist. Put both in the same folder."
+                f"the file includes '{name}', which does not exist. Correct that name, or put the included "
+                "file in the folder of the main mesh file."
             )
         if any(map(target.samefile, self.files)) or len(self.files) > _DEEPEST_INCLUDE:
             raise InputError(f"'{name}' includes itself, or is nested too deeply. Remove that include.")
@@ -152,7 +153,7 @@ class Numbering:
 
 
 def require_nodes(nodes: Array, node_count: int) -> None:
-    """Refuse indices that lie outside the file's nodes."""
+    """Refuse the file unless every index in `nodes` lies from 0 to `node_count` - 1."""
     if nodes.min() < 0 or nodes.max() >= node_count:
         raise damaged("a cell refers to a node that is not defined")
 

@@ -80,7 +80,11 @@ def _groups(blocks: list[ElementBlock], cells: list[Cells], names: dict[_Key, st
 
 
 def _entities(stream: Stream, version: float, partitioned: bool) -> list[tuple[_Key, list[int]]]:
-    """Return each entity of MSH 4 with the numbers of its physical groups. Its other data are skipped."""
+    """Return each entity of MSH 4 with the numbers of its physical groups. Its other data are skipped.
+
+    An entity is a point, curve, surface or volume of the geometry, given as (dimension, tag). `partitioned`
+    says that the section belongs to a partitioned mesh, and so has further fields.
+    """
     if partitioned:
         stream.one("size")  # the number of partitions
         stream.take("int", 2 * stream.one("size"))  # ghost entities

@@ -126,7 +126,10 @@ def _next_run(stream: Stream, binary: bool) -> tuple[str, Array]:
 
 
 def _run_length(values: Array, length: int, heading: slice) -> int:
-    """Cut `values` into rows of this length. Count the leading rows with the same `heading` columns (≥ 1)."""
+    """Return how many elements at the start of `values` are alike, and at least 1.
+
+    Each element has `length` numbers. Elements are alike if their numbers in the slice `heading` are equal.
+    """
     whole_rows, window = len(values) // length, _FIRST_WINDOW
     while True:
         rows = values[: min(window, whole_rows) * length].reshape(-1, length)

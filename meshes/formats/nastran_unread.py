@@ -61,6 +61,9 @@ def unread_cards(cards: list[Card], body_nodes: set[int]) -> tuple[list[Unread],
 
 
 def _rbe3_stiffens(cards: list[Card], body_nodes: set[int]) -> bool:
-    """An RBE3 only spreads a load, unless a cell or a second RBE3 also has its reference node."""
+    """Return whether any RBE3 interpolation element may add stiffness to the body.
+
+    An RBE3 only spreads a load, unless a cell or a second RBE3 also has its reference node.
+    """
     references = Counter(int(card[3]) for card in cards if card[0] == "RBE3" and card[3].isdecimal())
     return any(count > 1 or node in body_nodes for node, count in references.items())

@@ -130,5 +130,8 @@ def _data_file(path: Path, item: Element) -> Path | None:
     name = text.rpartition(":")[0] if form == "HDF" else text
     file = named_file(path, name)
     if file is None:
-        raise InputError(f"the mesh's numbers are in '{name}', which does not exist. Put both in one folder.")
+        raise InputError(
+            f"the mesh's numbers are in '{name}', which does not exist. Put that file in the folder of the "
+            "XDMF file."
+        )
     return file

@@ -178,7 +178,10 @@ class Formula:
                 )
             raise InputError(f"'{self.text}' is neither a number with a unit nor a formula. {hint}") from None
         if _depth(tree) > _MAX_DEPTH:
-            raise InputError(f"'{self.text}' is too deeply nested. Define parts of it as parameters.")
+            raise InputError(
+                f"'{self.text}' is too deeply nested: the formula has too many operations inside each other. "
+                "Define parts of the formula as parameters, and use their names in the formula."
+            )
         return tree
 
 

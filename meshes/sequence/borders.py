@@ -10,9 +10,10 @@ from meshes.sequence.smoothing import SmoothedMesh, moved, with_inner_nodes
 
 
 def with_curved_borders(mesh: Mesh, facets: Facets) -> Mesh:
-    """Return the mesh with the straight edges of such borders bent, or the `mesh` itself if it has none.
+    """Return the mesh with the borders of groups in its flat faces bent from polygons into curves.
 
-    Each flat face is smoothed as a plane mesh, in which the groups of faces and nodes are groups of cells.
+    Each flat face is smoothed as a plane mesh, in which the groups of faces and nodes are groups of cells. A
+    mesh without such borders is returned unchanged.
 
     Raises:
         NoFinerMeshError: If cells fold over when they follow the borders.
@@ -34,7 +35,11 @@ def with_curved_borders(mesh: Mesh, facets: Facets) -> Mesh:
 
 
 def _moves_in_face(mesh: Mesh, blocks: tuple[Cells, ...], zones: Array, normal: Array) -> tuple[Array, Array]:
-    """Return the nodes of the borders between the `zones` of one flat face, and their moves (nodes, 3)."""
+    """Return the nodes of the borders between the `zones` of one flat face, and their moves (nodes, 3).
+
+    `blocks` are the facets of the face, and `normal` is its unit normal. `zones` has a label for each facet,
+    which is equal for facets in the same groups. The moves, in mm, make the borders smooth curves.
+    """
     first_axis = np.linalg.svd(normal[None])[2][1]
     axes = np.array([first_axis, np.cross(normal, first_axis)])
     nodes = np.unique(np.concatenate([block.nodes.ravel() for block in blocks]))

@@ -106,7 +106,10 @@ def facets_of(mesh: Mesh) -> Facets:
 
 
 def zones_of(count: int, groups: Iterable[Array]) -> Array:
-    """Label `count` items so that those in the same `groups` have the same label. A group is an index."""
+    """Label `count` items so that items which belong to exactly the same `groups` have the same label.
+
+    Each group is a mask of the items, or an array of their indices.
+    """
     zones = np.zeros(count, np.int64)
     for members in groups:
         zones[members] += zones.max() + 1
@@ -121,7 +124,11 @@ def components(count: int, pairs: Array) -> Array:
 
 
 def _classified(shapes: _Shapes, joints: Joints, corner_count: int) -> tuple[Array, Array, Array, Array]:
-    """Return `planes`, `is_flat` and `is_quadratic` of the facets, and a mask of the `curved_joints`."""
+    """Tell the flat faces from the facets of curved faces. Return four arrays.
+
+    Three have an entry for each facet: the label of its plane, whether it lies in a flat face, and whether
+    its mid-side nodes lie on a curved face. The fourth marks the joints that may lie inside a curved face.
+    """
     pairs, kinks = joints.facets, joints.kinks
     is_planar = shapes.turns <= shapes.angle_round_off
     is_quadratic = shapes.has_bent_edge & ~is_planar

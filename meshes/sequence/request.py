@@ -25,7 +25,7 @@ class Request:
         resolutions: By fidelity, the arguments for a function that builds meshes, coarsest first.
         max_unknowns: The limit on the unknowns of every mesh.
         wants_band: Whether the user asked for an uncertainty band of a certain width. The study may then
-            pass the budget of its fidelity, up to `max_unknowns`.
+            exceed the budget of its fidelity, up to `max_unknowns`.
         cost: The time of one solve, as a multiple of a linear solve's time. The budget is divided by it.
         model_kind: The kind of model that the meshes are for, such as "plane-stress".
         dimensions: For every kind of model, the dimension of the meshes that suit it.
@@ -41,7 +41,7 @@ class Request:
 
     @property
     def budget(self) -> float:
-        """The most unknowns of a mesh that is added after the required levels."""
+        """The most unknowns that an optional mesh may have. Optional meshes follow those always solved."""
         if self.wants_band:
             return self.max_unknowns
         return min(BUDGETS[self.fidelity] / self.cost, self.max_unknowns)
@@ -70,7 +70,7 @@ class Request:
             )
 
     def check_budget(self, count: float) -> None:
-        """Raise `NoFinerMeshError` if an added mesh with `count` unknowns would pass the budget."""
+        """Raise `NoFinerMeshError` if an optional mesh with `count` unknowns would exceed the budget."""
         if count <= self.budget:
             return
         if self.budget == self.max_unknowns:

@@ -42,6 +42,8 @@ class MeshSequence(ABC):
         """Return the next finer mesh.
 
         Raises:
-            InputError: If the mesh cannot be made, or a required mesh passes the limit on unknowns.
-            NoFinerMeshError: If there is no further mesh within the budget of unknowns.
+            InputError: If the mesh cannot be made, or if one of the meshes that are always solved exceeds
+                `max_unknowns`, the limit for every mesh.
+            NoFinerMeshError: If there is no optional finer mesh, or if it would have more unknowns than
+                the fidelity allows for optional meshes.
         """

@@ -205,7 +205,10 @@ def with_inner_nodes(mesh: Mesh, moves: Array, is_moved: Array) -> Array:
 
 
 def _cells_below(mesh: Mesh, points: Array, fraction: float) -> tuple[Cells, ...]:
-    """Return the cells whose smallest Jacobian falls below a `fraction` of itself, with the new `points`."""
+    """Return the cells that would be squeezed too much if the nodes moved to `points`.
+
+    The smallest Jacobian determinant of such a cell falls to `fraction` times its former value, or less.
+    """
     has_moved, found = (points != mesh.points).any(axis=1), []
     for block in mesh.blocks:
         cells = block.subset(has_moved[block.nodes].any(axis=1))

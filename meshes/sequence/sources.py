@@ -30,7 +30,8 @@ def as_source(given: SourceLike) -> Source:
     if any(map(_is_geometry, items)):
         if len(items) > 1:
             raise InputError(
-                "a geometry is meshed at every level by itself, so it cannot be one of a list. Give it alone."
+                "a geometry cannot be one of a list of meshes, because all meshes of the study are made from "
+                "one geometry. Give the geometry alone."
             )
         return items[0] if isinstance(items[0], Geometry) else Geometry(Path(items[0]))
     if len(items) in (0, 2):

@@ -28,7 +28,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """Return the decoded content of a text file. `read_bytes` and `decode` say what is refused."""
+    """Return the decoded content of a text file. Refuse a missing, empty, binary or undecodable file."""
     return decode(read_bytes(path))
 
 

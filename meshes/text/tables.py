@@ -176,7 +176,11 @@ def _table(
     text_columns: Collection[str] = (),
     sheet_name: str = "",
 ) -> Table:
-    """Make the table from the rows of `sheet` whose number is larger than `header_row`."""
+    """Make the table from the rows of `sheet` whose number is larger than `header_row`.
+
+    `header` holds the cells of the header. `sheet_name` is stored in the table for messages. `names` are the
+    columns to find, and `text_columns` are those that hold words.
+    """
     cells = sheet.rows()
     above = cells[cells.index <= header_row]
     title = "\n".join(" ".join(map(str, row)).strip() for row in _listed(above).values())
