@@ -12,7 +12,7 @@ from analytic.common.errors import InputError
 from meshes.geometry.detail import SmallSide
 from meshes.geometry.faults import described, failed_entities, thin_overlap
 from meshes.geometry.files import Model
-from meshes.geometry.likeness import body_mismatch, lost_sides
+from meshes.geometry.likeness import differences
 from meshes.geometry.reporting import reporting
 from meshes.geometry.turns import sides_cut_across, size_that_keeps
 from meshes.gmsh_tasks.child import step
@@ -76,11 +76,11 @@ def quadratic_mesh(
     except TangledMeshError:
         _untangle(gmsh, _MANY_LAYERS, seconds)
         mesh = from_gmsh(gmsh)
-    if lost := lost_sides(gmsh, model):
-        sizes = {side: size_that_keeps(gmsh, side) for side in lost}
-        raise _shape_lost(gmsh, model, sizes, next(iter(lost.values())))
-    if mismatch := body_mismatch(gmsh, model, mesh):
-        raise MeshingFailedError(_unlike_the_geometry(mismatch))
+    if found := differences(gmsh, model, mesh):
+        reason = found[min(found)]  # a side comes before a body
+        if sizes := {tag: size_that_keeps(gmsh, tag) for dim, tag in found if dim < mesh.dim}:
+            raise _shape_lost(gmsh, model, sizes, reason)
+        raise MeshingFailedError(_unlike_the_geometry(reason))
     # The notes on unused nodes and clockwise cells are dropped, since the user did not cause these.
     return replace(mesh, points=model.scale * mesh.points, notes=(), has_true_shape=True), model.notes
 

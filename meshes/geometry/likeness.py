@@ -18,53 +18,55 @@ from meshes.rows import label_rows
 # errors belong to the discretisation, and the convergence study measures their effect.
 _SIDE_TOLERANCE, _BODY_TOLERANCE = 0.1, 0.05
 _NEGLIGIBLE = 1e-5  # as a fraction of the model's width: a side of this size is a flaw of the CAD export
+_SIMPLE_FACES = ("Cylinder", "Cone", "Sphere", "Torus")
 _MEASURE_WORDS = {1: ("length", "mm"), 2: ("area", "mm²"), 3: ("volume", "mm³")}
 
 
-def lost_sides(gmsh: Any, model: Model) -> dict[int, str]:
-    """Return the sides that the curved mesh does not reproduce. Each tag has a clause that says why."""
-    if "Compound" in model.words:  # the script asks for cells that run across the borders of the sides
-        return {}
-    dim = gmsh.model.getDimension() - 1
-    measurable = {tag for _, tag in gmsh.model.occ.getEntities(dim)}
-    negligible = (_NEGLIGIBLE * box_sides(gmsh).max()) ** dim
-    lost = {}
-    for side in _sides(gmsh):
-        meshed = _mesh_measure(gmsh, dim, side)
-        if side in measurable:
-            drawn = abs(gmsh.model.occ.getMass(dim, side))
-            if abs(meshed - drawn) > _SIDE_TOLERANCE * drawn + negligible:
-                lost[side] = _mismatch(gmsh, dim, side, meshed, drawn, model.scale)
+def differences(gmsh: Any, model: Model, mesh: Mesh) -> dict[tuple[int, int], str]:
+    """Return the sides and bodies that the finished `mesh` does not reproduce, each with the reason.
+
+    The keys are pairs of a dimension and a tag. gmsh's own copy of the mesh may be left with linear cells.
+    """
+    dim = gmsh.model.getDimension()
+    bodies = gmsh.model.getEntities(dim)
+    if "Compound" in model.words:  # the script asks for cells that run across the borders of the faces
+        return _wrong_measures(gmsh, bodies if dim == 3 else [], model.scale)
+    found = {}
     for face in curved_faces(gmsh):
         edges = cell_edges(gmsh, face)
         if len(edges) and np.bincount(label_rows(np.sort(edges, axis=1))).max() > 2:
-            lost.setdefault(face, f"the cells of {described(gmsh, 2, face, model.scale)} lie on each other")
-    return lost
-
-
-def body_mismatch(gmsh: Any, model: Model, mesh: Mesh) -> str:
-    """Return a clause that says which body the finished `mesh` does not fill as drawn, or "" if none."""
-    dim = gmsh.model.getDimension()
-    bodies = gmsh.model.getEntities(dim)
-    if "Compound" in model.words and dim == 2:
-        return ""
-    for _, body in sorted(set(bodies) & set(gmsh.model.occ.getEntities(dim))):
-        meshed, drawn = _mesh_measure(gmsh, dim, body), abs(gmsh.model.occ.getMass(dim, body))
-        if abs(meshed - drawn) > _BODY_TOLERANCE * drawn:
-            return _mismatch(gmsh, dim, body, meshed, drawn, model.scale)
-    if model.merges_nodes:  # merging closes the sides between bodies on purpose
-        return ""
+            found[2, face] = f"the cells of {described(gmsh, 2, face, model.scale)} lie on each other"
     outer_sides = gmsh.model.getBoundary(bodies, combined=True, oriented=False)
     outer_cells = sum(len(cells) for side in outer_sides for cells in gmsh.model.mesh.getElements(*side)[1])
-    if len(mesh.boundary) < outer_cells:
-        return f"cells fill a hole or a cavity of {listed(gmsh, bodies, model.scale)}"
-    return ""
+    if len(mesh.boundary) < outer_cells and not model.merges_nodes:  # merging joins outer sides on purpose
+        found[bodies[0]] = f"cells fill a hole or a cavity of {listed(gmsh, bodies, model.scale)}"
+    sides = gmsh.model.getBoundary(bodies, combined=False, oriented=False)
+    return _wrong_measures(gmsh, [*sides, *bodies], model.scale) | found
 
 
-def _sides(gmsh: Any) -> list[int]:
-    """Return the tags of the sides of all bodies."""
-    bodies = gmsh.model.getEntities(gmsh.model.getDimension())
-    return sorted({tag for _, tag in gmsh.model.getBoundary(bodies, combined=False, oriented=False)})
+def _wrong_measures(gmsh: Any, entities: list[tuple[int, int]], scale: float) -> dict[tuple[int, int], str]:
+    """Return those `entities` whose cells have another length, area or volume than OpenCASCADE measures.
+
+    OpenCASCADE's measure may itself be far off: it adds the area of a hole whose loop runs the wrong way, and
+    it integrates too coarsely along long splines. So, except on simple shapes, a difference counts only if
+    the mesh is coarse there, which shows as a still larger difference between linear and curved cells.
+    """
+    top, width = gmsh.model.getDimension(), box_sides(gmsh).max()
+    suspects = {}
+    for dim, tag in sorted(set(entities) & set(gmsh.model.occ.getEntities())):
+        meshed, drawn = _mesh_measure(gmsh, dim, tag), abs(gmsh.model.occ.getMass(dim, tag))
+        tolerance = _BODY_TOLERANCE if dim == top else _SIDE_TOLERANCE
+        if abs(meshed - drawn) > tolerance * drawn + (_NEGLIGIBLE * width) ** dim:
+            suspects[dim, tag] = meshed, drawn
+    if suspects:
+        gmsh.model.mesh.setOrder(1)
+    wrong = {}
+    for (dim, tag), (meshed, drawn) in suspects.items():
+        is_simple = dim == 1 or gmsh.model.getType(dim, tag) in _SIMPLE_FACES
+        is_coarse = abs(meshed - _mesh_measure(gmsh, dim, tag)) > 2 * abs(meshed - drawn)
+        if is_simple or is_coarse or not meshed:
+            wrong[dim, tag] = _mismatch(gmsh, dim, tag, meshed, drawn, scale)
+    return wrong
 
 
 def _mesh_measure(gmsh: Any, dim: int, tag: int) -> float:

@@ -17,7 +17,7 @@ from meshes.geometry.generation import UNTANGLING, MeshingFailedError, ShapeLost
 from meshes.geometry.size_field import SizeField
 from meshes.geometry.sizes import sets_cell_sizes
 from meshes.geometry.tasks import run_on_geometry
-from meshes.geometry.unknowns import unknowns_above_limit
+from meshes.geometry.unknowns import WITHOUT_BENDS, trial_unknowns, unknowns_above_limit
 from meshes.gmsh_tasks.running import GmshStoppedError
 from meshes.mesh import Mesh
 from meshes.orientation import TangledMeshError
@@ -27,7 +27,7 @@ from meshes.text.names import naming
 _CLOSEST = 4  # after each failure, `Detail.closeness` goes from 0 to 2, and then to this value
 # With more unknowns at refinement 1, the levels of a study pass the budget of standard fidelity.
 _LARGE_MESH = 60_000
-_LEAST_SAVING = 5  # bends are left coarse only if the mesh then has this many times fewer unknowns
+_LEAST_SAVING = 10  # bends are left coarse only if the mesh then has this many times fewer unknowns
 _MOST_REPAIRS = 4  # the most attempts that give smaller cells to lost faces or curves
 
 
@@ -137,9 +137,10 @@ def mesh_geometry(
         return mesh, used
     with suppress(InputError):  # some parts can be meshed only by following their bends
         if run_on_geometry(_can_leave_bends_coarse, geometry, 1.0):
-            coarse = _mesh_by_attempts(geometry, refinement, size_field, Detail(follows_bends=False), seconds)
-            if _LEAST_SAVING * coarse[0].points.size < mesh.points.size:
-                return coarse
+            estimate = run_on_geometry(trial_unknowns, geometry, refinement, size_field, WITHOUT_BENDS)
+            if 0 < _LEAST_SAVING * estimate < mesh.points.size:
+                coarse = _mesh_by_attempts(geometry, refinement, size_field, WITHOUT_BENDS, seconds)
+                return min(coarse, (mesh, used), key=lambda result: result[0].points.size)
     return mesh, used
 
 

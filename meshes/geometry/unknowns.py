@@ -32,7 +32,7 @@ _SMALL_TRIAL, _WIDE_MARGIN, _NARROW_MARGIN = 0.01, 30, 1.2
 _PROBED_DOUBLINGS = range(24, 0, -3)  # enough for cell sizes down to a billionth of the body
 _EXTRA_NODES = 30  # this many more nodes than the shape needs show that the file's cell sizes take effect
 # Holes and fillets are left coarse if they make a mesh large, so the estimate does not count their cells.
-_WITHOUT_BENDS = Detail(follows_bends=False)
+WITHOUT_BENDS = Detail(follows_bends=False)
 
 
 class _Measures(NamedTuple):
@@ -98,7 +98,7 @@ def _extrapolate(
     previous = 0.0
     for left in range(doublings, 0, -1):
         try:
-            unknowns = run_on_geometry(_trial_unknowns, geometry, refinement / 2**left, None, _WITHOUT_BENDS)
+            unknowns = run_on_geometry(trial_unknowns, geometry, refinement / 2**left, None, WITHOUT_BENDS)
         except GmshStoppedError as error:
             if error.step != MESHING:
                 raise
@@ -114,7 +114,7 @@ def _extrapolate(
     return None
 
 
-def _trial_unknowns(gmsh: Any, model: Model) -> float:
+def trial_unknowns(gmsh: Any, model: Model) -> float:
     """Estimate the unknowns from a mesh of linear cells. Return 0 if gmsh cannot make that mesh."""
     try:
         generate_linear_cells(gmsh)

@@ -104,6 +104,25 @@ def test_the_tip_of_a_drilled_hole_is_no_lost_face(tmp_path):
     assert 8000 - measure(mesh) == pytest.approx(math.pi * 4 * (10 + 1.2 / 3), rel=1e-2)
 
 
+@pytest.mark.parametrize("depth", [None, 2])
+@pytest.mark.parametrize("hole", [2, -2])
+def test_a_hole_whose_loop_runs_either_way_is_accepted(tmp_path, hole, depth):
+    """OpenCASCADE adds the area of one of these holes to that of the disc."""
+    script = f"""Circle(1) = {{0, 0, 0, 10}}; Circle(2) = {{0, 0, 0, 5}};
+    Curve Loop(1) = {{1}}; Curve Loop(2) = {{2}}; Plane Surface(1) = {{1, {hole}}};"""
+    if depth:
+        script += f"Extrude{{0, 0, {depth}}}{{Surface{{1}};}}"
+    assert measure(geometry(tmp_path, script).mesh()) == pytest.approx(75 * math.pi * (depth or 1), rel=1e-3)
+
+
+def test_a_body_whose_cells_lack_a_seventh_of_its_area_is_refused(tmp_path):
+    """One parabolic edge over a half circle encloses 4/3 of the radius squared, in place of pi/2."""
+    script = """Circle(1) = {0, 0, 0, 1, 0, Pi}; Line(2) = {2, 1};
+    Curve Loop(1) = {1, 2}; Plane Surface(4) = {1}; Transfinite Curve{1} = 2; Transfinite Curve{2} = 3;"""
+    with pytest.raises(InputError, match="surface 4 around"):
+        geometry(tmp_path, script).mesh()
+
+
 def write_block_and_sheet(gmsh, path):
     gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
     gmsh.model.occ.addRectangle(1, 0, 0.5, 2, 1)
