@@ -66,7 +66,7 @@ def resolve(
         max_unknowns = positive(document.mesh.max_unknowns, "", scope) or MAX_UNKNOWNS
     with in_tables():
         problem = Problem(
-            files.source(scope),
+            files.source(scope, [name for name, table in document.parameters.items() if table.unit]),
             materials=[
                 material_of(key, table, scope) for key, table in _keyed("material", document.material)
             ],
@@ -84,7 +84,7 @@ def resolve(
             axis=axis,
             large_displacement=document.model.large_displacement,
             max_unknowns=max_unknowns,
-            warnings=[*warnings, *files.warnings(scope)],
+            warnings=list(warnings),
         )
     return Resolved(
         scope, problem, {table.name: target_of(table, problem, scope) for table in document.quantity}

@@ -1,6 +1,6 @@
 """The `[mesh]` table of a case file: the files that it names, and the parameters for a .geo script."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -103,10 +103,6 @@ class MeshFiles:
                     f'{name} = {{ value = ..., unit = "mm" }} or another unit. For an angle, write '
                     'unit = "deg", and for a count or a ratio, unit = "mm/mm".'
                 )
-
-    def warnings(self, scope: Scope) -> Iterator[str]:
-        """Yield no warnings: a parameter that may reach a script in the wrong unit is refused."""
-        yield from ()
 
     def check_unit(self, name: str, unit: str) -> None:
         """Refuse a `unit` that is not a size or an angle for a parameter that the .geo script uses."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from analytic.common.arrays import Array
 
@@ -62,7 +62,7 @@ class SizeField:
         """Return the requested size in mm at `points` (count, dim). An empty field gives infinity."""
         least = np.full(len(points), np.inf)
         for size, positions in self.by_size():
-            distances = KDTree(positions).query(points)[0]
+            distances = scipy.spatial.KDTree(positions).query(points)[0]
             least = np.minimum(least, size + self.growth * np.maximum(distances - _CORE * size, 0))
         return least
 

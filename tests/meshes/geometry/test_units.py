@@ -80,7 +80,7 @@ def test_a_scaling_factor_that_leaves_the_unit_in_doubt_is_refused(tmp_path, fac
         square.mesh()
 
 
-def stretch_of_a_bar(tmp_path, parameters, script, unit="mm"):
+def stretch_of_a_bar(tmp_path, parameters, script, unit="mm", settings=None):
     """Return the stretch of a bar at a strain of 1/1000, which is its length in metres."""
     geometry(tmp_path, f'{script} Physical Surface("bar") = {{1}}; Physical Curve("end") = {{2}};')
     (tmp_path / "case.toml").write_text(f"""parameters = {{ {parameters} }}
@@ -90,7 +90,7 @@ def stretch_of_a_bar(tmp_path, parameters, script, unit="mm"):
     support = [{{ where = "x == 0", fix = ["x", "y"] }}]
     load = [{{ on = "end", traction = [200, 0] }}]
     quantity = [{{ name = "stretch", field = "ux", mean = "end" }}]""")
-    return run_case(tmp_path / "case.toml", fidelity="quick").fem.item()
+    return run_case(tmp_path / "case.toml", settings, fidelity="quick").fem.item()
 
 
 def test_parameters_reach_a_script_in_its_unit(tmp_path):
@@ -106,3 +106,4 @@ def test_counts_and_ratios_reach_a_script_in_inches(tmp_path):
     parameters = 'n = 3, k = { value = 2, unit = "mm/mm" }'
     script = "Rectangle(1) = {0, 0, 0, 2 * k, 1}; Transfinite Curve{1} = n + 1;"
     assert stretch_of_a_bar(tmp_path, parameters, script, "in") == pytest.approx(4 * 0.0254)
+    assert stretch_of_a_bar(tmp_path, parameters, script, "in", {"k": 3}) == pytest.approx(6 * 0.0254)
