@@ -8,9 +8,6 @@ from fem.model.body import Body
 from fem.solvers.rigid_motion import rigid_modes
 
 _BALANCE = 1e-5  # the largest resultant allowed, as a fraction of the sum of all forces' magnitudes
-# Limits on the resultant as a fraction of the loads alone. In a very slender body, round-off changes the
-# results by about that fraction.
-_WARN_ABOVE, _REFUSE_ABOVE = 1e-3, 0.03
 TOO_SLENDER = "the body is too slender, or too weakly supported, to be solved in double precision"
 
 
@@ -31,22 +28,3 @@ def check_balance(
             f"{TOO_SLENDER}: the reactions miss the loads by {excess / scale:.1e} of their size."
         )
     return float(excess / scale) if scale else 0.0
-
-
-def round_off_warnings(body: Body, applied: Array, reactions: Array) -> tuple[str, ...]:
-    """Return a warning if round-off has unbalanced the forces, or raise `SolveError` if by too much.
-
-    Use this only for a body that has loads and no prescribed displacements. The resultant is compared with
-    the loads alone, because the reactions of a slender body are so large that they hide the error from
-    `check_balance`.
-    """
-    resultant = (applied + reactions).sum(axis=0)
-    if body.axisymmetric:
-        resultant = resultant[1:]  # radial forces balance themselves around the circle
-    error = np.linalg.norm(resultant) / np.linalg.norm(applied, axis=1).sum()
-    message = f"{TOO_SLENDER}: the reactions miss the loads by {100 * error:.2g} %."
-    if error > _REFUSE_ABOVE:
-        raise SolveError(f"{message} Model a shorter piece of the body, or support it in more places.")
-    if error > _WARN_ABOVE:
-        return (f"{message} The other results may have an error of the same size.",)
-    return ()

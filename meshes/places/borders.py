@@ -224,12 +224,14 @@ class Borders(Conditions):
     def _on_facets(self, place: Place, comparison: int) -> Array:
         """Return the nodes of the flat facets that stand for the curved border of a comparison.
 
-        On a mesh made from linear cells, only the corners of such facets lie on the border.
+        On a mesh made from linear cells, only the corners of such facets lie on the border. Inside the body,
+        the border of an inequality stays curved, because cells can be split along it.
         """
         mesh, on_border = self.mesh, self.at_nodes(place)[comparison].signs == 0
         if not on_border.any():
             return joined_indices([])
-        for is_outer in (True, False):
+        is_equality = self.at_nodes(place)[comparison].relation in EQUALITIES
+        for is_outer in (True, False) if is_equality else (True,):
             blocks = mesh.boundary.blocks if is_outer else mesh.entities(mesh.dim - 1, touching=on_border)
             facets = [block.subset(on_border[block.corners].all(axis=1)) for block in blocks]
             facets = [
