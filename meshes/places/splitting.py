@@ -16,6 +16,7 @@ from meshes.mesh import Cells, Mesh, Parent, joined_indices, point_text
 from meshes.places.bisection import Division, bisected, families, into_simplices, sheets
 from meshes.places.borders import Borders, SplitParent
 from meshes.places.conditions import EQUALITIES, Border
+from meshes.places.curving import curved
 from meshes.places.groups import named_groups, node_mask
 from meshes.places.place import Place
 
@@ -168,9 +169,9 @@ def _split(borders: Borders, place: Place, comparison: int, cut: list[Array]) ->
         division = Division(mesh, sparse.eye_array(len(signs), format="csr"), np.arange(len(signs)))
     near = (division.old_nodes < 0) | near[division.old_nodes]
     parent = SplitParent(mesh, division.weights, place, comparison, _signs_after(division, signs, near))
-    split = replace(division.mesh, parent=parent)
-    _check_sag(Borders(split), place, comparison, near)
-    return split
+    split = Borders(replace(division.mesh, parent=parent))
+    _check_sag(split, place, comparison, near)
+    return curved(split, place, comparison, division.old_nodes < 0)
 
 
 def _check_orientation(mesh: Mesh, place: Place) -> None:

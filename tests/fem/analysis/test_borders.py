@@ -65,6 +65,20 @@ def test_a_study_does_not_round_a_border_to_the_nodes(name, tmp_path):
     assert not result.warnings
 
 
+def test_a_hot_core_of_a_disc_is_round(tmp_path):
+    """A core of radius a, heated by ΔT, widens a free disc of radius b by α ΔT a²/b, by Lamé's equations."""
+    (tmp_path / "disc.geo").write_text("""SetFactory("OpenCASCADE");
+        Disk(1) = {0, 0, 0, 20}; Rectangle(2) = {0, 0, 0, 30, 30};
+        BooleanIntersection{Surface{1}; Delete;}{Surface{2}; Delete;}""")
+    (tmp_path / "case.toml").write_text(f"""mesh.file = "disc.geo"
+        model = {{ kind = "plane-stress", thickness = 1 }}
+        material = {{ youngs_modulus = 200000, poisson = 0.3, expansion = 1e-5 }}
+        load = {{ where = "hypot(x, y) < 11", temperature = 100 }}\n{ROLLERS}
+        quantity = {{ name = "growth", field = "ux", at = [20, 0] }}""")
+    (row,) = evaluate(load_case_file(tmp_path / "case.toml"), {}, Options()).result.rows
+    assert abs(row.fem - 1e-3 * 11**2 / 20) < row.fem_uncertainty < 1e-3 * row.fem
+
+
 @pytest.fixture(scope="module", params=["quad", "tri", "hex", "tet"])
 def bar(request):
     """A bar of 100 by 10 mm, 1 mm thick, with cells 10 mm long."""
