@@ -92,13 +92,14 @@ def write_starter(name: str, mesh: Path | None) -> list[Path]:
     else:
         files = {path: _CASE.format(name=_quoted(path.stem), **_users_part(mesh, path.parent))}
     for file in files:
-        if file.exists():
+        if file.exists() or file.is_symlink():
             hint = f", or use that geometry with --mesh {file}" if file != path else ""
             raise InputError(f"{file} exists already. Choose another name{hint}.")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         for file, text in files.items():
-            file.write_text(text, encoding="utf-8")
+            with file.open("x", encoding="utf-8") as new_file:
+                new_file.write(text)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
     return list(files)

@@ -16,10 +16,11 @@ from functools import partial
 from typing import IO, Any, NamedTuple, NoReturn
 
 from analytic.common.errors import InputError
+from meshes.machine import available_memory
 from meshes.progress import listening
 
 OUT_OF_TIME, OUT_OF_MEMORY = 124, 125  # the exit statuses of a child that passes a limit
-_MEMORY_LIMIT = 0.5  # as a fraction of the machine's memory
+_MEMORY_LIMIT = 0.5  # as a fraction of the available memory
 _CHECK_INTERVAL = 0.1  # seconds between two checks of the limits
 # gmsh prints nothing, and uses one thread so that meshes repeat. Questions get their default answers.
 _OPTIONS = {"General.Terminal": 0, "General.NumThreads": 1, "General.NoPopup": 1}
@@ -57,7 +58,7 @@ def step(name: str, seconds: float = math.inf) -> Iterator[None]:
     Args:
         name: It becomes `GmshStoppedError.step` if gmsh stops inside the `with` block.
         seconds: The limit on the block's processor time. With a limit, the block may also not fill more than
-            half of the machine's memory.
+            half of the available memory.
     """
     outer = _current_step
     _enter(Step(name, seconds, time.process_time() + seconds))
@@ -137,9 +138,9 @@ def _enforce_limits(inherited_memory: float) -> None:
 
 
 def _memory_fraction() -> float:
-    """Return the fraction of the machine's memory that this process holds, or 0 except on Linux."""
+    """Return the fraction of the available memory that this process holds, or 0 except on Linux."""
     try:
         with open("/proc/self/statm") as pages:
-            return int(pages.read().split()[1]) / os.sysconf("SC_PHYS_PAGES")
+            return int(pages.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / available_memory()
     except OSError:
         return 0.0

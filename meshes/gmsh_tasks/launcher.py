@@ -7,6 +7,7 @@ ends with the child's exit status. Windows cannot fork, so there each launcher r
 The caller does not fork the children, because every fork slows down a process that holds large arrays.
 """
 
+import atexit
 import gc
 import os
 import pickle
@@ -130,6 +131,14 @@ def _disconnect_all() -> None:
     _idle.clear()
     for launcher in list(_launchers):
         _disconnect(launcher)
+        launcher.poll()  # tells the `Popen` that the launcher is no child of this fork
+
+
+@atexit.register
+def _stop_idle_launchers() -> None:
+    while launcher := _idle_launcher():
+        _disconnect(launcher)
+        launcher.wait()
 
 
 if hasattr(os, "register_at_fork"):
