@@ -28,7 +28,11 @@ class GridConvergence:
 
 
 def grid_convergence(sizes: Sequence[float], values: Sequence[float]) -> GridConvergence:
-    """Apply the procedure of Celik et al. (2008) to three meshes, coarsest first, whose values differ."""
+    """Return the observed order, the limit and the grid convergence index, after Celik et al. (2008).
+
+    `sizes` and `values` are the cell sizes and a quantity's values on three meshes, coarsest first. The
+    values must differ.
+    """
     order = abs(_order(sizes, values))
     correction = (values[2] - values[1]) / ((sizes[1] / sizes[2]) ** order - 1)
     index = SAFETY * abs(correction / values[2]) if values[2] else math.inf

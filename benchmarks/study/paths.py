@@ -31,7 +31,10 @@ class WorstPoint:
 
 
 def worst_point(model: str, quantity: str, formula: Any, finest: Profile) -> WorstPoint:
-    """Return the point where a model's `formula`, a number or a function of positions, differs most."""
+    """Return the point of a path where a model differs most from the FEM's values on the `finest` mesh.
+
+    `formula` is the model's value: a number, or a function of positions. `model` and `quantity` are names.
+    """
     given = values_along(model, quantity, formula, finest)
     worst = int(np.abs(given - finest.values).argmax())  # a NaN counts as the worst value
     words = f"Along the path of {quantity}, the model differs most at ({_place(finest.positions[worst])})."
@@ -64,7 +67,10 @@ def largest_change(coarse: Profile, fine: Profile) -> float:
 
 
 def path_curves(case: Case, model_values: ModelValues, fem: Mapping[str, Value]) -> Iterator[Curve]:
-    """Yield a plot for each quantity along a path, with the finest mesh's curve and each model's curve."""
+    """Yield a plot for each quantity along a path, with the finest mesh's curve and each model's curve.
+
+    `fem` has the value of each quantity on the finest mesh, by the quantity's name.
+    """
     for quantity in case.quantities:
         name = quantity.name
         profile = fem[name].profile if name in fem else None
@@ -97,7 +103,7 @@ def _place(point: Array) -> str:
 
 
 def _value_at(profile: Profile, point: Array, expected: float) -> float:
-    """Interpolate a profile at a point. At a jump, return the side whose value is nearer to `expected`."""
+    """Interpolate a profile at a point. Of the two values at a jump, return the one nearer to `expected`."""
     starts, steps = profile.positions[:-1], np.diff(profile.positions, axis=0)
     lengths, total = np.linalg.norm(steps, axis=1), profile.distances[-1]
     is_jump = np.diff(profile.distances) == 0  # or the step from one curve's end to the next one's start

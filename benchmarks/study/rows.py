@@ -25,7 +25,7 @@ def rows_of(
     """Return a row for each model of each quantity, and a row for each quantity that only the FEM gives.
 
     Args:
-        case, design: What was solved.
+        case, design: The case, and the values of its parameters.
         model_values: The values of the case's models.
         estimate: The result of the convergence study, or None if the FEM was not run.
         options: The fidelity and any tolerance of the run.
@@ -48,7 +48,7 @@ def rows_of(
 
 
 def _peak_to_name(value: Value) -> list[float] | None:
-    """Return where a peak was read if it passes over singular points, and otherwise None."""
+    """Return the position in mm of a peak whose search left out singular points, and otherwise None."""
     return list(value.peak_at) if value.peak_at and value.passes_over and not value.singular else None
 
 
@@ -60,7 +60,11 @@ def _compared(
     options: Options,
     binding: bool,
 ) -> Iterator[Row]:
-    """Yield the rows of a quantity that the FEM gives. `given` has each model with its value."""
+    """Yield the result rows that compare each model with the FEM on one quantity.
+
+    `given` has each model with its value, and the errors are divided by `scale`. `rows_of` explains the other
+    arguments.
+    """
     name = quantity.name
     study, profile = estimate.studies[name], estimate.values[name].profile
     fem_only = Row(name, quantity.unit, fem=study.value, fem_uncertainty=study.uncertainty, scale=scale)

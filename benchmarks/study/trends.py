@@ -46,7 +46,10 @@ def cell_sizes(levels: Sequence[SolvedLevel]) -> tuple[list[float], list[str]]:
 
 
 def finest_value(name: str, levels: Sequence[SolvedLevel], sizes: Sequence[float]) -> Value:
-    """Return a quantity's finest value, marked as scattered or singular as the last three levels show."""
+    """Return the value of the quantity `name` on the finest mesh. `sizes` has each level's cell size.
+
+    The value is marked if the last three levels show that its error scatters, or that it has no limit.
+    """
     last = levels[-LEAST_MESHES:]
     scatters = any(level.values[name].scatters for level in last if name in level.values)
     singular = _why_singular(name, last)
@@ -68,7 +71,10 @@ def presumed_bounded(level: SolvedLevel) -> SolvedLevel:
 
 
 def is_smooth(name: str, levels: Sequence[SolvedLevel], sizes: Sequence[float]) -> bool:
-    """Return whether a quantity is a stress whose jump between cells dies away as the cells shrink."""
+    """Return whether a quantity is a stress whose jump between cells dies away as the cells shrink.
+
+    `name` is the quantity's name, and `sizes` has the cell size of each level, coarsest first.
+    """
     return _jump_falls(name, levels, sizes, _SETTLING_ORDER)
 
 
@@ -91,7 +97,10 @@ def _stated_size(level: SolvedLevel) -> float:
 
 
 def _refine_one_pattern(levels: Sequence[SolvedLevel]) -> bool:
-    """Return whether the meshes are structured alike. Meshes that the study cannot see count as such."""
+    """Return whether the meshes of all levels are one structured grid, divided ever more finely.
+
+    If a user's model does not return its meshes, they are assumed to be such a grid.
+    """
     for meshes in zip(*(level.meshes for level in levels), strict=False):
         by_counts = refine_one_pattern([mesh.cells for mesh in meshes], meshes[0].dim)
         if not by_counts and not all(mesh.is_built_grid for mesh in meshes):
@@ -115,7 +124,7 @@ def _jump_falls(name: str, levels: Sequence[SolvedLevel], sizes: Sequence[float]
 
 
 def _why_singular(name: str, levels: Sequence[SolvedLevel]) -> str:
-    """Return why a value has no limit, or "" if no reason is known.
+    """Return why the quantity `name` has no limit as the cells shrink, or "" if no reason is known.
 
     Either the value's reading gives the reason, or the value is a multiple of a singular candidate.
     """

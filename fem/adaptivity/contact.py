@@ -55,7 +55,7 @@ class _Patch:
 
 
 def for_contacts(problem: Problem, solution: Solution, sizing: Sizing) -> SizeField:
-    """Return the sizes on both sides of each contact patch.
+    """Return the cell sizes that resolve each contact patch, on both of the surfaces that touch.
 
     A patch that is smaller than a cell takes several rounds, each of which locates the patch more closely.
     """
@@ -152,7 +152,10 @@ def _patches(state: ContactState, sizing: Sizing) -> Iterator[_Patch]:
 
 
 def _hidden_patch(state: ContactState, gaps: Array, cell_sizes: Array) -> Iterator[_Patch]:
-    """Yield the small patch that may hide in the closest face, although every mean gap is open."""
+    """Yield the small patch that may hide in the closest face, although every mean gap is open.
+
+    `gaps` and `cell_sizes` are in mm, at the integration points of the contact. A negative gap is an overlap.
+    """
     facing = np.flatnonzero(np.isfinite(gaps))
     if not len(facing):
         return

@@ -39,7 +39,10 @@ _RIDGE_UNKNOWNS = {2: 5_000, 3: 10_000}  # the most unknowns that the candidates
 def for_points(
     points: ReadPoints, singularities: Singularities, sizing: Sizing, accuracy: float
 ) -> SizeField:
-    """Return the sizes for a value at a point, or along a path. A path is judged by its largest value."""
+    """Return the cell sizes that a value at a point, or along a path, needs to reach the `accuracy`.
+
+    The errors along a path are judged against the path's largest value.
+    """
     if points.source == "displacement":
         return _for_displacement(points, singularities, sizing, accuracy)
     solution, jumps = singularities.solution, singularities.error_indicator.at_nodes[points.nodes]
@@ -51,7 +54,10 @@ def for_points(
 
 
 def for_probes_of(singularities: Singularities, sizing: Sizing, accuracy: float) -> SizeField:
-    """Return the sizes for the stress at each point that a user's function has read, unless singular."""
+    """Return the cell sizes that the stress needs at each point where a user's function read the solution.
+
+    Points with a singular stress are left out.
+    """
     solution, parts = singularities.solution, []
     for point, hit in solution.probes.items():
         if not singularities.stress_reason_at(hit.contributing_nodes):
@@ -62,7 +68,7 @@ def for_probes_of(singularities: Singularities, sizing: Sizing, accuracy: float)
 
 
 def for_peak(points: ReadPoints, singularities: Singularities, sizing: Sizing, accuracy: float) -> SizeField:
-    """Return the sizes for the largest stress or strain in a place.
+    """Return the cell sizes that the largest stress or strain in a place needs to reach the `accuracy`.
 
     Every point that could hold the peak is refined, which leaves fewer candidates in each round. If many
     remain, as around a shaft in torsion, only the most likely candidate is refined to the target.
@@ -89,7 +95,13 @@ def for_peak(points: ReadPoints, singularities: Singularities, sizing: Sizing, a
 def _for_candidates(
     points: ReadPoints, values: Array, jumps: Array, scale: float, sizing: Sizing, accuracy: float
 ) -> SizeField:
-    """Return the sizes for all candidates for a peak, or for the most important ones if all cost too much."""
+    """Return the cell sizes to ask for at the points that could hold the peak on a finer mesh.
+
+    If refining all of these points would add too many unknowns, the first round refines them less. Otherwise
+    only the likeliest point and the very coarse cells are refined. `values` has the stress or strain at each
+    of the `points`, with NaN near a singularity, and `jumps` has its jump between cells. A jump is judged
+    against `accuracy` times `scale`, the size of the peak.
+    """
     candidates = peak_candidates(values, jumps)
     positions, values, jumps = points.positions[candidates], values[candidates], jumps[candidates]
     for_all = sizing.shrunk(points.nodes[candidates], _shrink(jumps, scale, sizing, accuracy), positions)
@@ -104,7 +116,7 @@ def _for_candidates(
 
 
 def for_energy(indicator: ErrorIndicator, excluded: Array, sizing: Sizing, accuracy: float) -> SizeField:
-    """Return the sizes that lower the error in energy, which spoils all values, even far from its cause.
+    """Return cell sizes that lower the error in energy, which spoils all values, even far from its cause.
 
     The sizes reach the target with the fewest cells, if each cell's error is proportional to the fourth
     power of its size. Cells that have a node in the mask `excluded` are left as they are.
@@ -144,7 +156,7 @@ def _shrink(jumps: Array, scale: float, sizing: Sizing, accuracy: float) -> Arra
 def _for_displacement(
     points: ReadPoints, singularities: Singularities, sizing: Sizing, accuracy: float
 ) -> SizeField:
-    """Return the sizes for a displacement.
+    """Return the cell sizes that the displacement at the `points` needs to reach the `accuracy`.
 
     The local error of a displacement is the error of the strain times the cell size. So it is proportional
     to the cube of the cell size.

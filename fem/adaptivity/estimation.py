@@ -57,7 +57,10 @@ class ErrorEstimator:
                 sizing.accept(for_contacts(self._problem, analysis.solution(load_case), sizing))
 
     def _refine_for_energy(self, analysis: Analysis, sizing: Sizing) -> None:
-        """Refine unless the last round gained little, as when the error lies in hundreds of small fillets."""
+        """Add cell sizes that lower the error in energy to `sizing`, unless the last round gained little.
+
+        A round gains little if the error lies in hundreds of small fillets, for example.
+        """
         errors = list(_energy_errors(analysis))
         total = sum(indicator.relative_energy_errors.sum() for indicator, _ in errors)
         if total < _ENERGY_PAYS * self._energy_error:

@@ -15,7 +15,7 @@ _BUDGET = {2: 30_000, 3: 60_000}  # by dimension, the unknowns that the size fie
 def refine_locally(
     sequence: GeometrySequence, analyses: SuccessiveAnalyses, accuracies: Mapping[str, float]
 ) -> None:
-    """Give the sequence a size field, which grows until the refinement criteria or the budget are met.
+    """Give the sequence a size field, which grows until the criteria are met or the budget is spent.
 
     Args:
         sequence: The meshes of a geometry, before the first level is taken.

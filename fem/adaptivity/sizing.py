@@ -84,7 +84,7 @@ class Sizing:
         return _UNKNOWNS_PER_CUBE[dim] * float(self._volumes @ added)
 
     def _clearly_smaller(self, wanted: SizeField) -> SizeField:
-        """Return the points that ask for clearly smaller cells than the mesh has or is about to get."""
+        """Return the part of `wanted` with clearly smaller cells than the mesh has or is about to get."""
         nearest = self._node_tree.query(wanted.positions)[1]
         wanted = wanted.subset(wanted.sizes < CLEARLY_SMALLER * self.at_nodes[nearest])
         return wanted.beyond(self._present).beyond(self.accepted)

@@ -51,7 +51,10 @@ def request_of(problem: Problem, fidelity: str, resolutions: Mapping[str, Sequen
 
 
 def meshes_of(problem: Problem, fidelity: str, resolutions: Sequence[Any]) -> Iterator[Mesh]:
-    """Yield the meshes of a study's required levels, coarsest first, without local refinement."""
+    """Yield the meshes that every study at this `fidelity` solves, coarsest first.
+
+    The meshes are not refined locally. If a function builds the meshes, it is called with the `resolutions`.
+    """
     with naming("mesh"):
         sequence = mesh_sequence(problem.source, request_of(problem, fidelity, {fidelity: resolutions}))
         for _ in range(sequence.required_levels):
@@ -60,7 +63,7 @@ def meshes_of(problem: Problem, fidelity: str, resolutions: Sequence[Any]) -> It
 
 @dataclass(frozen=True)
 class AnalysisResults:
-    """What was read on one mesh.
+    """The values of a problem's quantities on one mesh, with warnings and fields for the report.
 
     Attributes:
         values: The value of each quantity, by its name.

@@ -68,7 +68,7 @@ def check_skfem(basis: Any, vector: Any) -> Array:
     if not isinstance(basis, skfem.CellBasis):
         raise InputError(
             "the first argument of from_skfem must be a skfem.Basis over cells, not a "
-            f"{type(basis).__name__}."
+            f"{type(basis).__name__}. Give the basis that you solved on, such as skfem.Basis(mesh, element)."
         )
     coefficients = np.asarray(vector)
     if coefficients.shape != (basis.N,) or not np.isrealobj(coefficients):
@@ -81,7 +81,10 @@ def check_skfem(basis: Any, vector: Any) -> Array:
 
 
 def _fields(name: str, unit: str, values: Array, dim: int) -> list[NodalField]:
-    """Turn `values` (nodes, components) into a scalar field, a vector field, or a field per component."""
+    """Turn `values` (nodes, components) into a scalar field, a vector field, or a field per component.
+
+    The field is a vector if it has `dim` components, where `dim` is the dimension of the cells.
+    """
     count = values.shape[1]
     if count == 1:
         return [NodalField(name, unit, values[:, 0])]

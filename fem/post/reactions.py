@@ -20,9 +20,10 @@ _NO_AREA = 1e-4
 def reaction_shares(body: Body, place: Group, constraints: Sequence[Constraint]) -> Array:
     """Return a matrix for each node of `place`, (nodes, dim, dim), that extracts the place's reaction.
 
-    A node on the border of a face also carries reaction from the neighbouring faces. In each direction, the
-    face gets the fraction that it contributes to the area that is fixed in that direction at the node. So a
-    neighbour's support is not counted, and the reactions of adjoining faces add up to the total.
+    The matrix times the node's reaction force is the part of that force that belongs to the place. A node on
+    the border of a face also carries reaction from the neighbouring faces. In each direction, the face gets
+    the fraction that it contributes to the area that is fixed in that direction at the node. So a neighbour's
+    support is not counted, and the reactions of adjoining faces add up to the total.
     """
     mesh, nodes = body.mesh, place.nodes
     inside = node_mask(mesh, nodes)

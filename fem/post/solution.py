@@ -108,7 +108,10 @@ class Solution:
 
     @cached_property
     def stress(self) -> Array:
-        """The nodal stresses, (nodes, 6). At an interface, the material with the higher von Mises stress."""
+        """The nodal stresses, (nodes, 6), in MPa.
+
+        A node between two materials has the stress of the material with the higher von Mises stress.
+        """
         stresses = np.array(self.stress_by_material)
         side = np.nan_to_num(von_mises(stresses), nan=-1).argmax(axis=0)
         return stresses[side, np.arange(len(side))]
@@ -157,7 +160,10 @@ class Solution:
 
     @cached_property
     def bases(self) -> list[tuple[Any, Array]]:
-        """A pair of `basis` and `vector` for each kind of cell. Sum a functional over all the pairs."""
+        """For each kind of cell, scikit-fem's basis and the displacement's coefficients in that basis, in mm.
+
+        To integrate over the whole body, sum a functional over all of these pairs.
+        """
         return [self._on_basis(block) for block in self.body.mesh.blocks]
 
     @property

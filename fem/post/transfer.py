@@ -51,7 +51,8 @@ def _interpolated(kind: CellType, coordinates: Array, field: Array, points: Arra
     """The field at the `points`, and how far each lies outside its cell in reference coordinates.
 
     `coordinates` is (cells, nodes of a cell, dim) and `field` is (cells, nodes of a cell, components). Each
-    point tries the cells of its nearest markers in turn, until one of those cells holds it.
+    point tries the cells of its nearest markers in turn, until one of those cells holds it. A marker is a
+    node of a cell, moved halfway towards the cell's centre.
     """
     centre = kind.corners.mean(axis=0)
     markers = kind.nodes + _INSET * (centre - kind.nodes)

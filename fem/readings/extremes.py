@@ -91,7 +91,11 @@ class ExtremeReader(Pointwise):
     def _smooth_peak(
         self, points_read: ReadPoints, is_near_singular: Array, singularities: Singularities
     ) -> Value:
-        """Return the most accurate of the highest values, with a local error that covers all the others."""
+        """Return the peak among the points that are outside the mask `is_near_singular`.
+
+        On a locally refined mesh, the peak is the most accurate of the highest values. Its local error is
+        wide enough to include a true peak at any of the other points.
+        """
         values = np.where(is_near_singular, np.nan, points_read.values)
         mesh, best = self._body.mesh, int(np.nanargmax(values))
         # On a grid of quadrilaterals or hexahedra the error is regular, and the sequence of values shows it.
@@ -111,7 +115,7 @@ class ExtremeReader(Pointwise):
     ) -> Value:
         """Mark the `peak` as singular if the stress in the cells at a singular point comes close to it.
 
-        Otherwise the peak passes over any singular points in its place, such as the edge of a clamp.
+        Otherwise the peak leaves out any singular points in its place, such as the edge of a clamp.
         """
         values = np.where(is_near_singular, points_read.values, np.nan)
         if np.isnan(values).all():
@@ -134,7 +138,10 @@ class ExtremeReader(Pointwise):
         return self._sign * self._component(solution, vectors, positions)
 
     def _peak_around(self, node: int, solution: Solution) -> float:
-        """Return the largest signed value in the cells around a node. A peak seldom falls on a node."""
+        """Return the largest value in the cells around a node, since a peak seldom falls on a node.
+
+        In the search for a minimum, the values and the result are negated.
+        """
         peak = -np.inf
         for block in self._group.blocks if self._group.dim else ():
             around = block.nodes[(block.nodes == node).any(axis=1)]

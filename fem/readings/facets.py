@@ -17,7 +17,10 @@ _DEPTHS = (1, 1.2, 1.5, 2)  # the inward moves to try, as multiples of the point
 
 
 def locate_on_facets(mesh: Mesh, point: Array) -> list[Hit]:
-    """Like `locate`, but a point between a facet and the true curved surface counts as on the facet."""
+    """Return every cell that contains the `point` (dim,), or raise `InputError` if it is outside the body.
+
+    A point between a flat facet and the true curved surface counts as lying on the facet.
+    """
     try:
         return locate(mesh, point)
     except InputError:

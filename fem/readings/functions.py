@@ -16,7 +16,10 @@ from meshes.arguments import check_type
 
 
 class FunctionReader(Reader):
-    """Calls the function. If the reading names a place, the stress there is checked for singularities."""
+    """Reads a quantity by calling a user's function with the solution.
+
+    If the reading names a place, the stress there is checked for singularities.
+    """
 
     def __init__(self, reading: Reading, context: ReadingContext) -> None:
         assert callable(reading.field)

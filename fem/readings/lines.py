@@ -23,7 +23,10 @@ _MEETS = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """A point of a path, with the cells that contain it, their materials and the smallest cell's size."""
+    """A point of a path, with the cells that contain it, their materials and the smallest cell's size.
+
+    `materials` are indices into the body's materials, and `size` is in mm.
+    """
 
     point: Array
     hits: list[Hit]

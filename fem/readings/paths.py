@@ -114,7 +114,10 @@ def path_points(reading: Reading, context: ReadingContext) -> tuple[Array, Array
 
 
 def _inset(positions: Array) -> Array:
-    """Move the end points of each edge slightly inward, so that a formula that jumps there has two sides."""
+    """Move the end points of each edge slightly inward, so that a formula that jumps there has two sides.
+
+    `positions` are the points on the edges of a path, (edges, points, dim). A moved copy is returned.
+    """
     moved = positions.copy()
     moved[1:, 0] += _INSET * (positions[1:, 1] - positions[1:, 0])
     moved[:-1, -1] += _INSET * (positions[:-1, -2] - positions[:-1, -1])

@@ -81,7 +81,11 @@ class Pointwise(Reader):
         return next(filter(None, reasons), "")
 
     def _local_error(self, points_read: ReadPoints, index: int, singularities: Singularities) -> float:
-        """Return the estimated error of a stress or strain at one point of a locally refined mesh."""
+        """Return the estimated error of a stress or strain at one point of a locally refined mesh.
+
+        `index` selects the point among `points_read`. The error has the unit of the field. It is zero for a
+        displacement, and on a mesh without local refinement.
+        """
         if not self._is_discontinuous or not self._body.mesh.is_refined_locally:
             return 0.0
         jumps = singularities.error_indicator.at_nodes[points_read.nodes[index]]

@@ -68,7 +68,10 @@ class Reading:
 
     @cached_property
     def way(self) -> str:
-        """The one of `WAYS` that was given. Without any, the reading is a "total" over the whole body."""
+        """The name of the argument that says how to read the field, such as "at" or "max".
+
+        If no such argument was given, the reading is a "total" over the whole body.
+        """
         return next(iter(self._given_ways), "total")
 
     @property
@@ -82,12 +85,18 @@ class Reading:
 
     @cached_property
     def place(self) -> Place:
-        """The place that is read. For a reading with `points` or a `mode`, it is the whole body."""
+        """The part of the body in which the field is read.
+
+        For a reading at a point, along a straight path or of a natural mode, it is the whole body.
+        """
         return Place() if len(self.points) or self.way == "mode" else as_place(getattr(self, self.way))
 
     @property
     def source(self) -> str:
-        """The `source` of the field, whose name must be spelt as in `FIELDS`. A function has "function"."""
+        """What the field is computed from, such as "stress", or "function" for a user's function.
+
+        The field's name must be spelt as in `FIELDS`.
+        """
         return "function" if callable(self.field) else FIELDS[self.field].source
 
     def check(self, kind: str) -> None:

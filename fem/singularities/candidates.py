@@ -40,7 +40,7 @@ def singularities_of(solution: Solution) -> Singularities:
 
 
 def singular_candidates(singularities: Singularities) -> dict[SingularCandidate, Array]:
-    """Return each candidate of a solution with an array of the numbers that a function could take from it.
+    """Return the solution's values without a limit, each with the numbers that a function could take from it.
 
     These are the components of a displacement, or the components of a stress and its von Mises stress.
     """

@@ -97,7 +97,10 @@ def singular_edges(
 
 
 def _single_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[SingularEdges]:
-    """Yield the singular edges among the `chosen` edges, at each of which there is one wedge."""
+    """Yield the singular edges among the `chosen` edges, at each of which there is one wedge.
+
+    `chosen` is a mask over the entries of `corners`.
+    """
     is_fixed = corners.fixed.any(axis=(1, 2))
     concave = np.flatnonzero(chosen & (corners.angles > 180))
     # This is Williams's exponent for a slight kink between two like faces. For a sharp corner it is too low.
@@ -122,7 +125,10 @@ def _single_wedges(body: Body, corners: _Corners, chosen: Array) -> Iterator[Sin
 
 
 def _shear_exponent(wedge: Wedge, ends: tuple[FixedDirections, FixedDirections]) -> float:
-    """Return the least exponent of the displacement along the edge, which is a harmonic function."""
+    """Return the least exponent of the displacement along the edge, which is a harmonic function.
+
+    `ends` gives the fixed directions of the wedge's two faces. Below 1, the shear stress is infinite.
+    """
     return (180 if ends[0][2] == ends[1][2] else 90) / wedge.angle
 
 
@@ -214,7 +220,7 @@ def _is_symmetry_plane(fixed: Array) -> Array:
 
 
 def _corners(body: Body, constraints: Sequence[Constraint]) -> Iterator[tuple[Array, ...]]:
-    """Yield the fields of `_Corners` for each material."""
+    """Yield for each material the wedges at its surface's edges, as arrays in the order of `_Corners`."""
     mesh, dirichlet = body.mesh, DirichletConditions(body.mesh, constraints)
     cuts = (cut.nodes for tie in constraints if isinstance(tie, Tied) for cut in tie.cuts)
     on_cut = node_mask(mesh, joined_indices(cuts))

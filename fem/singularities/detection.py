@@ -64,7 +64,8 @@ class Singularities:
     def exponents_of(self, reason: str) -> Array:
         """Return Williams's exponent (nodes,) where the stress is singular for this `reason`.
 
-        The exponent is zero where it is not known, and at all other nodes.
+        At a distance r from a node with the exponent λ, the stress is proportional to r^(λ − 1). The exponent
+        is zero where it is not known, and at all other nodes.
         """
         exponents = np.full(len(self.solution.displacement), np.inf)
         for edges in self._singular_edges:
@@ -135,7 +136,10 @@ class Singularities:
         )
 
     def displacement_reason_at(self, nodes: Array, axis: int) -> str:
-        """Return a reason that makes the displacement along `axis` singular at all these `nodes`, or ""."""
+        """Return a reason that makes the displacement along `axis` singular at all these `nodes`, or "".
+
+        `axis` is 0, 1 or 2 for x, y or z.
+        """
         return UNDER_FORCE if self.point_forces[nodes, axis].all() else ""
 
     def energy_reason_in(self, nodes: Array) -> str:

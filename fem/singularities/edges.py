@@ -72,7 +72,7 @@ class FaceEdges:
 
 
 def _edge_fields(mesh: Mesh, sides: Sequence[Cells]) -> Iterator[tuple[Array, ...]]:
-    """Yield the fields of `FaceEdges`, for each block of sides and each local edge of those sides."""
+    """Yield the attributes of `FaceEdges` as arrays, for each block of `sides` and each local edge."""
     start = 0
     for block in sides:
         kind = block.type

@@ -29,9 +29,10 @@ class SingularSamples:
 
 
 def overtaking_samples(nodes: Array, values: Array, singularities: Singularities) -> SingularSamples | None:
-    """Return the singular samples that a peak may not pass over, or None if the place has none.
+    """Return the samples whose singular stress would exceed any smooth peak on finer meshes, or None.
 
-    The edge of a clamp is not among them, since a clamp is an idealisation and no feature of the part.
+    A sample is a point of the place in which the peak is searched for. The edge of a clamp is not among them,
+    since a clamp is an idealisation and no feature of the part.
 
     Args:
         nodes: The nodes that each sample is interpolated from, (samples, 3).

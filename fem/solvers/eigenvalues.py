@@ -86,6 +86,7 @@ def _mass_normalised(vectors: Array, mass: sparse.csr_array) -> Array:
 def _lowest_modes(factor: Cholesky, mass: sparse.csr_array, rigid: Array, count: int) -> tuple[Array, Array]:
     """Return the lowest `count` eigenvalues in ascending order, and their eigenvectors as columns.
 
+    `factor` is the factorised stiffness matrix. The rigid motions, the columns of `rigid`, are left out.
     The Lanczos method may miss one of two equal modes, such as a ring has. So the search is repeated,
     orthogonally to the modes already found, until it finds no lower mode.
     """
@@ -104,7 +105,11 @@ def _lowest_modes(factor: Cholesky, mass: sparse.csr_array, rigid: Array, count:
 def _lowest_orthogonal_to(
     factor: Cholesky, mass: sparse.csr_array, known: Array, count: int, tolerance: float
 ) -> tuple[Array, Array]:
-    """Return the lowest `count` eigenvalues and eigenvectors that are M-orthogonal to the `known` modes."""
+    """Return the lowest `count` eigenvalues and eigenvectors that are M-orthogonal to the `known` modes.
+
+    `factor` is the factorised stiffness matrix, `mass` is M, and `tolerance` is the eigenvalues' relative
+    accuracy. The modes are columns.
+    """
     inertia = mass @ known
 
     def inverse(forces: Array) -> Array:

@@ -99,7 +99,7 @@ def _compare(where: str, old: Values, new: Values, same_meshes: bool, found: Dif
 
 
 def _allowed(old: Value, new: Value, same_meshes: bool, least: float) -> float:
-    """Return the largest change that does not count as a move.
+    """Return the largest change between two runs that is not reported, in the value's unit.
 
     Two uncertainty bands that both contain the true value overlap, so the change may be the sum of the bands,
     plus round-off of at least `least`. A value without a limit must repeat if the meshes are the same.

@@ -121,7 +121,10 @@ def _series_colours(curve: Curve, roles: Mapping[str, str]) -> list[str]:
 
 
 def _trace(series: Series, colour: str, role: str, models: list[str]) -> tuple[dict[str, Any], str]:
-    """Return Plotly's trace of a series, and the style of its legend entry. `models` are all in the plot."""
+    """Return Plotly's trace of a series, and the style of its legend entry.
+
+    `role` is the role of the series' model, and `models` names every model in the plot.
+    """
     is_fem = series.model == "fem"
     as_points = series.markers or len(series.x) == 1
     wide = is_fem and not as_points and len(models) > 1

@@ -215,7 +215,7 @@ def _on_a_case(case: CaseResult, models: Sequence[Standing]) -> list[Statement]:
 
 
 def _besides_the_formulas(cases: Sequence[CaseResult]) -> list[str]:
-    """Count the source's claims, and the printed numbers that depend on assumed inputs."""
+    """Return phrases that count the source's claims, and its printed numbers that rest on assumed inputs."""
     found = []
     if claims := [claim for case in cases for claim in case.claims]:
         found.append(claims_tally(claims))

@@ -48,7 +48,7 @@ class Line:
 
 
 def lines(case: CaseResult) -> list[Line]:
-    """Format each row of a case. All lines of one quantity use the same unit."""
+    """Format each result row of a case for a table. All lines of one quantity use the same unit."""
     units, found = display_units(case), []
     for row in case.rows:
         unit, factor = units[row.quantity]

@@ -50,13 +50,16 @@ def remarks(case: CaseResult) -> list[str]:
 
 
 def peak_places(case: CaseResult) -> list[str]:
-    """Return a sentence for each peak that passes over singular points, which says where it was read."""
+    """Return a sentence on where each peak was found, if the search for the peak left out singular points."""
     places = {row.quantity: row.peak_at for row in case.rows if row.peak_at}
     return [f"FEM ({quantity}): {peak_place(point)}" for quantity, point in places.items()]
 
 
 def peak_place(point: Sequence[float] | None) -> str:
-    """Say that a peak was read at this `point`, which is a row's `peak_at`. Return "" if it is None."""
+    """Return a sentence that says that a peak lies at `point`, in mm, and leaves out singular points.
+
+    Return "" if `point` is None.
+    """
     return f"The peak was read at {position(point)}. {_PASSED_OVER}" if point else ""
 
 

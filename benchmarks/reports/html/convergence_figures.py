@@ -40,7 +40,10 @@ def convergence_figures(case: CaseResult) -> list[Figure]:
 
 
 def _convergence(case: CaseResult, study: Study, unit: str, factor: float, colours: dict[str, str]) -> Figure:
-    """Plot one quantity against the cell size. A model's value beyond the axis is written at the edge."""
+    """Plot one quantity against the cell size. A model's value beyond the axis is written at the edge.
+
+    `factor` converts the values to the `unit` that is shown. `colours` has a colour for each model's name.
+    """
     sizes = [level.size / case.levels[0].size for level in case.levels]
     compared = [line for line in lines(case) if line.row.quantity == study.quantity and line.row.model]
     # Along a path, a row may compare the values at another point than the one that the study follows.
@@ -93,7 +96,10 @@ def _convergence(case: CaseResult, study: Study, unit: str, factor: float, colou
 
 
 def _caption(study: Study, unit: str, factor: float) -> str:
-    """Return the plot's caption, such as "376 ± 9 N · converging, order 2.1"."""
+    """Return the plot's caption, such as "376 ± 9 N · converging, order 2.1".
+
+    `factor` converts the study's values to the `unit` that is shown.
+    """
     uncertainty = None if study.uncertainty is None else study.uncertainty * factor
     value, band = with_band(study.value * factor, uncertainty)
     if uncertainty is not None and math.isfinite(uncertainty):
@@ -105,7 +111,10 @@ def _caption(study: Study, unit: str, factor: float) -> str:
 
 
 def _window(study: Study, band: float, rows: list[Row]) -> tuple[float, float]:
-    """Return a range for the vertical axis that shows the changes between meshes and the nearby models."""
+    """Return a range for the vertical axis that shows the changes between meshes and the nearby models.
+
+    `band` is the half-width of the uncertainty band, and `rows` are the models' results for the quantity.
+    """
     shown = [*study.values, study.value - band, study.value + band]
     spread = max(shown) - min(shown)
     for row in rows:

@@ -128,6 +128,6 @@ def _label(name: str, field: SurfaceField) -> str:
 
 
 def _letters(number: int) -> str:
-    """Return the tag of a probe by its number from 0: A to Z, then A2 to Z2, and so on."""
+    """Return the tag of a probe by its number, counted from 0: A to Z, then A2 to Z2, and so on."""
     rounds, place = divmod(number, len(ascii_uppercase))
     return ascii_uppercase[place] + (str(rounds + 1) if rounds else "")

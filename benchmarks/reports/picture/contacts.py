@@ -28,7 +28,8 @@ def contact_marks(
 ) -> Iterator[Mark]:
     """Yield the mark of a contact's faces, and then the mark of its rigid obstacle if it has one.
 
-    `contact` may also be only the place of the faces. `copies` (n, 4, 4) complete a symmetric part.
+    `contact` may also be only the place of the faces. `label` names the contact in the legend. `copies`
+    (n, 4, 4) are the matrices of the copies that complete a symmetric part.
     """
     if not isinstance(contact, Contact):
         on = as_place(contact)

@@ -60,7 +60,8 @@ def named_field(
 ) -> SurfaceField | None:
     """Pack an offered field at the skin's `nodes`. Return None if the field has no value at any of them.
 
-    `copies` (n, 4, 4) complete a symmetric part. `values_read` explains `regular_nodes`.
+    `copies` (n, 4, 4) are the matrices of the copies that complete a symmetric part. `regular_nodes` gives
+    the node of each quantity that is not singular.
     """
     solution = scene.solutions[offer.load_case]
     field = _scalar(offer.field, FIELDS[offer.field].unit, _values(offer.field, solution, nodes))
@@ -100,7 +101,11 @@ def _scalar(name: str, unit: str, values: Array) -> SurfaceField | None:
 
 
 def nodes_read(scene: SolvedScene, regions: Regions) -> dict[str, int]:
-    """Return by quantity the node nearest to its point, or the node where its `max` or `min` is found."""
+    """Return the index of the node that stands for each quantity in the picture, by the quantity's name.
+
+    It is the node nearest to the quantity's point, or the node with the largest or least value in its place.
+    Other quantities, such as means and totals, are left out.
+    """
     found = {}
     for name, reading in scene.readings.items():
         if reading.way == "at":
@@ -140,7 +145,10 @@ def _is_nodal(reading: Reading) -> bool:
 
 
 def _values(name: str, solution: Solution, nodes: Array) -> Array:
-    """Return a field at the nodes, or NaN where it has none. Between materials, one side's value is used."""
+    """Return the field `name` at the `nodes`, or NaN where it has no value.
+
+    A node between two materials gets the value of one of them.
+    """
     if name in _OF_CONTACTS:
         return getattr(solution, name, np.full(len(solution.displacement), np.nan))[nodes]
     field = FIELDS[name]
@@ -155,7 +163,10 @@ def _values(name: str, solution: Solution, nodes: Array) -> Array:
 
 
 def _signs(name: str, body: Body, copies: Array) -> list[int]:
-    """Return the field's factor on each copy: 1, −1, or 0 if the copy's values are not a multiple."""
+    """Return for each copy of the part the factor from the model's field `name` to the copy's field.
+
+    The factor is 1 or −1, or 0 if the copy's values are not a multiple. `copies` are matrices (n, 4, 4).
+    """
     if name in _OF_CONTACTS or not len(copies):
         return []
     field, dim = FIELDS[name], body.mesh.dim

@@ -33,7 +33,10 @@ _SHORTEST_ARROW = 0.05  # as a fraction of the longest; the direction of a short
 
 
 def load_mark(label: str, load: Load, body: Body, regions: Regions, drawn: DrawnCells) -> Mark:
-    """Return the mark of a load: its place in colour, with arrows in proportion to the local load."""
+    """Return the mark of a load: its place in colour, with arrows in proportion to the local load.
+
+    `label` names the load in the legend, such as "load 2".
+    """
     text = f"{place_text(load.place)}: {_description(load)}"
     if isinstance(load, BodyForce | Gravity | Spin | Temperature):
         cells = drawn.crop(regions.cells(load.place))
@@ -65,7 +68,10 @@ def nodal_load_mark(forces: Array, body: Body, drawn: DrawnCells) -> Mark:
 def _mark_of_forces(
     label: str, text: str, forces: Array, carrier: Group | Patch, body: Body, drawn: DrawnCells
 ) -> Mark:
-    """Return the mark of nodal `forces` (nodes, dim) that act on `carrier`."""
+    """Return the mark of nodal `forces` (nodes, dim), in N, that act on the faces or nodes of `carrier`.
+
+    `label` and `text` are the mark's name and description in the legend.
+    """
     if isinstance(carrier, Patch):
         reached = merge_blocks(
             sides.subset(np.flatnonzero(gauss.weights.any(axis=1))) for sides, gauss in carrier.pieces

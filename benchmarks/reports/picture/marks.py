@@ -159,7 +159,10 @@ class Sites:
         return allowed[chosen]
 
     def symbols(self, directions: Array, chosen: Array) -> Array:
-        """Return rows of `SurfaceMark.symbols` at the `chosen` sites. `directions` is (3,) or (sites, 3)."""
+        """Return a symbol for each site whose index is in `chosen`, (chosen, 9).
+
+        A symbol is a position, a direction and the outward normal. `directions` is (3,) or (sites, 3).
+        """
         directions = np.broadcast_to(directions, self.positions.shape)
         return np.hstack([self.positions, directions, self.normals])[chosen]
 

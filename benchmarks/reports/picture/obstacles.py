@@ -66,7 +66,11 @@ def region(formula: _Formula, low: Array, high: Array, least_x: float = -np.inf)
 
 
 def _narrowed(formula: _Formula, least: Array, most: Array, counts: list[int]) -> tuple[Array, Array]:
-    """Shrink the box to the negative region, in steps, because a coarse grid can miss a thin region."""
+    """Return the lowest and highest corner of a smaller box around the region where `formula` is negative.
+
+    The search starts with the box from `least` to `most`, on a grid with `counts` cells along each axis. The
+    box shrinks in steps, because a coarse grid can miss a thin region.
+    """
     low, high = least, most
     for _ in range(_NARROWINGS):
         points, values = _on_grid(formula, low, high, counts)

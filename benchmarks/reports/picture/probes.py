@@ -33,7 +33,10 @@ def probe_marks(
 
 
 def _probe(name: str, reading: Reading, regions: Regions, drawn: DrawnCells, node: int | None) -> Mark | None:
-    """Return the mark of one reading, or None if the reading has no place that can be marked."""
+    """Return the mark of one reading, or None if the reading has no place that can be marked.
+
+    `name` is the quantity's name. For a maximum or a minimum, `node` is the node where it was found.
+    """
     mesh, way = regions.mesh, reading.way
     if way == "mode":
         return None

@@ -99,7 +99,10 @@ def _load_marks(scene: SolvedScene, regions: Regions, drawn: DrawnCells) -> Iter
 
 
 def _checked_reading(name: str, reading: Reading, kind: str, load_cases: list[str]) -> Reading:
-    """Check a reading. Return it with the field spelt as in `FIELDS`, and by default the first load case."""
+    """Check that a reading suits a model of this `kind`, such as "solid", with these `load_cases`.
+
+    Return the reading with its field spelt as in `FIELDS`, and with the first load case if it names none.
+    """
     with naming(f"reading '{name}'"):
         _check_type(reading, Reading, "each reading must be a fem.Reading")
         reading.check(kind)

@@ -110,7 +110,7 @@ def packed_surface(
     Args:
         scene: The body, its solutions and its fields.
         drawn: The cells that the picture shows.
-        marks: Those that lie outside a close-up are only named.
+        marks: The marks to draw. Those that lie outside a close-up are only named.
         most_points: A larger surface is drawn on fewer points than the mesh has.
         copies: The matrices (n, 4, 4) of the copies that complete a symmetric part.
         regular_nodes: For each quantity that is not singular, the node where the quantity is read.

@@ -160,7 +160,11 @@ def _slides_all_over(
 
 
 def _compatible(mirrors: list[_Mirror]) -> list[_Mirror]:
-    """Drop mirrors that face each other, as in plane strain, or whose angle is not 180°/n for a whole n."""
+    """Return the mirrors whose copies can close into one whole part.
+
+    Mirrors are dropped if they face each other, as in plane strain, or if their angle is not 180°/n for a
+    whole n.
+    """
     unfit = set()
     for pair in combinations(mirrors, 2):
         cosine = pair[0].normal @ pair[1].normal

@@ -64,7 +64,10 @@ def title_of(track: Track) -> str:
 
 
 def plotted(track: Track, size: int) -> tuple[Array, str]:
-    """Return what to plot, and its unit: the errors in per cent, or without a FEM the values themselves."""
+    """Return what to plot, and its unit: the errors in per cent, or without a FEM the values themselves.
+
+    A track is one quantity of one model in all designs, and `size` is the number of designs.
+    """
     if track.verdict:
         return 100 * floats(track.error, size), "%"
     return shtrack_values(track, size)

@@ -19,7 +19,10 @@ def floats(column: Sequence[Any], size: int) -> Array:
 
 
 def bands(track: Track, size: int) -> Array:
-    """Return the FEM's uncertainty divided by the error's scale. It is zero for a single mesh."""
+    """Return for each of the `size` designs the FEM's uncertainty, as a fraction of the quantity's scale.
+
+    It is zero for a single mesh.
+    """
     with np.errstate(all="ignore"):
         return np.nan_to_num(floats(track.fem_uncertainty, size) / floats(track.scale, size), posinf=math.inf)
 
@@ -30,7 +33,7 @@ def track_values(track: Track) -> list[float | None]:
 
 
 def shtrack_values(track: Track, size: int) -> tuple[Array, str]:
-    """Return the track's values in a convenient unit, and that unit."""
+    """Return the track's value in each of the `size` designs in a convenient unit, and that unit."""
     values = floats(track_values(track), size)
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
     unit, factor = handy_unit(track.unit, float(largest))

@@ -85,7 +85,11 @@ def _envelope(
 def _markers(
     side: SweepAxis, track: Track, shown: Array, y: Array
 ) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """Yield the verdict, colour and trace of markers for each verdict. Without verdicts, yield one trace."""
+    """Yield the verdict, colour and trace of markers for each verdict. Without verdicts, yield one trace.
+
+    `side` is the horizontal axis, `y` has the plotted value of every design, and `shown` has the indices of
+    the designs to draw.
+    """
     spread = 100 * bands(track, len(y))
     colours = _VERDICT_COLOURS if track.verdict else {"": INK}
     for verdict, colour in colours.items():

@@ -24,7 +24,10 @@ _FAR_OFF, _VERY_FAR_OFF = 2, 10
 
 
 def cells_along_a_side(sides: list[Varied], size: int) -> int:
-    """Return the most cells along a side of the map. A few scattered designs get large cells, to be seen."""
+    """Return the most cells along a side of the map. A few scattered designs get large cells, to be seen.
+
+    `sides` are the map's two parameters, and `size` is the number of designs.
+    """
     grid_points = math.prod(len(set(varied.values)) for varied in sides)
     if size >= _LEAST_GRID_FILL * grid_points:
         return _MOST_CELLS
@@ -74,7 +77,10 @@ def map_plot(across: SweepAxis, up: SweepAxis, track: Track, size: int) -> Figur
 
 
 def _coloured_by_grade(cell_grades: Array) -> dict[str, Any]:
-    """Plotly's colour scales are continuous, so each grade's colour is given at both ends of its step."""
+    """Return Plotly's settings that colour each cell of a map by its grade, an index into `_GRADE_COLOURS`.
+
+    Plotly's colour scales are continuous, so each grade's colour is given at both ends of its step.
+    """
     count, steps = len(_GRADE_COLOURS), []
     for grade, colour in enumerate(_GRADE_COLOURS):
         steps += [[grade / count, colour], [(grade + 1) / count, colour]]

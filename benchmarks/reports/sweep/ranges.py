@@ -124,7 +124,11 @@ def _crossing(x: Array, error_bound: Array, signed: Array, tolerance: float) -> 
 
 
 def region(varied: list[Varied], errors: Errors) -> str:
-    """Count the agreeing designs, and name the widest one or two conditions under which all agree."""
+    """Return a phrase that counts the designs that agree with the FEM, and says which designs they are.
+
+    The phrase names the one or two conditions, such as "length ≥ 20 mm", that select the most agreeing
+    designs and no other design.
+    """
     axes = [_Axis(parameter, errors.judged) for parameter in varied]
     agrees = errors.agrees[errors.judged]
     everything = np.ones_like(agrees)

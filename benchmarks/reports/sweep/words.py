@@ -78,7 +78,7 @@ def tally(sweep: Sweep) -> str:
 
 
 def remark_lines(sweep: Sweep, most: int) -> list[tuple[str, str]]:
-    """Return the kind and text of the `most` severe remarks, and a last line that counts the others."""
+    """Return the kind and text of at most `most` remarks, worst first, and a line that counts the rest."""
 
     def text(remark: Remark) -> str:
         first, *others = remark.designs
@@ -96,7 +96,10 @@ def remark_lines(sweep: Sweep, most: int) -> list[tuple[str, str]]:
 
 
 def validities(sweep: Sweep) -> list[Validity]:
-    """Describe each track that has values. A number that the source prints for one design is left out."""
+    """Return for each quantity and model a statement of where the model is within its tolerance.
+
+    Models without values are left out, and so is a number that the source prints for one design only.
+    """
     counts = [sum(value is not None for value in track_values(track)) for track in sweep.tracks]
     several_designs = max(counts, default=0) > 1
     varied, found = changing(sweep), []

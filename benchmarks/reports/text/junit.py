@@ -48,7 +48,7 @@ def _add_case(suite: Element, case: CaseResult) -> None:
 
 
 def _add_sweep(suite: Element, case: str, sweep: Sweep) -> None:
-    """Add one test for each quantity and model, which covers all designs."""
+    """Add to `suite` one test for each quantity and model, over all designs. `case` is the case's name."""
     if crashes := [remark for remark in sweep.remarks if remark.kind == "crashed"]:
         test = SubElement(suite, "testcase", classname=case, name="run")
         first = design_name(sweep, crashes[0].designs[0])

@@ -46,7 +46,7 @@ def overview_lines(overview: Overview, width: int, most: int) -> list[Text]:
 
 
 def _without_asides(entry: Entry) -> Entry:
-    """Return the entry without its statement "also", unless that is its only statement."""
+    """Return the entry without the statement that is labelled "also", unless it has no other statement."""
     kept = [statement for statement in entry.statements if statement.label != "also"]
     return replace(entry, statements=kept or entry.statements)
 

@@ -25,7 +25,10 @@ _MOST_REMARKS = 8  # under a sweep
 
 
 def print_run(terminal: Console, run: Run, out: Path) -> None:
-    """Print each case's table, and then the overview. Long notes are printed only if there is one case."""
+    """Print each case's table, and then the overview. Long notes are printed only if there is one case.
+
+    `out` is the folder of the results, which the last line names.
+    """
     for case in run.cases:
         if case.status == "ok":
             print_case(terminal, case, with_notes=len(run.cases) == 1)
@@ -83,7 +86,10 @@ def _print_rows(terminal: Console, case: CaseResult) -> None:
 
 
 def print_sweep(terminal: Console, run: Run, out: Path) -> None:
-    """Print where each model of a sweep is within its tolerance, and the remarks on single designs."""
+    """Print where each model of a sweep is within its tolerance, and the remarks on single designs.
+
+    `out` is the folder of the results, which the last line names.
+    """
     from benchmarks.reports.sweep.words import extent, remark_lines, tally, validities, without_values
 
     sweep = run.sweep
