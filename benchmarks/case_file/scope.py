@@ -9,8 +9,6 @@ from functools import lru_cache, partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-import numpy as np
-
 from analytic.common.arrays import Array
 from analytic.common.errors import InputError
 from benchmarks.case_file.conversions import check_bare_weight
@@ -19,7 +17,8 @@ from benchmarks.case_file.measures import DEGREE, RADIAN, TURN, Measure, dimensi
 from benchmarks.case_file.schema import ParameterTable
 from benchmarks.units import check_bare, consistent_unit, conversion, split_value
 from meshes.places.formulas import OPERATOR_WORDS, Formula, identifier
-from meshes.places.place import AXES, Place, coordinates
+from meshes.places.place import AXES, Place
+from meshes.places.spatial import SpatialFormula
 from meshes.text.names import half_width, naming
 
 # In "2 m" or "9.81 m/s^2", the first set of words is read as units even if a parameter has the same name,
@@ -114,11 +113,7 @@ class Scope:
 
     def function(self, formula: Formula) -> Callable[[Array], Array]:
         """Return a formula of x, y and z as a function of positions (..., dim)."""
-
-        def at(positions: Array) -> Array:
-            return np.broadcast_to(formula({**self._numbers, **coordinates(positions)}), positions.shape[:-1])
-
-        return at
+        return SpatialFormula(formula, self._numbers)
 
     def place(self, groups: Sequence[str], where: str) -> Place:
         """Return the part of the named `groups` that meets the condition `where`. Either may be empty."""

@@ -30,6 +30,7 @@ from fem.solvers.eigenvalues import Modes, natural_modes
 from fem.solvers.linear.statics import LinearModel, external_solver
 from meshes.mesh import Mesh
 from meshes.places.regions import Regions
+from meshes.places.splitting import is_split
 from meshes.sequence.request import Request
 from meshes.sequence.sources import mesh_sequence
 from meshes.text.names import naming
@@ -156,7 +157,8 @@ class Analysis:
         for name, mode in problem.frequencies.items():
             reason = self.singular_modes.get(mode, "")
             values[name] = Value(float(self.modes.frequencies[mode - 1]), singular=reason)
-        if problem.contacts and not problem.graded_contact:  # the end of a contact falls anywhere in a cell
+        # The end of a contact, and a border along which cells were split, fall anywhere in a cell.
+        if (problem.contacts and not problem.graded_contact) or is_split(self.body.mesh):
             values = {name: replace(value, scatters=True) for name, value in values.items()}
         warnings = [
             *problem.warnings,

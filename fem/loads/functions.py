@@ -29,7 +29,10 @@ def evaluate(value: Distribution, positions: Array, value_shape: tuple[int, ...]
     )
     if not _takes_one_argument(value):
         raise InputError(advice)
-    given = value(points)
+    try:
+        given = value(points)
+    except IndexError:  # as from p[1] for y
+        raise InputError(advice) from None
     try:
         values = np.asarray(given, float)
     except (TypeError, ValueError):

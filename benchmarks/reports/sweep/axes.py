@@ -8,7 +8,7 @@ import numpy as np
 from analytic.common.arrays import Array
 from benchmarks.reports.common.figures import axis, label, plottable, with_unit
 from benchmarks.reports.common.numbers import number, setting
-from benchmarks.reports.sweep.columns import floats, is_numeric, shtrack_values
+from benchmarks.reports.sweep.columns import floats, is_numeric, shown_values
 from benchmarks.results.format import Track, Varied
 
 MOST_LABELLED_COLUMNS = 9  # a map with more columns has no room for a number in each cell
@@ -70,4 +70,4 @@ def plotted(track: Track, size: int) -> tuple[Array, str]:
     """
     if track.verdict:
         return 100 * floats(track.error, size), "%"
-    return shtrack_values(track, size)
+    return shown_values(track, size)

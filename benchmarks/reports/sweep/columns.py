@@ -32,7 +32,7 @@ def track_values(track: Track) -> list[float | None]:
     return track.value if track.model else track.fem
 
 
-def shtrack_values(track: Track, size: int) -> tuple[Array, str]:
+def shown_values(track: Track, size: int) -> tuple[Array, str]:
     """Return the track's value in each of the `size` designs in a convenient unit, and that unit."""
     values = floats(track_values(track), size)
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)

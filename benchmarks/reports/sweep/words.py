@@ -22,7 +22,7 @@ from benchmarks.reports.sweep.columns import (
     changing,
     floats,
     is_numeric,
-    shtrack_values,
+    shown_values,
     tolerance_of,
     track_values,
 )
@@ -121,7 +121,7 @@ def without_values(sweep: Sweep) -> list[Validity]:
 
 def _unjudged(track: Track, size: int) -> Validity:
     """Describe a track without verdicts by the range of its values."""
-    values, unit = shtrack_values(track, size)
+    values, unit = shown_values(track, size)
     values = values[np.isfinite(values)]
     if len(values):
         low, high = number(float(values.min()), 4), number(float(values.max()), 4)

@@ -193,7 +193,7 @@ class Equations:
         """Return the largest violation of contact or of a constraint, over the largest displacement."""
         violations = residual.gaps.violations(state.contact_forces)
         worst = np.abs(np.concatenate([violations, residual.constraint_error])).max()
-        travel = np.abs(state.displacement).max() + _LEAST_TRAVEL * self.body.mesh.extent
+        travel = max(np.abs(state.displacement).max(), _LEAST_TRAVEL * self.body.mesh.extent)
         return float(worst / travel)
 
     def _internal_forces(self, u: Array) -> tuple[Array, float]:

@@ -95,7 +95,7 @@ def test_twins_give_the_same_warnings_singularities_and_scale_of_a_zero(tmp_path
     table = run_case(case_of(["corner", "free"], {"free": 0}, problem=problem), fidelity="quick")
     assert_twins(run_case(tmp_path / "angle.toml", fidelity="quick"), table)
     assert list(table.convergence == "not converging") == [True, False]
-    assert len(table.attrs["warnings"]) == 3  # the material's border, the thickness and the corner
+    assert len(table.attrs["warnings"]) == 2  # the thickness and the corner
 
 
 @pytest.mark.parametrize("size", [6, 4.3, 3])
