@@ -138,7 +138,8 @@ class _BoundarySides:
             close = (gaps <= _WIDEST_GAP * self.radii[under]) & (
                 gaps >= -_DEEPEST_OVERLAP * self.depths[under]
             )
-            facing = close & self.lies_over(self.centres[over], under)
+            over, under, gaps = over[close], under[close], gaps[close]
+            facing = self.lies_over(self.centres[over], under)
             found.append((over[facing], under[facing], gaps[facing]))
         over, under, gaps = (np.concatenate(parts) for parts in zip(*found, strict=True))
         return over, under, gaps
