@@ -1,5 +1,6 @@
-"""Refuse a problem whose mesh file defines ties or masses that would change the problem's result."""
+"""Refuse a problem whose mesh file defines ties, masses or a kind of model that would change the result."""
 
+from analytic.common.errors import InputError
 from fem.problem import Problem
 from meshes.mesh import Mesh
 from meshes.places.place import as_place
@@ -14,3 +15,10 @@ def refuse_unread_definitions(problem: Problem, mesh: Mesh) -> None:
         for contact in problem.labelled_contacts.values()
     ]
     refuse_unread(mesh.unread, loads_mass or bool(problem.frequencies), joints)
+    # Plane stress is no sign of intent, because meshers write it for all plane cells.
+    if others := sorted(set(mesh.model_kinds) - {problem.kind, "plane-stress"}):
+        raise InputError(
+            f"the mesh file's cells are meant for {' and '.join(others)}, but the model is {problem.kind}. "
+            f'Write kind = "{others[0]}". If {problem.kind} is meant, change the type of the cells in the '
+            "mesh file to CPS."
+        )

@@ -101,7 +101,8 @@ def test_name_chooses_a_mesh(tmp_path):
 
 
 def test_a_deck_s_kind_is_kept_and_checked(tmp_path):
-    assert "meant for axisymmetric" in run_case(INPUTS / "meshes/kind/tube.toml").attrs["warnings"][0]
+    with pytest.raises(InputError, match=r'meant for axisymmetric.* Write kind = "axisymmetric"'):
+        run_case(INPUTS / "meshes/kind/tube.toml")
     case = edited(tmp_path, "kind", "tube.toml", '"plane-stress"\nthickness = 1', '"axisymmetric"')
     table = run_case(case)
     assert table.fem[0] == pytest.approx(100 * 10 / 200_000 * (400 - 100) / (400 + 100), rel=1e-3)  # Lamé
