@@ -32,19 +32,41 @@ def _onto_block(mesh: Mesh, block: Cells, points: Array) -> sparse.csr_array:
     nearest = scipy.spatial.KDTree(seeds).query(points, np.arange(min(_SEEDS, len(seeds))) + 1)[1]
     best_distances = np.full(len(points), np.inf)
     best_faces, best_shapes = np.zeros(len(points), int), np.zeros((len(points), block.nodes.shape[1]))
+
+    def search(searched: Array, faces: Array, local: Array) -> None:
+        """Try one face for each of the `searched` points. A point may be listed several times."""
+        shapes = _nearest_shapes(block.type, nodes[faces], local, points[searched])
+        distances = np.linalg.norm(np.einsum("pn,pni->pi", shapes, nodes[faces]) - points[searched], axis=1)
+        better = distances < best_distances[searched]
+        np.minimum.at(best_distances, searched, distances)
+        better &= distances == best_distances[searched]
+        improved, first = np.unique(searched[better], return_index=True)
+        best_faces[improved] = faces[better][first]
+        best_shapes[improved] = shapes[better][first]
+
     for seed in nearest.T:
         searched = np.flatnonzero(best_distances > _ON_FACE * mesh.extent)
         faces, start = np.divmod(seed[searched], len(gauss.points))
-        shapes = _nearest_shapes(block.type, nodes[faces], gauss.points[start], points[searched])
-        distances = np.linalg.norm(np.einsum("pn,pni->pi", shapes, nodes[faces]) - points[searched], axis=1)
-        better = distances < best_distances[searched]
-        improved = searched[better]
-        best_distances[improved] = distances[better]
-        best_faces[improved] = faces[better]
-        best_shapes[improved] = shapes[better]
+        search(searched, faces, gauss.points[start])
+    # Beside slivers, as where cells were split, all the nearest Gauss points may belong to other faces.
+    missed = np.flatnonzero(best_distances > _ON_FACE * mesh.extent)
+    if len(missed):
+        within, faces = _within_spheres(nodes, points[missed])
+        search(missed[within], faces, np.tile(block.type.corners.mean(axis=0), (len(faces), 1)))
     starts = block.nodes.shape[1] * np.arange(len(points) + 1)
     entries = best_shapes.ravel(), block.nodes[best_faces].ravel(), starts
     return sparse.csr_array(entries, shape=(len(points), len(mesh.points)))
+
+
+def _within_spheres(nodes: Array, points: Array) -> tuple[Array, Array]:
+    """Return the indices of points and of faces, for each point that lies in the sphere around a face.
+
+    `nodes` holds the faces' coordinates, (faces, nodes, dim).
+    """
+    centres = nodes.mean(axis=1)
+    radii = np.linalg.norm(nodes - centres[:, None], axis=2).max(axis=1)
+    found = scipy.spatial.KDTree(points).query_ball_point(centres, radii)
+    return np.concatenate(found).astype(int), np.repeat(np.arange(len(nodes)), list(map(len, found)))
 
 
 def _nearest_shapes(kind: CellType, nodes: Array, local: Array, points: Array) -> Array:
