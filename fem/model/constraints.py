@@ -58,6 +58,7 @@ class Tied:
         rotation: The matrix (dim, dim) that rotates a leader's displacement into its follower's.
         cuts: For cyclic symmetry, the two groups of sides along which the sector is cut from the ring.
         axes: The directions in which the followers are tied, such as "z". By default, all of them.
+        exempt: A mask (followers, dim) of the components that stay untied, because another tie decides them.
     """
 
     followers: Array
@@ -65,6 +66,7 @@ class Tied:
     rotation: Array | None = None
     cuts: tuple[Group, ...] = ()
     axes: str = "xyz"
+    exempt: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

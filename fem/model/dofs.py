@@ -124,6 +124,8 @@ class DegreesOfFreedom:
         follows = np.isin(unknowns, untied) & np.isin(
             unknowns % dim, ["xyz".index(axis) for axis in tie.axes]
         )
+        if tie.exempt is not None:
+            follows &= ~tie.exempt.ravel()
         if np.isin(nodes, leaders.indices).any() or not np.isin(unknowns[follows], self.free).all():
             raise InputError(
                 "a node that is tied to a leader cannot also lead, or follow a second leader. Tie all such "

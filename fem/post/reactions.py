@@ -69,6 +69,8 @@ def support_reactions(solution: Solution) -> Array:
     dirichlet = DirichletConditions(solution.body.mesh, solution.constraints or ())
     for tie in ties:
         from_supports = np.einsum("nij,nj->ni", dirichlet.projectors(tie.followers), reactions[tie.followers])
+        if tie.exempt is not None:
+            from_supports[tie.exempt] = reactions[tie.followers][tie.exempt]
         through_cut = reactions[tie.followers] - from_supports
         reactions[tie.followers] = from_supports
         reactions += tie.leaders.T @ (through_cut @ tie.rotation)

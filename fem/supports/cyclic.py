@@ -59,11 +59,38 @@ def cyclic_constraints(
 
     leaders = _mortar(body, follower, leader, angle)[followers]
     rotation = body.axis.rotation(angle)[: mesh.dim, : mesh.dim]
+    guided = _guided_components(body, followers, leader, angle, others)
     return [
-        Tied(followers, leaders, rotation, cuts=(follower, leader)),
+        Tied(followers, leaders, rotation, cuts=(follower, leader), exempt=guided),
         *_kept_on_axis(body, follower.nodes[on_axis]),
         *_copied_conditions(body, dirichlet, followers, leader, angle),
     ]
+
+
+def _guided_components(
+    body: Body, followers: Array, leader: Group, angle: float, others: Sequence[Constraint]
+) -> Array:
+    """Return a mask (followers, dim) of the components that a `GuidedSupport` keeps equal on both cuts."""
+    guided = np.zeros((len(followers), body.mesh.dim), bool)
+    for guide in (constraint for constraint in others if isinstance(constraint, Tied)):
+        nodes, component = np.union1d(guide.followers, guide.leaders), "xyz".index(guide.axes)
+        is_guided = np.isin(followers, nodes)
+        if not is_guided.any():
+            continue
+        partners = _partners(body, followers[is_guided], leader, angle)
+        if not np.isclose(abs(body.axis.unit[component]), 1) or not np.isin(partners, nodes).all():
+            raise InputError(
+                "a GuidedSupport that reaches a cut must move along the model's axis, and must cover the "
+                "same part of both cuts. Change its 'along' or its place, or model the whole ring."
+            )
+        guided[is_guided, component] = True
+    return guided
+
+
+def _partners(body: Body, followers: Array, leader: Group, angle: float) -> Array:
+    """Return for each of the `followers` the nearest node of the leader cut, after the rotation."""
+    tree = scipy.spatial.KDTree(body.mesh.points[leader.nodes])
+    return leader.nodes[tree.query(rotated(body, body.mesh.points[followers], -angle))[1]]
 
 
 def _mismatch(cut: Group, other_cut: Group, why: str) -> InputError:
@@ -175,10 +202,7 @@ def _copied_conditions(
 ) -> Iterator[FixedAlong]:
     """Yield the Dirichlet conditions that only the follower cut has, copied to the nearest leader nodes."""
     mesh, rotation = body.mesh, body.axis.rotation(angle)[: body.mesh.dim, : body.mesh.dim]
-    nearest = scipy.spatial.KDTree(mesh.points[leader.nodes]).query(
-        rotated(body, mesh.points[followers], -angle)
-    )[1]
-    partners = leader.nodes[nearest]
+    partners = _partners(body, followers, leader, angle)
     lacking = rotation.T @ dirichlet.projectors(followers) @ rotation - dirichlet.projectors(partners)
     sizes, directions = np.linalg.eigh(lacking)
     for which in range(mesh.dim):
