@@ -169,7 +169,8 @@ def reading_of(key: str, table: QuantityTable, scope: Scope) -> Reading:
     for way in table.model_fields_set.intersection(WAYS):
         with naming(f"{key}, {way}"):
             ways[way] = _where_read(way, getattr(table, way), scope)
-    within = Place(table.within) if table.within else None
+    with naming(f"{key}, within"):
+        within = _groups_or_condition(table.within, scope) if table.within else None
     return Reading(table.field, within=within, load_case=table.load_case, **ways)
 
 

@@ -40,6 +40,12 @@ CASES = {
         load = {{ where = "x == 100", force = [100, 0] }}\n{ROLLERS}\n{STRETCH}""",
         10 * (11 / 2000 + 89 / 200000),
     ),
+    "within": (
+        f"""material = [{{ youngs_modulus = 2000, poisson = 0, where = "x < 11" }}, {STEEL}]
+        load = {{ where = "x == 100", force = [100, 0] }}\n{ROLLERS}
+        quantity = {{ name = "strain", field = "exx", at = [11, 3], within = "x > 11" }}""",
+        10 / 200000,
+    ),
     "body load": (
         f"""material = {STEEL}\nload = {{ where = "x > 89", body_force = [1, 0] }}\n{ROLLERS}
         quantity = {{ name = "pull", field = "reaction_x", total = "x == 0" }}""",
