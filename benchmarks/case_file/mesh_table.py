@@ -20,6 +20,13 @@ from meshes.text.names import naming
 _LENGTH_POWERS = {"mm": 1, "mm^2": 2, "mm^3": 3}  # these are converted to the geometry's unit of length
 
 
+def in_script_unit(scope: Scope, unit: float) -> dict[str, float]:
+    """Return the parameters of `scope`, with their lengths converted for a script whose unit is `unit` mm."""
+    return {
+        name: value / unit ** _LENGTH_POWERS.get(scope.units[name], 0) for name, value in scope.values.items()
+    }
+
+
 @dataclass(frozen=True)
 class MeshFiles:
     """The geometry file or the mesh files that a `[mesh]` table names.
@@ -87,11 +94,7 @@ class MeshFiles:
                 unit = self._script.unit(self.scale)
         if unit != 1:
             self._refuse_bare(set(used) - {*with_unit, *scope.written, *self._script.counts}, scope, unit)
-        in_file_unit = {
-            name: value / unit ** _LENGTH_POWERS.get(scope.units[name], 0)
-            for name, value in scope.values.items()
-        }
-        return Geometry(self.paths[0], size, self.scale, in_file_unit)
+        return Geometry(self.paths[0], size, self.scale, in_script_unit(scope, unit))
 
     def _refuse_bare(self, names: Collection[str], scope: Scope, unit: float) -> None:
         """Refuse parameters without a unit, for a script whose unit is `unit` mm."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from analytic.common.errors import InputError
 from benchmarks.case import Case
+from benchmarks.case_file.mesh_table import in_script_unit
 from benchmarks.case_file.schema import ParameterTable
 from benchmarks.case_file.scope import Scope
 from benchmarks.case_file.toml_case import load_toml_case
@@ -16,6 +17,8 @@ from fem import Problem
 from fem.analysis.solving import meshes_of
 from meshes import Geometry, Mesh
 from meshes.formats.read import GEOMETRY_SUFFIXES, read_first_mesh
+from meshes.geometry.cad import declared_unit
+from meshes.geometry.script_facts import ScriptFacts
 from meshes.measure import measure, quadrature
 from meshes.mesh import Group
 from meshes.quality import quality
@@ -60,13 +63,18 @@ def preview(path: Path, size: str | None, settings: Mapping[str, str]) -> tuple[
         length = None if size is None else scope.number(size, "mm")
         if length is not None and length <= 0:
             raise InputError(f"the value must be positive, not {length:g}.")
-    geometry = Geometry(path, length, parameters=scope.values)
+    with naming(path):
+        script = ScriptFacts.of(path)
+        unit = script.unit(1) if any(scope.units[name] for name in settings) else 1
+    geometry = Geometry(path, length, parameters=in_script_unit(scope, unit))
     if count := geometry.excess(1, MAX_UNKNOWNS):
         raise InputError(
             f"{path}: the mesh would have about {count:,.0f} unknowns, past the limit of {MAX_UNKNOWNS:,}. "
             "Give larger cell sizes."
         )
-    return geometry.mesh(), ""
+    mesh = geometry.mesh()
+    states_unit = script.words & {"ScalingFactor", "OCCTargetUnit"} or declared_unit(path) != 1
+    return mesh, "mm" if states_unit else ""
 
 
 def problem_in(path: Path, settings: Mapping[str, str]) -> tuple[Case, Problem]:

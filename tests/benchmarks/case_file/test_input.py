@@ -229,6 +229,15 @@ def test_the_mesh_command_shows_cells_and_groups(command, case):
     assert status == 2 and "Unknown variable 'L'" in text
 
 
+@pytest.mark.parametrize("length", ["5 in", "127 mm", "5"])
+def test_mesh_converts_a_length_for_a_script_that_states_its_unit(command, tmp_path, length):
+    (tmp_path / "strip.geo").write_text(
+        'SetFactory("OpenCASCADE"); Mesh.ScalingFactor = 25.4; Rectangle(1) = {0, 0, 0, L, 1};'
+    )
+    status, text = command("mesh", str(tmp_path / "strip.geo"), "--set", f"L={length}")
+    assert status == 0 and "x 0 to 127, y 0 to 25.4 (mm)" in text
+
+
 def test_the_five_minute_guide_reaches_its_verdict(tmp_path):
     guide = (Path(__file__).parents[3] / "docs" / "own-cases.md").read_text("utf-8")
     for name, language in (("strap.geo", "c"), ("strap.toml", "toml")):
