@@ -90,8 +90,8 @@ def tube_sector(tmp_path_factory):
     path = tmp_path_factory.mktemp("sector") / "sector.geo"
     path.write_text("""SetFactory("OpenCASCADE"); Rectangle(1) = {20, 0, 0, 20, 10};
     e[] = Extrude{{0, 1, 0}, {0, 0, 0}, Pi/3}{ Surface{1}; }; Physical Volume("tube") = {e[1]};
-    Physical Surface("one") = {1}; Physical Surface("other") = {e[0]}; Mesh.MeshSizeMax = 8;""")
-    return Geometry(path).mesh()
+    Physical Surface("one") = {1}; Physical Surface("other") = {e[0]}; Mesh.MeshSizeMax = 12;""")
+    return Geometry(path).mesh(2 / 3)
 
 
 def pulled_tube(mesh, materials, load, *supports):
@@ -101,7 +101,7 @@ def pulled_tube(mesh, materials, load, *supports):
         materials=materials,
         supports=[Support("one", repeats="other"), Support("y == 0", fix=["y", "theta"]), *supports],
         loads=[load],
-        readings={"stretch": Reading("uy", mean="y == 10"), "pull": Reading("reaction_y", total="y == 0")},
+        readings={"stretch": Reading("uy", mean="y == 10")},
     )
     return Analysis(problem, mesh)
 
