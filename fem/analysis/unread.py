@@ -15,10 +15,10 @@ def refuse_unread_definitions(problem: Problem, mesh: Mesh) -> None:
         for contact in problem.labelled_contacts.values()
     ]
     refuse_unread(mesh.unread, loads_mass or bool(problem.frequencies), joints)
-    # Plane stress is no sign of intent, because meshers write it for all plane cells.
-    if others := sorted(set(mesh.model_kinds) - {problem.kind, "plane-stress"}):
+    # The types of plane cells are no sure sign of intent: gmsh always writes CPS, and meshio may write CPE.
+    if "axisymmetric" in mesh.model_kinds and problem.kind != "axisymmetric":
         raise InputError(
-            f"the mesh file's cells are meant for {' and '.join(others)}, but the model is {problem.kind}. "
-            f'Write kind = "{others[0]}". If {problem.kind} is meant, change the type of the cells in the '
-            "mesh file to CPS."
+            f"the mesh file's cells are meant for axisymmetric models, but this model is {problem.kind}. "
+            f'Write kind = "axisymmetric". If {problem.kind} is meant, change the type of the cells in the '
+            "mesh file from CAX to CPS."
         )

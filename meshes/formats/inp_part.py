@@ -56,7 +56,8 @@ def _family(name: str) -> str:
 
 def model_kinds(cards: list[Card]) -> tuple[str, ...]:
     """Return the kinds of model that a plane deck's element types are meant for."""
-    families = [_family(card.option("TYPE").upper()) for card in cards if card.keyword == "ELEMENT"]
+    types = [card.option("TYPE").upper() for card in cards if card.keyword == "ELEMENT"]
+    families = [_family(name) for name in types if name != "CAX4P"]  # meshio writes this for any quadrangle
     return tuple(dict.fromkeys(_MODEL_KINDS[family] for family in families if family in _MODEL_KINDS))
 
 

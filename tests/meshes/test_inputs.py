@@ -108,6 +108,9 @@ def test_a_deck_s_kind_is_kept_and_checked(tmp_path):
     assert table.fem[0] == pytest.approx(100 * 10 / 200_000 * (400 - 100) / (400 + 100), rel=1e-3)  # Lamé
     assert not any("meant for" in text for text in table.attrs["warnings"])
     deck = case.with_name("tube.inp")
+    from_meshio = deck.with_name("from_meshio.inp")
+    from_meshio.write_text(deck.read_text().replace("CAX4", "CAX4P"))
+    assert read_mesh(from_meshio).model_kinds == ()
     for element, kind in (("CAX4", "axisymmetric"), ("CPE4", "plane-strain")):
         deck.write_text(deck.read_text().replace("CAX4", element))
         (starter,) = write_starter(str(tmp_path / kind), deck)
