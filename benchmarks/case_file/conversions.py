@@ -152,7 +152,7 @@ def check_bare_factors(value: Measure, wanted: Measure) -> None:
             if factor > 1 and free[0].is_near(factor, 1, 1e-3):
                 raise InputError(
                     f"a parameter in {unit} is converted to {consistent_unit(unit)} already, so the factor "
-                    f"{factor:g} converts it twice. Leave the factor out, or give it a parameter of its own."
+                    f"{factor:g} converts it twice. Leave the factor out, or make the factor a parameter."
                 )
     speeds = value.power(TURN) + value.power(RADIAN)
     if speeds and missing.physical == dimension_of("s") ** speeds:

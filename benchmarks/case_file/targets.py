@@ -42,7 +42,10 @@ def quantity_key(table: QuantityTable) -> str:
 
 
 def target_of(table: QuantityTable, problem: Problem, scope: Scope) -> Target:
-    """Evaluate the references of a `[[quantity]]` table of `problem`, with the parameters in `scope`."""
+    """Return the values that one quantity's FEM result is compared with.
+
+    They are the `reference` formulas of a `[[quantity]]` table, evaluated with the parameters in `scope`.
+    """
     key, reading = quantity_key(table), problem.named_readings[table.name]
     unit = FIELDS[str(reading.field)].unit
     is_named = isinstance(table.reference, dict)

@@ -37,7 +37,10 @@ class Cluster:
 
     @contextmanager
     def run(self, function: Callable[[Any], Any], tasks: Iterable[Numbered]) -> Iterator[Iterator[Numbered]]:
-        """See `Executor.run`. Raises InputError if the scheduler or its workers cannot be used."""
+        """Call `function` with each task on the cluster. The block gets each task's number with its result.
+
+        Raises `InputError` if the scheduler or its workers cannot be used.
+        """
         client = self._connect()
         try:
             if not client.nthreads():

@@ -41,7 +41,7 @@ def result_names(sweep: bool) -> list[str]:
 
 
 class OutputFolder:
-    """The --out folder during one command. Get it from `OutputFolder.claim`."""
+    """The --out folder during one command. `OutputFolder.claim` creates it, and locks it against others."""
 
     def __init__(self, path: Path, notify: Callable[[str], None], inputs: Iterable[Path]) -> None:
         self.path, self._notify = path, notify

@@ -49,7 +49,7 @@ class _Calculix:
 
 
 def check_request(options: Options) -> None:
-    """Raise `InputError` for a cross-check that cannot be made, before anything is solved."""
+    """Raise `InputError` before anything is solved, if the options ask for CalculiX but it cannot run."""
     if options.cross_check != "calculix":
         raise InputError(unknown_name("cross-check", str(options.cross_check), ["calculix"]))
     if options.analytic_only:

@@ -25,7 +25,7 @@ from meshes.progress import PROGRESS
 from meshes.text.names import naming
 
 _CLOSEST = 4  # after each failure, `Detail.closeness` goes from 0 to 2, and then to this value
-# With more unknowns at refinement 1, the levels of a study pass the budget of standard fidelity.
+# With more unknowns at refinement 1, the levels of a study exceed the budget of standard fidelity.
 _LARGE_MESH = 60_000
 _LEAST_SAVING = 10  # bends are left coarse only if the mesh then has this many times fewer unknowns
 _MOST_REPAIRS = 4  # the most attempts that give smaller cells to lost faces or curves

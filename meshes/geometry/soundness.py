@@ -17,7 +17,7 @@ _OF_ONE = ("Threshold", "Restrict", "Gradient", "Curvature", "Laplacian", "Mean"
 def check_model(gmsh: Any) -> None:
     """Check the coordinates, the options for sizes, and the size fields."""
     if not (np.abs(gmsh.model.getBoundingBox(-1, -1)) < _LARGEST).all():
-        raise InputError(f"the geometry's coordinates pass {_LARGEST:g}. Look for a division by zero.")
+        raise InputError(f"the geometry's coordinates exceed {_LARGEST:g}. Look for a division by zero.")
     for option in ("Mesh.MeshSizeMax", "Mesh.MeshSizeFactor"):
         if not gmsh.option.getNumber(option) > 1 / _LARGEST:
             raise InputError(

@@ -49,7 +49,7 @@ def run_on_geometry(
         keywords: The further arguments of the function.
 
     Raises:
-        GmshStoppedError: If gmsh crashes or passes a limit. The message names the step.
+        GmshStoppedError: If gmsh crashes or exceeds a limit. The message names the step.
     """
     sizing = (geometry.size, refinement, size_field, detail or Detail())
     with temporary_copy(geometry.path, geometry.parameters, refinement, geometry.keep_overlaps) as copy:

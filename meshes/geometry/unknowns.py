@@ -26,7 +26,7 @@ _UNKNOWNS_PER_CUBE = {2: 8.0, 3: 18.0}
 # By dimension: the fewest doublings from the first trial mesh to the real mesh. They give about 20,000 times
 # as many cells.
 _FEWEST_DOUBLINGS = {2: 7, 3: 5}
-# Small meshes grow irregularly. So an estimate must pass the limit by the wide margin if the trial mesh has
+# Small meshes grow irregularly. So an estimate must exceed the limit by the wide margin if the trial mesh has
 # less than the fraction _SMALL_TRIAL of the limit, and otherwise by the narrow margin.
 _SMALL_TRIAL, _WIDE_MARGIN, _NARROW_MARGIN = 0.01, 30, 1.2
 _PROBED_DOUBLINGS = range(24, 0, -3)  # enough for cell sizes down to a billionth of the body

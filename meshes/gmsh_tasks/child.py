@@ -19,7 +19,7 @@ from analytic.common.errors import InputError
 from meshes.machine import available_memory
 from meshes.progress import listening
 
-OUT_OF_TIME, OUT_OF_MEMORY = 124, 125  # the exit statuses of a child that passes a limit
+OUT_OF_TIME, OUT_OF_MEMORY = 124, 125  # the exit statuses of a child that exceeds a limit
 _MEMORY_LIMIT = 0.5  # as a fraction of the available memory
 _CHECK_INTERVAL = 0.1  # seconds between two checks of the limits
 # gmsh prints nothing, and uses one thread so that meshes repeat. Questions get their default answers.
@@ -128,7 +128,7 @@ def _exit_with_caller(from_caller: IO[bytes]) -> None:
 
 
 def _enforce_limits(inherited_memory: float) -> None:
-    """End the process when a step passes its limits. This thread runs even while gmsh never returns."""
+    """End the process when a step exceeds its limits. This thread runs even while gmsh never returns."""
     while True:
         time.sleep(_CHECK_INTERVAL)
         if time.process_time() > _current_step.deadline:

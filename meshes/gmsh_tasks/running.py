@@ -19,7 +19,7 @@ _KILLED = 128 + 9  # the exit status after SIGKILL, which the system sends when 
 
 
 class GmshStoppedError(InputError):
-    """gmsh crashed, or passed its limit on time or memory.
+    """gmsh crashed, or exceeded its limit on time or memory.
 
     Attributes:
         step: The name of the `step` that the task had reached, or "" if the task was outside every step.

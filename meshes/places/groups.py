@@ -65,7 +65,10 @@ def _is_surface_with_companions(by_dim: dict[int, Group], dim: int) -> bool:
 
 
 def _find_group(mesh: Mesh, name: str, prefer_cells: bool) -> Group:
-    """Return the group that a user means by `name`, or raise `InputError` if there is none or several."""
+    """Return the group of this `name` in any letter case, or raise `InputError` if there is none or several.
+
+    If groups of several dimensions share the name, `prefer_cells` chooses the cells over faces and nodes.
+    """
     if name in mesh.groups:
         return mesh.group(name)
     for spelling in (folded(name), folded(name).replace(" ", "_")):  # names in .inp files have no blanks

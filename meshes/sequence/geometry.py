@@ -114,7 +114,7 @@ class GeometrySequence(MeshSequence):
         return not self._levels or size_ratio(self._levels[-1].cells, mesh.cell_count, mesh.dim) >= least
 
     def _check_remaining_levels(self, dim: int) -> None:
-        """Refuse the study at once if its last required level is sure to pass the limit on unknowns."""
+        """Refuse the study at once if its last required level is sure to exceed the limit on unknowns."""
         remaining = self._factors[: max(self.required_levels - len(self._levels), 0)]
         if remaining and not self.size_field:
             last = self._levels[-1]

@@ -49,7 +49,7 @@ class Mesher:
             self._estimated_refinement = refinement
 
     def check_unknowns(self, count: float | None, verb: str) -> None:
-        """Raise `InputError` if `count` passes the limit on unknowns. `verb` stands before the count."""
+        """Raise `InputError` if `count` exceeds the limit on unknowns. `verb` stands before the count."""
         fix = "Give a larger 'size'"
         if self._geometry.scale != 1:
             fix = "Check the file's unit and those of its parameters, give a larger 'size'"

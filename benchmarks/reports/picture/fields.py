@@ -27,7 +27,7 @@ _SAME_VALUE = 1e-3  # the tolerance for comparing the trial values, which are of
 
 @dataclass(frozen=True)
 class OfferedField:
-    """A field in one load case, named as in a case file, with the quantities that read the field."""
+    """A result field, such as "sxx" in one load case, that the user can choose in the report's picture."""
 
     field: str
     load_case: str

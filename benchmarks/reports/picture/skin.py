@@ -85,7 +85,10 @@ def skin_of(mesh: Mesh, importance: Array, most_points: int) -> Skin:
 
 
 def triangulated(faces: list[Array]) -> tuple[Array, Array]:
-    """Split faces, given as blocks of corners. Return the triangles (n, 3) and each triangle's face (n,)."""
+    """Split faces into triangles. Each array in `faces` holds node numbers, (faces, corners of a face).
+
+    Returns the triangles' nodes (n, 3) and the number of each triangle's face (n,).
+    """
     triangles, origins, start = [np.empty((0, 3), int)], [], 0
     for block in faces:
         for corner in range(1, block.shape[1] - 1):

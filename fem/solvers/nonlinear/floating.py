@@ -89,7 +89,8 @@ class FloatingBodies:
     def neutral_forces(self, forces: Array, displacement: Array | None) -> Array:
         """Return the part of the `forces` (unknowns,) that drives the neutral motions.
 
-        That part is distributed like inertia forces. `displacement` is as for `rigid_modes`.
+        Those are the rigid motions that no contact resists, such as the turning of a smooth shaft in its
+        bore. The part is distributed like inertia forces. `displacement` is as for `rigid_modes`.
         """
         nodal = np.zeros(len(forces))
         if self.resisted < len(self.motions):

@@ -117,7 +117,7 @@ def test_exit_ends_every_script(tmp_path, ending):
         ("/* never closed", "comment"),
         ("Mesh.MeshSizeMax = 0;", "sets Mesh.MeshSizeMax to 0"),
         ("Transfinite Curve{1} = 1e400;", "not finite"),
-        ("Point(9) = {1e200, 0, 0};", "coordinates pass"),
+        ("Point(9) = {1e200, 0, 0};", "coordinates exceed"),
         (
             "Field[1] = Min; Field[1].FieldsList = {2}; Field[2] = Mean; Field[2].InField = 1;",
             "fields 1 and 2",
