@@ -7,6 +7,7 @@ import socket
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -33,6 +34,8 @@ def stoppable() -> Iterator[None]:
 
     def interrupt(*_: object) -> None:
         interrupted.set()
+        # The interrupt may fall between opening a file and its `with` block, which leaves the file open.
+        warnings.simplefilter("ignore", ResourceWarning)
         raise KeyboardInterrupt
 
     receiver, sender = socket.socketpair()
