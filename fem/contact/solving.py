@@ -23,8 +23,8 @@ from fem.solvers.nonlinear.load_path import LoadPath, StoppedError
 from fem.solvers.nonlinear.rigid_travel import NotHeldError
 from fem.solvers.rigid_motion import degrees_of_freedom, nearly_free_motions, supported_dofs
 
-# The number of load steps with friction. More steps change the stresses of a spreading contact by under 0.2
-# %.
+# The number of load steps with friction. More steps change the stresses of a spreading contact
+# by under 0.2 %.
 INCREMENTS = 10
 _MAX_SOLVES = 6  # the most solves, each with more contact candidates than the last
 # A corner is a candidate if its gap on a coarser mesh's solution is below this fraction of the largest
